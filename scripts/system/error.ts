@@ -1,0 +1,31 @@
+import type { Problem } from "../../schema/results.ts";
+
+/** A failure that xport can explain: each problem says what is wrong, where, and what to do. */
+export class XportError extends Error {
+  override name = "XportError";
+  readonly problems: Problem[];
+
+  constructor(problems: string | Problem[], options?: ErrorOptions) {
+    const list = typeof problems === "string" ? [{ message: problems }] : problems;
+    super(list.map(describeProblem).join("\n"), options);
+    this.problems = list;
+  }
+}
+
+export function describeProblem({ message, file, line, column }: Problem): string {
+  const place = [file, line, column].filter((part) => part !== undefined && part !== null).join(":");
+  return place ? `${place}: ${message}` : message;
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+export function problemsOf(error: unknown): Problem[] {
+  return error instanceof XportError ? error.problems : [{ message: messageOf(error) }];
+}
+
+/** Whether a failed system call ended with one of these codes, such as `ENOENT`. */
+export function hasCode(error: unknown, ...codes: string[]): boolean {
+  return codes.includes((error as NodeJS.ErrnoException | undefined)?.code ?? "");
+}

@@ -1,0 +1,77 @@
+import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
+import { onInterrupt } from "./interrupt.ts";
+
+export interface StartOptions {
+  cwd?: string;
+  env: NodeJS.ProcessEnv;
+  /** In a session of its own, a process cannot prompt at the terminal, and its children are stopped with it. */
+  ownSession?: boolean;
+}
+
+export interface RunOptions extends StartOptions {
+  input?: string | Uint8Array;
+  timeoutMs: number;
+}
+
+export interface Finished {
+  /** Null where a signal ended it. */
+  code: number | null;
+  stdout: Buffer;
+  stderr: string;
+  timedOut: boolean;
+}
+
+export interface Started {
+  child: ChildProcessWithoutNullStreams;
+  stop: () => void;
+}
+
+const TOKEN_VARIABLE = /^(GITHUB|GH|GITLAB|CI_JOB)(_ENTERPRISE)?_TOKEN$/;
+
+export function withoutTokens(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  return Object.fromEntries(Object.entries(env).filter(([name]) => !TOKEN_VARIABLE.test(name)));
+}
+
+/** Starts a program without a shell. It is stopped if the run is interrupted. */
+export function startProcess(command: string, args: string[], { cwd, env, ownSession }: StartOptions): Started {
+  const detached = Boolean(ownSession) && process.platform !== "win32";
+  const child = spawn(command, args, { cwd, env, detached, windowsHide: true });
+  const stop = (): void => {
+    try {
+      // Without a session of its own it is git at work in a user's repository, which must get to remove its locks.
+      if (detached && child.pid) process.kill(-child.pid, "SIGKILL");
+      else child.kill();
+    } catch {
+      // It has ended already.
+    }
+  };
+  child.once("close", onInterrupt(stop));
+  // A program that exits without reading its input is judged by its exit code.
+  child.stdin.on("error", () => {});
+  return { child, stop };
+}
+
+/** Runs a program to its end. Rejects only where it cannot start. */
+export function runProcess(command: string, args: string[], options: RunOptions): Promise<Finished> {
+  return new Promise((resolve, reject) => {
+    const { child, stop } = startProcess(command, args, options);
+    const stdout: Buffer[] = [];
+    const stderr: Buffer[] = [];
+    let timedOut = false;
+    const timer = setTimeout(() => {
+      timedOut = true;
+      stop();
+      // A grandchild may hold the pipes open.
+      child.stdout.destroy();
+      child.stderr.destroy();
+    }, options.timeoutMs);
+    child.stdout.on("data", (chunk: Buffer) => stdout.push(chunk));
+    child.stderr.on("data", (chunk: Buffer) => stderr.push(chunk));
+    child.on("error", reject);
+    child.on("close", (code) => {
+      clearTimeout(timer);
+      resolve({ code, stdout: Buffer.concat(stdout), stderr: Buffer.concat(stderr).toString(), timedOut });
+    });
+    child.stdin.end(options.input);
+  });
+}

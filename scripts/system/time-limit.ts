@@ -1,0 +1,12 @@
+import { XportError } from "./error.ts";
+
+const DEFAULT_SECONDS = { git: 600, http: 60 };
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+/** The time that one git or HTTP call may take. `XPORT_TIMEOUT`, in seconds, replaces both defaults. */
+export function timeLimitMs(call: keyof typeof DEFAULT_SECONDS): number {
+  const given = process.env.XPORT_TIMEOUT;
+  const seconds = given ? Number(given) : DEFAULT_SECONDS[call];
+  if (!(seconds > 0)) throw new XportError(`XPORT_TIMEOUT is "${given}". Set it to a number of seconds above zero.`);
+  return Math.min(Math.ceil(seconds * 1000), LONGEST_TIMER_MS);
+}

@@ -1,0 +1,67 @@
+import { execFileSync } from "node:child_process";
+import { chmodSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+
+/** Text, bytes, an executable, a link, JSON for any other object, or null to delete. */
+export type Content = string | Buffer | { executable: string } | { link: string } | object | null;
+export type Files = Record<string, Content>;
+
+const PERSON = ["-c", "user.name=Test", "-c", "user.email=test@example.com"];
+
+export function writeFiles(root: string, files: Files) {
+  for (const [name, content] of Object.entries(files)) {
+    const path = join(root, name);
+    rmSync(path, { recursive: true, force: true });
+    if (content === null) continue;
+    mkdirSync(dirname(path), { recursive: true });
+    if (typeof content === "string" || Buffer.isBuffer(content)) writeFileSync(path, content);
+    else if ("link" in content) symlinkSync(content.link, path);
+    else if ("executable" in content) {
+      writeFileSync(path, content.executable);
+      chmodSync(path, 0o755);
+    } else writeFileSync(path, `${JSON.stringify(content, null, 2)}\n`);
+  }
+}
+
+/** A real git repository, with a work tree or bare. */
+export class Repo {
+  constructor(readonly dir: string) {}
+
+  git(...args: string[]) {
+    return this.gitBytes(...args).toString().trimEnd();
+  }
+
+  gitBytes(...args: string[]) {
+    return execFileSync("git", [...PERSON, ...args], { cwd: this.dir, stdio: "pipe", maxBuffer: 1 << 28 });
+  }
+
+  write(files: Files) {
+    writeFiles(this.dir, files);
+  }
+
+  read(path: string) {
+    return readFileSync(join(this.dir, path), "utf8");
+  }
+
+  /** Writes the files, commits the whole work tree, and returns the commit. */
+  commit(files: Files, message = "change") {
+    this.write(files);
+    this.git("add", "--all");
+    this.git("commit", "--quiet", "--allow-empty", "--message", message);
+    return this.git("rev-parse", "HEAD");
+  }
+
+  addSubmodule(upstream: Repo, path: string) {
+    this.git("submodule", "--quiet", "add", upstream.dir, path);
+    return new Repo(join(this.dir, path));
+  }
+
+  /** The exact text of a file at a revision. */
+  show(revision: string, path: string) {
+    return this.gitBytes("cat-file", "blob", `${revision}:${path}`).toString();
+  }
+
+  branches() {
+    return this.git("for-each-ref", "--format=%(refname:short)", "refs/heads").split("\n").filter(Boolean);
+  }
+}

@@ -1,0 +1,86 @@
+import { spawn } from "node:child_process";
+import { mkdirSync, mkdtempSync, realpathSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { onTestFinished } from "vitest";
+import { type Files, Repo, writeFiles } from "./repo.ts";
+
+export const PROJECT = fileURLToPath(new URL("../..", import.meta.url));
+const EXECUTABLE = join(PROJECT, "dist/xport.js");
+
+interface RunOptions {
+  cwd?: string;
+  env?: Record<string, string | undefined>;
+  input?: string;
+}
+
+/** A temporary folder with its own home and cache, removed when the test ends. */
+export class Sandbox {
+  readonly dir = realpathSync(mkdtempSync(join(tmpdir(), "xport-test-")));
+  readonly env: Record<string, string | undefined> = {
+    HOME: this.path(".home"),
+    TMPDIR: this.path(".tmp"),
+    XPORT_CACHE_DIR: this.path(".cache"),
+  };
+
+  constructor() {
+    for (const folder of [".home", ".tmp"]) mkdirSync(this.path(folder));
+    onTestFinished(() => rmSync(this.dir, { recursive: true, force: true, maxRetries: 5 }));
+  }
+
+  path(...steps: string[]) {
+    return join(this.dir, ...steps);
+  }
+
+  write(files: Files) {
+    writeFiles(this.dir, files);
+  }
+
+  /** A repository with a work tree; with `files`, it has a first commit. */
+  repo(name: string, files?: Files, branch = "main") {
+    const repo = new Repo(this.path(name));
+    mkdirSync(repo.dir, { recursive: true });
+    repo.git("init", "--quiet", "--template=", `--initial-branch=${branch}`);
+    if (files) repo.commit(files, "start");
+    return repo;
+  }
+
+  clone(source: string, name: string, ...flags: string[]) {
+    new Repo(this.dir).git("clone", "--quiet", "--template=", ...flags, source, name);
+    return new Repo(this.path(name));
+  }
+
+  /** A bare repository at `NAME.git` that can filter, and a work tree at `NAME` whose origin it is. */
+  remote(name: string, files: Files, branch = "main") {
+    const work = this.repo(name, files, branch);
+    const bare = this.clone(work.dir, `${name}.git`, "--bare", "--config=uploadpack.allowFilter=true");
+    work.git("remote", "add", "origin", bare.dir);
+    return { work, bare };
+  }
+
+  /** Starts the built command. */
+  start(args: string[], { cwd = this.dir, env, input = "" }: RunOptions = {}) {
+    const child = spawn(process.execPath, [EXECUTABLE, ...args], { cwd, env: { ...process.env, ...this.env, ...env } });
+    const output = { stdout: "", stderr: "" };
+    child.stdout.setEncoding("utf8").on("data", (text) => (output.stdout += text));
+    child.stderr.setEncoding("utf8").on("data", (text) => (output.stderr += text));
+    child.stdin.on("error", () => {}).end(input);
+    const done = new Promise<{ code: number | null; stdout: string; stderr: string }>((resolve) =>
+      child.on("close", (code) => resolve({ code, ...output })),
+    );
+    return { child, done };
+  }
+
+  /** Runs the built command to its end. */
+  xport(args: string[], options?: RunOptions) {
+    return this.start(args, options).done;
+  }
+
+  /** Runs the built command with `--json`; the parsed object's fields come back beside `code`. */
+  async json([command, ...args]: string[], options?: RunOptions) {
+    const { code, stdout, stderr } = await this.xport([command, "--json", ...args], options);
+    if (!stdout) throw new Error(`xport printed no JSON (exit ${code}): ${stderr}`);
+    return { code, ...JSON.parse(stdout) };
+  }
+}

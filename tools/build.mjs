@@ -1,0 +1,41 @@
+// Bundles the executable and the library into dist/. Unbundled, loading the libraries costs more than most checks.
+import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { build } from "esbuild";
+
+const { outputFiles, metafile } = await build({
+  entryPoints: ["scripts/xport.ts", "scripts/index.ts"],
+  outdir: "dist",
+  chunkNames: "chunks/[name]-[hash]",
+  bundle: true,
+  splitting: true,
+  format: "esm",
+  platform: "node",
+  target: "node20.19",
+  // jsonc-parser's CommonJS entry loads its parts in a way that no bundler can follow.
+  mainFields: ["module", "main"],
+  // Bundled CommonJS libraries still call require() for Node's own modules.
+  banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
+  metafile: true,
+  write: false,
+  logLevel: "warning",
+});
+
+rmSync("dist/chunks", { recursive: true, force: true });
+for (const { path, contents } of outputFiles) {
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(path, contents);
+}
+chmodSync("dist/xport.js", 0o755);
+writeFileSync("dist/THIRD-PARTY-LICENSES.txt", bundledPackages().map(licenceOf).join("\n\n"));
+
+function bundledPackages() {
+  const folders = Object.keys(metafile.inputs).map((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0]);
+  return [...new Set(folders.filter(Boolean))].toSorted();
+}
+
+function licenceOf(folder) {
+  const { name, version, license } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
+  const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
+  return `== ${name} ${version} (${license})\n\n${file ? readFileSync(join(folder, file), "utf8").trim() : ""}`;
+}

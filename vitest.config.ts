@@ -1,0 +1,13 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    include: ["test/**/*.test.ts"],
+    setupFiles: ["test/support/isolate.ts"],
+    // These limits only end a hang; no test judges speed.
+    testTimeout: 120_000,
+    hookTimeout: 300_000,
+    // A test mostly waits for the processes it started, so every core gets a worker.
+    maxWorkers: "100%",
+  },
+});
