@@ -1,0 +1,143 @@
+import { randomBytes } from "node:crypto";
+import { once } from "node:events";
+import { createServer } from "node:http";
+import type { AddressInfo } from "node:net";
+import { onTestFinished } from "vitest";
+import type { Files } from "../repo.ts";
+import type { Sandbox } from "../sandbox.ts";
+import type { Dialect } from "./dialect.ts";
+import { type ForgeRequest, readRequest, type Reply, sendReply } from "./exchange.ts";
+import { isPush, serveGit } from "./git-http.ts";
+import { github } from "./github.ts";
+import { HostedRepo, type MergeMethod, type Pull } from "./hosted-repo.ts";
+
+const DIALECTS = { github };
+type ForgeType = keyof typeof DIALECTS;
+
+/**
+ * A reply is sent in place of serving the request, or with `afterServing` in place of the true reply.
+ * `"drop"` serves the request and then cuts the connection.
+ */
+export type Fault = (Reply & { afterServing?: boolean }) | "drop";
+export type Interceptor = (request: ForgeRequest) => Fault | void | Promise<Fault | void>;
+type Logged = Pick<ForgeRequest, "method" | "path">;
+
+/** Serves git and a forge's API on loopback until the test ends. Synchronous git cannot call it: use `bare`. */
+export async function startForge(box: Sandbox, type: ForgeType) {
+  const server = createServer();
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  const forge = new StandInForge(box, type, (server.address() as AddressInfo).port);
+  server.on("request", async (message, response) => {
+    const request = await readRequest(message, forge.url).catch(() => undefined);
+    const reply = request && (await forge.answer(request));
+    if (reply) sendReply(response, reply);
+    else response.destroy();
+  });
+  onTestFinished(async () => {
+    server.close().closeAllConnections();
+    await once(server, "close");
+    // A 500 alone would be retried, and the broken hook or route behind it would go unseen.
+    if (forge.crashes.length > 0) throw forge.crashes[0];
+  });
+  return forge;
+}
+
+export class StandInForge {
+  readonly url: string;
+  readonly token = randomBytes(20).toString("hex");
+  readonly env: Record<string, string>;
+  readonly settings: { type: ForgeType; url: string; write_interval_ms: number };
+  /** Every request so far, refused ones too. Empty it to start counting afresh. */
+  readonly requests: Logged[] = [];
+  readonly repos = new Map<string, HostedRepo>();
+  readonly crashes: unknown[] = [];
+  private readonly dialect: Dialect;
+  private readonly writing = new WeakSet<Logged>();
+  private readonly interceptors = new Set<Interceptor>();
+
+  constructor(
+    private readonly box: Sandbox,
+    type: ForgeType,
+    private readonly port: number,
+  ) {
+    this.url = `http://127.0.0.1:${port}`;
+    this.dialect = DIALECTS[type];
+    this.env = { [this.dialect.tokenVariable]: this.token };
+    this.settings = { type, url: this.url, write_interval_ms: 0 };
+  }
+
+  addRepo(name: string, files: Files, branch?: string) {
+    const remote = this.box.remote(`forge-${this.port}/${name}`, files, branch);
+    const repo = new HostedRepo(this.repos.size + 1, name, remote.bare, this.box, this.dialect.pullRefs);
+    this.repos.set(name.toLowerCase(), repo);
+    return remote;
+  }
+
+  /** Oldest first. They change with each request served; after a push straight to `bare`, ask again. */
+  pulls(name: string): Pull[] {
+    const repo = this.repo(name);
+    repo.refresh();
+    return [...repo.pulls];
+  }
+
+  close(name: string, number: number) {
+    this.repo(name).close(number);
+  }
+
+  merge(name: string, number: number, method: MergeMethod = "merge") {
+    return this.repo(name).merge(number, method);
+  }
+
+  /** The API writes and git pushes among the requests. */
+  writes() {
+    return this.requests.filter((request) => this.writing.has(request));
+  }
+
+  /** Runs before each request is served, until the returned function is called. */
+  intercept(interceptor: Interceptor) {
+    this.interceptors.add(interceptor);
+    return () => void this.interceptors.delete(interceptor);
+  }
+
+  /** Undefined where the connection is to be cut. */
+  async answer(request: ForgeRequest): Promise<Reply | undefined> {
+    this.log(request);
+    try {
+      const fault = await this.faultFor(request);
+      if (fault && fault !== "drop" && !fault.afterServing) return fault;
+      const reply = await this.serve(request);
+      return fault === "drop" ? undefined : (fault ?? reply);
+    } catch (error) {
+      this.crashes.push(error);
+      return { status: 500, body: String(error) };
+    }
+  }
+
+  private log(request: ForgeRequest) {
+    const entry = { method: request.method, path: request.path };
+    this.requests.push(entry);
+    if (this.isApi(request) ? request.method !== "GET" : isPush(request)) this.writing.add(entry);
+  }
+
+  private async faultFor(request: ForgeRequest) {
+    for (const interceptor of this.interceptors) {
+      const fault = await interceptor(request);
+      if (fault) return fault;
+    }
+    return undefined;
+  }
+
+  private async serve(request: ForgeRequest) {
+    return this.isApi(request) ? this.dialect.serve(this, request) : serveGit(this, request);
+  }
+
+  private isApi({ path }: ForgeRequest) {
+    return path.startsWith(this.dialect.apiPath);
+  }
+
+  private repo(name: string) {
+    const repo = this.repos.get(name.toLowerCase());
+    if (!repo) throw new Error(`The forge has no repository ${name}`);
+    return repo;
+  }
+}
