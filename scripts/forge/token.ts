@@ -1,0 +1,27 @@
+import { runProcess } from "../system/process.ts";
+import { timeLimitMs } from "../system/time-limit.ts";
+import type { ForgeSettings } from "./forge.ts";
+
+const VARIABLES = ["GITHUB_TOKEN", "GH_TOKEN"];
+
+export async function findToken(settings: ForgeSettings): Promise<string | undefined> {
+  // CI sets a variable to nothing where its secret is missing.
+  const given = VARIABLES.map((name) => process.env[name]?.trim()).find(Boolean);
+  return given ?? askGh(hostOf(settings));
+}
+
+export function missingTokenMessage(settings: ForgeSettings): string {
+  const host = hostOf(settings);
+  return `Found no token for ${host}. Set ${VARIABLES.join(" or ")}, or run "gh auth login --hostname ${host}".`;
+}
+
+async function askGh(host: string): Promise<string | undefined> {
+  const options = { env: process.env, ownSession: true, timeoutMs: timeLimitMs("http") };
+  // gh is optional, so one that cannot start is the same as one that is logged out.
+  const gh = await runProcess("gh", ["auth", "token", "--hostname", host], options).catch(() => undefined);
+  return (gh?.code === 0 && gh.stdout.toString().trim()) || undefined;
+}
+
+function hostOf({ url }: ForgeSettings): string {
+  return URL.canParse(url) ? new URL(url).host : url;
+}
