@@ -33,7 +33,11 @@ export function withoutTokens(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
 }
 
 /** Starts a program without a shell. It is stopped if the run is interrupted. */
-export function startProcess(command: string, args: string[], { cwd, env, ownSession }: StartOptions): Started {
+export function startProcess(
+  command: string,
+  args: string[],
+  { cwd, env, ownSession }: StartOptions,
+): Started {
   const detached = Boolean(ownSession) && process.platform !== "win32";
   const child = spawn(command, args, { cwd, env, detached, windowsHide: true });
   const stop = (): void => {

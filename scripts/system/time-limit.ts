@@ -7,6 +7,7 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 export function timeLimitMs(call: keyof typeof DEFAULT_SECONDS): number {
   const given = process.env.XPORT_TIMEOUT;
   const seconds = given ? Number(given) : DEFAULT_SECONDS[call];
-  if (!(seconds > 0)) throw new XportError(`XPORT_TIMEOUT is "${given}". Set it to a number of seconds above zero.`);
+  if (!(seconds > 0))
+    throw new XportError(`XPORT_TIMEOUT is "${given}". Set it to a number of seconds above zero.`);
   return Math.min(Math.ceil(seconds * 1000), LONGEST_TIMER_MS);
 }

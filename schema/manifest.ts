@@ -1,0 +1,160 @@
+import * as Type from "@sinclair/typebox";
+import { Optional, type Static, type TString } from "@sinclair/typebox";
+import { closed, flag, line, list, map, oneOf, path, text } from "./parts.ts";
+
+function sha(description: string): TString {
+  const pattern = "^([0-9a-fA-F]{40}|[0-9a-fA-F]{64})$";
+  return Type.String({ pattern, title: "a full SHA of 40 or 64 hex digits", description });
+}
+
+const criticality = Type.Integer({
+  minimum: 1,
+  maximum: 10,
+  description: "How much the row matters, 1 to 10.",
+});
+const upstream = text("An alias from `upstreams`.");
+
+const everyRow = {
+  id: Type.String({
+    pattern: "^[a-z0-9][A-Za-z0-9-]*(/[A-Za-z0-9_][A-Za-z0-9_.-]*)?$",
+    title: 'a lower-case letter or digit, then letters, digits and hyphens, and at most one "/leaf"',
+    description: "Unique within its area.",
+  }),
+  criticality: Optional(criticality),
+  notes: Optional(Type.String({ description: "Free text." })),
+  conformance_test: Optional(path("The test that proves this row.")),
+};
+
+const FileFork = closed(
+  {
+    kind: Type.Literal("file-fork"),
+    ...everyRow,
+    upstream,
+    local: path("Our copy: a file or a folder."),
+    upstream_path: path("The file or folder in the upstream."),
+    forked_at_sha: sha("The upstream commit, or annotated tag, that our copy reflects."),
+    deviations: list(text(), "How our copy differs on purpose.", 1),
+    mirror: Optional(flag("The copy is verbatim, but for a leading comment.")),
+    port: Optional(flag("A rewrite, never merged. The default where the two files' languages differ.")),
+  },
+  "A file or folder copied from an upstream.",
+);
+
+export const UpgradePolicy = oneOf(
+  ["track-latest", "major-gate", "locked"],
+  "Which releases may be taken without a person: any, those of the same major version, or none.",
+);
+
+const VersionPin = closed(
+  {
+    kind: Type.Literal("version-pin"),
+    ...everyRow,
+    upstream,
+    upgrade_policy: UpgradePolicy,
+    pinned_sha: Optional(sha("The pin. Default: the `ref` in .gitmodules, else the gitlink.")),
+    pinned_tag: Optional(line("a tag name", "The tag that names the pin.")),
+    materialization: Optional(
+      oneOf(["full", "sparse"], "With `sparse`, only commits in `sparse_cone` count."),
+    ),
+    sparse_cone: Optional(list(path(), "The upstream paths that a sparse pin uses.")),
+  },
+  "An upstream held at one commit.",
+);
+
+const Tolerance = oneOf(["exact", "line-by-line", "semantic"], "How closely two outputs must agree.");
+
+const FeatureParity = closed(
+  {
+    kind: Type.Literal("feature-parity"),
+    ...everyRow,
+    upstream,
+    criticality,
+    local_area: path("Where the feature is implemented."),
+    test_area: Optional(path("Where its tests are. Default: the test files under `local_area`.")),
+    code_patterns: Optional(list(Type.String(), "Regular expressions that the code must hold.")),
+    test_patterns: Optional(list(Type.String(), "Regular expressions that the tests must hold.")),
+    fixture_check: Optional(
+      closed(
+        {
+          fixture_path: path("The input."),
+          snapshot_path: Optional(path("The expected output.")),
+          diff_tolerance: Optional(Tolerance),
+        },
+        "A fixture and its snapshot.",
+      ),
+    ),
+  },
+  "An upstream's feature, implemented anew.",
+);
+
+const SpecConformance = closed(
+  {
+    kind: Type.Literal("spec-conformance"),
+    ...everyRow,
+    upstream,
+    local_impl: path("Our implementation."),
+    spec_version: line(
+      "a version in one line",
+      "The version implemented. A tag or commit of that name is followed.",
+    ),
+    spec_path: Optional(path("The specification in the upstream. Default: all of it.")),
+    spec_sha: Optional(sha("The upstream commit implemented; wins over `spec_version`.")),
+  },
+  "An implementation of an upstream's specification.",
+);
+
+export const Port = closed({
+  status: oneOf(["implemented", "opt-out"], "Whether this port has the feature."),
+  reason: Optional(Type.String({ description: "Why not. An `opt-out` needs one." })),
+  path: Optional(path("Where this port has it. Default: the site's path.")),
+  note: Optional(Type.String({ description: "Free text." })),
+});
+
+const LangParity = closed(
+  {
+    kind: Type.Literal("lang-parity"),
+    ...everyRow,
+    name: text("The feature's name."),
+    description: text("What every port must do."),
+    category: text("A label. `rejected` marks what no port may implement."),
+    ports: map(Port, "Each site's standing."),
+    assertions: Optional(list(map(Type.Unknown()), "Claims about the ports.")),
+    matrix_files: Optional(list(path(), "Further manifests, loaded as includes.")),
+  },
+  "A feature that sibling ports share.",
+);
+
+export const Row = Type.Union([FileFork, VersionPin, FeatureParity, SpecConformance, LangParity]);
+
+const UpstreamEntry = closed({
+  submodule: path("The submodule, or a plain clone."),
+  repo: line("a git URL or path", "Where the upstream lives."),
+});
+
+const Site = closed({
+  path: path("The port's folder."),
+  language: Optional(text("Its language.")),
+});
+
+export const ManifestFile = Type.Object(
+  {
+    $schema: Optional(Type.String({ description: "For editors." })),
+    description: Optional(Type.String({ description: "Free text." })),
+    area: Optional(line("a label in one line", "The label of this file's rows.")),
+    includes: Optional(list(path(), "Further manifests: paths or globs, relative to this file.")),
+    upstreams: Optional(map(UpstreamEntry, "Upstreams by alias.")),
+    sites: Optional(map(Site, "Language ports by name.")),
+    rows: list(Row, "What to keep in step."),
+  },
+  { $schema: "http://json-schema.org/draft-07/schema#", description: "An xport manifest." },
+);
+
+export type ManifestFile = Static<typeof ManifestFile>;
+export type Row = Static<typeof Row>;
+export type RowKind = Row["kind"];
+export type RowOf<K extends RowKind> = Extract<Row, { kind: K }>;
+export type UpstreamEntry = Static<typeof UpstreamEntry>;
+export type Site = Static<typeof Site>;
+export type Port = Static<typeof Port>;
+
+export const ROW_KINDS: RowKind[] = Row.anyOf.map((row) => row.properties.kind.const);

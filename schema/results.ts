@@ -1,0 +1,139 @@
+// What the commands return and print as JSON. Objects are open, so that a reader of one release takes the next one's.
+import * as Type from "@sinclair/typebox";
+import { Optional, type Static } from "@sinclair/typebox";
+import { Port, UpgradePolicy } from "./manifest.ts";
+import { list, map, nullable, oneOf } from "./parts.ts";
+
+const string = Type.String();
+const count = Type.Integer({ minimum: 0 });
+const score = Type.Number({ minimum: 0, maximum: 1 });
+const Status = oneOf(["ok", "drift", "error"]);
+const tally = { total: count, ok: count, drift: count, error: count };
+
+const Problem = Type.Object({
+  message: string,
+  file: Optional(nullable(string)),
+  line: Optional(nullable(count)),
+  column: Optional(count),
+});
+
+const Commit = Type.Object({ sha: string, summary: string });
+
+const everyReport = {
+  area: string,
+  id: string,
+  severity: Status,
+  messages: list(string),
+  warnings: list(string),
+  file: string,
+  line: count,
+  criticality: Optional(count),
+  next: Optional(Type.String({ description: "The command that comes next." })),
+};
+
+const RowReport = Type.Union([
+  Type.Object({
+    kind: Type.Literal("file-fork"),
+    ...everyReport,
+    local: string,
+    upstream: string,
+    upstream_path: string,
+    forked_at_sha: string,
+    drift: list(Commit),
+    renamed_to: nullable(string),
+  }),
+  Type.Object({
+    kind: Type.Literal("version-pin"),
+    ...everyReport,
+    upstream: string,
+    pinned_sha: nullable(string),
+    pinned_tag: nullable(string),
+    upgrade_policy: UpgradePolicy,
+    head_sha: nullable(string),
+    drift_count: count,
+  }),
+  Type.Object({
+    kind: Type.Literal("feature-parity"),
+    ...everyReport,
+    upstream: string,
+    local_area: string,
+    code_score: score,
+    test_score: score,
+    fixture_score: score,
+    total_score: score,
+  }),
+  Type.Object({
+    kind: Type.Literal("spec-conformance"),
+    ...everyReport,
+    upstream: string,
+    local_impl: string,
+    spec_version: string,
+    spec_path: nullable(string),
+    drift: list(Commit),
+  }),
+  Type.Object({ kind: Type.Literal("lang-parity"), ...everyReport, category: string, ports: map(Port) }),
+]);
+
+const AreaSummary = Type.Object({ area: string, ...tally, warnings: count });
+
+export const CheckResult = Type.Object({
+  version: Type.Literal(1),
+  command: Type.Literal("check"),
+  reports: list(RowReport),
+  summaries: list(AreaSummary),
+  warnings: list(Problem, "About the manifest files themselves."),
+});
+
+const ChangeReport = Type.Object({
+  path: string,
+  action: oneOf(["add", "update", "delete"]),
+  diff: Optional(string),
+});
+
+const Delivery = Type.Object({
+  state: oneOf([
+    "written",
+    "created",
+    "updated",
+    "unchanged",
+    "closed",
+    "declined",
+    "skipped",
+    "held",
+    "failed",
+  ]),
+  branch: nullable(string),
+  url: nullable(string),
+});
+
+const RepoReport = Type.Object({
+  name: string,
+  status: Status,
+  base: nullable(string),
+  messages: list(string),
+  warnings: list(string),
+  changes: list(ChangeReport),
+  delivery: Optional(Delivery),
+});
+
+export const SyncResult = Type.Object({
+  version: Type.Literal(1),
+  command: Type.Literal("sync"),
+  repos: list(RepoReport),
+  summary: Type.Object(tally),
+});
+
+export type Status = Static<typeof Status>;
+export type Problem = Static<typeof Problem>;
+export type Commit = Static<typeof Commit>;
+export type RowReport = Static<typeof RowReport>;
+export type ReportOf<K extends RowReport["kind"]> = Extract<RowReport, { kind: K }>;
+/** The fields that only a report of this kind has. */
+export type FieldsOf<K extends RowReport["kind"]> = Omit<ReportOf<K>, "kind" | keyof typeof everyReport>;
+export type AreaSummary = Static<typeof AreaSummary>;
+export type CheckResult = Static<typeof CheckResult>;
+export type ChangeReport = Static<typeof ChangeReport>;
+export type Delivery = Static<typeof Delivery>;
+export type RepoReport = Static<typeof RepoReport>;
+export type SyncResult = Static<typeof SyncResult>;
+export type Tally = SyncResult["summary"];

@@ -1,0 +1,75 @@
+import { resolve } from "node:path";
+import type { RowKind } from "../../schema/manifest.ts";
+import type { AreaSummary, CheckResult, RowReport } from "../../schema/results.ts";
+import type { ManifestSource } from "../config/find-manifest.ts";
+import { loadManifest, type PlacedRow } from "../config/manifest.ts";
+import { tally } from "../report/outcome.ts";
+import { compareText, groupBy } from "../system/collections.ts";
+import { messageOf, XportError } from "../system/error.ts";
+import { featureParity } from "./feature-parity.ts";
+import { fileFork } from "./file-fork.ts";
+import { langParity } from "./lang-parity.ts";
+import { Project } from "./project.ts";
+import { type RowFilters, selectRows } from "./select-rows.ts";
+import { specConformance } from "./spec-conformance.ts";
+import { type Checker, Verdict } from "./verdict.ts";
+import { versionPin } from "./version-pin.ts";
+
+const CHECKERS: { [K in RowKind]: Checker<K> } = {
+  "file-fork": fileFork,
+  "version-pin": versionPin,
+  "feature-parity": featureParity,
+  "spec-conformance": specConformance,
+  "lang-parity": langParity,
+};
+
+export interface CheckOptions extends ManifestSource, RowFilters {
+  /** A row with a warning is an error, and a warning about the manifest stops the run. */
+  strict?: boolean;
+}
+
+/** Checks a manifest's rows. Throws an `XportError` only where the run cannot start. */
+export async function check(options: CheckOptions = {}): Promise<CheckResult> {
+  const manifest = await loadManifest(options);
+  if (options.strict && manifest.warnings.length > 0) throw new XportError(manifest.warnings);
+  const project = new Project(manifest, resolve(options.cwd ?? "."));
+  // All rows run at once, so that their questions to git and to the source files are batched.
+  const reports = await Promise.all(
+    selectRows(manifest.rows, options).map((row) => checkRow(row, project, options)),
+  );
+  return {
+    version: 1,
+    command: "check",
+    reports,
+    summaries: summarize(reports),
+    warnings: manifest.warnings,
+  };
+}
+
+async function checkRow(
+  { row, area, file, line }: PlacedRow,
+  project: Project,
+  { strict }: CheckOptions,
+): Promise<RowReport> {
+  const checker = CHECKERS[row.kind] as Checker<RowKind>;
+  const verdict = new Verdict(checker.fields(row), file);
+  await checker.check(row, verdict, project).catch((error: unknown) => verdict.error(messageOf(error)));
+  if (row.conformance_test && !project.has(row.conformance_test)) {
+    verdict.warn(`conformance_test ${row.conformance_test} does not exist. Correct the path.`);
+  }
+  if (strict && verdict.warnings.length > 0)
+    verdict.error("--strict makes its warnings errors.", verdict.next);
+  const { kind, id, criticality } = row;
+  const { severity, messages, warnings, next, fields } = verdict;
+  const optional = { ...(criticality && { criticality }), ...(next && { next }) };
+  return { kind, area, id, severity, messages, warnings, file, line, ...optional, ...fields } as RowReport;
+}
+
+function summarize(reports: RowReport[]): AreaSummary[] {
+  const summaries = [...groupBy(reports, ({ area }) => area)].map(([area, rows]) => ({
+    area,
+    ...tally(rows.map(({ severity }) => severity)),
+    warnings: rows.reduce((sum, { warnings }) => sum + warnings.length, 0),
+  }));
+  return summaries.toSorted((a, b) => compareText(a.area, b.area));
+}

@@ -1,0 +1,57 @@
+import { readFileSync } from "node:fs";
+import { posix } from "node:path";
+import { type Entry, listFiles, MODE, type PathAt } from "../git/objects.ts";
+import { messageOf } from "../system/error.ts";
+import { listed } from "../system/words.ts";
+import type { Upstream } from "../upstream/upstream.ts";
+import type { Project } from "./project.ts";
+
+/** Blank space, then a block comment or a line comment. `#include` and `#[derive]` are code. */
+const COMMENT = /\s*(\/\*[^]*?\*\/|<!--[^]*?-->|\(\*[^]*?\*\)|"""[^]*?"""|(\/\/|--|;|%|#(?![a-z[])).*)/y;
+
+/** Says so where a verbatim copy differs from its fork point by more than a leading comment. */
+export async function mirrorWarning(
+  upstream: Upstream,
+  origin: PathAt,
+  local: string,
+  project: Project,
+): Promise<string | undefined> {
+  try {
+    const originals = await filesAt(upstream, origin, local);
+    const changed = await Promise.all(
+      [...originals].map(async ([file, { oid }]) => {
+        const original = await upstream.blob(oid);
+        return project.has(file) && body(readFileSync(project.path(file))) === body(original) ? [] : [file];
+      }),
+    );
+    const differing = [
+      ...changed.flat(),
+      ...project.sources.files(local).filter((file) => !originals.has(file)),
+    ];
+    if (differing.length === 0) return undefined;
+    return `the mirror differs from its fork point in ${listed(differing)}. Restore it, or remove "mirror".`;
+  } catch (error) {
+    return `the mirror could not be compared with its fork point: ${messageOf(error)}`;
+  }
+}
+
+/** The upstream's files, by the path that each has in our copy. */
+async function filesAt(upstream: Upstream, origin: PathAt, local: string): Promise<Map<string, Entry>> {
+  const entry = await upstream.entry(origin);
+  if (entry?.mode !== MODE.folder) return new Map(entry ? [[local, entry]] : []);
+  const files = [...(await listFiles(upstream.git, entry.oid))].filter(([, { mode }]) =>
+    mode.startsWith("100"),
+  );
+  return new Map(files.map(([path, file]) => [posix.join(local, path), file]));
+}
+
+function body(bytes: Buffer): string {
+  const text = bytes
+    .toString("latin1")
+    .replace(/^\xEF\xBB\xBF/, "")
+    .replaceAll("\r\n", "\n");
+  const comment = new RegExp(COMMENT);
+  let start = 0;
+  while (comment.test(text)) start = comment.lastIndex;
+  return text.slice(start).trimStart();
+}

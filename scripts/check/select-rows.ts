@@ -1,0 +1,56 @@
+import type { PlacedRow } from "../config/manifest.ts";
+import { unique } from "../system/collections.ts";
+import { XportError } from "../system/error.ts";
+import { suggest } from "../system/words.ts";
+
+/** A row is kept if it matches one value of each filter that is given. */
+export interface RowFilters {
+  areas?: string[];
+  kinds?: string[];
+  /** Each is `id`, or `area:id` where several areas have that id. */
+  ids?: string[];
+}
+
+export function selectRows(rows: PlacedRow[], { areas = [], kinds = [], ids = [] }: RowFilters): PlacedRow[] {
+  requireKnown(
+    "area",
+    areas,
+    rows.map(({ area }) => area),
+  );
+  requireKnown(
+    "kind",
+    kinds,
+    rows.map(({ row }) => row.kind),
+  );
+  const narrowed = rows.filter(({ area, row }) => allows(areas, area) && allows(kinds, row.kind));
+  if (narrowed.length === 0 && rows.length > 0)
+    throw new XportError("no row has both that area and that kind. Drop a filter.");
+  const named = new Set(ids.map((id) => rowNamed(narrowed, id)));
+  return ids.length === 0 ? narrowed : narrowed.filter((row) => named.has(row));
+}
+
+export function rowNamed(rows: PlacedRow[], name: string): PlacedRow {
+  const [found, ...others] = rows.filter((placed) => name === placed.row.id || name === qualified(placed));
+  if (!found) {
+    const names = rows.map((placed) => (name.includes(":") ? qualified(placed) : placed.row.id));
+    throw new XportError(`no row has the id "${name}". ${suggest(name, unique(names))}`);
+  }
+  if (others.length === 0) return found;
+  throw new XportError(
+    `several areas have a row "${name}". Name one of: ${[found, ...others].map(qualified).join(", ")}.`,
+  );
+}
+
+function qualified({ area, row }: PlacedRow): string {
+  return `${area}:${row.id}`;
+}
+
+function allows(filter: string[], value: string): boolean {
+  return filter.length === 0 || filter.includes(value);
+}
+
+function requireKnown(what: string, asked: string[], known: string[]): void {
+  const unknown = asked.find((value) => !known.includes(value));
+  if (unknown !== undefined)
+    throw new XportError(`no row has the ${what} "${unknown}". ${suggest(unknown, unique(known))}`);
+}

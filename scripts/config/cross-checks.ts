@@ -1,0 +1,69 @@
+import type { Problem } from "../../schema/results.ts";
+import { isRecord } from "../system/collections.ts";
+import { cleanPath, escapes } from "../system/paths.ts";
+import { suggest } from "../system/words.ts";
+import type { Document } from "./document.ts";
+import type { KeyPath } from "./parsed.ts";
+
+/** A row that may yet fail its schema: these checks run beside that one, so that all faults come in one run. */
+export interface RawRow {
+  document: Document;
+  index: number;
+  area: string;
+  row: Record<string, unknown>;
+}
+
+export function repeatedIds(rows: RawRow[]): Problem[] {
+  const first = new Map<string, RawRow>();
+  return rows.flatMap((entry) => {
+    if (typeof entry.row.id !== "string") return [];
+    const key = `${entry.area}\0${entry.row.id}`;
+    const earlier = first.get(key) ?? entry;
+    first.set(key, earlier);
+    if (earlier === entry) return [];
+    const { file, line } = earlier.document.place(["rows", earlier.index, "id"]);
+    return problem(
+      entry,
+      ["id"],
+      `"${entry.row.id}" is taken in area "${entry.area}", at ${file}:${line}. Rename one.`,
+    );
+  });
+}
+
+export function unknownUpstream(entry: RawRow, upstreams: ReadonlyMap<string, unknown>): Problem[] {
+  const alias = entry.row.upstream;
+  if (typeof alias !== "string" || upstreams.has(alias)) return [];
+  return problem(entry, ["upstream"], `"${alias}" is not in "upstreams". ${cure(alias, upstreams)}`);
+}
+
+export function unknownPorts(entry: RawRow, sites: ReadonlyMap<string, unknown>): Problem[] {
+  const unknown = Object.keys(isRecord(entry.row.ports) ? entry.row.ports : {}).filter(
+    (name) => !sites.has(name),
+  );
+  return unknown.flatMap((name) =>
+    problem(entry, ["ports", name], `"${name}" is not in "sites". ${cure(name, sites)}`, "key"),
+  );
+}
+
+export function pathsOutsideUpstream(entry: RawRow): Problem[] {
+  const { upstream_path, spec_path, sparse_cone } = entry.row;
+  const cone = Array.isArray(sparse_cone) ? sparse_cone : [];
+  const paths: [KeyPath, unknown][] = [
+    [["upstream_path"], upstream_path],
+    [["spec_path"], spec_path],
+    ...cone.map((path, index): [KeyPath, unknown] => [["sparse_cone", index], path]),
+  ];
+  return paths.flatMap(([at, path]) =>
+    typeof path === "string" && escapes(cleanPath(path))
+      ? problem(entry, at, `"${path}" leaves the upstream. Give it from the upstream's top folder.`)
+      : [],
+  );
+}
+
+function cure(name: string, known: ReadonlyMap<string, unknown>): string {
+  return known.size === 0 ? "Add it there." : suggest(name, known.keys());
+}
+
+function problem({ document, index }: RawRow, at: KeyPath, message: string, part?: "key"): Problem[] {
+  return [document.problem(["rows", index, ...at], message, part)];
+}

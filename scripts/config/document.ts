@@ -1,0 +1,103 @@
+import { readFileSync, statSync } from "node:fs";
+import type { Problem } from "../../schema/results.ts";
+import { decode } from "../system/encoding.ts";
+import { hasCode, messageOf, XportError } from "../system/error.ts";
+import { parseJson } from "./json.ts";
+import type { Fault, KeyPath, Parsed } from "./parsed.ts";
+
+const MOST_BYTES = 16 * 1024 * 1024;
+
+export interface Place {
+  file: string;
+  line: number;
+  column: number;
+}
+
+/** A JSON or YAML file that knows where each of its values stands. */
+export class Document {
+  readonly value: unknown;
+  /** Faults that left the value readable, such as a key given twice. */
+  readonly problems: Problem[];
+  readonly #parsed: Parsed;
+  readonly #lineStarts = [0];
+
+  /** Throws where the text does not parse. */
+  constructor(
+    readonly file: string,
+    text: string,
+    parse: (text: string) => Parsed,
+  ) {
+    for (const end of text.matchAll(/\r\n?|\n/g)) this.#lineStarts.push(end.index + end[0].length);
+    this.#parsed = parse(text);
+    this.value = this.#parsed.value;
+    this.problems = this.#parsed.faults.map(({ offset, message }: Fault) => ({
+      message,
+      ...this.#placeAt(offset),
+    }));
+    if (this.value === undefined) throw new XportError(this.problems);
+  }
+
+  /** Where a value, or its key, stands; for one that is absent, where its nearest container does. */
+  place(path: KeyPath, part: "key" | "value" = "value"): Place {
+    return this.#placeAt(this.#parsed.offsetOf(path, part));
+  }
+
+  problem(path: KeyPath, message: string, part?: "key" | "value"): Problem {
+    return { message: path.length > 0 ? `${spell(path)}: ${message}` : message, ...this.place(path, part) };
+  }
+
+  #placeAt(offset: number): Place {
+    let [low, high] = [0, this.#lineStarts.length - 1];
+    while (low < high) {
+      const middle = (low + high + 1) >> 1;
+      if (this.#lineStarts[middle]! <= offset) low = middle;
+      else high = middle - 1;
+    }
+    return { file: this.file, line: low + 1, column: offset - this.#lineStarts[low]! + 1 };
+  }
+}
+
+/** Reads the file at `path`; `file` is its name in messages. */
+export async function readDocument(path: string, file: string): Promise<Document> {
+  return parseDocument(readLimited(path, file), file);
+}
+
+export async function parseDocument(bytes: Buffer, file: string): Promise<Document> {
+  const parse = isYaml(file) ? (await import("./yaml.ts")).parseYaml : parseJson;
+  return new Document(file, exactText(bytes, file), parse);
+}
+
+export function isYaml(file: string): boolean {
+  return /\.ya?ml$/i.test(file);
+}
+
+function exactText(bytes: Buffer, file: string): string {
+  const { text, exact } = decode(bytes);
+  if (exact) return text;
+  const line = text.slice(0, text.indexOf("\uFFFD")).split("\n").length;
+  throw new XportError([{ message: "the file is neither UTF-8 nor UTF-16. Save it as UTF-8.", file, line }]);
+}
+
+function readLimited(path: string, file: string): Buffer {
+  let message: string;
+  try {
+    const stats = statSync(path);
+    if (stats.isFile() && stats.size <= MOST_BYTES) return readFileSync(path);
+    message = stats.isFile()
+      ? `the file has ${stats.size} bytes, over the limit of 16 MiB. Split it.`
+      : "this is not a file. Name a JSON or YAML file.";
+  } catch (error) {
+    message = hasCode(error, "ENOENT")
+      ? "no such file. Check the path."
+      : `cannot be read: ${messageOf(error)}`;
+  }
+  throw new XportError([{ message, file }]);
+}
+
+function spell(path: KeyPath): string {
+  const steps = path.map((step) => {
+    if (typeof step === "number") return `[${step}]`;
+    return /^[\w$-]+$/.test(step) ? `.${step}` : `[${JSON.stringify(step)}]`;
+  });
+  return steps.join("").replace(/^\./, "");
+}

@@ -1,0 +1,41 @@
+import { existsSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { FleetFile } from "../../schema/fleet.ts";
+import { XportError } from "../system/error.ts";
+import { relativePath } from "../system/paths.ts";
+import { type Document, readDocument } from "./document.ts";
+import { inFileOrder, schemaProblems } from "./validate.ts";
+
+const NAMES = ["fleet.yaml", "fleet.yml", "fleet.json"];
+
+export interface FleetSource {
+  /** The working folder. Default: the process's. */
+  cwd?: string;
+  /** The fleet file. Default: the one in `cwd` or in its `manifests/`. */
+  fleet?: string;
+}
+
+export interface FleetDocument {
+  /** The folder that its paths are relative to. */
+  dir: string;
+  settings: FleetFile;
+  document: Document;
+}
+
+export function findFleet({ cwd = ".", fleet }: FleetSource): string | undefined {
+  if (fleet !== undefined) return resolve(cwd, fleet);
+  return [".", "manifests"]
+    .flatMap((folder) => NAMES.map((name) => resolve(cwd, join(folder, name))))
+    .find((path) => existsSync(path));
+}
+
+export async function readFleet(source: FleetSource): Promise<FleetDocument> {
+  const cwd = resolve(source.cwd ?? ".");
+  const path = findFleet(source);
+  if (!path)
+    throw new XportError(`no fleet.yaml in ${cwd} or its manifests/. Write one, or name one with --fleet.`);
+  const document = await readDocument(path, relativePath(cwd, path));
+  const problems = schemaProblems(FleetFile, document);
+  if (problems.length > 0) throw new XportError(inFileOrder(problems));
+  return { dir: dirname(path), settings: document.value as FleetFile, document };
+}

@@ -1,0 +1,106 @@
+import { existsSync, realpathSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import type { Problem } from "../../schema/results.ts";
+import { isRecord } from "../system/collections.ts";
+import { problemsOf } from "../system/error.ts";
+import { cleanPath, relativePath } from "../system/paths.ts";
+import { type Document, readDocument } from "./document.ts";
+import type { KeyPath } from "./parsed.ts";
+
+const MOST_INCLUDE_LEVELS = 32;
+
+interface Reference {
+  at: KeyPath;
+  target: string;
+}
+
+/** A manifest and all that it includes, each file read once. */
+export class IncludeTree {
+  /** In the order of their rows: a file before those it includes. */
+  readonly documents: Document[] = [];
+  /** Weakest first: a file after those it includes. */
+  readonly byPrecedence: Document[] = [];
+  /** Each one means that a file is missing from the tree. */
+  readonly problems: Problem[] = [];
+  readonly warnings: Problem[] = [];
+  readonly #seen = new Set<string>();
+
+  constructor(private readonly root: string) {}
+
+  /** `chain` holds the real paths of the files that led here. */
+  async add(path: string, chain: string[] = []): Promise<void> {
+    let document: Document;
+    try {
+      document = await readDocument(path, relativePath(this.root, path));
+    } catch (error) {
+      this.problems.push(...problemsOf(error));
+      return;
+    }
+    const real = realpathSync(path);
+    this.#seen.add(real);
+    this.documents.push(document);
+    for (const reference of referencesIn(document.value)) {
+      for (const file of await this.#filesOf(reference, path, document)) {
+        await this.#follow(file, [...chain, real], (message) =>
+          this.problems.push(document.problem(reference.at, message)),
+        );
+      }
+    }
+    this.byPrecedence.push(document);
+  }
+
+  async #follow(path: string, chain: string[], refuse: (message: string) => void): Promise<void> {
+    const real = realpathSync(path);
+    if (chain.includes(real)) {
+      const circle = [...chain.slice(chain.indexOf(real)), real].map((file) =>
+        relativePath(realpathSync(this.root), file),
+      );
+      refuse(`the includes run in a circle: ${circle.join(" → ")}. Remove one of them.`);
+    } else if (chain.length > MOST_INCLUDE_LEVELS) {
+      refuse(`includes are nested deeper than the limit of ${MOST_INCLUDE_LEVELS} levels. Flatten them.`);
+    } else if (!this.#seen.has(real)) await this.add(path, chain);
+  }
+
+  async #filesOf({ at, target }: Reference, from: string, document: Document): Promise<string[]> {
+    const literal = resolve(dirname(from), target);
+    if (existsSync(literal)) return [literal];
+    // A missing matrix file is its row's warning.
+    if (at[0] === "rows") return [];
+    if (!/[*?[{]/.test(target)) {
+      this.problems.push(
+        document.problem(at, `${target} does not exist. Correct the path, which is relative to this file.`),
+      );
+      return [];
+    }
+    const { default: glob } = await import("fast-glob");
+    const matches = await glob(target, {
+      cwd: dirname(from),
+      followSymbolicLinks: false,
+      ignore: ["**/node_modules"],
+    });
+    const files = matches
+      .toSorted()
+      .map((match) => resolve(dirname(from), match))
+      .filter((file) => file !== from);
+    if (files.length === 0)
+      this.warnings.push(document.problem(at, `${target} matches no file. Correct or remove it.`));
+    return files;
+  }
+}
+
+/** Reads what it can from a value that may be invalid, so that the faults of all files come in one run. */
+function referencesIn(manifest: unknown): Reference[] {
+  if (!isRecord(manifest)) return [];
+  const rows = Array.isArray(manifest.rows) ? manifest.rows : [];
+  return [
+    ...listedAt(["includes"], manifest.includes),
+    ...rows.flatMap((row, index) => listedAt(["rows", index, "matrix_files"], row?.matrix_files)),
+  ];
+}
+
+function listedAt(at: KeyPath, list: unknown): Reference[] {
+  if (!Array.isArray(list)) return [];
+  return list.flatMap((target, index) =>
+    typeof target === "string" && target !== "" ? [{ at: [...at, index], target: cleanPath(target) }] : [],
+  );
+}

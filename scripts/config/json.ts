@@ -1,0 +1,93 @@
+import {
+  createScanner,
+  findNodeAtLocation,
+  getNodeValue,
+  parseTree,
+  printParseErrorCode,
+} from "jsonc-parser";
+import type { Node, ParseError } from "jsonc-parser";
+import {
+  type Fault,
+  givenTwice,
+  type KeyPath,
+  MOST_LEVELS,
+  type Parsed,
+  TOO_DEEP,
+  unreadable,
+} from "./parsed.ts";
+
+const CURES: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = {
+  InvalidSymbol: "this is not a JSON value. Put text in straight double quotes",
+  InvalidNumberFormat: "this is not a number. Correct it, or put it in double quotes",
+  PropertyNameExpected: "a key is missing. Write one in double quotes",
+  ValueExpected: "a value is missing. Write one",
+  ColonExpected: 'a ":" is missing after the key. Add it',
+  CommaExpected: 'a "," is missing before this. Add it',
+  CloseBraceExpected: 'a "}" is missing. Add it',
+  CloseBracketExpected: 'a "]" is missing. Add it',
+  EndOfFileExpected: "there is more after the end of the value. Remove it",
+  UnexpectedEndOfComment: 'a comment is never closed. Add "*/"',
+  UnexpectedEndOfString: "a text is not closed on its line. Add the closing quote",
+  InvalidEscapeCharacter: 'a backslash starts an unknown escape. Write "\\\\" for a backslash',
+};
+
+/** JSON as people write it: comments and trailing commas are fine. */
+export function parseJson(text: string): Parsed {
+  const tooDeep = offsetTooDeep(text);
+  if (tooDeep !== undefined) return unreadable([{ offset: tooDeep, message: TOO_DEEP }]);
+  const errors: ParseError[] = [];
+  const root = parseTree(text, errors, { allowTrailingComma: true });
+  if (!root || errors.length > 0) return unreadable(syntaxFaults(errors, text));
+  return {
+    value: getNodeValue(root),
+    faults: repeatedKeys(root, []),
+    offsetOf: (path, part) => offsetOf(root, path, part),
+  };
+}
+
+/** The parser recurses, so depth is measured before it runs. */
+function offsetTooDeep(text: string): number | undefined {
+  const scanner = createScanner(text, true);
+  const open: string[] = [];
+  while (scanner.getPosition() < text.length) {
+    scanner.scan();
+    const token = text[scanner.getTokenOffset()];
+    if (token === "{" || token === "[") open.push(token === "{" ? "}" : "]");
+    else if (token === open.at(-1)) open.pop();
+    if (open.length > MOST_LEVELS) return scanner.getTokenOffset();
+  }
+  return undefined;
+}
+
+/** One slip sets off more errors on its line; the first is the one to mend. */
+function syntaxFaults(errors: ParseError[], text: string): Fault[] {
+  if (text.trim() === "") return [{ offset: 0, message: "the file is empty. Write a JSON value in it." }];
+  const firstOnLine = errors.filter(({ offset }, index) => {
+    const previous = errors[index - 1];
+    return !previous || text.slice(previous.offset, offset).includes("\n");
+  });
+  return firstOnLine.slice(0, 20).map(({ error, offset }) => {
+    const cure =
+      CURES[printParseErrorCode(error)] ?? "a text holds a character that must be escaped. Escape it";
+    return { offset, message: `invalid JSON: ${cure}.` };
+  });
+}
+
+function repeatedKeys(node: Node, faults: Fault[]): Fault[] {
+  const seen = node.type === "object" ? new Set<string>() : undefined;
+  for (const child of node.children ?? []) {
+    if (seen) {
+      const key: string = child.children![0]!.value;
+      if (seen.has(key)) faults.push({ offset: child.offset, message: givenTwice(key) });
+      seen.add(key);
+    }
+    repeatedKeys(child, faults);
+  }
+  return faults;
+}
+
+function offsetOf(root: Node, path: KeyPath, part: "key" | "value"): number {
+  const node = findNodeAtLocation(root, path);
+  if (!node) return offsetOf(root, path.slice(0, -1), "value");
+  return part === "key" && node.parent?.type === "property" ? node.parent.offset : node.offset;
+}

@@ -1,0 +1,98 @@
+import { posix } from "node:path";
+import { ManifestFile, type Row, type Site, type UpstreamEntry } from "../../schema/manifest.ts";
+import type { Problem } from "../../schema/results.ts";
+import { isRecord } from "../system/collections.ts";
+import { XportError } from "../system/error.ts";
+import { suggest } from "../system/words.ts";
+import {
+  pathsOutsideUpstream,
+  type RawRow,
+  repeatedIds,
+  unknownPorts,
+  unknownUpstream,
+} from "./cross-checks.ts";
+import type { Document } from "./document.ts";
+import { findManifest, type ManifestSource } from "./find-manifest.ts";
+import { IncludeTree } from "./includes.ts";
+import { respelt } from "./spelling.ts";
+import { inFileOrder, schemaProblems } from "./validate.ts";
+
+export interface PlacedRow<R extends Row = Row> {
+  row: R;
+  area: string;
+  /** The file that holds the row, from the root. */
+  file: string;
+  line: number;
+  /** Its position among that file's rows. */
+  index: number;
+}
+
+/** A valid manifest, merged with its includes. Its paths and SHAs are spelt as git spells them. */
+export interface Manifest {
+  root: string;
+  upstreams: Map<string, UpstreamEntry>;
+  sites: Map<string, Site>;
+  rows: PlacedRow[];
+  warnings: Problem[];
+}
+
+/** Throws an `XportError` with every fault of every file. */
+export async function loadManifest(source: ManifestSource = {}): Promise<Manifest> {
+  const { path, root } = findManifest(source);
+  const tree = new IncludeTree(root);
+  await tree.add(path);
+  const rows = tree.documents.flatMap((document, position) => rawRows(document, position === 0));
+  const upstreams = merged<UpstreamEntry>(tree, "upstreams");
+  const sites = merged<Site>(tree, "sites");
+  // A file that could not be read may be the one that declares a name.
+  const named = tree.problems.length === 0 ? rows : [];
+  const problems = [
+    ...tree.documents.flatMap((document) => schemaProblems(ManifestFile, document)),
+    ...tree.problems,
+    ...repeatedIds(rows),
+    ...rows.flatMap(pathsOutsideUpstream),
+    ...named.flatMap((row) => [...unknownUpstream(row, upstreams), ...unknownPorts(row, sites)]),
+  ];
+  if (problems.length > 0) throw new XportError(inFileOrder(problems));
+  const warnings = [...tree.documents.flatMap(unknownKeys), ...tree.warnings];
+  return {
+    root,
+    upstreams: eachRespelt(upstreams),
+    sites: eachRespelt(sites),
+    rows: rows.map(placed),
+    warnings,
+  };
+}
+
+function topOf({ value }: Document): Record<string, unknown> {
+  return isRecord(value) ? value : {};
+}
+
+function rawRows(document: Document, isRoot: boolean): RawRow[] {
+  const { rows, area: label } = topOf(document);
+  const fromName = posix.parse(document.file).name.replace(/^(xport|lockstep)-(?=.)/, "");
+  const area = typeof label === "string" ? label : isRoot ? "root" : fromName;
+  return Array.isArray(rows)
+    ? rows.flatMap((row, index) => (isRecord(row) ? [{ document, index, area, row }] : []))
+    : [];
+}
+
+function merged<T>(tree: IncludeTree, key: "upstreams" | "sites"): Map<string, T> {
+  const maps = tree.byPrecedence.map((document) => topOf(document)[key]).filter(isRecord);
+  return new Map(maps.flatMap((map) => Object.entries(map as Record<string, T>)));
+}
+
+function unknownKeys(document: Document): Problem[] {
+  const known = Object.keys(ManifestFile.properties);
+  const unknown = Object.keys(topOf(document)).filter((key) => !key.startsWith("$") && !known.includes(key));
+  return unknown.map((key) => document.problem([key], `unknown key, ignored. ${suggest(key, known)}`, "key"));
+}
+
+function placed({ document, index, area, row }: RawRow): PlacedRow {
+  const { file, line } = document.place(["rows", index]);
+  return { row: respelt(row) as Row, area, file, line, index };
+}
+
+function eachRespelt<T extends object>(entries: Map<string, T>): Map<string, T> {
+  return new Map([...entries].map(([name, entry]) => [name, respelt(entry) as T]));
+}

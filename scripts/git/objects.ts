@@ -1,0 +1,136 @@
+import { createHash } from "node:crypto";
+import { posix } from "node:path";
+import { unique } from "../system/collections.ts";
+import { type Git, GitError } from "./git.ts";
+
+export const MODE = {
+  file: "100644",
+  executable: "100755",
+  link: "120000",
+  submodule: "160000",
+  folder: "040000",
+} as const;
+
+export interface Entry {
+  mode: string;
+  oid: string;
+}
+
+export interface GitObject {
+  oid: string;
+  type: string;
+  bytes: Buffer;
+}
+
+export interface PathAt {
+  commit: string;
+  path: string;
+}
+
+const HEADER = /^([0-9a-f]{40,64}) (\w+) (\d+)$/;
+
+/** The id that git gives these bytes, in a repository whose ids look like `sample`. */
+export function blobId(bytes: Buffer, sample: string): string {
+  return createHash(sample.length === 64 ? "sha256" : "sha1")
+    .update(`blob ${bytes.length}\0`)
+    .update(bytes)
+    .digest("hex");
+}
+
+/** The commit that each name stands for, tags peeled. */
+export async function resolveCommits(git: Git, names: string[]): Promise<(string | undefined)[]> {
+  const distinct = unique(names);
+  const lines = await git.lines(["cat-file", "--batch-check"], {
+    input: asLines(distinct.map((name) => `${name}^{commit}`)),
+  });
+  const commits = new Map(distinct.map((name, index) => [name, HEADER.exec(lines[index] ?? "")?.[1]]));
+  return names.map((name) => commits.get(name));
+}
+
+export async function readObjects(git: Git, names: string[]): Promise<(GitObject | undefined)[]> {
+  if (names.length === 0) return [];
+  const distinct = unique(names);
+  const { stdout } = await git.run(["cat-file", "--batch"], { input: asLines(distinct) });
+  const objects = new Map<string, GitObject>();
+  let at = 0;
+  for (const name of distinct) {
+    const start = stdout.indexOf("\n", at) + 1;
+    const [, oid, type, size] = HEADER.exec(stdout.toString("utf8", at, start - 1)) ?? [];
+    at = oid ? start + Number(size) + 1 : start;
+    if (oid) objects.set(name, { oid, type: type!, bytes: stdout.subarray(start, at - 1) });
+  }
+  return names.map((name) => objects.get(name));
+}
+
+export async function readBlobs(git: Git, oids: string[]): Promise<Buffer[]> {
+  return (await readObjects(git, oids)).map((object, index) => {
+    if (!object) throw new GitError(`git does not have the file contents ${oids[index]}.`);
+    return object.bytes;
+  });
+}
+
+/** What stands at each path. Only folders are read, so this works where file contents were never fetched. */
+export async function readEntries(git: Git, places: PathAt[]): Promise<(Entry | undefined)[]> {
+  const names = places.map(
+    ({ commit, path }) => `${commit}:${path.includes("/") ? posix.dirname(path) : ""}`,
+  );
+  const objects = await readObjects(git, names);
+  const folders = new Map(
+    unique(objects).map((object) => [object, object?.type === "tree" ? parseTree(object) : undefined]),
+  );
+  return places.map(({ path }, index) => {
+    const folder = objects[index];
+    return path === "."
+      ? folder && { mode: MODE.folder, oid: folder.oid }
+      : folders.get(folder)?.get(posix.basename(path));
+  });
+}
+
+/** Every file, link and submodule under a commit or tree, by path. */
+export async function listFiles(git: Git, treeish: string): Promise<Map<string, Entry>> {
+  return parseListing(await readListing(git, treeish));
+}
+
+export function readListing(git: Git, treeish: string): Promise<string> {
+  return git.text(["ls-tree", "-r", "-z", "--full-tree", treeish]);
+}
+
+export function parseListing(listing: string): Map<string, Entry> {
+  const files = new Map<string, Entry>();
+  for (const field of listing.split("\0").slice(0, -1)) {
+    const tab = field.indexOf("\t");
+    files.set(field.slice(tab + 1), {
+      mode: field.slice(0, 6),
+      oid: field.slice(field.indexOf(" ", 7) + 1, tab),
+    });
+  }
+  return files;
+}
+
+/** Every path in the index, from the folder that git runs in. */
+export async function listIndex(git: Git): Promise<Map<string, Entry>> {
+  const files = new Map<string, Entry>();
+  for (const field of await git.fields(["ls-files", "--stage", "-z"])) {
+    files.set(field.slice(field.indexOf("\t") + 1), {
+      mode: field.slice(0, 6),
+      oid: field.slice(7, field.indexOf(" ", 7)),
+    });
+  }
+  return files;
+}
+
+export function asLines(items: string[]): string {
+  return items.map((item) => `${item}\n`).join("");
+}
+
+function parseTree({ oid, bytes }: GitObject): Map<string, Entry> {
+  const entries = new Map<string, Entry>();
+  for (let at = 0; at < bytes.length;) {
+    const space = bytes.indexOf(" ", at);
+    const end = bytes.indexOf(0, space);
+    const mode = bytes.toString("latin1", at, space).padStart(6, "0");
+    at = end + 1 + oid.length / 2;
+    entries.set(bytes.toString("utf8", space + 1, end), { mode, oid: bytes.toString("hex", end + 1, at) });
+  }
+  return entries;
+}

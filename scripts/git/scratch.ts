@@ -1,0 +1,125 @@
+import { mkdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import type { Finished } from "../system/process.ts";
+import { Git, type GitOptions } from "./git.ts";
+import { asLines, readObjects } from "./objects.ts";
+
+export interface Credential {
+  /** The only scheme, host and port that may have the token. */
+  origin: string;
+  token: string;
+}
+
+export interface RemoteAccess {
+  url: string;
+  /** Without one, git's own credentials are used. */
+  credential?: Credential;
+}
+
+export interface Advertised {
+  /** By full name. An annotated tag is here a second time, peeled, with `^{}` after its name. */
+  refs: Map<string, string>;
+  /** The branch that the remote's HEAD names. */
+  defaultBranch?: string;
+}
+
+/** Set for transfers alone: any other command must call an absent object missing, not try to fetch it. */
+const PROMISOR = ["remote.origin.promisor=true", "remote.origin.partialCloneFilter=blob:none"];
+
+const FETCH = [
+  "fetch",
+  "--quiet",
+  "--no-tags",
+  "--no-write-fetch-head",
+  "--no-auto-gc",
+  "--no-recurse-submodules",
+  "--filter=blob:none",
+  "--stdin",
+];
+
+/**
+ * A throwaway repository that talks to one remote, and keeps its objects in the cache. Refs, locks and the URL stay in
+ * the throwaway folder, while objects only ever arrive as whole packs. So runs share the cache without a lock, and a
+ * killed run leaves nothing in anyone's way.
+ */
+export class ScratchRepository {
+  git: Git;
+
+  constructor(
+    readonly dir: string,
+    private readonly access: RemoteAccess,
+  ) {
+    for (const folder of ["objects", "refs"]) mkdirSync(join(dir, folder));
+    writeFileSync(join(dir, "HEAD"), "ref: refs/heads/none\n");
+    this.#configure("sha1");
+    this.git = new Git(dir, { GIT_DIR: dir });
+  }
+
+  /** From now on objects are kept in `folder`. `sample` is any object id of the remote. */
+  keepObjectsIn(folder: string, sample: string): void {
+    mkdirSync(join(folder, "pack"), { recursive: true });
+    if (sample.length === 64) this.#configure("sha256");
+    this.git = new Git(this.dir, { GIT_DIR: this.dir, GIT_OBJECT_DIRECTORY: folder });
+  }
+
+  /** Runs a command that talks to the remote, which is named `origin`. */
+  transfer(args: string[], options: GitOptions = {}): Promise<Finished> {
+    const access = credentialOptions(this.access);
+    return this.git.run(args, {
+      ...options,
+      ...access,
+      config: [...PROMISOR, ...(options.config ?? []), ...(access.config ?? [])],
+    });
+  }
+
+  async advertised(flags: string[] = []): Promise<Advertised> {
+    const { stdout } = await this.transfer(["ls-remote", "--symref", ...flags, "origin"]);
+    const listing = stdout.toString();
+    const refs = new Map(
+      [...listing.matchAll(/^([0-9a-f]+)\t(.+)$/gm)].map(([, sha, name]) => [name!, sha!]),
+    );
+    return { refs, defaultBranch: /^ref: refs\/heads\/(.+)\tHEAD$/m.exec(listing)?.[1] };
+  }
+
+  /** Fetches commits and folders. A server that cannot filter sends file contents too. */
+  async fetch(refspecs: string[], flags: string[] = []): Promise<void> {
+    await this.transfer([...FETCH, ...flags, "origin"], { input: asLines(refspecs) });
+  }
+
+  /** Fetches, in one request, those of these file contents that are not here yet. */
+  async fetchBlobs(oids: string[]): Promise<void> {
+    const present = await readObjects(this.git, oids);
+    const missing = oids.filter((_, index) => !present[index]);
+    if (missing.length === 0) return;
+    await this.transfer([...FETCH, "origin"], {
+      input: asLines(missing),
+      config: ["fetch.negotiationAlgorithm=noop"],
+    });
+  }
+
+  #configure(objectFormat: string): void {
+    const url = `"${this.access.url.replaceAll(/["\\]/g, "\\$&")}"`;
+    const config = [
+      `[core]\nrepositoryFormatVersion = 1\nbare = true\nhooksPath = no-hooks`,
+      `[extensions]\nobjectFormat = ${objectFormat}`,
+      `[remote "origin"]\nurl = ${url}`,
+      `[fetch]\nunpackLimit = 1\nwriteCommitGraph = false\nprune = false`,
+    ];
+    writeFileSync(join(this.dir, "config"), asLines(config));
+  }
+}
+
+/**
+ * A credential helper rather than a header: git asks a helper again after a redirect, so the token cannot follow one to
+ * another host. The empty helper before it keeps the token from those that would store it.
+ */
+export function credentialOptions({ url, credential }: RemoteAccess): GitOptions {
+  if (!credential) return { network: true, ownHelpers: /^https?:/i.test(url) };
+  const key = `credential.${credential.origin}.helper`;
+  const helper = `!f() { test "$1" = get && printf 'username=oauth2\\npassword=%s\\n' "$XPORT_GIT_TOKEN"; true; }; f`;
+  return {
+    network: true,
+    config: [`${key}=`, `${key}=${helper}`],
+    env: { XPORT_GIT_TOKEN: credential.token },
+  };
+}

@@ -1,0 +1,66 @@
+import type { Git } from "./git.ts";
+import { asLines, type Entry } from "./objects.ts";
+
+export interface Difference {
+  /** `A`, `D`, `M`, `T` or `R`. */
+  status: string;
+  path: string;
+  /** The path before a rename; else `path`. */
+  from: string;
+  before: Entry;
+  after: Entry;
+}
+
+/** A commit and the one to compare it with; without one, all that it holds is new. */
+export type CommitPair = [commit: string, parent?: string];
+
+/** Compares many pairs of commits in one process. Renames are looked for only where `flags` ask. */
+export async function diffCommits(
+  git: Git,
+  pairs: CommitPair[],
+  flags: string[] = [],
+  paths: string[] = [],
+): Promise<Difference[][]> {
+  if (pairs.length === 0) return [];
+  const args = [
+    "diff-tree",
+    "--stdin",
+    "--always",
+    "--root",
+    "-r",
+    "--raw",
+    "-z",
+    "--ignore-submodules=none",
+    ...flags,
+    "--",
+    ...paths,
+  ];
+  const fields = await git.fields(args, { input: asLines(pairs.map((pair) => pair.join(" "))) });
+  const diffs: Difference[][] = [];
+  for (let at = 0; at < fields.length;) {
+    const field = fields[at++]!;
+    if (!field.startsWith(":")) {
+      diffs.push([]);
+      continue;
+    }
+    const [oldMode, newMode, oldOid, newOid, score] = field.slice(1).split(" ") as [
+      string,
+      string,
+      string,
+      string,
+      string,
+    ];
+    const from = fields[at++]!;
+    const path = score.startsWith("R") ? fields[at++]! : from;
+    diffs.at(-1)!.push({
+      status: score[0]!,
+      path,
+      from,
+      before: { mode: oldMode, oid: oldOid },
+      after: { mode: newMode, oid: newOid },
+    });
+  }
+  if (diffs.length !== pairs.length)
+    throw new Error(`git diff-tree compared ${diffs.length} of ${pairs.length} commits.`);
+  return diffs;
+}

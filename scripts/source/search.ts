@@ -1,0 +1,92 @@
+import { groupBy, memoized } from "../system/collections.ts";
+import { messageOf } from "../system/error.ts";
+import { finishesInTime } from "../system/runaway.ts";
+
+export interface Search {
+  pattern: string;
+  /** Searches over the same files should share one array. */
+  files: string[];
+}
+
+export interface SearchResult {
+  /** The first match. */
+  hit?: { file: string; line: number };
+  /** Why the search could not be finished. Without a hit, the pattern may still be there. */
+  fault?: string;
+}
+
+interface Job {
+  regex: RegExp;
+  result: SearchResult;
+}
+
+interface Loaded {
+  file: string;
+  text: string;
+  jobs: Job[];
+}
+
+/** Starting a time limit costs more than searching one file, so files are searched in lots of about this size. */
+const LOT_CHARACTERS = 1 << 20;
+
+/** Reads each file at most once, however many searches cover it, and not at all once they are all settled. */
+export function searchAll(searches: Search[], read: (file: string) => string): SearchResult[] {
+  const jobFor = memoized((_files: string[]) => memoized(compile));
+  const jobs = searches.map(({ files, pattern }) => ({ files, job: jobFor(files)(pattern) }));
+  const groups = [...groupBy(jobs, ({ files }) => files)].flatMap(([files, members]) => {
+    const shared = [...new Set(members.map(({ job }) => job))];
+    return files.map((file) => ({ file, shared }));
+  });
+  let lot: Loaded[] = [];
+  let size = 0;
+  for (const [file, covering] of groupBy(groups, (group) => group.file)) {
+    const open = covering.flatMap(({ shared }) => shared.filter(isOpen));
+    if (open.length === 0) continue;
+    try {
+      lot.push({ file, text: read(file), jobs: open });
+      size += lot.at(-1)!.text.length;
+    } catch (error) {
+      for (const { result } of open) result.fault = `${file} cannot be read: ${messageOf(error)}`;
+    }
+    if (size < LOT_CHARACTERS) continue;
+    searchLot(lot);
+    [lot, size] = [[], 0];
+  }
+  searchLot(lot);
+  return jobs.map(({ job }) => job.result);
+}
+
+function compile(pattern: string): Job {
+  try {
+    return { regex: new RegExp(pattern), result: {} };
+  } catch (error) {
+    return { regex: /$^/, result: { fault: `${messageOf(error)}. Correct the pattern.` } };
+  }
+}
+
+function isOpen({ result }: Job): boolean {
+  return !result.hit && !result.fault;
+}
+
+function searchLot(lot: Loaded[]): void {
+  let [fileAt, jobAt] = [0, 0];
+  const resume = (): void => {
+    for (; fileAt < lot.length; fileAt++, jobAt = 0) {
+      const loaded = lot[fileAt]!;
+      for (; jobAt < loaded.jobs.length; jobAt++) attempt(loaded.jobs[jobAt]!, loaded);
+    }
+  };
+  while (fileAt < lot.length) {
+    const [fileBefore, jobBefore] = [fileAt, jobAt];
+    // Only a pattern that had the whole time to itself is to blame.
+    if (finishesInTime(resume) || fileAt !== fileBefore || jobAt !== jobBefore) continue;
+    const { file, jobs } = lot[fileAt]!;
+    const { regex, result } = jobs[jobAt]!;
+    result.fault = `the pattern ${regex} backtracks without end on ${file}, and was stopped. Remove its nested repeats.`;
+  }
+}
+
+function attempt(job: Job, { file, text }: Loaded): void {
+  const at = isOpen(job) ? text.search(job.regex) : -1;
+  if (at >= 0) job.result.hit = { file, line: text.slice(0, at).split("\n").length };
+}

@@ -1,0 +1,40 @@
+import { existsSync } from "node:fs";
+import { dirname, join, posix, relative, sep } from "node:path";
+
+/** `./a`, `a/` and `a\b` as git spells them. The folder itself is `.`. */
+export function cleanPath(path: string): string {
+  return posix.normalize(path.replaceAll("\\", "/")).replace(/(?<=.)\/$/, "");
+}
+
+export function relativePath(from: string, to: string): string {
+  return relative(from, to).replaceAll(sep, "/") || ".";
+}
+
+/** Whether a clean path leaves the folder that it is relative to. */
+export function escapes(path: string): boolean {
+  return /^(\.\.(\/|$)|\/|[a-z]:\/)/i.test(path);
+}
+
+/** The folders that hold a clean path, nearest first: `a/b/c` gives `a/b` and `a`. */
+export function foldersOf(path: string): string[] {
+  const folders: string[] = [];
+  for (let end = path.lastIndexOf("/"); end > 0; end = path.lastIndexOf("/", end - 1))
+    folders.push(path.slice(0, end));
+  return folders;
+}
+
+/** A folder and those above it, up to the top of its repository, or of the disk where it is in none. */
+export function* upToRepositoryTop(folder: string): Generator<string> {
+  for (let at = folder; ; at = dirname(at)) {
+    yield at;
+    if (isRepositoryTop(at) || dirname(at) === at) return;
+  }
+}
+
+export function repositoryTop(folder: string): string | undefined {
+  return [...upToRepositoryTop(folder)].find(isRepositoryTop);
+}
+
+export function isRepositoryTop(folder: string): boolean {
+  return existsSync(join(folder, ".git"));
+}

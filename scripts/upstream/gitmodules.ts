@@ -1,0 +1,40 @@
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { Git } from "../git/git.ts";
+import { cleanPath } from "../system/paths.ts";
+
+/** One section of `.gitmodules`. */
+export interface Submodule {
+  name: string;
+  path: string;
+  url?: string;
+  branch?: string;
+  /** Not git's: fleets keep a pin here instead of a gitlink. */
+  ref?: string;
+  /** The `name-version` in a comment on the line above the section. */
+  label?: string;
+}
+
+const LABELLED_SECTION = /^[ \t]*#[ \t]*(\S+-v?\d\S*).*\r?\n[ \t]*\[submodule "(.*)"\]/gm;
+
+/** The submodules of the repository at `top`, by path. */
+export async function readGitmodules(top: string): Promise<Map<string, Submodule>> {
+  const file = join(top, ".gitmodules");
+  return existsSync(file) ? parseGitmodules(new Git(top), readFileSync(file, "utf8")) : new Map();
+}
+
+export async function parseGitmodules(git: Git, text: string): Promise<Map<string, Submodule>> {
+  const sections = new Map<string, Partial<Submodule>>();
+  for (const field of await git.fields(["config", "--no-includes", "--file", "-", "--list", "-z"], {
+    input: text,
+  })) {
+    const [, name, key, value] = /^submodule\.(.+)\.(path|url|branch|ref)\n(.+)$/.exec(field) ?? [];
+    if (name) sections.set(name, { ...sections.get(name), name, [key!]: value });
+  }
+  for (const [, label, name] of text.matchAll(LABELLED_SECTION))
+    sections.set(name!, { ...sections.get(name!), label });
+  const complete = [...sections.values()].filter(
+    (section): section is Submodule => section.path !== undefined,
+  );
+  return new Map(complete.map((section) => [cleanPath(section.path), section]));
+}
