@@ -1,11 +1,14 @@
-// Bundles the executable and the library into dist/. Unbundled, loading the libraries costs more than most checks.
+// Bundles the executable and the library into dist/, or the folder given.
+// Unbundled, loading the libraries costs more than most checks.
 import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { build } from "esbuild";
 
+const [outdir = "dist"] = process.argv.slice(2);
+
 const { outputFiles, metafile } = await build({
   entryPoints: ["scripts/xport.ts", "scripts/index.ts"],
-  outdir: "dist",
+  outdir,
   chunkNames: "chunks/[name]-[hash]",
   bundle: true,
   splitting: true,
@@ -21,16 +24,18 @@ const { outputFiles, metafile } = await build({
   logLevel: "warning",
 });
 
-rmSync("dist/chunks", { recursive: true, force: true });
+rmSync(`${outdir}/chunks`, { recursive: true, force: true });
 for (const { path, contents } of outputFiles) {
   mkdirSync(dirname(path), { recursive: true });
   writeFileSync(path, contents);
 }
-chmodSync("dist/xport.js", 0o755);
-writeFileSync("dist/THIRD-PARTY-LICENSES.txt", bundledPackages().map(licenceOf).join("\n\n"));
+chmodSync(`${outdir}/xport.js`, 0o755);
+writeFileSync(`${outdir}/THIRD-PARTY-LICENSES.txt`, bundledPackages().map(licenceOf).join("\n\n"));
 
 function bundledPackages() {
-  const folders = Object.keys(metafile.inputs).map((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0]);
+  const folders = Object.keys(metafile.inputs).map(
+    (input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0],
+  );
   return [...new Set(folders.filter(Boolean))].toSorted();
 }
 

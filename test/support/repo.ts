@@ -28,7 +28,9 @@ export class Repo {
   constructor(readonly dir: string) {}
 
   git(...args: string[]) {
-    return this.gitBytes(...args).toString().trimEnd();
+    return this.gitBytes(...args)
+      .toString()
+      .trimEnd();
   }
 
   gitBytes(...args: string[]) {

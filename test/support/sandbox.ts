@@ -3,11 +3,11 @@ import { mkdirSync, mkdtempSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { onTestFinished } from "vitest";
+import { inject, onTestFinished } from "vitest";
 import { type Files, Repo, writeFiles } from "./repo.ts";
 
 export const PROJECT = fileURLToPath(new URL("../..", import.meta.url));
-const EXECUTABLE = join(PROJECT, "dist/xport.js");
+export const EXECUTABLE = join(inject("built"), "xport.js");
 
 interface RunOptions {
   cwd?: string;
@@ -61,7 +61,10 @@ export class Sandbox {
 
   /** Starts the built command. */
   start(args: string[], { cwd = this.dir, env, input = "" }: RunOptions = {}) {
-    const child = spawn(process.execPath, [EXECUTABLE, ...args], { cwd, env: { ...process.env, ...this.env, ...env } });
+    const child = spawn(process.execPath, [EXECUTABLE, ...args], {
+      cwd,
+      env: { ...process.env, ...this.env, ...env },
+    });
     const output = { stdout: "", stderr: "" };
     child.stdout.setEncoding("utf8").on("data", (text) => (output.stdout += text));
     child.stderr.setEncoding("utf8").on("data", (text) => (output.stderr += text));

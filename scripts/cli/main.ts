@@ -1,0 +1,72 @@
+import { constants } from "node:os";
+import { Command, CommanderError } from "commander";
+import manifest from "../../package.json" with { type: "json" };
+import { hasCode, messageOf, XportError } from "../system/error.ts";
+import { suggest } from "../system/words.ts";
+import { addCheck } from "./check.ts";
+import { printFailure } from "./output.ts";
+import { addSchema } from "./schema.ts";
+import { addSync } from "./sync.ts";
+
+const COMMANDS = [addCheck, addSync, addSchema];
+
+export async function main(args: string[]): Promise<void> {
+  handleProcessEvents();
+  const program = createProgram();
+  try {
+    await program.parseAsync(args, { from: "user" });
+  } catch (error) {
+    if (error instanceof CommanderError && error.exitCode === 0) return;
+    printFailure(error instanceof CommanderError ? usageError(error, program) : error, args);
+    process.exitCode = 1;
+  }
+}
+
+function createProgram(): Command {
+  const program = new Command("xport")
+    .description("Keeps code in step with its upstreams, its ports and a fleet's template.")
+    .version(manifest.version)
+    .option("-C <dir>", "run as if started in this folder", changeFolder)
+    .option("--verbose", "also show what is fine, and stack traces")
+    .addHelpText("after", "\nExit codes: 0 in step, 1 error, 2 drift.")
+    .configureHelp({ showGlobalOptions: true })
+    .configureOutput({ outputError: () => {} })
+    .exitOverride();
+  for (const add of COMMANDS) add(program);
+  return program;
+}
+
+function changeFolder(dir: string): void {
+  try {
+    process.chdir(dir || ".");
+  } catch (error) {
+    throw new XportError(
+      `-C ${dir}: ${hasCode(error, "ENOENT", "ENOTDIR") ? "no such folder. Correct the path." : messageOf(error)}`,
+    );
+  }
+}
+
+function usageError({ code, message }: CommanderError, program: Command): XportError {
+  const names = program.commands.map((command) => command.name());
+  const [word = ""] = program.args;
+  // To commander a misspelt command is an argument of the default one.
+  if (/excessArguments|unknownOption/.test(code) && /^[^-]/.test(word) && !names.includes(word)) {
+    return new XportError(`unknown command "${word}". ${suggest(word, names)}`);
+  }
+  const help = `xport ${names.includes(word) ? word : "check"} --help`;
+  const text = message.replace(/^error: /, "").replace(/\n\((.*)\)/, ". $1");
+  return new XportError(text.endsWith("?") ? text : `${text.replace(/\.$/, "")}. See ${help}.`);
+}
+
+function handleProcessEvents(): void {
+  for (const stream of [process.stdout, process.stderr]) {
+    stream.on("error", (error) => {
+      // A reader that has seen enough changes no verdict; a full disk has lost the result.
+      if (!hasCode(error, "EPIPE")) process.once("exit", () => (process.exitCode = 1));
+    });
+  }
+  // Exiting, unlike dying of the signal, stops child processes and removes temporary folders.
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
+    process.once(signal, () => process.exit(128 + constants.signals[signal]));
+  }
+}

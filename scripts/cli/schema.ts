@@ -1,0 +1,19 @@
+import { Argument, type Command } from "commander";
+import { json } from "../report/formats.ts";
+import { examples } from "./flags.ts";
+
+const SCHEMAS = {
+  manifest: async () => (await import("../../schema/manifest.ts")).ManifestFile,
+  fleet: async () => (await import("../../schema/fleet.ts")).FleetFile,
+};
+
+export function addSchema(program: Command): void {
+  program
+    .command("schema")
+    .description("print a JSON Schema, for editors and validators")
+    .addArgument(
+      new Argument("[file]", "which file's schema").choices(Object.keys(SCHEMAS)).default("manifest"),
+    )
+    .addHelpText("after", examples(["xport schema fleet > fleet.schema.json", "completion for fleet.yaml"]))
+    .action(async (file: keyof typeof SCHEMAS) => void process.stdout.write(json(await SCHEMAS[file]())));
+}

@@ -1,0 +1,58 @@
+import type { ChangeReport, Delivery } from "../../schema/results.ts";
+import type { Snapshot } from "../fleet/snapshot.ts";
+import type { Entry } from "../git/objects.ts";
+import { unifiedDiff } from "../report/diff.ts";
+import { digest } from "../system/cache.ts";
+import { compareText } from "../system/collections.ts";
+
+export interface Content {
+  /** As git stores them; for a link, its target. */
+  bytes: Buffer;
+  mode: string;
+}
+
+/** One step of a plan. Every command that writes ends in a list of these. */
+export interface Change {
+  path: string;
+  action: ChangeReport["action"];
+  /** Absent for `add`. */
+  before?: Entry;
+  /** Absent for `delete`. */
+  after?: Content;
+}
+
+/** What became of a plan, and what a person should know of it. */
+export interface Delivered {
+  delivery?: Delivery;
+  messages?: string[];
+  warnings?: string[];
+}
+
+export function changeOf(path: string, before: Entry | undefined, after: Content | undefined): Change {
+  return { path, action: !after ? "delete" : before ? "update" : "add", before, after };
+}
+
+export function byPath(a: { path: string }, b: { path: string }): number {
+  return compareText(a.path, b.path);
+}
+
+/** The same for the same change, whatever else has happened to the base. Pull requests store it: never alter it. */
+export function fingerprint(changes: Change[]): string {
+  const parts = changes
+    .toSorted(byPath)
+    .map(({ path, after }) => [path, after ? `${after.mode} ${digest(after.bytes)}` : null]);
+  return digest(JSON.stringify(parts)).slice(0, 32);
+}
+
+export async function reportChange(
+  { path, action, before, after }: Change,
+  snapshot: Snapshot,
+  withDiff?: boolean,
+): Promise<ChangeReport> {
+  if (!withDiff) return { path, action };
+  return {
+    path,
+    action,
+    diff: unifiedDiff(path, before && { mode: before.mode, bytes: await snapshot.read(path) }, after),
+  };
+}

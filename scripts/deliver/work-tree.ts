@@ -1,0 +1,93 @@
+import { readdirSync, rmdirSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import type { WorkTree } from "../fleet/work-tree.ts";
+import { checkedOut } from "../git/line-ends.ts";
+import { blobId, type Entry, MODE, readEntries } from "../git/objects.ts";
+import { linkAtomically, writeAtomically } from "../system/atomic-write.ts";
+import { messageOf, XportError } from "../system/error.ts";
+import { foldersOf } from "../system/paths.ts";
+import { commandLine } from "../system/words.ts";
+import type { Change, Delivered } from "./change.ts";
+
+/** Writes a plan into a work tree, without staging. What git could not give back is left, and named. */
+export async function deliverToWorkTree(tree: WorkTree, changes: Change[]): Promise<Delivered> {
+  if (changes.length === 0) return {};
+  const committed = await readEntries(
+    tree.repository!.git,
+    changes.map(({ path }) => ({ commit: "HEAD", path })),
+  );
+  const held = changes.filter((change, index) => !isRecoverable(change, committed[index]));
+  const messages = held.map(
+    ({ path }) =>
+      `${path} was left alone: it holds work that is not committed. Commit or remove it, and run again.`,
+  );
+  const safe = changes.filter((change) => !held.includes(change));
+  const failures = await writeChanges(tree, safe);
+  const unmarked = tree.holdsExecutableBit
+    ? []
+    : safe.filter(
+        ({ before, after }) =>
+          after && after.mode !== MODE.link && after.mode !== (before?.mode ?? MODE.file),
+      );
+  for (const { path, after } of unmarked) {
+    const command = commandLine(
+      "git",
+      "add",
+      `--chmod=${after!.mode === MODE.executable ? "+" : "-"}x`,
+      "--",
+      path,
+    );
+    messages.push(`this work tree keeps the executable bit in the index alone. Run: ${command}`);
+  }
+  const state = failures.length > 0 ? "failed" : messages.length > 0 ? "held" : "written";
+  return { delivery: { state, branch: null, url: null }, messages: [...failures, ...messages] };
+}
+
+/** Deletions go first, to clear the way. Returns what went wrong. */
+export async function writeChanges(tree: WorkTree, changes: Change[]): Promise<string[]> {
+  const ordered = [...changes.filter(({ after }) => !after), ...changes.filter(({ after }) => after)];
+  const contents = await Promise.all(ordered.map((change) => bytesForDisk(tree, change)));
+  return ordered.flatMap((change, index) => {
+    try {
+      write(tree, change, contents[index]);
+      return [];
+    } catch (error) {
+      return [`${change.path} could not be written: ${messageOf(error)}`];
+    }
+  });
+}
+
+function isRecoverable({ before, after }: Change, committed: Entry | undefined): boolean {
+  return (
+    !before ||
+    before.oid === committed?.oid ||
+    (after !== undefined && before.oid === blobId(after.bytes, before.oid))
+  );
+}
+
+async function bytesForDisk(tree: WorkTree, { path, after }: Change): Promise<Buffer | undefined> {
+  return after && after.mode !== MODE.link
+    ? checkedOut(after.bytes, await tree.lineEnds(path))
+    : after?.bytes;
+}
+
+function write(tree: WorkTree, { path, before, after }: Change, bytes: Buffer | undefined): void {
+  const obstacle = foldersOf(path).find((folder) => tree.stat(folder)?.isDirectory() === false);
+  if (obstacle) throw new XportError(`${obstacle} is not a folder. Move it away.`);
+  const now = tree.readNow(path);
+  if (before ? !now?.equals(tree.onDisk(path)!) : now)
+    throw new XportError("it changed during the run. Run again.");
+  const target = join(tree.dir, path);
+  if (!after) remove(tree.dir, path);
+  else if (after.mode === MODE.link) linkAtomically(target, bytes!);
+  else writeAtomically(target, bytes!, after.mode === MODE.executable);
+}
+
+/** As git does, takes along the folders that the file leaves empty. */
+function remove(root: string, path: string): void {
+  rmSync(join(root, path));
+  for (const folder of foldersOf(path).map((name) => join(root, name))) {
+    if (readdirSync(folder).length > 0) return;
+    rmdirSync(folder);
+  }
+}

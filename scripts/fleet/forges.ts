@@ -1,0 +1,51 @@
+import { connectForge } from "../forge/connect.ts";
+import type { Forge, ForgeSettings } from "../forge/forge.ts";
+import { findToken, missingTokenMessage } from "../forge/token.ts";
+import type { RemoteAccess } from "../git/scratch.ts";
+import { memoized } from "../system/collections.ts";
+import { XportError } from "../system/error.ts";
+import type { Progress } from "../system/progress.ts";
+import { nameOnForge } from "./member.ts";
+
+/** A repository on a forge. */
+export interface Hosted {
+  forge: Forge;
+  repo: string;
+}
+
+/** The forges of one run. Each has one token and one connection, so that all writes to it share one pace. */
+export class Forges {
+  readonly #settings = new Map<string, ForgeSettings>();
+  readonly #token = memoized(findToken);
+  readonly #connection = memoized(async (settings: ForgeSettings) => {
+    const token = await this.#token(settings);
+    if (!token) throw new XportError(missingTokenMessage(settings));
+    return connectForge(settings, token, (what) => this.progress?.note(what));
+  });
+
+  constructor(private readonly progress?: Progress) {}
+
+  /** Throws where there is no token. */
+  connect(settings: ForgeSettings): Promise<Forge> {
+    return this.#connection(this.#shared(settings));
+  }
+
+  /** Undefined for a URL that is not on the forge's host. */
+  async hosting(url: string, settings: ForgeSettings): Promise<Hosted | undefined> {
+    const repo = nameOnForge(url, settings);
+    return repo === undefined ? undefined : { forge: await this.connect(settings), repo };
+  }
+
+  /** How git reaches a URL: with the forge's token only where the URL is the forge's own. */
+  async access(url: string, settings: ForgeSettings): Promise<RemoteAccess> {
+    const { origin } = new URL(settings.url);
+    const token = URL.parse(url)?.origin === origin ? await this.#token(this.#shared(settings)) : undefined;
+    return token ? { url, credential: { origin, token } } : { url };
+  }
+
+  #shared(settings: ForgeSettings): ForgeSettings {
+    const key = `${settings.type} ${settings.url} ${settings.api_url}`;
+    if (!this.#settings.has(key)) this.#settings.set(key, settings);
+    return this.#settings.get(key)!;
+  }
+}

@@ -1,0 +1,43 @@
+import { readdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { writeAtomically } from "../system/atomic-write.ts";
+import { cacheFolder, digest } from "../system/cache.ts";
+
+/** No run that still uses an entry is this old. */
+const OUTDATED_AFTER_MS = 6 * 60 * 60 * 1000;
+
+/** What the cache holds of one commit of a member: its objects, and its list of files, which is written last. */
+export class MemberCache {
+  readonly objects: string;
+  readonly #shelf: string;
+  readonly #entry: string;
+
+  constructor(url: string, commit: string) {
+    this.#shelf = cacheFolder("members", url);
+    this.#entry = join(this.#shelf, commit);
+    this.objects = join(this.#entry, "objects");
+  }
+
+  /** Undefined where it was never finished, or has been damaged. */
+  listing(): string | undefined {
+    try {
+      const saved = readFileSync(join(this.#entry, "files"), "utf8");
+      const listing = saved.slice(saved.indexOf("\n") + 1);
+      return saved.startsWith(`${digest(listing)}\n`) ? listing : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  saveListing(listing: string): void {
+    writeAtomically(join(this.#entry, "files"), `${digest(listing)}\n${listing}`);
+    for (const other of readdirSync(this.#shelf).map((name) => join(this.#shelf, name))) {
+      const changed = statSync(other, { throwIfNoEntry: false })?.mtimeMs ?? Infinity;
+      if (changed < Date.now() - OUTDATED_AFTER_MS) rmSync(other, { recursive: true, force: true });
+    }
+  }
+
+  discard(): void {
+    rmSync(this.#entry, { recursive: true, force: true, maxRetries: 3 });
+  }
+}

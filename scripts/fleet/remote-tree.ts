@@ -1,0 +1,50 @@
+import { join } from "node:path";
+import { type LineEndRule, lineEndRules, UNCONVERTED } from "../git/line-ends.ts";
+import { type Entry, MODE, readBlobs } from "../git/objects.ts";
+import type { ScratchRepository } from "../git/scratch.ts";
+import { writeAtomically } from "../system/atomic-write.ts";
+import { batched } from "../system/batch.ts";
+import { lazy, unique } from "../system/collections.ts";
+import { foldersOf } from "../system/paths.ts";
+import type { Snapshot } from "./snapshot.ts";
+
+/** The tip of a remote's base branch, read without a checkout. File contents are fetched only when asked for. */
+export class RemoteTree implements Snapshot {
+  readonly blob = batched(async (oids: string[]) => {
+    await this.repository.fetchBlobs(unique(oids));
+    return readBlobs(this.repository.git, oids);
+  });
+  readonly lineEnds = batched((paths: string[]) => this.#lineEnds(paths));
+  readonly #folders = lazy(() => new Set([...this.tracked.keys()].flatMap(foldersOf)));
+
+  constructor(
+    readonly repository: ScratchRepository,
+    /** The tips of all its branches, by name. */
+    readonly tips: ReadonlyMap<string, string>,
+    readonly branch: string,
+    readonly tracked: ReadonlyMap<string, Entry>,
+  ) {}
+
+  get commit(): string {
+    return this.tips.get(this.branch)!;
+  }
+
+  async entry(path: string): Promise<Entry | undefined> {
+    return this.tracked.get(path) ?? (this.#folders().has(path) ? { mode: MODE.folder, oid: "" } : undefined);
+  }
+
+  read(path: string): Promise<Buffer> {
+    return this.blob(this.tracked.get(path)!.oid);
+  }
+
+  /** Git reads attributes from a work tree, so the files that bear on these paths are laid out as one. */
+  async #lineEnds(paths: string[]): Promise<LineEndRule[]> {
+    const folders = unique(paths.flatMap(foldersOf));
+    const candidates = [".gitattributes", ...folders.map((folder) => `${folder}/.gitattributes`)];
+    const files = candidates.filter((file) => this.tracked.get(file)?.mode.startsWith("100"));
+    if (files.length === 0) return paths.map(() => UNCONVERTED);
+    const tree = join(this.repository.dir, "attributes");
+    await Promise.all(files.map(async (file) => writeAtomically(join(tree, file), await this.read(file))));
+    return lineEndRules(this.repository.git, paths, {}, ["-C", tree, "--work-tree=."]);
+  }
+}

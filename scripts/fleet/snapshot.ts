@@ -1,0 +1,14 @@
+import type { LineEndRule } from "../git/line-ends.ts";
+import type { Entry } from "../git/objects.ts";
+
+/** A repository's files at one moment, as git stores them. Questions asked together are answered together. */
+export interface Snapshot {
+  /** The branch, where there is one. */
+  readonly branch: string | null;
+  readonly tracked: ReadonlyMap<string, Entry>;
+  /** What stands at a path: a file, link, submodule or folder. */
+  entry(path: string): Promise<Entry | undefined>;
+  /** The bytes of a file, or the target of a link. */
+  read(path: string): Promise<Buffer>;
+  lineEnds(path: string): Promise<LineEndRule>;
+}

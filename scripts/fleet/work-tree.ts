@@ -1,0 +1,117 @@
+import { lstatSync, readFileSync, readlinkSync, type Stats } from "node:fs";
+import { join } from "node:path";
+import { Git } from "../git/git.ts";
+import { hasCrlf, type LineEndRule, lineEndRules, stored, UNCONVERTED } from "../git/line-ends.ts";
+import { blobId, type Entry, listIndex, MODE } from "../git/objects.ts";
+import { isOn, readSettings } from "../git/settings.ts";
+import { batched } from "../system/batch.ts";
+import { memoized } from "../system/collections.ts";
+import { XportError } from "../system/error.ts";
+import { foldersOf, isRepositoryTop, repositoryTop } from "../system/paths.ts";
+import type { Snapshot } from "./snapshot.ts";
+
+interface Repository {
+  git: Git;
+  branch: string | null;
+  tracked: Map<string, Entry>;
+  settings: Map<string, string>;
+}
+
+/** A folder on disk, read as git would store it. Nothing is read through a link. */
+export class WorkTree implements Snapshot {
+  readonly branch: string | null;
+  readonly tracked: ReadonlyMap<string, Entry>;
+  /** The bytes on disk when the path was first read. */
+  readonly onDisk = memoized((path: string) => this.readNow(path));
+  readonly lineEnds = batched((paths: string[]) => this.#lineEnds(paths));
+
+  private constructor(
+    readonly dir: string,
+    readonly repository?: Repository,
+  ) {
+    this.branch = repository?.branch ?? null;
+    this.tracked = repository?.tracked ?? new Map();
+  }
+
+  /** Any folder, in a repository or not. */
+  static async of(dir: string): Promise<WorkTree> {
+    if (!repositoryTop(dir)) return new WorkTree(dir);
+    const git = Git.at(dir) ?? new Git(dir);
+    const head = git.text(["symbolic-ref", "--quiet", "--short", "HEAD"], { accept: [0, 1] });
+    const [branch, tracked, settings] = await Promise.all([head, listIndex(git), readSettings(git)]);
+    return new WorkTree(dir, { git, branch: branch || null, tracked, settings });
+  }
+
+  static checkout(dir: string): Promise<WorkTree> {
+    if (!isRepositoryTop(dir))
+      throw new XportError(
+        `${dir} is not the top of a git work tree. Clone the repository there, or correct the path.`,
+      );
+    return WorkTree.of(dir);
+  }
+
+  /** Where the disk cannot hold the executable bit, git keeps it in the index. */
+  get holdsExecutableBit(): boolean {
+    return isOn(this.setting("core.filemode"), process.platform !== "win32");
+  }
+
+  setting(key: string): string | undefined {
+    return this.repository?.settings.get(key);
+  }
+
+  async entry(path: string): Promise<Entry | undefined> {
+    const stats = this.stat(path);
+    if (!stats) return undefined;
+    const indexed = this.tracked.get(path);
+    if (stats.isDirectory()) {
+      const isRepository = indexed?.mode === MODE.submodule || isRepositoryTop(join(this.dir, path));
+      return { mode: isRepository ? MODE.submodule : MODE.folder, oid: indexed?.oid ?? "" };
+    }
+    return { mode: this.#modeOf(stats, indexed), oid: this.#idOf(await this.read(path)) };
+  }
+
+  async read(path: string): Promise<Buffer> {
+    const bytes = this.onDisk(path)!;
+    // Git leaves alone a file that was committed with CRLF.
+    if (!hasCrlf(bytes) || this.tracked.get(path)?.oid === this.#idOf(bytes)) return bytes;
+    return stored(bytes, await this.lineEnds(path));
+  }
+
+  stat(path: string): Stats | undefined {
+    const lstat = (name: string): Stats | undefined =>
+      lstatSync(join(this.dir, name), { throwIfNoEntry: false });
+    return foldersOf(path)
+      .toReversed()
+      .every((folder) => lstat(folder)?.isDirectory())
+      ? lstat(path)
+      : undefined;
+  }
+
+  /** Undefined where there is no file or link. */
+  readNow(path: string): Buffer | undefined {
+    const stats = this.stat(path);
+    if (!stats || stats.isDirectory()) return undefined;
+    if (stats.isSymbolicLink()) return readlinkSync(join(this.dir, path), "buffer");
+    if (stats.isFile()) return readFileSync(join(this.dir, path));
+    throw new XportError(`${path} is neither a file, a folder nor a link. Remove it.`);
+  }
+
+  #modeOf(stats: Stats, indexed?: Entry): string {
+    if (stats.isSymbolicLink()) return MODE.link;
+    if (indexed?.mode === MODE.link && !isOn(this.setting("core.symlinks"), true)) return MODE.link;
+    const executable = this.holdsExecutableBit ? stats.mode & 0o100 : indexed?.mode === MODE.executable;
+    return executable ? MODE.executable : MODE.file;
+  }
+
+  #idOf(bytes: Buffer): string {
+    return blobId(bytes, this.tracked.values().next().value?.oid ?? "");
+  }
+
+  #lineEnds(paths: string[]): Promise<LineEndRule[]> | LineEndRule[] {
+    if (!this.repository) return paths.map(() => UNCONVERTED);
+    return lineEndRules(this.repository.git, paths, {
+      autocrlf: this.setting("core.autocrlf"),
+      eol: this.setting("core.eol"),
+    });
+  }
+}

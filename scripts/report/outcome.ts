@@ -1,0 +1,41 @@
+import type { CheckResult, Delivery, RepoReport, Status, SyncResult, Tally } from "../../schema/results.ts";
+
+export type Result = CheckResult | SyncResult;
+
+const AFTER_DELIVERY: Record<Delivery["state"], Status> = {
+  written: "ok",
+  created: "ok",
+  updated: "ok",
+  unchanged: "ok",
+  closed: "ok",
+  declined: "ok",
+  skipped: "ok",
+  held: "drift",
+  failed: "error",
+};
+
+export function tally(statuses: Status[]): Tally {
+  const counts = { total: statuses.length, ok: 0, drift: 0, error: 0 };
+  for (const status of statuses) counts[status]++;
+  return counts;
+}
+
+export function worst(statuses: Status[]): Status {
+  return statuses.includes("error") ? "error" : statuses.includes("drift") ? "drift" : "ok";
+}
+
+/** What is left of a repository's drift once its delivery is counted. */
+export function standing({ status, delivery }: RepoReport): Status {
+  return delivery && status !== "error" ? AFTER_DELIVERY[delivery.state] : status;
+}
+
+export function outcome(result: Result): Status {
+  return worst(
+    result.command === "check" ? result.reports.map(({ severity }) => severity) : result.repos.map(standing),
+  );
+}
+
+/** The command's exit code for a result: 0 in step, 1 error, 2 drift. */
+export function exitCode(result: Result, failOn: "drift" | "error" = "drift"): 0 | 1 | 2 {
+  return ({ ok: 0, error: 1, drift: failOn === "drift" ? 2 : 0 } as const)[outcome(result)];
+}
