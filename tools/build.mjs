@@ -1,10 +1,16 @@
 // Bundles the executable and the library into dist/, or the folder given.
-// Unbundled, loading the libraries costs more than most checks.
+// Unbundled, loading the libraries costs more than most checks. --types adds the library's declarations.
+import { execFileSync } from "node:child_process";
 import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { parseArgs } from "node:util";
 import { build } from "esbuild";
 
-const [outdir = "dist"] = process.argv.slice(2);
+const { values, positionals } = parseArgs({
+  options: { types: { type: "boolean" } },
+  allowPositionals: true,
+});
+const [outdir = "dist"] = positionals;
 
 const { outputFiles, metafile } = await build({
   entryPoints: ["scripts/xport.ts", "scripts/index.ts"],
@@ -31,6 +37,18 @@ for (const { path, contents } of outputFiles) {
 }
 chmodSync(`${outdir}/xport.js`, 0o755);
 writeFileSync(`${outdir}/THIRD-PARTY-LICENSES.txt`, bundledPackages().map(licenceOf).join("\n\n"));
+if (values.types) emitTypes(`${outdir}/types`);
+
+function emitTypes(folder) {
+  rmSync(folder, { recursive: true, force: true });
+  const tsc = ["node_modules/typescript/bin/tsc", "--project", "tsconfig.build.json", "--outDir", folder];
+  execFileSync(process.execPath, tsc, { stdio: "inherit" });
+  // Only inner modules name Buffer, but a consumer's tsc reads those too, and would ask for @types/node.
+  for (const name of readdirSync(folder, { recursive: true }).filter((entry) => entry.endsWith(".d.ts"))) {
+    const path = join(folder, name);
+    writeFileSync(path, readFileSync(path, "utf8").replaceAll(/\bBuffer\b/g, "Uint8Array"));
+  }
+}
 
 function bundledPackages() {
   const folders = Object.keys(metafile.inputs).map(
