@@ -23,6 +23,11 @@ export async function pinDisagreements(
     ref && upstream.commit(ref),
   ]);
   const warnings = [
+    // A shallow clone seldom has tags, and gets a warning of its own.
+    tag &&
+      !tagged &&
+      !upstream.shallow &&
+      `pinned_tag ${tag} is not in the submodule. Fetch its tags, or correct it.`,
     tagged &&
       tagged !== commit &&
       `pinned_tag ${tag} names ${shortSha(tagged)}, not the pin. Correct one of them.`,

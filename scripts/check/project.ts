@@ -17,12 +17,13 @@ export class Project {
   readonly superproject: Superproject;
   readonly renames = memoized((upstream: Upstream) => new Renames(upstream));
   readonly #checkout = memoized((submodule: string) => Upstream.checkedOutAt(this.path(submodule)));
+  readonly #counts = new Map<string, Promise<number>>();
 
   constructor(
     readonly manifest: Manifest,
     private readonly cwd: string,
   ) {
-    this.sources = new SourceTree(manifest.root);
+    this.sources = new SourceTree(manifest.root, new Set(manifest.files));
     this.superproject = new Superproject(manifest.root);
   }
 
@@ -49,6 +50,13 @@ export class Project {
     const next = commandLine("git", "submodule", "update", "--init", "--", this.#typed(alias));
     verdict.error(`the submodule ${this.declared(alias).submodule} is not checked out.`, next);
     return undefined;
+  }
+
+  /** Counts once for all the rows that ask the same question. */
+  countOnce(question: string[], count: () => Promise<number>): Promise<number> {
+    const key = question.join("\0");
+    if (!this.#counts.has(key)) this.#counts.set(key, count());
+    return this.#counts.get(key)!;
   }
 
   /** A git command on an upstream's submodule, to be typed in the working folder. */

@@ -25,12 +25,18 @@ export function selectRows(rows: PlacedRow[], { areas = [], kinds = [], ids = []
   const narrowed = rows.filter(({ area, row }) => allows(areas, area) && allows(kinds, row.kind));
   if (narrowed.length === 0 && rows.length > 0)
     throw new XportError("no row has both that area and that kind. Drop a filter.");
-  const named = new Set(ids.map((id) => rowNamed(narrowed, id)));
+  const named = new Set(ids.map((id) => rowNamedAmong(narrowed, rows, id)));
   return ids.length === 0 ? narrowed : narrowed.filter((row) => named.has(row));
 }
 
+function rowNamedAmong(narrowed: PlacedRow[], all: PlacedRow[], name: string): PlacedRow {
+  if (!narrowed.some(isNamed(name)) && all.some(isNamed(name)))
+    throw new XportError(`the row "${name}" is not of that area or kind. Drop a filter.`);
+  return rowNamed(narrowed, name);
+}
+
 export function rowNamed(rows: PlacedRow[], name: string): PlacedRow {
-  const [found, ...others] = rows.filter((placed) => name === placed.row.id || name === qualified(placed));
+  const [found, ...others] = rows.filter(isNamed(name));
   if (!found) {
     const names = rows.map((placed) => (name.includes(":") ? qualified(placed) : placed.row.id));
     throw new XportError(`no row has the id "${name}". ${suggest(name, unique(names))}`);
@@ -39,6 +45,10 @@ export function rowNamed(rows: PlacedRow[], name: string): PlacedRow {
   throw new XportError(
     `several areas have a row "${name}". Name one of: ${[found, ...others].map(qualified).join(", ")}.`,
   );
+}
+
+function isNamed(name: string): (placed: PlacedRow) => boolean {
+  return (placed) => name === placed.row.id || name === qualified(placed);
 }
 
 function qualified({ area, row }: PlacedRow): string {

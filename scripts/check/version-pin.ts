@@ -30,6 +30,8 @@ export const versionPin: Checker<"version-pin"> = {
       );
     const commit = await requireCommit({ alias, upstream, sha, key: "the pin" }, verdict, project);
     if (!commit) return;
+    // The ref in .gitmodules may be a tag's name.
+    verdict.fields.pinned_sha = row.pinned_sha ?? commit;
     const pin = { row, upstream, commit, submodule };
     for (const warning of await pinDisagreements(pin, declared)) verdict.warn(warning);
     if (upstream.head === commit) return countDrift(pin, verdict, project);
@@ -60,10 +62,12 @@ async function countDrift(
       `the branch "${named}" in .gitmodules is not in the submodule, so origin/${branch.name} was used. Fetch or correct it.`,
     );
   }
-  // A cut history does not show that a branch is older than the pin; their dates do.
-  if (upstream.shallow && (await upstream.timeOf(branch.sha)) < (await upstream.timeOf(commit))) return;
   const cone = row.materialization === "full" ? [] : (row.sparse_cone ?? []);
-  const count = await upstream.count(commit, branch.sha, cone);
+  const count = await project.countOnce([upstream.git.dir, commit, branch.sha, ...cone], async () => {
+    // A cut history does not show that a branch is older than the pin; their dates do.
+    if (upstream.shallow && (await upstream.timeOf(branch.sha)) < (await upstream.timeOf(commit))) return 0;
+    return upstream.count(commit, branch.sha, cone);
+  });
   verdict.fields.drift_count = count;
   if (count === 0) return;
   const behind = `${upstream.shallow ? "at least " : ""}${plural(count, "commit")}`;

@@ -1,4 +1,4 @@
-import { existsSync, realpathSync } from "node:fs";
+import { existsSync, realpathSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import type { Problem } from "../../schema/results.ts";
 import { isRecord } from "../system/collections.ts";
@@ -76,12 +76,14 @@ export class IncludeTree {
     const matches = await glob(target, {
       cwd: dirname(from),
       followSymbolicLinks: false,
+      // Otherwise a link to a manifest would be left out, and its rows never checked.
+      onlyFiles: false,
       ignore: ["**/node_modules"],
     });
     const files = matches
       .toSorted()
       .map((match) => resolve(dirname(from), match))
-      .filter((file) => file !== from);
+      .filter((file) => file !== from && existsSync(file) && statSync(file).isFile());
     if (files.length === 0)
       this.warnings.push(document.problem(at, `${target} matches no file. Correct or remove it.`));
     return files;

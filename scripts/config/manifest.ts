@@ -30,6 +30,8 @@ export interface PlacedRow<R extends Row = Row> {
 /** A valid manifest, merged with its includes. Its paths and SHAs are spelt as git spells them. */
 export interface Manifest {
   root: string;
+  /** The files that it was loaded from, from the root. */
+  files: string[];
   upstreams: Map<string, UpstreamEntry>;
   sites: Map<string, Site>;
   rows: PlacedRow[];
@@ -57,6 +59,7 @@ export async function loadManifest(source: ManifestSource = {}): Promise<Manifes
   const warnings = [...tree.documents.flatMap(unknownKeys), ...tree.warnings];
   return {
     root,
+    files: tree.documents.map(({ file }) => file),
     upstreams: eachRespelt(upstreams),
     sites: eachRespelt(sites),
     rows: rows.map(placed),

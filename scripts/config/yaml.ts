@@ -27,7 +27,8 @@ export function parseYaml(text: string): Parsed {
   // The library's own test for repeated keys takes quadratic time.
   const composer = new Composer({ merge: true, uniqueKeys: false, stringKeys: true });
   const [document, second] = composer.compose(tokens, true, text.length);
-  if (!document) return unreadable([{ offset: 0, message: "the file is empty. Write a YAML value in it." }]);
+  if (!document || (!document.contents && document.errors.length === 0))
+    return unreadable([{ offset: 0, message: "the file is empty. Write a YAML value in it." }]);
   const faults = document.errors.slice(0, 20).map(({ pos, message }) => invalid(pos[0], message));
   if (second) faults.push(invalid(second.range[0], "the file holds more than one document. Keep one"));
   if (faults.length > 0) return unreadable(faults);

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, statSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { batched } from "../system/batch.ts";
 import { compareText, memoized } from "../system/collections.ts";
@@ -12,7 +12,9 @@ const SKIPPED = new Set(["node_modules", ".git", "dist"]);
 export class SourceTree {
   /** Every file under a path, which may itself be a file. */
   readonly files = memoized((area: string) => this.#list(area));
-  readonly sources = memoized((area: string) => this.files(area).filter(languageOf));
+  readonly sources = memoized((area: string) =>
+    this.files(area).filter((file) => languageOf(file) && !this.manifests.has(file)),
+  );
   readonly code = memoized((area: string) => this.sources(area).filter((file) => !isTestFile(file)));
   readonly tests = memoized((area: string) => this.sources(area).filter(isTestFile));
   /** Searches asked together read each file once. */
@@ -20,7 +22,11 @@ export class SourceTree {
     searchAll(all, (file) => this.text(file)),
   );
 
-  constructor(private readonly root: string) {}
+  /** Manifests are no source: a pattern would find itself in the one that states it. */
+  constructor(
+    private readonly root: string,
+    private readonly manifests: ReadonlySet<string>,
+  ) {}
 
   /** Empty for a binary file. */
   text(file: string): string {
@@ -29,7 +35,8 @@ export class SourceTree {
   }
 
   #list(area: string): string[] {
-    const stats = statSync(resolve(this.root, area), { throwIfNoEntry: false });
+    const path = resolve(this.root, area);
+    const stats = existsSync(path) ? statSync(path) : undefined;
     if (stats?.isDirectory()) return this.#below(area, []);
     return stats?.isFile() ? [area] : [];
   }

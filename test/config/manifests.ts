@@ -1,0 +1,33 @@
+import { rows } from "../support/project.ts";
+import type { Files } from "../support/repo.ts";
+import { Sandbox } from "../support/sandbox.ts";
+
+export const DECLARED = {
+  upstreams: { up: { submodule: "up", repo: "../up" } },
+  sites: { js: { path: "." } },
+};
+
+/** A manifest of rows that need no git. */
+export function holding(ids: string[], top: object = {}) {
+  return { ...DECLARED, rows: ids.map((id) => rows.lang({ id })), ...top };
+}
+
+export function load(files: Files, args: string[] = [], folder = ".") {
+  const sandbox = new Sandbox();
+  sandbox.write(files);
+  return sandbox.json(["check", ...args], { cwd: sandbox.path(folder) });
+}
+
+export function rowsOf({ reports, errors }) {
+  return errors ?? reports.map(({ area, id, file }) => `${area}:${id} ${file}`);
+}
+
+export function placed(problems) {
+  return problems?.map(
+    ({ file, line, column, message }) => `${[file, line, column].filter(Boolean).join(":")} ${message}`,
+  );
+}
+
+export function messagesOf({ errors }) {
+  return errors?.map(({ message }) => message);
+}
