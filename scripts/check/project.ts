@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import type { UpstreamEntry } from "../../schema/manifest.ts";
 import type { Manifest } from "../config/manifest.ts";
+import { withoutCredentials } from "../git/url.ts";
 import { SourceTree } from "../source/source-tree.ts";
 import { memoized } from "../system/collections.ts";
 import { relativePath } from "../system/paths.ts";
@@ -47,8 +48,11 @@ export class Project {
   async requireUpstream(alias: string, verdict: Verdict): Promise<Upstream | undefined> {
     const upstream = await this.checkout(alias);
     if (upstream) return upstream;
-    const next = commandLine("git", "submodule", "update", "--init", "--", this.#typed(alias));
-    verdict.error(`the submodule ${this.declared(alias).submodule} is not checked out.`, next);
+    const { submodule, repo } = this.declared(alias);
+    const next = (await this.superproject.gitlink(submodule))
+      ? commandLine("git", "submodule", "update", "--init", "--", this.#typed(alias))
+      : commandLine("git", "clone", "--", withoutCredentials(repo), this.#typed(alias));
+    verdict.error(`the submodule ${submodule} is not checked out.`, next);
     return undefined;
   }
 

@@ -55,6 +55,8 @@ class TaskList implements Progress {
             await job.run();
             all.title = `${++done} of ${jobs.length} done`;
           }
+          // A finished task gets a tick, which must not read as the last repository's verdict.
+          task.title = "nothing left to start";
         };
         const lanes = Array.from({ length: Math.min(atOnce, jobs.length) }, () => ({
           title: "starting",

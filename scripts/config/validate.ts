@@ -68,7 +68,9 @@ function* inObject(schema: TSchema, value: Record<string, unknown>, path: KeyPat
     if (innerSchema) yield* mismatches(innerSchema, inner, [...path, key]);
     else if (schema.additionalProperties === false) {
       misspelt.add(nearest(key, absent));
-      const cure = absent.length > 0 ? suggest(key, absent) : "Remove it.";
+      const cure = nearest(key, absent)
+        ? suggest(key, absent)
+        : `Remove it. The keys are: ${[...properties.keys()].join(", ")}.`;
       yield { path: [...path, key], part: "key", message: `unknown key${where}. ${cure}` };
     }
   }

@@ -53,5 +53,10 @@ export async function moveBranch(
   const refusal = /^!\t.*\t(.*)$/m.exec(stdout.toString())?.[1];
   if (!refusal) throw new GitError(`git push failed: ${reasonIn(stderr)}`);
   if (refusal.includes("stale info")) throw new RemoteMoved(`${branch} keeps moving. Run again.`);
+  const blocking = [...remote.tips.keys()].find(
+    (other) => branch.startsWith(`${other}/`) || other.startsWith(`${branch}/`),
+  );
+  if (blocking)
+    throw new XportError(`git cannot hold ${branch} beside the branch ${blocking}. Rename that one.`);
   throw new XportError(`the push to ${branch} was refused: ${refusal}; ${reasonIn(stderr)}`);
 }

@@ -31,7 +31,10 @@ export async function deliverCascade(
     delivery: { state, branch, url },
   });
   if (tip && !proposed)
-    return { ...delivery("held"), messages: [`a person has changed ${branch}, so it was left alone.`] };
+    return {
+      ...delivery("held"),
+      messages: [`a person has changed ${branch}, so it was left alone. Merge or delete it.`],
+    };
   if (proposed !== change)
     await moveBranch(remote, branch, await commitChanges(remote, changes, title, committer));
   if (!hosted) return delivery(proposed === change ? "unchanged" : tip ? "updated" : "created");

@@ -19,7 +19,7 @@ export async function deliverToWorkTree(tree: WorkTree, changes: Change[]): Prom
   const held = changes.filter((change, index) => !isRecoverable(change, committed[index]));
   const messages = held.map(
     ({ path }) =>
-      `${path} was left alone: it holds work that is not committed. Commit or remove it, and run again.`,
+      `${path} was left alone: git could not give it back, as it is edited, untracked or ignored. Commit it or move it away, and run again.`,
   );
   const safe = changes.filter((change) => !held.includes(change));
   const failures = await writeChanges(tree, safe);

@@ -1,7 +1,7 @@
 import { basename, resolve } from "node:path";
 import type { FleetFile, RepoEntry } from "../../schema/fleet.ts";
 import type { ForgeSettings } from "../forge/forge.ts";
-import { isUrl, parseRemote } from "../git/url.ts";
+import { isUrl, located, parseRemote } from "../git/url.ts";
 import { cleanPath } from "../system/paths.ts";
 
 /** A repository of the fleet, with the settings that apply to it. */
@@ -40,11 +40,6 @@ export function memberOf(written: string | RepoEntry, fleet: FleetFile, dir: str
     branch: entry.branch,
     forge,
   };
-}
-
-/** A URL as it is; a path made absolute. */
-export function located(location: string, dir: string): string {
-  return isUrl(location) ? location : resolve(dir, cleanPath(location));
 }
 
 /** The repository's `owner/name`, where the URL is on the forge's host. */

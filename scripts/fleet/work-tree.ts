@@ -1,9 +1,10 @@
 import { lstatSync, readFileSync, readlinkSync, type Stats } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { Git } from "../git/git.ts";
 import { hasCrlf, type LineEndRule, lineEndRules, stored, UNCONVERTED } from "../git/line-ends.ts";
 import { blobId, type Entry, listIndex, MODE } from "../git/objects.ts";
 import { isOn, readSettings } from "../git/settings.ts";
+import { located, repositoryKey } from "../git/url.ts";
 import { batched } from "../system/batch.ts";
 import { memoized } from "../system/collections.ts";
 import { XportError } from "../system/error.ts";
@@ -53,6 +54,19 @@ export class WorkTree implements Snapshot {
   /** Where the disk cannot hold the executable bit, git keeps it in the index. */
   get holdsExecutableBit(): boolean {
     return isOn(this.setting("core.filemode"), process.platform !== "win32");
+  }
+
+  /** The URL of its `origin`; a path is made absolute. */
+  get origin(): string | undefined {
+    const url = this.setting("remote.origin.url");
+    return url && located(url, this.dir);
+  }
+
+  /** Whether its remotes all bear another name than this URL. Mirrors, forks and host aliases keep the name. */
+  isStrangerTo(url: string): boolean {
+    const remotes = [...(this.repository?.settings ?? [])].filter(([key]) => /^remote\..+\.url$/.test(key));
+    const nameOf = (location: string): string => basename(repositoryKey(location)).toLowerCase();
+    return remotes.length > 0 && remotes.every(([, remote]) => nameOf(remote) !== nameOf(url));
   }
 
   setting(key: string): string | undefined {

@@ -1,3 +1,6 @@
+import { resolve } from "node:path";
+import { cleanPath } from "../system/paths.ts";
+
 export interface RemoteAddress {
   /** In lower case, without user or port. */
   host: string;
@@ -24,6 +27,11 @@ export function repositoryKey(url: string): string {
 
 export function isUrl(location: string): boolean {
   return location.startsWith("file://") || parseRemote(location) !== undefined;
+}
+
+/** A URL as it is; a path made absolute. */
+export function located(location: string, dir: string): string {
+  return isUrl(location) ? location : resolve(dir, cleanPath(location));
 }
 
 export function withoutCredentials(text: string): string {

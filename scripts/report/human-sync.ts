@@ -12,14 +12,16 @@ export function showSync({ repos, summary }: SyncResult, out: Terminal): void {
     showRepo(repo, out);
   if (quiet) return;
   out.gap();
-  out.line(`${plural(summary.total, "repository", "repositories")}: ${describeTally(summary)}`);
+  const delivered = repos.filter((repo) => repo.status === "drift" && standing(repo) === "ok").length;
+  const settled = delivered > 0 ? `; the drift of ${delivered} is dealt with` : "";
+  out.line(`${plural(summary.total, "repository", "repositories")}: ${describeTally(summary)}${settled}`);
   if (repos.some(({ status, delivery }) => status === "drift" && !delivery)) {
     out.line(
-      "next: ",
-      ["command", "xport sync --pr"],
-      " opens pull requests; ",
+      "next: run again with ",
+      ["command", "--pr"],
+      " to open pull requests, or ",
       ["command", "--fix"],
-      " writes work trees",
+      " to write work trees",
     );
   }
 }

@@ -23,7 +23,9 @@ async function planCopy(path: string, { bytes, mode }: Content, snapshot: Snapsh
   for (const folder of foldersOf(path)) {
     const found = await snapshot.entry(folder);
     if (found && found.mode !== MODE.folder)
-      throw new XportError(`${folder} is a folder in the template, but not here. Move one of them.`);
+      throw new XportError(
+        `${folder} is a folder in the template, but a file, link or submodule here. Move one of them.`,
+      );
   }
   const wanted = hasCrlf(bytes) ? stored(bytes, await snapshot.lineEnds(path)) : bytes;
   return holds(wanted) ? [] : [changeOf(path, before, { bytes: wanted, mode })];

@@ -55,16 +55,26 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
       return changes;
     };
     const run = async (): Promise<Delivered> => {
-      const { url, checkout } = member;
+      const { checkout } = member;
+      const url =
+        member.url ?? (options.deliver === "pr" ? (await WorkTree.checkout(checkout!)).origin : undefined);
       if (options.deliver === "fix" || !url) {
         if (options.deliver === "pr") throw new XportError('--pr needs a remote. Add "url".');
         if (!checkout) throw new XportError('--fix needs a work tree. Add "checkout".');
         const tree = await WorkTree.checkout(checkout);
+        if (url && tree.isStrangerTo(url))
+          throw new XportError(`${checkout} is a clone of another repository. Correct "checkout" or "url".`);
         const changes = await plan(tree);
         return options.deliver ? deliverToWorkTree(tree, changes) : {};
       }
       return visitRemote(await forges.access(url, member.forge), member.branch, async (remote) => {
-        if (!remote) throw new XportError("the repository is empty.");
+        if (!remote) {
+          report.status = "ok";
+          return {
+            warnings: ["the repository is empty. Push a first commit."],
+            delivery: options.deliver && { state: "skipped", branch: null, url: null },
+          };
+        }
         const changes = await plan(remote);
         if (!options.deliver) return {};
         const title = `chore(sync): cascade ${plural(changes.length, "file")} from ${basename(fleet.dir)}`;

@@ -5,7 +5,7 @@ import type { Fleet } from "../fleet/fleet.ts";
 import { WorkTree } from "../fleet/work-tree.ts";
 import { unique } from "../system/collections.ts";
 import { messageOf, XportError } from "../system/error.ts";
-import { cleanPath } from "../system/paths.ts";
+import { cleanPath, isRepositoryTop } from "../system/paths.ts";
 
 const MOST_BYTES = 100 * 1024 * 1024;
 
@@ -29,6 +29,9 @@ async function readLayer(dir: string): Promise<[string, Content][]> {
   const listed =
     (await tree.repository?.git.fields(["ls-files", "-z", "--cached", "--others", "--exclude-standard"])) ??
     filesBelow(dir);
+  const nested = listed.find((path) => isRepositoryTop(join(dir, path)));
+  if (nested)
+    throw new XportError(`${nested} is a git repository of its own. Make it a layer, or have git ignore it.`);
   const paths = unique(listed).filter((path) => tree.stat(path)?.isDirectory() === false);
   if (paths.length === 0)
     throw new XportError(`${dir} holds no file that git does not ignore. Add one, or remove the layer.`);

@@ -132,3 +132,41 @@ test.each([
     ],
   });
 });
+
+test("an empty repository is skipped, and a branch in the way is named", async () => {
+  const fleet = new TestFleet({ a: "new\n" });
+  fleet.repos.push({ url: fleet.box.repo("empty").dir });
+  expect(await fleet.syncOne("--pr")).toMatchObject({
+    code: 0,
+    warnings: [expect.stringContaining("empty")],
+    delivery: { state: "skipped" },
+  });
+
+  fleet.remote("api", { a: "old\n" }).bare.git("branch", "xport");
+  expect(await fleet.syncOne("api", "--pr")).toMatchObject({
+    code: 1,
+    messages: [expect.stringContaining("beside the branch xport")],
+  });
+});
+
+test("a checkout alone delivers to its origin, and a checkout of another repository is not written", async () => {
+  const fleet = new TestFleet({ a: "new\n" });
+  const { work, bare } = fleet.box.remote("api", { a: "old\n" });
+  const other = fleet.remote("other", { a: "old\n" }, { checkout: "../api" });
+  expect([(await fleet.syncOne("--fix")).code, work.read("a"), other.work.read("a")]).toEqual([
+    1,
+    "old\n",
+    "old\n",
+  ]);
+
+  fleet.repos[0] = { checkout: "../api" };
+  expect([(await fleet.syncOne("--pr")).code, bare.show(BRANCH, "a")]).toEqual([0, "new\n"]);
+});
+
+test("a repository inside the template is refused, not dropped", async () => {
+  const fleet = new TestFleet({ a: "1" });
+  fleet.box.repo("hub/template/nested", { b: "1" });
+  expect((await fleet.sync()).errors).toMatchObject([
+    { message: expect.stringContaining("nested/ is a git repository") },
+  ]);
+});
