@@ -1,6 +1,6 @@
 import * as Type from "@sinclair/typebox";
 import { Optional, type Static } from "@sinclair/typebox";
-import { closed, line, list, oneOf, path } from "./parts.ts";
+import { closed, flag, line, list, map, oneOf, path, pointer, text } from "./parts.ts";
 
 function webAddress(description: string): Type.TString {
   return Type.String({
@@ -27,6 +27,32 @@ const Forge = closed(
   "Where pull requests are opened.",
 );
 
+/** What the fleet, a group and a repository may each set. The most specific wins. */
+const settings = {
+  vars: Optional(map(Type.Unknown(), "Values for `.tmpl` files.")),
+  forge: Optional(Forge),
+};
+
+const Settings = closed(settings);
+
+const Layer = closed({
+  dir: path("A folder of canonical files."),
+  groups: Optional(list(text(), "Only for repositories in one of these groups.", 1)),
+  if_exists: Optional(path("Only for repositories that have this path.")),
+});
+
+const Rule = closed({
+  path: line("a glob", "The repository's paths that the rule decides."),
+  mode: Optional(
+    oneOf(["copy", "block", "merge", "create", "ignore"], "What the repository owns. Default: `copy`."),
+  ),
+  begin: Optional(text("For `block`: how the first marker line starts.")),
+  end: Optional(text("For `block`: how the last marker line starts.")),
+  arrays: Optional(oneOf(["replace", "union"], "For `merge`: what becomes of lists. Default: `replace`.")),
+  remove: Optional(list(pointer(), "For `merge`: keys to delete.")),
+  prune: Optional(flag("Deletes the tracked files that match and are in no layer.")),
+});
+
 const Repo = closed({
   name: Optional(
     line("a name", "`owner/name` on the forge, or any label where `url` or `checkout` is given."),
@@ -34,16 +60,34 @@ const Repo = closed({
   url: Optional(line("a git URL or path", "Where to fetch and push.")),
   checkout: Optional(path("A work tree, for `--fix`. Enough by itself.")),
   branch: Optional(branchName("The base branch. Default: the remote's HEAD, else `main`, else `master`.")),
-  forge: Optional(Forge),
+  groups: Optional(list(text(), "Its groups. A later one's settings win.")),
+  opt_out: Optional(map(text(), "Glob → reason. These paths are never written and never deleted.")),
+  ...settings,
+});
+
+const Watch = closed({
+  name: text("Its name in reports."),
+  file: Optional(path("A file that holds the value: whole, or at `pointer`.")),
+  pointer: Optional(pointer("Where the value is in a JSON or YAML `file`.")),
+  version: Optional(pointer("Where the version is inside that value, which then moves whole.")),
+  action: Optional(line("owner/name", "A GitHub Action, whose `uses:` pins move with their comments.")),
+  submodule: Optional(line("a git URL", "A submodule, which is only reported.")),
+  from: Optional(text("The repository whose value wins, instead of the newest.")),
 });
 
 export const FleetFile = Type.Object(
   {
     $schema: Optional(Type.String({ description: "For editors." })),
     version: Optional(Type.Literal(1, { description: "The format of this file." })),
-    templates: list(path(), "Folders of canonical files. A later one wins a path from an earlier one.", 1),
+    templates: Optional(
+      list(Type.Union([path(), Layer]), "Layers. A later one wins a path from an earlier one.", 1),
+    ),
+    rules: Optional(list(Rule, "How paths are kept in step. The last match wins.")),
+    retire: Optional(flag("Deletes unedited copies of files that have left the template.")),
+    groups: Optional(map(Type.Union([Settings, Type.Null()]), "Settings by group.")),
     repos: list(Type.Union([line("owner/name"), Repo]), "The members."),
-    forge: Optional(Forge),
+    watch: Optional(list(Watch, "Values of which the newest in the fleet wins.")),
+    ...settings,
   },
   {
     $schema: "http://json-schema.org/draft-07/schema#",
@@ -53,4 +97,9 @@ export const FleetFile = Type.Object(
 );
 
 export type FleetFile = Static<typeof FleetFile>;
+export type Settings = Static<typeof Settings>;
+export type LayerEntry = Static<typeof Layer>;
+export type Rule = Static<typeof Rule>;
+export type ModeName = NonNullable<Rule["mode"]>;
 export type RepoEntry = Static<typeof Repo>;
+export type Watch = Static<typeof Watch>;

@@ -46,3 +46,11 @@ export function flag(description?: string): Type.TBoolean {
 export function nullable<T extends TSchema>(schema: T): TUnion<[T, Type.TNull]> {
   return Type.Union([schema, Type.Null()]);
 }
+
+export function pointer(description?: string): TString {
+  return Type.String({
+    pattern: "^(/|$)",
+    title: 'a JSON pointer, such as "/scripts/test"',
+    ...(description && { description }),
+  });
+}

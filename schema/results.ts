@@ -84,9 +84,13 @@ export const CheckResult = Type.Object({
   warnings: list(Problem, "About the manifest files themselves."),
 });
 
+const Cause = oneOf(["stale", "edited", "unknown"]);
+
 const ChangeReport = Type.Object({
   path: string,
   action: oneOf(["add", "update", "delete"]),
+  cause: Optional(Cause),
+  notes: Optional(list(string)),
   diff: Optional(string),
 });
 
@@ -100,6 +104,7 @@ const Delivery = Type.Object({
     "declined",
     "skipped",
     "held",
+    "planned",
     "failed",
   ]),
   branch: nullable(string),
@@ -116,12 +121,46 @@ const RepoReport = Type.Object({
   delivery: Optional(Delivery),
 });
 
+const WatchReport = Type.Object({ name: string, newest: nullable(string), values: map(string) });
+
 export const SyncResult = Type.Object({
   version: Type.Literal(1),
   command: Type.Literal("sync"),
+  shard: Type.Object({ index: count, count }),
+  watch: list(WatchReport),
   repos: list(RepoReport),
   summary: Type.Object(tally),
+  warnings: list(string, "About the run as a whole."),
 });
+
+/** What decides one path in one repository. */
+export interface Explanation {
+  layer: string | null;
+  source: string | null;
+  passed_over: { layer: string; reason: string }[];
+  mode: string;
+  rule: { path: string; line: number; prune: boolean } | null;
+  opt_out: string | null;
+  vars: Record<string, { value: unknown; from: string }>;
+}
+
+export interface ExplainResult {
+  version: 1;
+  command: "explain";
+  path: string;
+  repos: ({ name: string } & (Explanation | { error: string }))[];
+}
+
+export interface LiftResult {
+  version: 1;
+  command: "lift";
+  repo: string;
+  path: string;
+  /** The template's file, from the fleet file. */
+  file: string;
+  state: "written" | "planned" | "unchanged" | "conflict";
+  diff: string;
+}
 
 export type Status = Static<typeof Status>;
 export type Problem = Static<typeof Problem>;
@@ -133,6 +172,8 @@ export type FieldsOf<K extends RowReport["kind"]> = Omit<ReportOf<K>, "kind" | k
 export type AreaSummary = Static<typeof AreaSummary>;
 export type CheckResult = Static<typeof CheckResult>;
 export type ChangeReport = Static<typeof ChangeReport>;
+export type Cause = Static<typeof Cause>;
+export type WatchReport = Static<typeof WatchReport>;
 export type Delivery = Static<typeof Delivery>;
 export type RepoReport = Static<typeof RepoReport>;
 export type SyncResult = Static<typeof SyncResult>;

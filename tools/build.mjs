@@ -1,7 +1,7 @@
 // Bundles the executable and the library into dist/, or the folder given.
 // Unbundled, loading the libraries costs more than most checks. --types adds the library's declarations.
 import { execFileSync } from "node:child_process";
-import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { parseArgs } from "node:util";
 import { build } from "esbuild";
@@ -25,6 +25,7 @@ const { outputFiles, metafile } = await build({
   mainFields: ["module", "main"],
   // Bundled CommonJS libraries still call require() for Node's own modules.
   banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
+  define: { STARTER_FILES: JSON.stringify(starterFiles()) },
   metafile: true,
   write: false,
   logLevel: "warning",
@@ -38,6 +39,24 @@ for (const { path, contents } of outputFiles) {
 chmodSync(`${outdir}/xport.js`, 0o755);
 writeFileSync(`${outdir}/THIRD-PARTY-LICENSES.txt`, bundledPackages().map(licenceOf).join("\n\n"));
 if (values.types) emitTypes(`${outdir}/types`);
+
+/** What `xport init --fleet` writes. */
+function starterFiles() {
+  const template = readdirSync("template", { recursive: true }).map(
+    (name) => `template/${name.replaceAll("\\", "/")}`,
+  );
+  const sources = [
+    ["fleet.yaml", "manifests/starter-fleet.yaml"],
+    ...template.toSorted().map((path) => [path, path]),
+  ];
+  return sources
+    .filter(([, source]) => statSync(source).isFile())
+    .map(([path, source]) => ({
+      path,
+      text: readFileSync(source, "utf8"),
+      executable: (statSync(source).mode & 0o100) > 0,
+    }));
+}
 
 function emitTypes(folder) {
   rmSync(folder, { recursive: true, force: true });

@@ -4,11 +4,13 @@ import manifest from "../../package.json" with { type: "json" };
 import { hasCode, messageOf, XportError } from "../system/error.ts";
 import { suggest } from "../system/words.ts";
 import { addCheck } from "./check.ts";
+import { addInit } from "./init.ts";
+import { addLift } from "./lift.ts";
 import { printFailure } from "./output.ts";
 import { addSchema } from "./schema.ts";
 import { addSync } from "./sync.ts";
 
-const COMMANDS = [addCheck, addSync, addSchema];
+const COMMANDS = [addCheck, addSync, addLift, addInit, addSchema];
 
 export async function main(args: string[]): Promise<void> {
   handleProcessEvents();

@@ -35,6 +35,18 @@ export function printResult(result: Result, flags: OutputFlags): void {
   process.stdout.write(FORMATS[flags.json ? "json" : flags.format](result, viewOf(flags)));
 }
 
+/** For the commands that have no formats beyond these two. */
+export function print<R extends object>(
+  result: R,
+  show: (result: R, out: Terminal) => void,
+  flags: Partial<OutputFlags>,
+): void {
+  const out = new Terminal(viewOf(flags));
+  const asJson = flags.json || flags.format === "json";
+  if (!asJson) show(result, out);
+  process.stdout.write(asJson ? json(result) : out.toString());
+}
+
 /** Reports a run that could not start. The arguments are read afresh, since they may be what failed to parse. */
 export function printFailure(error: unknown, args: string[]): void {
   const flags = ` ${args.join(" ").split(" -- ")[0]} `;

@@ -1,9 +1,11 @@
 import { readFileSync, statSync } from "node:fs";
 import type { Problem } from "../../schema/results.ts";
+import { isRecord } from "../system/collections.ts";
 import { decode } from "../system/encoding.ts";
 import { hasCode, messageOf, XportError } from "../system/error.ts";
 import { parseJson } from "./json.ts";
 import type { Fault, KeyPath, Parsed } from "./parsed.ts";
+import { valueAt } from "./pointer.ts";
 
 const MOST_BYTES = 16 * 1024 * 1024;
 
@@ -24,8 +26,8 @@ export class Document {
   /** Throws where the text does not parse. */
   constructor(
     readonly file: string,
-    text: string,
-    parse: (text: string) => Parsed,
+    readonly text: string,
+    private readonly parse: (text: string) => Parsed,
   ) {
     for (const end of text.matchAll(/\r\n?|\n/g)) this.#lineStarts.push(end.index + end[0].length);
     this.#parsed = parse(text);
@@ -46,6 +48,33 @@ export class Document {
     return { message: path.length > 0 ? `${spell(path)}: ${message}` : message, ...this.place(path, part) };
   }
 
+  /** Another text of the same file. */
+  withText(text: string): Document {
+    return new Document(this.file, text, this.parse);
+  }
+
+  /** `1.10`, where the value is 1.1. */
+  numberAsWritten(path: KeyPath): string {
+    const offset = this.#parsed.offsetOf(path, "value");
+    return (
+      /^[-+.\d][\w.+-]*/.exec(this.text.slice(offset, offset + 400))?.[0] ?? String(valueAt(this.value, path))
+    );
+  }
+
+  /** Equal for equal values, whatever their layout and the order of their keys; undefined for an absent one. */
+  identity(path: KeyPath, value = valueAt(this.value, path)): string | undefined {
+    if (Array.isArray(value))
+      return `[${value.map((item, index) => this.identity([...path, index], item)).join()}]`;
+    if (isRecord(value))
+      return `{${Object.keys(value)
+        .toSorted()
+        .map((key) => `${JSON.stringify(key)}:${this.identity([...path, key], value[key])}`)
+        .join()}}`;
+    if (typeof value !== "number") return JSON.stringify(value);
+    // Beyond this, different numbers read as one.
+    return Math.abs(value) > Number.MAX_SAFE_INTEGER ? this.numberAsWritten(path) : String(value);
+  }
+
   #placeAt(offset: number): Place {
     let [low, high] = [0, this.#lineStarts.length - 1];
     while (low < high) {
@@ -59,10 +88,14 @@ export class Document {
 
 /** Reads the file at `path`; `file` is its name in messages. */
 export async function readDocument(path: string, file: string): Promise<Document> {
-  return parseDocument(readLimited(path, file), file);
+  const document = await parseDocument(readLimited(path, file), file);
+  if (document.value === null)
+    throw new XportError([document.problem([], "the file is empty. Write a YAML value in it.")]);
+  return document;
 }
 
 export async function parseDocument(bytes: Buffer, file: string): Promise<Document> {
+  if (bytes.length > MOST_BYTES) throw new XportError([{ message: tooLarge(bytes.length), file }]);
   const parse = isYaml(file) ? (await import("./yaml.ts")).parseYaml : parseJson;
   return new Document(file, exactText(bytes, file), parse);
 }
@@ -83,15 +116,17 @@ function readLimited(path: string, file: string): Buffer {
   try {
     const stats = statSync(path);
     if (stats.isFile() && stats.size <= MOST_BYTES) return readFileSync(path);
-    message = stats.isFile()
-      ? `the file has ${stats.size} bytes, over the limit of 16 MiB. Split it.`
-      : "this is not a file. Name a JSON or YAML file.";
+    message = stats.isFile() ? tooLarge(stats.size) : "this is not a file. Name a JSON or YAML file.";
   } catch (error) {
     message = hasCode(error, "ENOENT")
       ? "no such file. Check the path."
       : `cannot be read: ${messageOf(error)}`;
   }
   throw new XportError([{ message, file }]);
+}
+
+function tooLarge(size: number): string {
+  return `the file has ${size} bytes, over the limit of 16 MiB. Split it.`;
 }
 
 function spell(path: KeyPath): string {

@@ -1,9 +1,11 @@
 import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { FleetFile } from "../../schema/fleet.ts";
+import { isRecord } from "../system/collections.ts";
 import { XportError } from "../system/error.ts";
 import { relativePath } from "../system/paths.ts";
 import { type Document, readDocument } from "./document.ts";
+import type { KeyPath } from "./parsed.ts";
 import { inFileOrder, schemaProblems } from "./validate.ts";
 
 const NAMES = ["fleet.yaml", "fleet.yml", "fleet.json"];
@@ -33,9 +35,26 @@ export async function readFleet(source: FleetSource): Promise<FleetDocument> {
   const cwd = resolve(source.cwd ?? ".");
   const path = findFleet(source);
   if (!path)
-    throw new XportError(`no fleet.yaml in ${cwd} or its manifests/. Write one, or name one with --fleet.`);
+    throw new XportError(
+      `no fleet.yaml in ${cwd} or its manifests/. Run xport init --fleet, or name one with --fleet.`,
+    );
   const document = await readDocument(path, relativePath(cwd, path));
   const problems = schemaProblems(FleetFile, document);
   if (problems.length > 0) throw new XportError(inFileOrder(problems));
-  return { dir: dirname(path), settings: document.value as FleetFile, document };
+  return { dir: dirname(path), settings: withVariablesAsWritten(document), document };
+}
+
+/** A valid fleet file's settings, in which `node: 22.10` renders as 22.10 and not as 22.1. */
+export function withVariablesAsWritten(document: Document): FleetFile {
+  const copy = (value: unknown, path: KeyPath): unknown => {
+    if (Array.isArray(value)) return value.map((item, index) => copy(item, [...path, index]));
+    if (isRecord(value))
+      return Object.fromEntries(
+        Object.entries(value).map(([key, inner]) => [key, copy(inner, [...path, key])]),
+      );
+    const written =
+      typeof value === "number" && path.includes("vars") ? document.numberAsWritten(path) : undefined;
+    return written === undefined || written === String(value) ? value : written;
+  };
+  return copy(document.value, []) as FleetFile;
 }

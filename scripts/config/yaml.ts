@@ -26,9 +26,10 @@ export function parseYaml(text: string): Parsed {
   if (typeof tokens === "number") return unreadable([{ offset: tokens, message: TOO_DEEP }]);
   // The library's own test for repeated keys takes quadratic time.
   const composer = new Composer({ merge: true, uniqueKeys: false, stringKeys: true });
-  const [document, second] = composer.compose(tokens, true, text.length);
-  if (!document || (!document.contents && document.errors.length === 0))
-    return unreadable([{ offset: 0, message: "the file is empty. Write a YAML value in it." }]);
+  const [document, second] = [...composer.compose(tokens, true, text.length)] as [
+    Document.Parsed,
+    Document.Parsed?,
+  ];
   const faults = document.errors.slice(0, 20).map(({ pos, message }) => invalid(pos[0], message));
   if (second) faults.push(invalid(second.range[0], "the file holds more than one document. Keep one"));
   if (faults.length > 0) return unreadable(faults);

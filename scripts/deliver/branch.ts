@@ -1,5 +1,5 @@
 import type { RemoteTree } from "../fleet/remote-tree.ts";
-import { RemoteMoved } from "../fleet/visit-remote.ts";
+import { RemoteMoved } from "../fleet/remote.ts";
 import { type CommitParts, type Committer, readCommit, writeCommit, writeTree } from "../git/commits.ts";
 import { GitError, reasonIn } from "../git/git.ts";
 import { XportError } from "../system/error.ts";

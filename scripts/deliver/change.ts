@@ -1,4 +1,4 @@
-import type { ChangeReport, Delivery } from "../../schema/results.ts";
+import type { Cause, ChangeReport, Delivery } from "../../schema/results.ts";
 import type { Snapshot } from "../fleet/snapshot.ts";
 import type { Entry } from "../git/objects.ts";
 import { unifiedDiff } from "../report/diff.ts";
@@ -19,6 +19,15 @@ export interface Change {
   before?: Entry;
   /** Absent for `delete`. */
   after?: Content;
+  /** Where the repository owns part of the file: the part that is the change. */
+  essence?: string;
+  /** What it replaces is a past version of the template, which git can give back from there. */
+  canonical?: boolean;
+  /** It raises a watched value, which no one has reviewed for this repository. */
+  watched?: boolean;
+  cause?: Cause;
+  /** Such as "retired from the template". */
+  notes?: string[];
 }
 
 /** What became of a plan, and what a person should know of it. */
@@ -40,19 +49,21 @@ export function byPath(a: { path: string }, b: { path: string }): number {
 export function fingerprint(changes: Change[]): string {
   const parts = changes
     .toSorted(byPath)
-    .map(({ path, after }) => [path, after ? `${after.mode} ${digest(after.bytes)}` : null]);
+    .map(({ path, after, essence }) => [
+      path,
+      essence ?? (after ? `${after.mode} ${digest(after.bytes)}` : null),
+    ]);
   return digest(JSON.stringify(parts)).slice(0, 32);
 }
 
 export async function reportChange(
-  { path, action, before, after }: Change,
+  change: Change,
   snapshot: Snapshot,
   withDiff?: boolean,
 ): Promise<ChangeReport> {
-  if (!withDiff) return { path, action };
-  return {
-    path,
-    action,
+  const { path, action, cause, notes, before, after } = change;
+  const diff = withDiff && {
     diff: unifiedDiff(path, before && { mode: before.mode, bytes: await snapshot.read(path) }, after),
   };
+  return { path, action, ...(cause && { cause }), ...(notes?.length && { notes }), ...diff };
 }

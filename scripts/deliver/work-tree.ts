@@ -10,7 +10,11 @@ import { commandLine } from "../system/words.ts";
 import type { Change, Delivered } from "./change.ts";
 
 /** Writes a plan into a work tree, without staging. What git could not give back is left, and named. */
-export async function deliverToWorkTree(tree: WorkTree, changes: Change[]): Promise<Delivered> {
+export async function deliverToWorkTree(
+  tree: WorkTree,
+  changes: Change[],
+  dryRun = false,
+): Promise<Delivered> {
   if (changes.length === 0) return {};
   const committed = await readEntries(
     tree.repository!.git,
@@ -21,6 +25,8 @@ export async function deliverToWorkTree(tree: WorkTree, changes: Change[]): Prom
     ({ path }) =>
       `${path} was left alone: git could not give it back, as it is edited, untracked or ignored. Commit it or move it away, and run again.`,
   );
+  if (dryRun)
+    return { delivery: { state: held.length > 0 ? "held" : "planned", branch: null, url: null }, messages };
   const safe = changes.filter((change) => !held.includes(change));
   const failures = await writeChanges(tree, safe);
   const unmarked = tree.holdsExecutableBit
@@ -57,9 +63,10 @@ export async function writeChanges(tree: WorkTree, changes: Change[]): Promise<s
   });
 }
 
-function isRecoverable({ before, after }: Change, committed: Entry | undefined): boolean {
+function isRecoverable({ before, after, canonical }: Change, committed: Entry | undefined): boolean {
   return (
     !before ||
+    canonical === true ||
     before.oid === committed?.oid ||
     (after !== undefined && before.oid === blobId(after.bytes, before.oid))
   );

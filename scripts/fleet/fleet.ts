@@ -1,5 +1,7 @@
 import type { Problem } from "../../schema/results.ts";
+import { contradictions } from "../config/fleet-checks.ts";
 import { type FleetDocument, type FleetSource, readFleet } from "../config/fleet.ts";
+import { inFileOrder } from "../config/validate.ts";
 import { repositoryKey } from "../git/url.ts";
 import { XportError } from "../system/error.ts";
 import { suggest } from "../system/words.ts";
@@ -12,25 +14,60 @@ export interface Fleet extends FleetDocument {
 export interface Selection {
   /** Members by name. Default: all. */
   repos?: string[];
+  /** Only members of one of these groups. */
+  groups?: string[];
 }
 
 /** Throws an `XportError` with every fault and contradiction, before anything is fetched. */
 export async function loadFleet(source: FleetSource): Promise<Fleet> {
   const read = await readFleet(source);
   const entries = read.settings.repos.map((entry) => memberOf(entry, read.settings, read.dir));
-  const problems = memberProblems(entries, read);
-  if (problems.length > 0) throw new XportError(problems);
-  return { ...read, members: entries.filter((member) => member !== undefined) };
+  const fleet = { ...read, members: entries.filter((member) => member !== undefined) };
+  const problems = [
+    ...contradictions(read.settings, read.document),
+    ...memberProblems(entries, read),
+    ...unknownSources(fleet),
+  ];
+  if (problems.length > 0) throw new XportError(inFileOrder(problems));
+  return fleet;
 }
 
-export function selectMembers(members: Member[], { repos = [] }: Selection): Member[] {
-  const names = new Set(members.map(({ name }) => name));
-  const unknown = repos.filter((name) => !names.has(name));
-  if (unknown.length > 0)
-    throw new XportError(
-      unknown.map((name) => ({ message: `the fleet has no repository "${name}". ${suggest(name, names)}` })),
-    );
-  return repos.length === 0 ? members : members.filter(({ name }) => repos.includes(name));
+export function selectMembers({ members }: Fleet, { repos = [], groups = [] }: Selection): Member[] {
+  const unknown = [
+    ...unknownAmong(
+      "repository",
+      repos,
+      members.map(({ name }) => name),
+    ),
+    ...unknownAmong(
+      "repository in a group",
+      groups,
+      members.flatMap((member) => member.groups),
+    ),
+  ];
+  if (unknown.length > 0) throw new XportError(unknown.map((message) => ({ message })));
+  const named = members.filter(({ name }) => repos.length === 0 || repos.includes(name));
+  const selected = named.filter(
+    (member) => groups.length === 0 || groups.some((group) => member.groups.includes(group)),
+  );
+  if (selected.length === 0 && members.length > 0)
+    throw new XportError("none of those repositories is in that group. Drop the names, or --group.");
+  return selected;
+}
+
+function unknownAmong(what: string, asked: string[], known: string[]): string[] {
+  return asked
+    .filter((name) => !known.includes(name))
+    .map((name) => `the fleet has no ${what} "${name}". ${suggest(name, new Set(known))}`);
+}
+
+function unknownSources({ settings, members, document }: Fleet): Problem[] {
+  const names = members.map(({ name }) => name);
+  return (settings.watch ?? []).flatMap(({ from }, index) =>
+    unknownAmong("repository", from ? [from] : [], names).map((message) =>
+      document.problem(["watch", index, "from"], message),
+    ),
+  );
 }
 
 function memberProblems(members: (Member | undefined)[], { document }: FleetDocument): Problem[] {

@@ -1,8 +1,14 @@
 import { basename, resolve } from "node:path";
-import type { FleetFile, RepoEntry } from "../../schema/fleet.ts";
+import type { FleetFile, RepoEntry, Settings } from "../../schema/fleet.ts";
 import type { ForgeSettings } from "../forge/forge.ts";
 import { isUrl, located, parseRemote } from "../git/url.ts";
 import { cleanPath } from "../system/paths.ts";
+
+export interface Variable {
+  value: unknown;
+  /** The level that set it: `fleet`, `group NAME` or `repository`. */
+  from: string;
+}
 
 /** A repository of the fleet, with the settings that apply to it. */
 export interface Member {
@@ -11,6 +17,10 @@ export interface Member {
   url?: string;
   checkout?: string;
   branch?: string;
+  groups: string[];
+  vars: Map<string, Variable>;
+  /** Glob → reason. */
+  optOut: Record<string, string>;
   forge: ForgeSettings;
 }
 
@@ -18,28 +28,43 @@ const OWNER_AND_NAME = /^\w[\w.-]*(\/(?!\.\.?(\/|$))[\w.-]+)+$/;
 
 /** Undefined where the entry says nowhere to find the repository. */
 export function memberOf(written: string | RepoEntry, fleet: FleetFile, dir: string): Member | undefined {
-  const entry =
+  const entry: RepoEntry =
     typeof written !== "string"
       ? written
       : isUrl(written) || /^[./]/.test(written)
         ? { url: written }
         : { name: written };
-  const forge = forgeOf({ ...fleet.forge, ...entry.forge });
+  const { branch, groups = [], opt_out: optOut = {} } = entry;
+  const settings = settingsOf(entry, fleet);
   const checkout = entry.checkout && resolve(dir, cleanPath(entry.checkout));
   const onForge =
     entry.name && OWNER_AND_NAME.test(entry.name)
-      ? `${forge.url}/${entry.name.replace(/\.git$/, "")}.git`
+      ? `${settings.forge.url}/${entry.name.replace(/\.git$/, "")}.git`
       : undefined;
   const url = entry.url ? located(entry.url, dir) : onForge;
   const place = url ?? checkout;
   if (!place) return undefined;
-  return {
-    name: entry.name ?? parseRemote(place)?.path ?? basename(place, ".git"),
-    url,
-    checkout,
-    branch: entry.branch,
-    forge,
-  };
+  const name = entry.name ?? parseRemote(place)?.path ?? basename(place, ".git");
+  return { name, url, checkout, branch, groups, optOut, ...settings };
+}
+
+/** The most specific setting wins: repository, then its last group, then the fleet. */
+export function settingsOf(
+  entry: Settings & { groups?: string[] },
+  fleet: FleetFile,
+): Pick<Member, "vars" | "forge"> {
+  const levels: [string, Settings][] = [
+    ["fleet", fleet],
+    ...(entry.groups ?? []).map((group): [string, Settings] => [
+      `group ${group}`,
+      fleet.groups?.[group] ?? {},
+    ]),
+    ["repository", entry],
+  ];
+  const vars = levels.flatMap(([from, level]) =>
+    Object.entries(level.vars ?? {}).map(([name, value]): [string, Variable] => [name, { value, from }]),
+  );
+  return { vars: new Map(vars), forge: forgeOf(levels.map(([, level]) => level.forge)) };
 }
 
 /** The repository's `owner/name`, where the URL is on the forge's host. */
@@ -53,10 +78,15 @@ export function nameOnForge(url: string, forge: ForgeSettings): string | undefin
     : undefined;
 }
 
-function forgeOf({
-  type = "github",
-  url = "https://github.com",
-  ...rest
-}: Partial<ForgeSettings>): ForgeSettings {
+/** A level that names another forge inherits no address, lest one forge's token go to the other. */
+function forgeOf(levels: Settings["forge"][]): ForgeSettings {
+  const {
+    type = "github",
+    url = "https://github.com",
+    ...rest
+  } = levels.reduce<Partial<ForgeSettings>>((outer, inner = {}) => {
+    if (inner.type && inner.type !== (outer.type ?? "github")) return inner;
+    return { ...outer, ...(inner.url && inner.url !== outer.url && { api_url: undefined }), ...inner };
+  }, {});
   return { type, url: url.replace(/\/+$/, ""), ...rest };
 }

@@ -29,6 +29,11 @@ export interface PathAt {
 
 const HEADER = /^([0-9a-f]{40,64}) (\w+) (\d+)$/;
 
+/** A submodule is a folder too. */
+export function isFolder({ mode }: Entry): boolean {
+  return mode === MODE.folder || mode === MODE.submodule;
+}
+
 /** The id that git gives these bytes, in a repository whose ids look like `sample`. */
 export function blobId(bytes: Buffer, sample: string): string {
   return createHash(sample.length === 64 ? "sha256" : "sha1")

@@ -1,16 +1,21 @@
-import type { RepoReport, SyncResult } from "../../schema/results.ts";
-import { plural } from "../system/words.ts";
+import type { RepoReport, SyncResult, WatchReport } from "../../schema/results.ts";
+import { unique } from "../system/collections.ts";
+import { commandLine, plural } from "../system/words.ts";
 import { standing } from "./outcome.ts";
 import { describeTally } from "./priority.ts";
 import type { Terminal } from "./terminal.ts";
 
-export function showSync({ repos, summary }: SyncResult, out: Terminal): void {
+const CAUSES = { stale: "stale", edited: "edited: replaces a local edit", unknown: "cause unknown" };
+
+export function showSync({ repos, summary, watch, warnings }: SyncResult, out: Terminal): void {
   const { quiet, verbose } = out.view;
   const notable = (repo: RepoReport): boolean =>
     repo.status !== "ok" || repo.delivery !== undefined || repo.warnings.length > 0;
   for (const repo of repos.filter((one) => (quiet ? standing(one) !== "ok" : verbose || notable(one))))
     showRepo(repo, out);
   if (quiet) return;
+  showWatch(watch, out);
+  for (const warning of warnings) out.line(["warning", "warning "], warning);
   out.gap();
   const delivered = repos.filter((repo) => repo.status === "drift" && standing(repo) === "ok").length;
   const settled = delivered > 0 ? `; the drift of ${delivered} is dealt with` : "";
@@ -29,12 +34,36 @@ export function showSync({ repos, summary }: SyncResult, out: Terminal): void {
 function showRepo(repo: RepoReport, out: Terminal): void {
   const { name, status, base, changes, messages, warnings, delivery } = repo;
   out.heading(status, name, base ?? "");
-  for (const { action, path, diff } of changes) {
-    out.detail(action.padEnd(7), path);
+  for (const { action, path, cause, notes = [], diff } of changes) {
+    const why = [
+      ...(cause && action !== "add" && (cause !== "stale" || notes.length === 0) ? [CAUSES[cause]] : []),
+      ...notes,
+    ];
+    out.detail(action.padEnd(7), path, "  ", [cause === "edited" ? "warning" : "faint", why.join("; ")]);
     if (diff) out.diff(diff);
   }
   if (delivery) out.detail([standing(repo), delivery.state], ` ${delivery.url ?? delivery.branch ?? ""}`);
+  const edited = changes.find(({ cause, action }) => cause === "edited" && action === "update");
+  if (edited && !delivery)
+    out.detail("to keep the edit, for everyone: ", [
+      "command",
+      commandLine("xport", "lift", name, edited.path),
+    ]);
   for (const message of messages) out.detail(message);
   for (const warning of warnings) out.detail(["warning", "warning: "], warning);
   if (status !== "ok") out.gap();
+}
+
+function showWatch(watch: WatchReport[], out: Terminal): void {
+  if (watch.length === 0) return;
+  // A checksum after the version would only push the other columns off the screen.
+  const cell = (value: string | null | undefined): string => value?.replace(/\+\S{16,}/, "+…") ?? "-";
+  const repos = unique(watch.flatMap(({ values }) => Object.keys(values))).toSorted();
+  out.gap();
+  out.table([
+    ["watched", ...watch.map(({ name }) => name)],
+    ["(newest)", ...watch.map(({ newest }) => cell(newest))],
+    ...repos.map((repo) => [repo, ...watch.map(({ values }) => cell(values[repo]))]),
+  ]);
+  out.gap();
 }

@@ -11,6 +11,7 @@ const AFTER_DELIVERY: Record<Delivery["state"], Status> = {
   declined: "ok",
   skipped: "ok",
   held: "drift",
+  planned: "drift",
   failed: "error",
 };
 

@@ -1,32 +1,68 @@
-import { byPath, type Change, changeOf, type Content } from "../deliver/change.ts";
+import { byPath, changeOf } from "../deliver/change.ts";
 import type { Snapshot } from "../fleet/snapshot.ts";
 import { hasCrlf, stored } from "../git/line-ends.ts";
-import { blobId, MODE } from "../git/objects.ts";
-import { XportError } from "../system/error.ts";
-import { foldersOf } from "../system/paths.ts";
+import { isFolder } from "../git/objects.ts";
+import { allOrProblems, XportError } from "../system/error.ts";
+import { collisionsInRepository, collisionsInTemplate } from "./collisions.ts";
+import { planDeletions } from "./deletions.ts";
+import type { Canon } from "./modes/mode.ts";
+import { modeOf } from "./modes/modes.ts";
+import { copyAt, explained, type Plan, type Planned } from "./planned.ts";
+import type { MemberTemplate } from "./template/member-template.ts";
 
-/** The changes that bring a snapshot in step with the template. Writes nothing. */
-export async function planMember(template: Map<string, Content>, snapshot: Snapshot): Promise<Change[]> {
-  const changes = await Promise.all(
-    [...template].map(([path, content]) => planCopy(path, content, snapshot)),
-  );
-  return changes.flat().toSorted(byPath);
+/** The changes that bring a snapshot in step with its template. Writes nothing, and throws every fault at once. */
+export async function planMember(view: MemberTemplate, snapshot: Snapshot): Promise<Plan> {
+  const managed = [...view.files].filter(([path]) => view.mayTouch(path));
+  refuse(collisionsInTemplate(managed));
+  const mends = await allOrProblems(managed.map(([path]) => planFile(path, view, snapshot)));
+  const deletions = await planDeletions(view, snapshot);
+  const changes = [...mends.flat(), ...deletions.changes].toSorted(byPath);
+  refuse(await collisionsInRepository(changes, snapshot));
+  return { changes, warnings: deletions.warnings.toSorted() };
 }
 
-async function planCopy(path: string, { bytes, mode }: Content, snapshot: Snapshot): Promise<Change[]> {
+export async function canonOf(path: string, view: MemberTemplate): Promise<Canon> {
+  const canon = { path, rule: view.template.ruleFor(path) ?? {}, version: await view.current(path) };
+  await modeOf(canon).validate?.(canon);
+  return canon;
+}
+
+async function planFile(path: string, view: MemberTemplate, snapshot: Snapshot): Promise<Planned[]> {
+  const canon = await canonOf(path, view);
   const before = await snapshot.entry(path);
-  const holds = (wanted: Buffer): boolean =>
-    before?.mode === mode && before.oid === blobId(wanted, before.oid);
-  if (holds(bytes)) return [];
-  if (before?.mode === MODE.folder || before?.mode === MODE.submodule)
-    throw new XportError(`${path} is a file in the template, but a folder here. Move one of them.`);
-  for (const folder of foldersOf(path)) {
-    const found = await snapshot.entry(folder);
-    if (found && found.mode !== MODE.folder)
-      throw new XportError(
-        `${folder} is a folder in the template, but a file, link or submodule here. Move one of them.`,
-      );
-  }
-  const wanted = hasCrlf(bytes) ? stored(bytes, await snapshot.lineEnds(path)) : bytes;
-  return holds(wanted) ? [] : [changeOf(path, before, { bytes: wanted, mode })];
+  if (!before || isFolder(before)) return [await planAddition(canon, view, snapshot)];
+  const [mode, copy] = [modeOf(canon), copyAt(snapshot, path, before)];
+  const mended = await mode.mend(copy, canon);
+  if (!mended) return [];
+  const { essence, ...after } = mended;
+  const past = await view.past(path);
+  const canonical = past.versions.some((version) => version.isStoredAs(before.oid));
+  return [
+    {
+      ...changeOf(path, before, after),
+      essence,
+      canonical,
+      ...explained(past, await mode.missed(copy, canon, past.versions)),
+      notes: [],
+    },
+  ];
+}
+
+async function planAddition(
+  { path, version }: Canon,
+  view: MemberTemplate,
+  snapshot: Snapshot,
+): Promise<Planned> {
+  const bytes = hasCrlf(version.bytes) ? stored(version.bytes, await snapshot.lineEnds(path)) : version.bytes;
+  const [latest] = await view.files.get(path)!.layer.history.commitsOf(path);
+  return {
+    ...changeOf(path, undefined, { bytes, mode: version.mode }),
+    cause: "stale",
+    commits: latest ? [latest] : [],
+    notes: [],
+  };
+}
+
+function refuse(messages: string[]): void {
+  if (messages.length > 0) throw new XportError(messages.map((message) => ({ message })));
 }

@@ -1,99 +1,92 @@
-import { basename } from "node:path";
+import { resolve } from "node:path";
 import type { RepoReport, SyncResult } from "../../schema/results.ts";
 import type { FleetSource } from "../config/fleet.ts";
-import { deliverCascade } from "../deliver/cascade.ts";
-import { type Change, type Delivered, reportChange } from "../deliver/change.ts";
-import { deliverToWorkTree } from "../deliver/work-tree.ts";
-import { loadFleet, type Selection, selectMembers } from "../fleet/fleet.ts";
+import { Courier, type DeliveryOptions } from "../deliver/courier.ts";
+import { type Fleet, loadFleet, type Selection, selectMembers } from "../fleet/fleet.ts";
 import { Forges } from "../fleet/forges.ts";
 import type { Member } from "../fleet/member.ts";
-import type { Snapshot } from "../fleet/snapshot.ts";
-import { visitRemote } from "../fleet/visit-remote.ts";
-import { WorkTree } from "../fleet/work-tree.ts";
-import { readCommitter } from "../git/commits.ts";
-import { Git } from "../git/git.ts";
+import { findTarget } from "../fleet/target.ts";
+import { Visitor } from "../fleet/visitor.ts";
 import { tally } from "../report/outcome.ts";
 import { lazy } from "../system/collections.ts";
-import { messageOf, XportError } from "../system/error.ts";
+import { XportError } from "../system/error.ts";
 import { type Pace, sideBySide } from "../system/progress.ts";
-import { plural } from "../system/words.ts";
+import { describeCascade, sourceName } from "./describe.ts";
 import { planMember } from "./plan.ts";
-import { readTemplate } from "./template.ts";
+import { MemberTemplate } from "./template/member-template.ts";
+import { Template } from "./template/template.ts";
+import { withWatched } from "./watch/plan-watch.ts";
+import { noSurvey, surveyFleet } from "./watch/survey.ts";
 
-export interface SyncOptions extends FleetSource, Selection, Pace {
-  /** Where to deliver: into work trees, or by pull request. Default: only report. */
-  deliver?: "fix" | "pr";
-  /** Gives each change a diff. */
-  diff?: boolean;
+export interface SyncOptions extends FleetSource, Selection, Pace, DeliveryOptions {
+  /** One work tree, offline, instead of the fleet. */
+  target?: string;
 }
 
 /** Compares a fleet with its template. Throws an `XportError` only where the run cannot start. */
 export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
   const fleet = await loadFleet(options);
-  const members = selectMembers(fleet.members, options);
-  const template = await readTemplate(fleet);
-  const forges = new Forges(options.progress);
-  const committer = lazy(() => readCommitter(new Git(fleet.dir)));
-  if (options.deliver === "pr")
-    for (const { url, forge } of members) if (url) await forges.hosting(url, forge);
-
-  const syncMember = async (member: Member): Promise<RepoReport> => {
-    const report: RepoReport = {
-      name: member.name,
-      status: "error",
-      base: null,
-      messages: [],
-      warnings: [],
-      changes: [],
-    };
-    const plan = async (snapshot: Snapshot): Promise<Change[]> => {
-      const changes = await planMember(template, snapshot);
-      report.changes = await Promise.all(
-        changes.map((change) => reportChange(change, snapshot, options.diff)),
-      );
-      Object.assign(report, { base: snapshot.branch, status: changes.length > 0 ? "drift" : "ok" });
-      return changes;
-    };
-    const run = async (): Promise<Delivered> => {
-      const { checkout } = member;
-      const url =
-        member.url ?? (options.deliver === "pr" ? (await WorkTree.checkout(checkout!)).origin : undefined);
-      if (options.deliver === "fix" || !url) {
-        if (options.deliver === "pr") throw new XportError('--pr needs a remote. Add "url".');
-        if (!checkout) throw new XportError('--fix needs a work tree. Add "checkout".');
-        const tree = await WorkTree.checkout(checkout);
-        if (url && tree.isStrangerTo(url))
-          throw new XportError(`${checkout} is a clone of another repository. Correct "checkout" or "url".`);
-        const changes = await plan(tree);
-        return options.deliver ? deliverToWorkTree(tree, changes) : {};
-      }
-      return visitRemote(await forges.access(url, member.forge), member.branch, async (remote) => {
-        if (!remote) {
-          report.status = "ok";
-          return {
-            warnings: ["the repository is empty. Push a first commit."],
-            delivery: options.deliver && { state: "skipped", branch: null, url: null },
-          };
-        }
-        const changes = await plan(remote);
-        if (!options.deliver) return {};
-        const title = `chore(sync): cascade ${plural(changes.length, "file")} from ${basename(fleet.dir)}`;
-        const body = changes.map(({ action, path }) => `- ${action} \`${path}\``).join("\n");
-        return deliverCascade(
-          { branch: "xport/cascade", title, body, changes },
-          remote,
-          await forges.hosting(url, member.forge),
-          await committer(),
-        );
-      });
-    };
-    try {
-      return Object.assign(report, await run());
-    } catch (error) {
-      if (report.status !== "error") report.delivery = { state: "failed", branch: null, url: null };
-      return { ...report, messages: [messageOf(error)] };
-    }
-  };
+  if (!fleet.settings.templates && !fleet.settings.watch?.length) {
+    throw new XportError([
+      fleet.document.problem([], 'the fleet has nothing to keep in step. Add "templates" or "watch".'),
+    ]);
+  }
+  const template = await Template.read(fleet);
+  const { members, warnings } = await membersFor(fleet, options);
+  const visitor = new Visitor(new Forges(options.progress));
+  const courier = await Courier.prepare(members, visitor, fleet.dir, options);
+  const survey = options.target
+    ? noSurvey(fleet)
+    : await surveyFleet(fleet, visitor, options, options.deliver === "fix");
+  const source = lazy(() => sourceName(template));
+  const syncMember = (member: Member): Promise<RepoReport> =>
+    courier.serve(member, async (snapshot) => {
+      const view = await MemberTemplate.of(template, member, snapshot);
+      const plan = await withWatched(await planMember(view, snapshot), survey.watched, view, snapshot);
+      return {
+        ...plan,
+        mayClose: survey.complete,
+        describe: async () => describeCascade(plan.changes, member, source()),
+      };
+    });
   const repos = await sideBySide(members, options, syncMember);
-  return { version: 1, command: "sync", repos, summary: tally(repos.map(({ status }) => status)) };
+  const blind = repos.some(({ changes }) => changes.some(({ cause }) => cause === "unknown"));
+  if (blind)
+    warnings.push(
+      "without the template's whole git history, a local edit cannot be told from a stale copy. Commit the template, in a full clone.",
+    );
+  return {
+    version: 1,
+    command: "sync",
+    shard: { index: 1, count: 1 },
+    watch: survey.watched.map((one) => one.report()),
+    repos,
+    summary: tally(repos.map(({ status }) => status)),
+    warnings: [...warnings, ...survey.warnings],
+  };
+}
+
+export async function membersFor(
+  fleet: Fleet,
+  options: SyncOptions,
+): Promise<{ members: Member[]; warnings: string[] }> {
+  if (options.target === undefined) {
+    const warnings =
+      fleet.members.length === 0 ? ['the fleet has no repositories. Add them under "repos".'] : [];
+    return { members: selectMembers(fleet, options), warnings };
+  }
+  const narrowed = options.repos?.length || options.groups?.length;
+  if (narrowed || (options.deliver && options.deliver !== "fix"))
+    throw new XportError("--target is one work tree, offline. Drop the flags that select or push.");
+  const { member, known } = await findTarget(fleet, resolve(options.cwd ?? ".", options.target));
+  if (known) return { members: [member], warnings: [] };
+  const stranger = `${options.target} is no member of the fleet, by its path or its origin`;
+  if (options.deliver)
+    throw new XportError(
+      `${stranger}, so its opt-outs are unknown and --fix is refused. Add it under "repos".`,
+    );
+  return {
+    members: [member],
+    warnings: [`${stranger}, so it was checked with the fleet's defaults. Add it under "repos".`],
+  };
 }

@@ -33,3 +33,9 @@ export function compareText(a: string, b: string): number {
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
+
+/** Orders versions number by number; a missing number is zero. */
+export function compareNumbers(a: number[], b: number[]): number {
+  const differences = (a.length > b.length ? a : b).map((_, index) => (a[index] ?? 0) - (b[index] ?? 0));
+  return differences.find((difference) => difference !== 0) ?? 0;
+}

@@ -29,3 +29,14 @@ export function problemsOf(error: unknown): Problem[] {
 export function hasCode(error: unknown, ...codes: string[]): boolean {
   return codes.includes((error as NodeJS.ErrnoException | undefined)?.code ?? "");
 }
+
+/** Like `Promise.all`, but it waits for every failure, and throws them as one. */
+export async function allOrProblems<T>(work: Promise<T>[]): Promise<T[]> {
+  const settled = await Promise.allSettled(work);
+  const failures = [
+    ...new Set(settled.flatMap((one) => (one.status === "rejected" ? [one.reason as unknown] : []))),
+  ];
+  if (failures.length > 0)
+    throw failures.length === 1 ? failures[0] : new XportError(failures.flatMap(problemsOf));
+  return Promise.all(work);
+}

@@ -10,36 +10,51 @@ import { MemberCache } from "./member-cache.ts";
 import { RemoteTree } from "./remote-tree.ts";
 
 const ATTEMPTS = 3;
+const FRESH_FOR_MS = 5 * 60 * 1000;
 
 /** The remote changed after it was read, so what was decided from it must be decided again. */
 export class RemoteMoved extends XportError {}
 
-/**
- * Reads a remote's base branch and hands it to `work`: undefined for an empty repository. `work` may be called again on
- * a fresh reading, where the remote moved meanwhile or the cache may be to blame for a failure.
- */
-export async function visitRemote<T>(
-  access: RemoteAccess,
-  branch: string | undefined,
-  work: (tree: RemoteTree | undefined) => Promise<T>,
-): Promise<T> {
-  let rebuilt = false;
-  for (let attempt = 1; ; attempt++) {
-    let cache: MemberCache | undefined;
-    try {
-      return await withTemporaryFolder(async (folder) => {
-        const repository = new ScratchRepository(folder, access);
-        const heads = await readHeads(repository, branch);
-        if (!heads) return work(undefined);
-        cache = new MemberCache(access.url, heads.tips.get(heads.base)!);
-        return work(await readTree(repository, heads, cache));
-      });
-    } catch (error) {
-      if (cache && !rebuilt && error instanceof GitError && !error.timedOut) {
-        cache.discard();
-        rebuilt = true;
-      } else if (!(error instanceof RemoteMoved) || attempt >= ATTEMPTS) throw error;
+/** A member's remote, read without a checkout. */
+export class Remote {
+  #last?: { heads: Heads | undefined; at: number };
+
+  constructor(
+    private readonly access: RemoteAccess,
+    private readonly branch?: string,
+  ) {}
+
+  /**
+   * Hands the base branch to `work`: undefined for an empty repository. `work` is called again on a fresh reading where
+   * the remote moved meanwhile, or the cache may be to blame for a failure.
+   */
+  async visit<T>(work: (tree: RemoteTree | undefined) => Promise<T>): Promise<T> {
+    let rebuilt = false;
+    for (let attempt = 1; ; attempt++) {
+      let cache: MemberCache | undefined;
+      try {
+        return await withTemporaryFolder(async (folder) => {
+          const repository = new ScratchRepository(folder, this.access);
+          const heads = await this.#heads(repository);
+          if (!heads) return work(undefined);
+          cache = new MemberCache(this.access.url, heads.tips.get(heads.base)!);
+          return work(await readTree(repository, heads, cache));
+        });
+      } catch (error) {
+        this.#last = undefined;
+        if (cache && !rebuilt && error instanceof GitError && !error.timedOut) {
+          cache.discard();
+          rebuilt = true;
+        } else if (!(error instanceof RemoteMoved) || attempt >= ATTEMPTS) throw error;
+      }
     }
+  }
+
+  /** Two visits in one run share a reading. A lease keeps one that has aged from costing anyone's work. */
+  async #heads(repository: ScratchRepository): Promise<Heads | undefined> {
+    if (!this.#last || Date.now() - this.#last.at > FRESH_FOR_MS)
+      this.#last = { heads: await readHeads(repository, this.branch), at: Date.now() };
+    return this.#last.heads;
   }
 }
 

@@ -1,0 +1,40 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { isBinary } from "../system/encoding.ts";
+import { withTemporaryFolder } from "../system/temporary-folder.ts";
+import { Git } from "./git.ts";
+
+export interface Sides {
+  ours: Buffer;
+  base: Buffer;
+  theirs: Buffer;
+}
+
+export interface Merged {
+  /** With conflict markers where it is not clean; for a binary file, ours. */
+  bytes: Buffer;
+  clean: boolean;
+}
+
+/** Git exits with the number of conflicts, up to 127. */
+const ANSWERS = Array.from({ length: 128 }, (_, code) => code);
+
+export async function mergeThreeWays(sides: Sides, labels = ["ours", "base", "theirs"]): Promise<Merged> {
+  const { ours, base, theirs } = sides;
+  if (ours.equals(base)) return { bytes: theirs, clean: true };
+  if (theirs.equals(base) || theirs.equals(ours)) return { bytes: ours, clean: true };
+  if ([ours, base, theirs].some(isBinary)) return { bytes: ours, clean: false };
+  return withTemporaryFolder(async (folder) => {
+    for (const [name, bytes] of Object.entries(sides)) writeFileSync(join(folder, name), bytes);
+    const args = [
+      "merge-file",
+      "--stdout",
+      ...labels.flatMap((label) => ["-L", label]),
+      "ours",
+      "base",
+      "theirs",
+    ];
+    const { code, stdout } = await new Git(folder).run(args, { accept: ANSWERS });
+    return { bytes: stdout, clean: code === 0 };
+  });
+}

@@ -1,0 +1,41 @@
+import { changeOf } from "../deliver/change.ts";
+import type { Snapshot } from "../fleet/snapshot.ts";
+import { isFolder } from "../git/objects.ts";
+import { unique } from "../system/collections.ts";
+import { explained, type Plan } from "./planned.ts";
+import type { MemberTemplate } from "./template/member-template.ts";
+
+/** Deleting is asked for: by a rule's `prune`, or by `retire`. */
+export async function planDeletions(view: MemberTemplate, snapshot: Snapshot): Promise<Plan> {
+  const { template } = view;
+  const pruning = template.rules.filter(({ prune }) => prune).map(({ path }) => template.glob(path));
+  const matching =
+    pruning.length === 0
+      ? []
+      : [...snapshot.tracked.keys()].filter((path) => pruning.some((matches) => matches(path)));
+  const onceHeld = template.fleet.settings.retire
+    ? (await Promise.all(view.layers.map(({ history }) => history.paths()))).flat()
+    : [];
+  const retired = new Set(onceHeld.filter((path) => (template.ruleFor(path)?.mode ?? "copy") === "copy"));
+  const orphans = unique([...matching, ...retired]).filter(
+    (path) => snapshot.tracked.has(path) && !view.files.has(path) && view.mayTouch(path),
+  );
+  const plan: Plan = { changes: [], warnings: [] };
+  const judge = async (path: string): Promise<void> => {
+    const pruned = template.ruleFor(path)?.prune;
+    const before = pruned || retired.has(path) ? await snapshot.entry(path) : undefined;
+    if (!before || isFolder(before)) return;
+    const past = await view.past(path);
+    const canonical = past.versions.some((version) => version.isStoredAs(before.oid));
+    const { cause } = explained(past, canonical ? 0 : undefined);
+    const notes = [pruned ? "pruned: in no layer of the template" : "retired from the template"];
+    if (pruned || canonical)
+      plan.changes.push({ ...changeOf(path, before, undefined), canonical, cause, commits: [], notes });
+    else
+      plan.warnings.push(
+        `${path} has left the template, but is kept: it is no known version of it. Delete it, or opt out of it.`,
+      );
+  };
+  await Promise.all(orphans.map(judge));
+  return plan;
+}

@@ -1,0 +1,29 @@
+import { resolve } from "node:path";
+import { findFleet } from "../config/fleet.ts";
+import { changeOf } from "../deliver/change.ts";
+import { writeChanges } from "../deliver/work-tree.ts";
+import { WorkTree } from "../fleet/work-tree.ts";
+import { MODE } from "../git/objects.ts";
+import { XportError } from "../system/error.ts";
+import { relativePath } from "../system/paths.ts";
+
+/** `manifests/starter-fleet.yaml` and `template/`, put in by the build: npm would drop or rename dot files. */
+declare const STARTER_FILES: { path: string; text: string; executable: boolean }[];
+
+/** Writes a `fleet.yaml` and the starter template, and overwrites nothing. */
+export async function initFleet(cwd: string): Promise<{ written: string[]; kept: string[] }> {
+  const existing = findFleet({ cwd });
+  if (existing)
+    throw new XportError(`${relativePath(cwd, existing)} exists already. Edit it, or move it away.`);
+  const tree = await WorkTree.of(resolve(cwd));
+  const fresh = STARTER_FILES.filter(({ path }) => !tree.stat(path));
+  const changes = fresh.map(({ path, text, executable }) =>
+    changeOf(path, undefined, { bytes: Buffer.from(text), mode: executable ? MODE.executable : MODE.file }),
+  );
+  const failures = await writeChanges(tree, changes);
+  if (failures.length > 0) throw new XportError(failures.map((message) => ({ message })));
+  return {
+    written: fresh.map(({ path }) => path),
+    kept: STARTER_FILES.filter((file) => !fresh.includes(file)).map(({ path }) => path),
+  };
+}

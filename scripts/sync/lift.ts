@@ -1,0 +1,131 @@
+import { posix } from "node:path";
+import { diffLines } from "diff";
+import type { LiftResult } from "../../schema/results.ts";
+import type { FleetSource } from "../config/fleet.ts";
+import { changeOf, type Content } from "../deliver/change.ts";
+import { writeChanges } from "../deliver/work-tree.ts";
+import { loadFleet, selectMembers } from "../fleet/fleet.ts";
+import { Forges } from "../fleet/forges.ts";
+import type { Snapshot } from "../fleet/snapshot.ts";
+import { Visitor } from "../fleet/visitor.ts";
+import { mergeThreeWays } from "../git/merge-file.ts";
+import { isFolder } from "../git/objects.ts";
+import { unifiedDiff } from "../report/diff.ts";
+import { XportError } from "../system/error.ts";
+import { cleanPath } from "../system/paths.ts";
+import { suggest } from "../system/words.ts";
+import type { Canon, Copy } from "./modes/mode.ts";
+import { modeOf } from "./modes/modes.ts";
+import { canonOf } from "./plan.ts";
+import { copyAt } from "./planned.ts";
+import { type Managed, MemberTemplate } from "./template/member-template.ts";
+import { Template } from "./template/template.ts";
+import { TEMPLATE_SUFFIX, type Version } from "./template/version.ts";
+
+export interface LiftOptions extends FleetSource {
+  repo: string;
+  path: string;
+  dryRun?: boolean;
+}
+
+interface Lifted {
+  file: Managed;
+  /** Absent where the copy holds no edit. */
+  merged?: Content & { clean: boolean };
+}
+
+/** Brings a repository's edit into the template, merged three ways so that it undoes no newer change there. */
+export async function lift(options: LiftOptions): Promise<LiftResult> {
+  const path = cleanPath(options.path);
+  const fleet = await loadFleet(options);
+  const member = selectMembers(fleet, { repos: [options.repo] })[0]!;
+  const template = await Template.read(fleet);
+  const visitor = new Visitor(new Forges());
+  const liftFrom = async (snapshot: Snapshot | undefined): Promise<Lifted> => {
+    if (!snapshot) throw new XportError(`${member.name} is empty.`);
+    return planLift(path, await MemberTemplate.of(template, member, snapshot), snapshot);
+  };
+  let lifted = await visitor.read(member, liftFrom, true);
+  if (!lifted.merged && member.url && member.checkout) lifted = await visitor.remote(member, liftFrom);
+  return { version: 1, command: "lift", repo: member.name, path, ...(await deliver(lifted, options.dryRun)) };
+}
+
+async function planLift(path: string, view: MemberTemplate, snapshot: Snapshot): Promise<Lifted> {
+  const file = view.files.get(path);
+  if (!file)
+    throw new XportError(
+      `${path} is in no layer that applies to ${view.member.name}. ${suggest(path, view.files.keys())}`,
+    );
+  if (TEMPLATE_SUFFIX.test(file.source))
+    throw new XportError(
+      `${path} is rendered, so an edit cannot be traced back. Edit ${file.layer.dir}/${file.source} by hand.`,
+    );
+  const entry = await snapshot.entry(path);
+  if (!entry || isFolder(entry))
+    throw new XportError(`${view.member.name} has no file ${path}, so there is nothing to lift.`);
+  const [canon, copy, past] = [
+    await canonOf(path, view),
+    copyAt(snapshot, path, entry),
+    await view.past(path),
+  ];
+  const mode = modeOf(canon);
+  if (
+    (await mode.adopt(copy, canon)).equals(canon.version.bytes) ||
+    (await mode.missed(copy, canon, past.versions)) !== undefined
+  )
+    return { file };
+  if (!past.complete)
+    throw new XportError(
+      "without the template's whole git history, lifting could undo newer changes. Commit the template, in a full clone.",
+    );
+  const { base, theirs } = await startingPoint(copy, canon, past.versions);
+  const merged = await mergeThreeWays({ ours: canon.version.bytes, base: base.bytes, theirs }, [
+    "template",
+    "base",
+    view.member.name,
+  ]);
+  const ownsMode = (canon.rule.mode ?? "copy") === "copy" && copy.mode !== base.mode;
+  return { file, merged: { ...merged, mode: ownsMode ? copy.mode : canon.version.mode } };
+}
+
+/** The version that the copy is closest to. Among equals the oldest, which shows a conflict where a newer would hide it. */
+async function startingPoint(
+  copy: Copy,
+  canon: Canon,
+  past: Version[],
+): Promise<{ base: Version; theirs: Buffer }> {
+  const measure = async (base: Version): Promise<{ base: Version; theirs: Buffer; distance: number }> => {
+    const theirs = await modeOf(canon).adopt(copy, { ...canon, version: base });
+    const parts = diffLines(base.bytes.toString("latin1"), theirs.toString("latin1"), {
+      maxEditLength: 2000,
+    });
+    return {
+      base,
+      theirs,
+      distance:
+        parts?.reduce((sum, part) => sum + (part.added || part.removed ? part.count : 0), 0) ??
+        Number.MAX_SAFE_INTEGER,
+    };
+  };
+  // A version from before the file had markers, or parsed, is no candidate.
+  const candidates = await Promise.all(
+    [...past.toReversed(), canon.version].map((version) => measure(version).catch(() => [])),
+  );
+  return candidates.flat().toSorted((a, b) => a.distance - b.distance)[0]!;
+}
+
+async function deliver(
+  { file, merged }: Lifted,
+  dryRun?: boolean,
+): Promise<Pick<LiftResult, "file" | "state" | "diff">> {
+  const { layer, source, version } = file;
+  const name = posix.join(layer.dir, source);
+  const diff = merged ? unifiedDiff(name, version, merged) : "";
+  if (merged && !merged.clean) return { file: name, state: "conflict", diff };
+  if (!diff) return { file: name, state: "unchanged", diff };
+  const [failure] = dryRun
+    ? []
+    : await writeChanges(layer.tree, [changeOf(source, await layer.tree.entry(source), merged)]);
+  if (failure) throw new XportError(failure);
+  return { file: name, state: dryRun ? "planned" : "written", diff };
+}

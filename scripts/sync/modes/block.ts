@@ -1,0 +1,108 @@
+import { lineEndOf, splice } from "../../config/splice.ts";
+import { digest } from "../../system/cache.ts";
+import { decode, encode } from "../../system/encoding.ts";
+import { XportError } from "../../system/error.ts";
+import { type Canon, indexWhere, type Mode, readPlainFile } from "./mode.ts";
+
+/** A file, and the block in it: its marker lines and all between them. */
+class Marked {
+  /** With LF line ends; undefined where the file has no markers. */
+  readonly block?: string;
+  readonly #text: string;
+  readonly #save: (text: string) => Buffer;
+  readonly #span?: [number, number];
+
+  constructor(bytes: Buffer, { rule }: Canon, file: string) {
+    // One character a byte, so that what is not UTF-8 comes through unharmed.
+    const saved = decode(bytes);
+    const wide = saved.encoding !== "utf-8";
+    const mark = saved.marked ? "\xEF\xBB\xBF" : "";
+    this.#text = wide ? bytewise(saved.text) : bytes.toString("latin1", mark.length);
+    this.#save = (text) =>
+      wide ? encode(Buffer.from(text, "latin1").toString(), saved) : Buffer.from(mark + text, "latin1");
+    this.#span = findBlock(this.#text, bytewise(rule.begin!.trim()), bytewise(rule.end!.trim()), file);
+    this.block = this.#span && this.#text.slice(...this.#span).replaceAll("\r\n", "\n");
+  }
+
+  /** The file with this block in place of its own, or appended. */
+  with(block: string): Buffer {
+    const text = this.#text;
+    const eol = lineEndOf(this.#span ? text.slice(this.#span[0]) : text);
+    const lines = block.split("\n").join(eol);
+    if (this.#span) return this.#save(splice(text, ...this.#span, lines));
+    const gap = text === "" || /\n\r?\n$/.test(text) ? "" : text.endsWith("\n") ? eol : eol + eol;
+    return this.#save(text + gap + lines + eol);
+  }
+}
+
+/** The repository owns all outside the markers. */
+export const block: Mode = {
+  validate: async (canon) => void canonicalBlock(canon),
+
+  async mend(copy, canon) {
+    const wanted = canonicalBlock(canon);
+    const theirs = new Marked(await readPlainFile(copy, canon), canon, canon.path);
+    return theirs.block === wanted
+      ? undefined
+      : { bytes: theirs.with(wanted), mode: copy.mode, essence: digest(wanted) };
+  },
+
+  async missed(copy, canon, past) {
+    const theirs = new Marked(await copy.read(), canon, canon.path).block;
+    return theirs === undefined
+      ? past.length
+      : indexWhere(past, ({ bytes }) => blockIfAny(bytes, canon) === theirs);
+  },
+
+  async adopt(copy, canon) {
+    const theirs = new Marked(await readPlainFile(copy, canon), canon, canon.path).block;
+    return templateFile(canon).with(theirs ?? canonicalBlock(canon));
+  },
+};
+
+function templateFile(canon: Canon): Marked {
+  return new Marked(canon.version.bytes, canon, `the template's ${canon.path}`);
+}
+
+function canonicalBlock(canon: Canon): string {
+  const found = templateFile(canon).block;
+  if (found !== undefined) return found;
+  throw new XportError(
+    `the template's ${canon.path} has no line that starts with "${canon.rule.begin}". Add its markers.`,
+  );
+}
+
+function blockIfAny(bytes: Buffer, canon: Canon): string | undefined {
+  try {
+    return new Marked(bytes, canon, canon.path).block;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A marker starts its line, so a block may quote its own in mid-line. */
+function findBlock(text: string, begin: string, end: string, file: string): [number, number] | undefined {
+  const longestFirst = [begin, end].toSorted((a, b) => b.length - a.length);
+  const markers = [...text.matchAll(/^[ \t]*([^\r\n]+)/gm)].flatMap((line) => {
+    const marker = longestFirst.find((start) => line[1]!.startsWith(start));
+    return marker ? [{ begins: marker === begin, start: line.index, end: line.index + line[0].length }] : [];
+  });
+  const [first, second] = markers;
+  if (!first) return undefined;
+  if (markers.length === 2 && first.begins && !second!.begins) return [first.start, second!.end];
+  const lineOf = (offset: number): number => text.slice(0, offset).split("\n").length;
+  const seen = markers
+    .slice(0, 6)
+    .map(({ begins, start }) => `${begins ? "begin" : "end"} on line ${lineOf(start)}`);
+  throw new XportError([
+    {
+      file,
+      line: lineOf(first.start),
+      message: `the markers must be one begin, then one end, but are: ${seen.join(", ")}. Mend them by hand.`,
+    },
+  ]);
+}
+
+function bytewise(text: string): string {
+  return Buffer.from(text).toString("latin1");
+}
