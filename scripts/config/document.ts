@@ -72,7 +72,9 @@ export class Document {
         .join()}}`;
     if (typeof value !== "number") return JSON.stringify(value);
     // Beyond this, different numbers read as one.
-    return Math.abs(value) > Number.MAX_SAFE_INTEGER ? this.numberAsWritten(path) : String(value);
+    return Number.isFinite(value) && Math.abs(value) > Number.MAX_SAFE_INTEGER
+      ? this.numberAsWritten(path)
+      : String(value);
   }
 
   #placeAt(offset: number): Place {

@@ -11,6 +11,9 @@ export const jsonSyntax: Syntax = {
 
   add(text, path, donor) {
     const container = nodeAt({ text, path: path.slice(0, -1) });
+    // A file that holds `null` counts as empty.
+    if (!container.children)
+      return this.add(splice(text, container.offset, spanOf(container).end, "{}"), path, donor);
     const key = container.type === "object" ? `${JSON.stringify(path.at(-1))}: ` : "";
     const opensUp = container.type === "object" && (path.length === 1 || text.trim().includes("\n"));
     return [

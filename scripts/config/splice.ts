@@ -10,7 +10,7 @@ export interface Bracketed extends Span {
   children: Span[];
 }
 
-const COMMENT = String.raw`\/\/.*|\/\*(?:[^*]|\*(?!\/))*\*\/|#.*`;
+const COMMENT = String.raw`\/\/[^\r\n]*|\/\*(?:[^*]|\*(?!\/))*\*\/|#[^\r\n]*`;
 const UP_TO_COMMA = new RegExp(String.raw`(?:\s|${COMMENT})*`, "y");
 const REST_OF_LINE = new RegExp(String.raw`(?:[ \t]|${COMMENT})*`, "y");
 
@@ -29,6 +29,17 @@ export function startOfLine(text: string, offset: number): number {
 /** Before the line's end. */
 export function endOfLine(text: string, offset: number): number {
   return skip(/[^\r\n]*/y, text, offset);
+}
+
+export function columnAt(text: string, offset: number): number {
+  return offset - startOfLine(text, offset);
+}
+
+/** Moves all lines but the first to the right, or to the left. */
+export function indented(source: string, by: number, eol: string): string {
+  const [first, ...rest] = source.split(/\r?\n/);
+  const surplus = new RegExp(`^ {0,${Math.max(0, -by)}}`);
+  return [first, ...rest.map((line) => line && line.replace(surplus, " ".repeat(Math.max(0, by))))].join(eol);
 }
 
 export function indentAt(text: string, offset: number): string {
@@ -84,10 +95,13 @@ export function removeChild(text: string, { children }: Bracketed, index: number
   const child = children[index]!;
   const comma = commaAfter(text, child);
   const rest = comma === undefined ? text : splice(text, comma, comma + 1);
-  const hasOwnLines =
-    startsLine(rest, child.start) && skip(REST_OF_LINE, rest, child.end) === endOfLine(rest, child.end);
-  const end = comma === undefined ? child.end : skip(/[ \t]*/y, rest, child.end);
-  const removed = hasOwnLines ? withoutLines(rest, child) : splice(rest, child.start, end);
+  const lineEnd = skip(REST_OF_LINE, rest, child.end);
+  const endsLine = lineEnd === endOfLine(rest, lineEnd);
+  const end = comma === undefined || endsLine ? child.end : skip(/[ \t]*/y, rest, child.end);
+  const removed =
+    endsLine && startsLine(rest, child.start)
+      ? withoutLines(rest, { start: child.start, end: lineEnd })
+      : splice(rest, child.start, end);
   const before = comma === undefined && index > 0 ? commaAfter(text, children[index - 1]!) : undefined;
   if (before === undefined) return removed;
   return splice(removed, before, /^, *$/.test(text.slice(before, child.start)) ? child.start : before + 1);

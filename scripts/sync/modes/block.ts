@@ -1,6 +1,7 @@
+import { isUtf8 } from "node:buffer";
 import { lineEndOf, splice } from "../../config/splice.ts";
 import { digest } from "../../system/cache.ts";
-import { decode, encode } from "../../system/encoding.ts";
+import { decode, type Decoded, encode } from "../../system/encoding.ts";
 import { XportError } from "../../system/error.ts";
 import { type Canon, indexWhere, type Mode, readPlainFile } from "./mode.ts";
 
@@ -18,10 +19,11 @@ class Marked {
     const wide = saved.encoding !== "utf-8";
     const mark = saved.marked ? "\xEF\xBB\xBF" : "";
     this.#text = wide ? bytewise(saved.text) : bytes.toString("latin1", mark.length);
-    this.#save = (text) =>
-      wide ? encode(Buffer.from(text, "latin1").toString(), saved) : Buffer.from(mark + text, "latin1");
+    this.#save = (text) => (wide ? widened(text, saved, file) : Buffer.from(mark + text, "latin1"));
+    if (wide && !this.#save(this.#text).equals(bytes))
+      throw new XportError([{ file, message: "the file is not valid UTF-16. Save it as UTF-8." }]);
     this.#span = findBlock(this.#text, bytewise(rule.begin!.trim()), bytewise(rule.end!.trim()), file);
-    this.block = this.#span && this.#text.slice(...this.#span).replaceAll("\r\n", "\n");
+    this.block = this.#span && this.#text.slice(...this.#span).replaceAll(/\r+\n/g, "\n");
   }
 
   /** The file with this block in place of its own, or appended. */
@@ -100,6 +102,14 @@ function findBlock(text: string, begin: string, end: string, file: string): [num
       line: lineOf(first.start),
       message: `the markers must be one begin, then one end, but are: ${seen.join(", ")}. Mend them by hand.`,
     },
+  ]);
+}
+
+function widened(text: string, saved: Decoded, file: string): Buffer {
+  const bytes = Buffer.from(text, "latin1");
+  if (isUtf8(bytes)) return encode(bytes.toString(), saved);
+  throw new XportError([
+    { file, message: "the file is UTF-16, and the block for it is not Unicode. Save that block as UTF-8." },
   ]);
 }
 

@@ -31,7 +31,11 @@ export function mergeSteps(theirs: Document, ours: Document, rule: Partial<Rule>
       ),
     ]);
   }
-  return [...(ours.value === null ? [] : sets([])), ...removals(theirs, rule)];
+  const steps = ours.value === null ? [] : sets([]);
+  const outsideSteps = rule.remove?.filter(
+    (pointer) => !steps.some(({ path }) => pointer.startsWith(`${pointerOf(path)}/`)),
+  );
+  return [...steps, ...removals(theirs, outsideSteps)];
 }
 
 /** An empty map asks for nothing, so it is no leaf. */
@@ -52,7 +56,7 @@ function appends(theirs: Document, ours: Document, path: KeyPath): Step[] {
   return steps;
 }
 
-function removals(theirs: Document, { remove = [] }: Partial<Rule>): Step[] {
+function removals(theirs: Document, remove: string[] = []): Step[] {
   const outermost = [...new Set(remove)].filter(
     (pointer) => !remove.some((other) => pointer.startsWith(`${other}/`)),
   );

@@ -10,11 +10,11 @@ import { type Canon, type Copy, indexWhere, type Mode, readPlainFile } from "./m
 export const merge: Mode = {
   async validate(canon) {
     const { document } = await openTemplate(canon);
-    const leaves = leavesOf(document.value).map(pointerOf);
+    const leaves = leavesOf(document.value ?? {}).map(pointerOf);
     const contested = canon.rule.remove?.find(
       (pointer) =>
         valueAt(document.value, pathIn(document.value, pointer)) !== undefined ||
-        leaves.some((leaf) => leaf && pointer.startsWith(`${leaf}/`)),
+        leaves.some((leaf) => pointer.startsWith(`${leaf}/`)),
     );
     if (contested !== undefined)
       throw new XportError(
