@@ -91,7 +91,7 @@ export class Document {
 /** Reads the file at `path`; `file` is its name in messages. */
 export async function readDocument(path: string, file: string): Promise<Document> {
   const document = await parseDocument(readLimited(path, file), file);
-  if (document.value === null)
+  if (document.value === null && isYaml(file))
     throw new XportError([document.problem([], "the file is empty. Write a YAML value in it.")]);
   return document;
 }
