@@ -10,5 +10,7 @@ export interface Snapshot {
   entry(path: string): Promise<Entry | undefined>;
   /** The bytes of a file, or the target of a link. */
   read(path: string): Promise<Buffer>;
+  /** In a work tree: the bytes that HEAD has of a file. */
+  committed?(path: string): Promise<Buffer | undefined>;
   lineEnds(path: string): Promise<LineEndRule>;
 }

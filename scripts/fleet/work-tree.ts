@@ -2,7 +2,7 @@ import { lstatSync, readFileSync, readlinkSync, type Stats } from "node:fs";
 import { basename, join } from "node:path";
 import { Git } from "../git/git.ts";
 import { hasCrlf, type LineEndRule, lineEndRules, stored, UNCONVERTED } from "../git/line-ends.ts";
-import { blobId, type Entry, listIndex, MODE } from "../git/objects.ts";
+import { blobId, type Entry, listIndex, MODE, readObjects } from "../git/objects.ts";
 import { isOn, readSettings } from "../git/settings.ts";
 import { located, repositoryKey } from "../git/url.ts";
 import { batched } from "../system/batch.ts";
@@ -25,6 +25,11 @@ export class WorkTree implements Snapshot {
   /** The bytes on disk when the path was first read. */
   readonly onDisk = memoized((path: string) => this.readNow(path));
   readonly lineEnds = batched((paths: string[]) => this.#lineEnds(paths));
+  readonly committed = batched(async (paths: string[]) => {
+    const names = paths.map((path) => `HEAD:${path}`);
+    const objects = this.repository ? await readObjects(this.repository.git, names) : [];
+    return paths.map((_, index) => objects[index]?.bytes);
+  });
 
   private constructor(
     readonly dir: string,

@@ -2,7 +2,7 @@
 import type { Change } from "../deliver/change.ts";
 import type { Snapshot } from "../fleet/snapshot.ts";
 import { MODE } from "../git/objects.ts";
-import { groupBy } from "../system/collections.ts";
+import { groupBy, unique } from "../system/collections.ts";
 import { foldersOf } from "../system/paths.ts";
 import type { Managed } from "./template/member-template.ts";
 
@@ -26,6 +26,11 @@ export async function collisionsInRepository(changes: Change[], snapshot: Snapsh
   const deleted = new Set(changes.filter(({ action }) => action === "delete").map(({ path }) => path));
   const staying = [...snapshot.tracked.keys()].filter((path) => !deleted.has(path));
   const byName = new Map(staying.map((path) => [folded(path), path]));
+  const foldersByName = new Map(unique(staying.flatMap(foldersOf)).map((path) => [folded(path), path]));
+  // Two folders whose names differ only in case become one, which harms no file.
+  const twinOf = (path: string): string | undefined =>
+    [path, ...foldersOf(path)].map((name) => byName.get(folded(name))).find(Boolean) ??
+    foldersByName.get(folded(path));
   const judge = async (path: string): Promise<string | never[]> => {
     const found = await snapshot.entry(path);
     const isEmptied =
@@ -37,7 +42,7 @@ export async function collisionsInRepository(changes: Change[], snapshot: Snapsh
       if (mode !== MODE.folder)
         return `${path} collides with ${folder}, which is a file, link or submodule here. Move it, or opt out of ${path}.`;
     }
-    const twin = snapshot.tracked.has(path) ? undefined : byName.get(folded(path));
+    const twin = snapshot.tracked.has(path) ? undefined : twinOf(path);
     return twin
       ? `${path} collides with ${twin}: their names differ only in case. Rename it, or opt out of ${path}.`
       : [];

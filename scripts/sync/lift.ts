@@ -1,5 +1,4 @@
 import { posix } from "node:path";
-import { diffLines } from "diff";
 import type { LiftResult } from "../../schema/results.ts";
 import type { FleetSource } from "../config/fleet.ts";
 import { changeOf, type Content } from "../deliver/change.ts";
@@ -9,11 +8,12 @@ import { Forges } from "../fleet/forges.ts";
 import type { Snapshot } from "../fleet/snapshot.ts";
 import { Visitor } from "../fleet/visitor.ts";
 import { mergeThreeWays } from "../git/merge-file.ts";
-import { isFolder } from "../git/objects.ts";
+import { isFolder, MODE } from "../git/objects.ts";
 import { unifiedDiff } from "../report/diff.ts";
 import { XportError } from "../system/error.ts";
 import { cleanPath } from "../system/paths.ts";
 import { suggest } from "../system/words.ts";
+import { sidesOf } from "./lift-sides.ts";
 import type { Canon, Copy } from "./modes/mode.ts";
 import { modeOf } from "./modes/modes.ts";
 import { canonOf } from "./plan.ts";
@@ -63,55 +63,41 @@ async function planLift(path: string, view: MemberTemplate, snapshot: Snapshot):
   const entry = await snapshot.entry(path);
   if (!entry || isFolder(entry))
     throw new XportError(`${view.member.name} has no file ${path}, so there is nothing to lift.`);
+  if ((entry.mode === MODE.link) !== (file.version.mode === MODE.link))
+    throw new XportError(
+      `${path} is a link on one side and a file on the other. Change ${file.layer.dir}/${file.source} by hand.`,
+    );
   const [canon, copy, past] = [
     await canonOf(path, view),
     copyAt(snapshot, path, entry),
     await view.past(path),
   ];
-  const mode = modeOf(canon);
-  if (
-    (await mode.adopt(copy, canon)).equals(canon.version.bytes) ||
-    (await mode.missed(copy, canon, past.versions)) !== undefined
-  )
-    return { file };
+  if (!(await holdsEdit(copy, canon, past.versions))) return { file };
   if (!past.complete)
     throw new XportError(
       "without the template's whole git history, lifting could undo newer changes. Commit the template, in a full clone.",
     );
-  const { base, theirs } = await startingPoint(copy, canon, past.versions);
+  const { base, theirs } = await sidesOf(copy, canon, past.versions);
   const merged = await mergeThreeWays({ ours: canon.version.bytes, base: base.bytes, theirs }, [
     "template",
     "base",
     view.member.name,
   ]);
-  const ownsMode = (canon.rule.mode ?? "copy") === "copy" && copy.mode !== base.mode;
-  return { file, merged: { ...merged, mode: ownsMode ? copy.mode : canon.version.mode } };
+  const liftsMode = ownsMode(canon) && copy.mode !== base.mode;
+  return { file, merged: { ...merged, mode: liftsMode ? copy.mode : canon.version.mode } };
 }
 
-/** The version that the copy is closest to. Among equals the oldest, which shows a conflict where a newer would hide it. */
-async function startingPoint(
-  copy: Copy,
-  canon: Canon,
-  past: Version[],
-): Promise<{ base: Version; theirs: Buffer }> {
-  const measure = async (base: Version): Promise<{ base: Version; theirs: Buffer; distance: number }> => {
-    const theirs = await modeOf(canon).adopt(copy, { ...canon, version: base });
-    const parts = diffLines(base.bytes.toString("latin1"), theirs.toString("latin1"), {
-      maxEditLength: 2000,
-    });
-    return {
-      base,
-      theirs,
-      distance:
-        parts?.reduce((sum, part) => sum + (part.added || part.removed ? part.count : 0), 0) ??
-        Number.MAX_SAFE_INTEGER,
-    };
-  };
-  // A version from before the file had markers, or parsed, is no candidate.
-  const candidates = await Promise.all(
-    [...past.toReversed(), canon.version].map((version) => measure(version).catch(() => [])),
+async function holdsEdit(copy: Copy, canon: Canon, past: Version[]): Promise<boolean> {
+  if (ownsMode(canon) && [canon.version, ...past].every(({ mode }) => mode !== copy.mode)) return true;
+  const { adopt, missed } = modeOf(canon);
+  return (
+    !(await adopt(copy, canon)).equals(canon.version.bytes) && (await missed(copy, canon, past)) === undefined
   );
-  return candidates.flat().toSorted((a, b) => a.distance - b.distance)[0]!;
+}
+
+/** Whether the executable bit is the template's. */
+function ownsMode({ rule }: Canon): boolean {
+  return (rule.mode ?? "copy") === "copy";
 }
 
 async function deliver(

@@ -1,14 +1,15 @@
 import { byPath, changeOf } from "../deliver/change.ts";
 import type { Snapshot } from "../fleet/snapshot.ts";
 import { hasCrlf, stored } from "../git/line-ends.ts";
-import { isFolder } from "../git/objects.ts";
+import { blobId, isFolder } from "../git/objects.ts";
 import { allOrProblems, XportError } from "../system/error.ts";
 import { collisionsInRepository, collisionsInTemplate } from "./collisions.ts";
 import { planDeletions } from "./deletions.ts";
-import type { Canon } from "./modes/mode.ts";
+import type { Canon, Copy } from "./modes/mode.ts";
 import { modeOf } from "./modes/modes.ts";
 import { copyAt, explained, type Plan, type Planned } from "./planned.ts";
 import type { MemberTemplate } from "./template/member-template.ts";
+import type { Version } from "./template/version.ts";
 
 /** The changes that bring a snapshot in step with its template. Writes nothing, and throws every fault at once. */
 export async function planMember(view: MemberTemplate, snapshot: Snapshot): Promise<Plan> {
@@ -36,7 +37,9 @@ async function planFile(path: string, view: MemberTemplate, snapshot: Snapshot):
   if (!mended) return [];
   const { essence, ...after } = mended;
   const past = await view.past(path);
-  const canonical = past.versions.some((version) => version.isStoredAs(before.oid));
+  const canonical =
+    past.versions.some((version) => version.isStoredAs(before.oid)) ||
+    (essence !== undefined && (await isEarlierFix(copy, canon, past.versions, snapshot)));
   return [
     {
       ...changeOf(path, before, after),
@@ -46,6 +49,21 @@ async function planFile(path: string, view: MemberTemplate, snapshot: Snapshot):
       notes: [],
     },
   ];
+}
+
+/** Whether a partly owned file is just what HEAD has, with a past version of the template applied. */
+async function isEarlierFix(copy: Copy, canon: Canon, past: Version[], snapshot: Snapshot): Promise<boolean> {
+  const bytes = await snapshot.committed?.(canon.path);
+  if (!bytes) return false;
+  const committed = { ...copy, oid: blobId(bytes, copy.oid), read: async () => bytes };
+  if (committed.oid === copy.oid) return false;
+  for (const version of past) {
+    const mended = await modeOf(canon)
+      .mend(committed, { ...canon, version })
+      .catch(() => undefined);
+    if (mended && blobId(mended.bytes, copy.oid) === copy.oid) return true;
+  }
+  return false;
 }
 
 async function planAddition(

@@ -50,11 +50,6 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
       };
     });
   const repos = await sideBySide(members, options, syncMember);
-  const blind = repos.some(({ changes }) => changes.some(({ cause }) => cause === "unknown"));
-  if (blind)
-    warnings.push(
-      "without the template's whole git history, a local edit cannot be told from a stale copy. Commit the template, in a full clone.",
-    );
   return {
     version: 1,
     command: "sync",
@@ -62,8 +57,21 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
     watch: survey.watched.map((one) => one.report()),
     repos,
     summary: tally(repos.map(({ status }) => status)),
-    warnings: [...warnings, ...survey.warnings],
+    warnings: [...warnings, ...(await historyWarnings(template, repos)), ...survey.warnings],
   };
+}
+
+async function historyWarnings({ fleet, layers }: Template, repos: RepoReport[]): Promise<string[]> {
+  const blind = repos.some(({ changes }) => changes.some(({ cause }) => cause === "unknown"));
+  const retiring = fleet.settings.retire ? layers : [];
+  const forgetful = (await Promise.all(retiring.map(({ history }) => history.isComplete()))).includes(false);
+  const losses = [
+    ...(blind ? ["a local edit cannot be told from a stale copy"] : []),
+    ...(forgetful ? ['"retire" may miss files that have left it'] : []),
+  ].join(", and ");
+  return losses
+    ? [`without the template's whole git history, ${losses}. Commit the template, in a full clone.`]
+    : [];
 }
 
 export async function membersFor(

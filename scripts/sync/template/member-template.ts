@@ -73,10 +73,12 @@ export class MemberTemplate {
     return this.template.renderer.render(managed, this.#scopeOf(this.member), managed.layer.dir);
   }
 
-  /** Every version of a path that this member may have been given. */
+  /** Every version of a path that this member may have been given, also by a layer that applies no longer. */
   async past(path: string): Promise<Past> {
     const histories = this.layers.toReversed().map(({ history }) => history);
-    const files = (await Promise.all(histories.map((history) => history.of(path)))).flat();
+    const others = this.template.layers.filter((layer) => !this.layers.includes(layer));
+    const all = [...histories, ...others.map(({ history }) => history)];
+    const files = (await Promise.all(all.map((history) => history.of(path)))).flat();
     const rendered = files.some(({ source }) => TEMPLATE_SUFFIX.test(source));
     const selves = [this.member, ...(rendered ? await this.template.pastSelvesOf(this.member) : [])];
     const scopes = new Map(

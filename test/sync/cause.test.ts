@@ -1,0 +1,57 @@
+import { expect, test } from "vitest";
+import { TestFleet } from "../support/fleet.ts";
+
+const causes = ({ repos }) => repos.map(({ changes }) => changes.map(({ cause }) => cause).join());
+
+test("a past version is stale, anything else is edited, and without history it is unknown", async () => {
+  const fleet = new TestFleet({ a: "1\n" });
+  fleet.template({ a: "2\n" });
+  fleet.checkout("oldest", { a: "1\n" });
+  fleet.remote("older", { a: "2\n" });
+  fleet.remote("edited", { a: "mine\n" });
+  fleet.options();
+  fleet.template({ a: "3\n" });
+  const shallow = fleet.box.clone(`file://${fleet.hub.dir}`, "shallow", "--depth=1");
+
+  const full = await fleet.sync();
+  const cut = await fleet.box.json(["sync"], { cwd: shallow.dir });
+  shallow.write({ ".git": null });
+  const none = await fleet.box.json(["sync"], { cwd: shallow.dir });
+
+  expect([causes(full), full.warnings]).toEqual([["stale", "stale", "edited"], []]);
+  for (const blind of [cut, none]) {
+    expect(causes(blind)).toEqual(["unknown", "unknown", "unknown"]);
+    expect(blind.warnings).toEqual([expect.stringContaining("whole git history")]);
+  }
+});
+
+test("a copy rendered with earlier variables, or from before the file was rendered, is stale", async () => {
+  const fleet = new TestFleet({ a: "plain\n" }, { vars: { node: "20" } });
+  const copies = { plain: "plain\n", earlier: "node 20\n", both: "v20\n", edited: "node 19\n" };
+  for (const [name, a] of Object.entries(copies)) fleet.checkout(name, { a });
+  fleet.options();
+  fleet.template({ a: null, "a.tmpl": "v{= node =}\n" });
+  fleet.template({ "a.tmpl": "node {= node =}\n" });
+  fleet.settings = { vars: { node: "22" } };
+
+  expect(causes(await fleet.sync())).toEqual(["stale", "stale", "stale", "edited"]);
+});
+
+test("a copy from another layer is stale, after joining a group or leaving it", async () => {
+  const fleet = new TestFleet(
+    { "base/a": "base\n", "node/a": "node\n" },
+    { templates: ["template/base", { dir: "template/node", groups: ["node"] }] },
+  );
+  fleet.checkout("joined", { a: "base\n" }, { groups: ["node"] });
+  fleet.checkout("left", { a: "node\n" });
+
+  expect(causes(await fleet.sync())).toEqual(["stale", "stale"]);
+});
+
+test("a local edit is never replaced without a word", async () => {
+  const fleet = new TestFleet({ a: "1\n" });
+  fleet.checkout("api", { a: "mine\n" });
+
+  expect((await fleet.xport("sync")).stdout).toMatch(/replaces a local edit[^]*xport lift api a/);
+  expect((await fleet.xport("sync", "--fix")).stdout).toContain("replaces a local edit");
+});

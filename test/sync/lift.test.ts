@@ -1,0 +1,114 @@
+import { expect, test } from "vitest";
+import { TestFleet } from "../support/fleet.ts";
+
+const lines = (text) => `${text.split(" ").join("\n")}\n`;
+const lift = (fleet, ...args) => fleet.box.json(["lift", ...args], fleet.options());
+const touched = (fleet) => fleet.hub.git("status", "--short", "template");
+
+test("an edit and its executable bit are lifted, without undoing a newer change", async () => {
+  const fleet = new TestFleet({ a: lines("1 2 3 4 5") });
+  fleet.remote("api", { a: { executable: lines("mine 2 3 4 5") } });
+  fleet.template({ a: lines("1 2 3 4 newer") });
+
+  expect(await lift(fleet, "api", "a", "--dry-run")).toMatchObject({ code: 2, state: "planned" });
+  expect(touched(fleet)).toBe("");
+  expect(await lift(fleet, "api", "./a")).toMatchObject({ code: 0, state: "written", file: "template/a" });
+
+  expect(fleet.hub.read("template/a")).toBe(lines("mine 2 3 4 newer"));
+  expect(fleet.hub.git("diff", "--summary")).toContain("100644 => 100755");
+  expect(await lift(fleet, "api", "a")).toMatchObject({ code: 0, state: "unchanged" });
+});
+
+test("an executable bit alone, and a binary file, are lifted", async () => {
+  const fleet = new TestFleet({ run: "x\n", logo: Buffer.from([0, 1]) });
+  fleet.checkout("api", { run: { executable: "x\n" }, logo: Buffer.from([0, 2]) });
+
+  for (const path of ["run", "logo"]) expect((await lift(fleet, "api", path)).state).toBe("written");
+
+  expect((await fleet.syncOne()).status).toBe("ok");
+});
+
+test("of a block or a merge, only what the template owns is lifted", async () => {
+  const rules = [
+    { path: "a.md", mode: "block", begin: "BEGIN", end: "END" },
+    { path: "p.json", mode: "merge" },
+  ];
+  const fleet = new TestFleet(
+    { "a.md": lines("intro BEGIN 1 2 3 4 END"), "p.json": { lint: "1", test: "1" } },
+    { rules },
+  );
+  fleet.checkout("api", { own: "" }).write({
+    "a.md": lines("own BEGIN $& 2 3 4 END own"),
+    "p.json": { name: "api", lint: "mine", test: "1" },
+  });
+  fleet.template({ "a.md": lines("intro BEGIN 1 2 3 newer END"), "p.json": { lint: "1", test: "newer" } });
+
+  for (const path of ["a.md", "p.json"]) expect((await lift(fleet, "api", path)).state).toBe("written");
+
+  expect(fleet.hub.read("template/a.md")).toBe(lines("intro BEGIN $& 2 3 newer END"));
+  expect(JSON.parse(fleet.hub.read("template/p.json"))).toEqual({ lint: "mine", test: "newer" });
+});
+
+test("of a merge, an edit of a young key is lifted, and a stale key beside it is not", async () => {
+  const rules = [{ path: "p.yml", mode: "merge" }];
+  const fleet = new TestFleet({ "p.yml": "stale: 1\n" }, { rules });
+  fleet.template({ "p.yml": "stale: 2\nyoung: 2\n" });
+  fleet.checkout("api", { "p.yml": "stale: 1\nyoung: mine\n" });
+
+  expect((await lift(fleet, "api", "p.yml")).state).toBe("written");
+  expect(fleet.hub.read("template/p.yml")).toBe("stale: 2\nyoung: mine\n");
+});
+
+test("a conflict is shown, a stale copy holds no edit, and neither is written", async () => {
+  const fleet = new TestFleet(
+    { a: "1\n", stale: "1\n", "p.json": { k: 1 } },
+    { rules: [{ path: "p.json", mode: "merge" }] },
+  );
+  fleet.checkout("api", { a: "mine\n", stale: "1\n", "p.json": { k: "mine" } });
+  fleet.template({ a: "2\n", stale: "2\n", "p.json": { k: 2 } });
+
+  for (const path of ["a", "p.json"]) {
+    expect(await lift(fleet, "api", path)).toMatchObject({
+      code: 2,
+      state: "conflict",
+      diff: expect.stringMatching(/<<<<<<< template[^]*mine[^]*>>>>>>> api/),
+    });
+  }
+  expect(await lift(fleet, "api", "stale")).toMatchObject({ code: 0, state: "unchanged" });
+  expect(touched(fleet)).toBe("");
+});
+
+test("what cannot be lifted is refused, with the reason", async () => {
+  const fleet = new TestFleet({ "ci.tmpl": "1", absent: "1", link: "1" });
+  fleet.checkout("api", { ci: "2", own: "2", link: { link: "own" } });
+  const refusals = [];
+
+  for (const asked of ["api ci", "api own", "api absent", "api link", "apo ci"]) {
+    const { code, errors } = await lift(fleet, ...asked.split(" "));
+    refusals.push(`${code} ${errors?.[0].message}`);
+  }
+
+  expect(touched(fleet)).toBe("");
+  expect(refusals).toMatchInlineSnapshot(`
+    [
+      "1 ci is rendered, so an edit cannot be traced back. Edit template/ci.tmpl by hand.",
+      "1 own is in no layer that applies to api. Use one of: absent, ci, link.",
+      "1 api has no file absent, so there is nothing to lift.",
+      "1 link is a link on one side and a file on the other. Change template/link by hand.",
+      "1 the fleet has no repository "apo". Did you mean "api"?",
+    ]
+  `);
+});
+
+test("a shallow template is refused, since a newer change could be undone", async () => {
+  const fleet = new TestFleet({ a: "1\n" });
+  fleet.checkout("api", { a: "1\n" });
+  fleet.options();
+  fleet.template({ a: "2\n" });
+  const shallow = fleet.box.clone(`file://${fleet.hub.dir}`, "shallow", "--depth=1");
+
+  expect(await fleet.box.json(["lift", "api", "a"], { cwd: shallow.dir })).toMatchObject({
+    code: 1,
+    errors: [{ message: expect.stringContaining("in a full clone") }],
+  });
+});
