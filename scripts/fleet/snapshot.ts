@@ -3,7 +3,7 @@ import type { Entry } from "../git/objects.ts";
 
 /** A repository's files at one moment, as git stores them. Questions asked together are answered together. */
 export interface Snapshot {
-  /** The branch, where there is one. */
+  /** The base branch; null outside a repository. */
   readonly branch: string | null;
   readonly tracked: ReadonlyMap<string, Entry>;
   /** What stands at a path: a file, link, submodule or folder. */

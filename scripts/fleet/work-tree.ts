@@ -1,5 +1,6 @@
 import { lstatSync, readFileSync, readlinkSync, type Stats } from "node:fs";
 import { basename, join } from "node:path";
+import { baseBranchOf } from "../git/base-branch.ts";
 import { Git } from "../git/git.ts";
 import { hasCrlf, type LineEndRule, lineEndRules, stored, UNCONVERTED } from "../git/line-ends.ts";
 import { blobId, type Entry, listIndex, MODE, readObjects } from "../git/objects.ts";
@@ -43,9 +44,12 @@ export class WorkTree implements Snapshot {
   static async of(dir: string): Promise<WorkTree> {
     if (!repositoryTop(dir)) return new WorkTree(dir);
     const git = Git.at(dir) ?? new Git(dir);
-    const head = git.text(["symbolic-ref", "--quiet", "--short", "HEAD"], { accept: [0, 1] });
-    const [branch, tracked, settings] = await Promise.all([head, listIndex(git), readSettings(git)]);
-    return new WorkTree(dir, { git, branch: branch || null, tracked, settings });
+    const [branch, tracked, settings] = await Promise.all([
+      baseBranchOf(git),
+      listIndex(git),
+      readSettings(git),
+    ]);
+    return new WorkTree(dir, { git, branch, tracked, settings });
   }
 
   static checkout(dir: string): Promise<WorkTree> {

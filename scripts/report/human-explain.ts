@@ -15,7 +15,7 @@ function rowsOf({ layer, source, passed_over, mode, rule, opt_out, vars }: Expla
     [
       "layer",
       layer === null
-        ? `none${rule?.prune && opt_out === null ? ", so it is pruned" : ""}`
+        ? `none, so it is ${rule?.prune && opt_out === null ? "pruned" : "not managed"}`
         : `${layer} (${source})`,
     ],
     ...passed_over.map((other) => ["not from", `${other.layer}: ${other.reason}`]),

@@ -13,9 +13,10 @@ export function showSync({ repos, summary, watch, warnings }: SyncResult, out: T
     repo.status !== "ok" || repo.delivery !== undefined || repo.warnings.length > 0;
   for (const repo of repos.filter((one) => (quiet ? standing(one) !== "ok" : verbose || notable(one))))
     showRepo(repo, out);
-  if (quiet) return;
-  showWatch(watch, out);
+  if (!quiet) showWatch(watch, out);
+  // These say what the run could not see, so even a quiet one shows them.
   for (const warning of warnings) out.line(["warning", "warning "], warning);
+  if (quiet) return;
   out.gap();
   const delivered = repos.filter((repo) => repo.status === "drift" && standing(repo) === "ok").length;
   const settled = delivered > 0 ? `; the drift of ${delivered} is dealt with` : "";
@@ -36,7 +37,7 @@ function showRepo(repo: RepoReport, out: Terminal): void {
   out.heading(status, name, base ?? "");
   for (const { action, path, cause, notes = [], diff } of changes) {
     const why = [
-      ...(cause && action !== "add" && (cause !== "stale" || notes.length === 0) ? [CAUSES[cause]] : []),
+      ...(cause && action === "update" && (cause !== "stale" || notes.length === 0) ? [CAUSES[cause]] : []),
       ...notes,
     ];
     out.detail(action.padEnd(7), path, "  ", [cause === "edited" ? "warning" : "faint", why.join("; ")]);

@@ -16,14 +16,15 @@ export async function planDeletions(view: MemberTemplate, snapshot: Snapshot): P
   const onceHeld = template.fleet.settings.retire
     ? (await Promise.all(view.layers.map(({ history }) => history.paths()))).flat()
     : [];
-  const retired = new Set(onceHeld.filter((path) => (template.ruleFor(path)?.mode ?? "copy") === "copy"));
+  const retired = new Set(onceHeld);
   const orphans = unique([...matching, ...retired]).filter(
     (path) => snapshot.tracked.has(path) && !view.files.has(path) && view.mayTouch(path),
   );
   const plan: Plan = { changes: [], warnings: [] };
   const judge = async (path: string): Promise<void> => {
     const pruned = template.ruleFor(path)?.prune;
-    const before = pruned || retired.has(path) ? await snapshot.entry(path) : undefined;
+    if (!pruned && !(retired.has(path) && (await template.wasAlwaysCopied(path)))) return;
+    const before = await snapshot.entry(path);
     if (!before || isFolder(before)) return;
     const past = await view.past(path);
     const canonical = past.versions.some((version) => version.isStoredAs(before.oid));

@@ -88,11 +88,11 @@ async function planLift(path: string, view: MemberTemplate, snapshot: Snapshot):
 }
 
 async function holdsEdit(copy: Copy, canon: Canon, past: Version[]): Promise<boolean> {
-  if (ownsMode(canon) && [canon.version, ...past].every(({ mode }) => mode !== copy.mode)) return true;
   const { adopt, missed } = modeOf(canon);
-  return (
-    !(await adopt(copy, canon)).equals(canon.version.bytes) && (await missed(copy, canon, past)) === undefined
-  );
+  const differs =
+    (ownsMode(canon) && copy.mode !== canon.version.mode) ||
+    !(await adopt(copy, canon)).equals(canon.version.bytes);
+  return differs && (await missed(copy, canon, past)) === undefined;
 }
 
 /** Whether the executable bit is the template's. */

@@ -19,7 +19,7 @@ export async function planMember(view: MemberTemplate, snapshot: Snapshot): Prom
   const deletions = await planDeletions(view, snapshot);
   const changes = [...mends.flat(), ...deletions.changes].toSorted(byPath);
   refuse(await collisionsInRepository(changes, snapshot));
-  return { changes, warnings: deletions.warnings.toSorted() };
+  return { changes, warnings: [...deletions.warnings.toSorted(), ...idleOptOuts(view, snapshot)] };
 }
 
 export async function canonOf(path: string, view: MemberTemplate): Promise<Canon> {
@@ -79,6 +79,16 @@ async function planAddition(
     commits: latest ? [latest] : [],
     notes: [],
   };
+}
+
+/** A misspelt opt-out protects nothing. */
+function idleOptOuts(view: MemberTemplate, { tracked }: Snapshot): string[] {
+  const coversAny = (glob: string): boolean =>
+    [...view.files.keys(), ...tracked.keys()].some((path) => view.covers(glob, path));
+  const idle = Object.keys(view.member.optOut).filter((glob) => !coversAny(glob));
+  return idle.map(
+    (glob) => `the opt-out for ${glob} matches no file here or in the template. Correct or remove it.`,
+  );
 }
 
 function refuse(messages: string[]): void {

@@ -15,6 +15,7 @@ import { describeCascade, sourceName } from "./describe.ts";
 import { planMember } from "./plan.ts";
 import { MemberTemplate } from "./template/member-template.ts";
 import { Template } from "./template/template.ts";
+import { templateWarnings } from "./template/warnings.ts";
 import { withWatched } from "./watch/plan-watch.ts";
 import { noSurvey, surveyFleet } from "./watch/survey.ts";
 
@@ -35,9 +36,7 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
   const { members, warnings } = await membersFor(fleet, options);
   const visitor = new Visitor(new Forges(options.progress));
   const courier = await Courier.prepare(members, visitor, fleet.dir, options);
-  const survey = options.target
-    ? noSurvey(fleet)
-    : await surveyFleet(fleet, visitor, options, options.deliver === "fix");
+  const survey = options.target ? noSurvey(fleet) : await surveyFleet(fleet, visitor, options);
   const source = lazy(() => sourceName(template));
   const syncMember = (member: Member): Promise<RepoReport> =>
     courier.serve(member, async (snapshot) => {
@@ -45,7 +44,7 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
       const plan = await withWatched(await planMember(view, snapshot), survey.watched, view, snapshot);
       return {
         ...plan,
-        mayClose: survey.complete,
+        mayClose: survey.complete && !(await template.mayMissRetired()),
         describe: async () => describeCascade(plan.changes, member, source()),
       };
     });
@@ -57,21 +56,8 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
     watch: survey.watched.map((one) => one.report()),
     repos,
     summary: tally(repos.map(({ status }) => status)),
-    warnings: [...warnings, ...(await historyWarnings(template, repos)), ...survey.warnings],
+    warnings: [...warnings, ...(await templateWarnings(template, repos)), ...survey.warnings],
   };
-}
-
-async function historyWarnings({ fleet, layers }: Template, repos: RepoReport[]): Promise<string[]> {
-  const blind = repos.some(({ changes }) => changes.some(({ cause }) => cause === "unknown"));
-  const retiring = fleet.settings.retire ? layers : [];
-  const forgetful = (await Promise.all(retiring.map(({ history }) => history.isComplete()))).includes(false);
-  const losses = [
-    ...(blind ? ["a local edit cannot be told from a stale copy"] : []),
-    ...(forgetful ? ['"retire" may miss files that have left it'] : []),
-  ].join(", and ");
-  return losses
-    ? [`without the template's whole git history, ${losses}. Commit the template, in a full clone.`]
-    : [];
 }
 
 export async function membersFor(

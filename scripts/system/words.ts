@@ -25,7 +25,7 @@ export function suggest(word: string, allowed: Iterable<string>): string {
   const choices = [...allowed];
   const guess = nearest(word, choices);
   if (guess !== undefined) return `Did you mean "${guess}"?`;
-  return choices.length === 0 ? "There are none." : `Use one of: ${listed(choices, 20)}.`;
+  return choices.length === 0 ? "There is none to choose from." : `Use one of: ${listed(choices, 20)}.`;
 }
 
 export function listed(items: string[], most = 5): string {

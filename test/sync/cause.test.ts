@@ -55,3 +55,9 @@ test("a local edit is never replaced without a word", async () => {
   expect((await fleet.xport("sync")).stdout).toMatch(/replaces a local edit[^]*xport lift api a/);
   expect((await fleet.xport("sync", "--fix")).stdout).toContain("replaces a local edit");
 });
+
+test("an executable bit that the template never had is an edit", async () => {
+  const fleet = new TestFleet({ "s.sh": "x\n" });
+  fleet.checkout("api", { "s.sh": { executable: "x\n" } });
+  expect((await fleet.syncOne()).changes).toEqual([{ path: "s.sh", action: "update", cause: "edited" }]);
+});

@@ -100,3 +100,17 @@ test("retire says that a shallow template hides what has left it", async () => {
     warnings: [expect.stringContaining('"retire"')],
   });
 });
+
+test("a file that was only ever created is not retired when its rule goes with it", async () => {
+  const fleet = new TestFleet(
+    { a: "1", seed: "1" },
+    { retire: true, rules: [{ path: "seed", mode: "create" }] },
+  );
+  fleet.checkout("api", { a: "1", seed: "1" });
+  fleet.options();
+  fleet.hub.commit({});
+  fleet.settings = { retire: true };
+  fleet.options();
+  fleet.template({ seed: null });
+  expect(await fleet.syncOne()).toMatchObject({ code: 0, changes: [] });
+});

@@ -224,3 +224,12 @@ test.each(["checkout", "remote"])("collisions with what a %s holds are named", a
     "tools collides with Tools: their names differ only in case. Rename it, or opt out of tools.",
   ]);
 });
+
+test("a rule or an opt-out that matches nothing is warned of, and --quiet keeps the run's warnings", async () => {
+  const fleet = new TestFleet({ "package.json": {} }, { rules: [{ path: "pakage.json", mode: "merge" }] });
+  fleet.checkout("api", { "package.json": {} }, { opt_out: { typo: "why" } });
+  expect((await fleet.syncOne()).warnings).toEqual([
+    expect.stringContaining("opt-out for typo matches no file"),
+  ]);
+  expect((await fleet.xport("sync", "--quiet")).stdout).toContain("the rule for pakage.json matches no file");
+});

@@ -78,3 +78,12 @@ test("--fix replaces its own uncommitted output in every mode, but not once a pe
   expect(messages).toEqual([expect.stringMatching(/^b\.md was left alone/)]);
   expect(actions(await fleet.syncOne())).toEqual(["update b.md"]);
 });
+
+test("repo.branch is the base, on a feature branch and a detached HEAD too", async () => {
+  const fleet = new TestFleet({ "a.tmpl": "{= repo.branch =}" });
+  const api = fleet.checkout("api", { a: "main" });
+  for (const move of [["-b", "feature"], ["--detach"]]) {
+    api.git("checkout", "--quiet", ...move);
+    expect(await fleet.syncOne("--target", api.dir)).toMatchObject({ code: 0, base: "main" });
+  }
+});

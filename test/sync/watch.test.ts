@@ -139,3 +139,11 @@ test("a watch adds to a merge, and yields to the template and to an opt-out", as
   expect(JSON.parse(old.read("p.json"))).toEqual({ set: "2", free: "3" });
   expect((await fleet.sync()).code).toBe(0);
 });
+
+test("--fix spreads no value that another member has only in its checkout", async () => {
+  const fleet = new TestFleet({ a: "1" }, { watch: [{ name: "node", file: ".nv" }] });
+  const api = fleet.checkout("api", { a: "1", ".nv": "20\n" });
+  fleet.remote("web", { a: "1", ".nv": "22\n" }, { checkout: "../web" }).work.write({ ".nv": "99\n" });
+  await fleet.sync("api", "--fix");
+  expect(api.read(".nv")).toBe("22\n");
+});

@@ -11,8 +11,7 @@ export const copy: Mode = {
   },
 
   missed: async ({ mode, oid }, { version }, past) =>
-    indexWhere(past, (old) => old.mode === mode && old.isStoredAs(oid)) ??
-    indexWhere([...past, version], (old) => old.isStoredAs(oid)),
+    indexWhere([...past, version], (old) => old.mode === mode && old.isStoredAs(oid)),
 
   adopt: ({ read }) => read(),
 };

@@ -1,5 +1,5 @@
 import type { Member } from "../../fleet/member.ts";
-import { foldersOf, cleanPath } from "../../system/paths.ts";
+import { cleanPath } from "../../system/paths.ts";
 import type { Layer, TemplateFile } from "./layer.ts";
 import type { Scope } from "./renderer.ts";
 import type { Template } from "./template.ts";
@@ -55,12 +55,14 @@ export class MemberTemplate {
     return applying(inGroups.filter((_, index) => present[index]));
   }
 
-  /** The reason for which the member keeps a path, or a folder above it, to itself. */
+  /** The reason for which the member keeps a path to itself. */
   optOutOf(path: string): string | undefined {
-    const names = [path, ...foldersOf(path)];
-    const covers = (glob: string): boolean =>
-      this.template.glob(glob)(path) || names.includes(cleanPath(glob));
-    return Object.entries(this.member.optOut).find(([glob]) => covers(glob))?.[1];
+    return Object.entries(this.member.optOut).find(([glob]) => this.covers(glob, path))?.[1];
+  }
+
+  /** An opt-out may also name a folder above the path. */
+  covers(optOut: string, path: string): boolean {
+    return this.template.glob(optOut)(path) || `${path}/`.startsWith(`${cleanPath(optOut)}/`);
   }
 
   /** Whether xport may write or delete a path at all. */

@@ -1,10 +1,10 @@
 import type { Rule } from "../../../schema/fleet.ts";
 import type { Fleet } from "../../fleet/fleet.ts";
-import type { Member } from "../../fleet/member.ts";
+import { type Member, memberOf } from "../../fleet/member.ts";
 import { compileGlob } from "../../system/glob.ts";
 import { groupBy, lazy, memoized } from "../../system/collections.ts";
 import { type Layer, readLayers } from "./layer.ts";
-import { pastMembers } from "./past-variables.ts";
+import { pastFleets } from "./past-fleets.ts";
 import { Renderer } from "./renderer.ts";
 
 /** The layers and rules of a fleet, and what all its members share of them. */
@@ -12,7 +12,13 @@ export class Template {
   readonly rules: Rule[];
   readonly glob = memoized(compileGlob);
   readonly renderer = new Renderer();
-  readonly #pastMembers = lazy(async () => groupBy(await pastMembers(this.fleet), ({ name }) => name));
+  readonly #pastFleets = lazy(() => pastFleets(this.fleet));
+  readonly #pastMembers = lazy(async () => {
+    const members = (await this.#pastFleets()).flatMap((past) =>
+      past.repos.flatMap((entry) => memberOf(entry, past, this.fleet.dir) ?? []),
+    );
+    return groupBy(members, ({ name }) => name);
+  });
 
   private constructor(
     readonly fleet: Fleet,
@@ -26,8 +32,19 @@ export class Template {
   }
 
   /** The last rule that matches decides a path whole. */
-  ruleFor(path: string): Rule | undefined {
-    return this.rules.findLast((rule) => this.glob(rule.path)(path));
+  ruleFor(path: string, rules = this.rules): Rule | undefined {
+    return rules.findLast((rule) => this.glob(rule.path)(path));
+  }
+
+  /** A file's rule often leaves with the file, and what the repository owned then it owns still. */
+  async wasAlwaysCopied(path: string): Promise<boolean> {
+    const ruleSets = [this.rules, ...(await this.#pastFleets()).map(({ rules = [] }) => rules)];
+    return ruleSets.every((rules) => (this.ruleFor(path, rules)?.mode ?? "copy") === "copy");
+  }
+
+  async mayMissRetired(): Promise<boolean> {
+    const retiring = this.fleet.settings.retire ? this.layers : [];
+    return (await Promise.all(retiring.map(({ history }) => history.isComplete()))).includes(false);
   }
 
   async pastSelvesOf({ name }: Member): Promise<Member[]> {

@@ -22,19 +22,12 @@ export function noSurvey({ settings: { watch = [] } }: Fleet): Survey {
 }
 
 /** Reads every watched value in the whole fleet, however the run is narrowed. */
-export async function surveyFleet(
-  fleet: Fleet,
-  visitor: Visitor,
-  pace: Pace,
-  preferCheckout: boolean,
-): Promise<Survey> {
+export async function surveyFleet(fleet: Fleet, visitor: Visitor, pace: Pace): Promise<Survey> {
   const watched = (fleet.settings.watch ?? []).map((watch) => new Watched(watch));
   const survey = async (member: Member): Promise<string[]> => {
     try {
-      const readings = await visitor.read(
-        member,
-        (snapshot) => Promise.all(watched.map((one) => (snapshot ? one.readingsIn(snapshot) : []))),
-        preferCheckout,
+      const readings = await visitor.read(member, (snapshot) =>
+        Promise.all(watched.map((one) => (snapshot ? one.readingsIn(snapshot) : []))),
       );
       watched.forEach((one, index) => one.record(member.name, readings[index]!));
       return [];
