@@ -1,5 +1,5 @@
 import { runProcess } from "../../../scripts/system/process.ts";
-import type { Site } from "./dialect.ts";
+import type { Dialect, Site } from "./dialect.ts";
 import type { ForgeRequest, Reply } from "./exchange.ts";
 
 const ROUTE = /^\/(.+?)(?:\.git)?(\/(?:info\/refs|git-upload-pack|git-receive-pack))$/;
@@ -10,7 +10,7 @@ export function isPush({ method, url, body }: ForgeRequest) {
   return method === "POST" && url.pathname.endsWith("/git-receive-pack") && body.length > "0000".length;
 }
 
-export async function serveGit(site: Site, request: ForgeRequest): Promise<Reply> {
+export async function serveGit(site: Site, dialect: Dialect, request: ForgeRequest): Promise<Reply> {
   if (passwordOf(request) !== site.token) {
     const headers = { "www-authenticate": 'Basic realm="forge"' };
     return { status: 401, headers, body: "Invalid username or token.\n" };
@@ -18,6 +18,9 @@ export async function serveGit(site: Site, request: ForgeRequest): Promise<Reply
   const [, name = "", service] = ROUTE.exec(request.url.pathname) ?? [];
   const repo = site.repos.get(name.toLowerCase());
   if (!repo) return { status: 404, body: "Repository not found.\n" };
+  if (repo.archived && request.path.endsWith("git-receive-pack")) {
+    return { status: 403, body: `${dialect.archivedPush}\n` };
+  }
   repo.refresh();
   const { stdout, stderr } = await runProcess("git", [...CONFIG, "http-backend"], {
     input: request.body,

@@ -1,7 +1,8 @@
 import type { Endpoints } from "@octokit/types";
 import type { Reply } from "./exchange.ts";
-import { page, refusal, validationFailed } from "./github-replies.ts";
+import { missing, page, refusal, refuseBody, validationFailed } from "./github-replies.ts";
 import type { HostedRepo, Pull } from "./hosted-repo.ts";
+import type { Call } from "./routes.ts";
 
 type Listed = Endpoints["GET /repos/{owner}/{repo}/pulls"]["response"]["data"][number];
 type Creation = Partial<Endpoints["POST /repos/{owner}/{repo}/pulls"]["parameters"]>;
@@ -9,23 +10,40 @@ type Update = Partial<Endpoints["PATCH /repos/{owner}/{repo}/pulls/{pull_number}
 type Side = Pick<Listed["head"], "label" | "ref"> & {
   repo: Pick<Listed["base"]["repo"], "id" | "full_name">;
 };
-type Shown = Pick<Listed, "number" | "html_url" | "state" | "title" | "body" | "merged_at"> & {
+type Fields =
+  | "number"
+  | "node_id"
+  | "html_url"
+  | "state"
+  | "title"
+  | "body"
+  | "draft"
+  | "created_at"
+  | "merged_at";
+type Shown = Pick<Listed, Fields> & {
   head: Side & Pick<Listed["head"], "sha">;
   base: Side;
+  labels: Pick<Listed["labels"][number], "name">[];
+  assignees: { login: string }[];
+  requested_reviewers: { login: string }[];
+  requested_teams: { slug: string }[];
+  auto_merge: object | null;
 };
 
-export interface Call<Input = object> {
-  repo: HostedRepo;
-  url: URL;
-  input: Input;
-  /** The number in the path, where the route has one. */
-  number: number;
+/** A route under one pull request. */
+export function onPull<Input>(route: (call: Call<Input>, pull: Pull) => Reply) {
+  return (call: Call<Input>) => {
+    const pull = call.repo.pull(call.number);
+    return pull ? route(call, pull) : refusal(404, "Not Found");
+  };
 }
 
-const BODY_LIMIT = 65_536;
+export function getPull(call: Call, pull: Pull): Reply {
+  return { status: 200, body: show(call, pull) };
+}
 
 export function listPulls(call: Call): Reply {
-  const { state = "open", head = "", base, direction } = Object.fromEntries(call.url.searchParams);
+  const { state = "open", head = "", base, direction } = call.query;
   const found = call.repo.pulls
     .filter((pull) => state === "all" || (state === "open") === (pull.state === "open"))
     // GitHub ignores a head without an owner.
@@ -35,19 +53,20 @@ export function listPulls(call: Call): Reply {
 }
 
 export function createPull(call: Call<Creation>): Reply {
-  const { title, head, base, body } = call.input;
-  if (!title || !head || !base) {
-    const missing = !title ? "title" : !head ? "head" : "base";
-    return refusal(422, `Invalid request.\n\n"${missing}" wasn't supplied.`);
+  const { title, head, base, body, draft = false } = call.input;
+  if (call.repo.pullsForbidden) {
+    return refusal(403, "GitHub Actions is not permitted to create or approve pull requests.");
   }
-  const proposal = { title, body: body ?? "", branch: ownBranch(call.repo, head), base };
+  if (!title || !head || !base) return missing(!title ? "title" : !head ? "head" : "base");
+  if (draft && !call.repo.draftsAvailable) {
+    return refusal(422, "Draft pull requests are not supported in this repository.");
+  }
+  const proposal = { title, body: body ?? "", branch: ownBranch(call.repo, head), base, draft };
   const refused = refuseBranches(call.repo, proposal.branch, base) ?? refuseBody(body);
   return refused ?? { status: 201, body: show(call, call.repo.open(proposal)) };
 }
 
-export function updatePull(call: Call<Update>): Reply {
-  const pull = call.repo.pulls[call.number - 1];
-  if (!pull) return refusal(404, "Not Found");
+export function updatePull(call: Call<Update>, pull: Pull): Reply {
   const { title = pull.title, body = pull.body, base = pull.base, state } = call.input;
   const moves = base !== pull.base;
   const reopens = state === "open" && pull.state !== "open";
@@ -68,16 +87,10 @@ function refuseBranches(repo: HostedRepo, branch: string, base: string) {
   const tips = repo.tips();
   if (!tips.has(base)) return invalid("base");
   if (!tips.has(branch)) return invalid("head");
-  if (repo.pulls.some((pull) => pull.state === "open" && pull.branch === branch && pull.base === base)) {
+  if (repo.openFrom(branch, base)) {
     return custom(`A pull request already exists for ${ownerOf(repo)}:${branch}.`);
   }
   return repo.commitsBetween(base, branch) ? undefined : custom(`No commits between ${base} and ${branch}`);
-}
-
-function refuseBody(body: string | undefined) {
-  if ([...(body ?? "")].length <= BODY_LIMIT) return undefined;
-  const message = `body is too long (maximum is ${BODY_LIMIT} characters)`;
-  return validationFailed({ resource: "Issue", code: "custom", field: "body", message });
 }
 
 function invalid(field: string, message?: string) {
@@ -88,7 +101,7 @@ function custom(message: string) {
   return validationFailed({ resource: "PullRequest", code: "custom", message });
 }
 
-function ownerOf(repo: HostedRepo) {
+export function ownerOf(repo: HostedRepo) {
   return repo.name.slice(0, repo.name.indexOf("/"));
 }
 
@@ -98,7 +111,7 @@ function ownBranch(repo: HostedRepo, head: string) {
   return head.toLowerCase().startsWith(prefix) ? head.slice(prefix.length) : head;
 }
 
-function show({ repo, url }: Call, pull: Pull): Shown {
+export function show({ repo, url }: Call, pull: Pull): Shown {
   const side = (ref: string): Side => ({
     label: `${ownerOf(repo)}:${ref}`,
     ref,
@@ -106,10 +119,18 @@ function show({ repo, url }: Call, pull: Pull): Shown {
   });
   return {
     number: pull.number,
+    node_id: `PR_${repo.id}_${pull.number}`,
     html_url: `${url.origin}/${repo.name}/pull/${pull.number}`,
     state: pull.state === "open" ? "open" : "closed",
     title: pull.title,
     body: pull.body || null,
+    draft: pull.draft,
+    labels: pull.labels.map((name) => ({ name })),
+    assignees: pull.assignees.map((login) => ({ login })),
+    requested_reviewers: pull.reviewers.filter((name) => !name.includes("/")).map((login) => ({ login })),
+    requested_teams: pull.reviewers.flatMap((name) => name.split("/").slice(1)).map((slug) => ({ slug })),
+    auto_merge: pull.autoMerge ? {} : null,
+    created_at: pull.createdAt,
     merged_at: pull.state === "merged" ? "2026-01-01T00:00:00Z" : null,
     head: { ...side(pull.branch), sha: pull.headSha },
     base: side(pull.base),

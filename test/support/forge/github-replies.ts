@@ -1,4 +1,7 @@
 import type { Reply } from "./exchange.ts";
+import { paged, tooLong } from "./routes.ts";
+
+const BODY_LIMIT = 65_536;
 
 export interface Invalid {
   resource: string;
@@ -16,19 +19,17 @@ export function validationFailed(error: Invalid) {
   return refusal(422, "Validation Failed", [error]);
 }
 
-/** The page of a list that the address asks for, with links to the others. */
+export function missing(field: string) {
+  return refusal(422, `Invalid request.\n\n"${field}" wasn't supplied.`);
+}
+
+export function refuseBody(body: string | null | undefined) {
+  if (!tooLong(body, BODY_LIMIT)) return undefined;
+  const message = `body is too long (maximum is ${BODY_LIMIT} characters)`;
+  return validationFailed({ resource: "Issue", code: "custom", field: "body", message });
+}
+
 export function page<Item>(url: URL, items: Item[], present: (item: Item) => unknown): Reply {
-  const size = Math.min(Number(url.searchParams.get("per_page")) || 30, 100);
-  const current = Number(url.searchParams.get("page")) || 1;
-  const last = Math.ceil(items.length / size);
-  const links = Object.entries({
-    ...(current > 1 && { prev: current - 1, first: 1 }),
-    ...(current < last && { next: current + 1, last }),
-  }).map(([relation, number]) => {
-    const target = new URL(url);
-    target.searchParams.set("page", String(number));
-    return `<${target}>; rel="${relation}"`;
-  });
-  const body = items.slice((current - 1) * size, current * size).map(present);
-  return { status: 200, headers: links.length > 0 ? { link: links.join(", ") } : {}, body };
+  const { headers, body } = paged(url, items, present, 30);
+  return { status: 200, headers, body };
 }

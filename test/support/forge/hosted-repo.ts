@@ -2,6 +2,8 @@ import { mkdtempSync } from "node:fs";
 import { basename } from "node:path";
 import type { Repo } from "../repo.ts";
 import type { Sandbox } from "../sandbox.ts";
+import { branchTips } from "./branch-tips.ts";
+import type { Dialect } from "./dialect.ts";
 
 export interface Pull {
   readonly number: number;
@@ -11,6 +13,22 @@ export interface Pull {
   readonly branch: string;
   base: string;
   headSha: string;
+  /** On GitLab too, `title` is without the draft's prefix. */
+  draft: boolean;
+  labels: string[];
+  reviewers: string[];
+  assignees: string[];
+  autoMerge: boolean;
+  comments: string[];
+  createdAt: string;
+}
+
+export interface HostedIssue {
+  readonly number: number;
+  state: "open" | "closed";
+  title: string;
+  body: string;
+  readonly author: string;
 }
 
 export type MergeMethod = "merge" | "squash";
@@ -18,46 +36,87 @@ export type MergeMethod = "merge" | "squash";
 /** A repository and its pull requests, as any forge keeps them. */
 export class HostedRepo {
   readonly pulls: Pull[] = [];
+  readonly issues: HostedIssue[] = [];
+  archived = false;
+  topics: string[] = [];
+  /** GitLab has drafts everywhere, and ignores this. */
+  draftsAvailable = true;
+  pullsForbidden = false;
+  issuesEnabled = true;
+  /** Whether a check or pipeline is running, which auto-merge could wait for. */
+  checksPending = true;
+  /** GitHub alone has these two settings. */
+  autoMergeAllowed = true;
+  mergeMethods = ["merge", "squash", "rebase"];
 
   constructor(
     readonly id: number,
     readonly name: string,
     readonly bare: Repo,
     private readonly box: Sandbox,
-    private readonly pullRefs: string,
+    private readonly dialect: Dialect,
   ) {
-    bare.git("config", "receive.hideRefs", pullRefs);
+    bare.git("config", "receive.hideRefs", dialect.pullRefs);
   }
 
   tips() {
-    const lines = this.bare.git("for-each-ref", "--format=%(refname:lstrip=2) %(objectname)", "refs/heads");
-    return new Map(lines.match(/.+/g)?.map((line) => line.split(" ") as [string, string]));
+    return branchTips(this.bare.dir);
+  }
+
+  pull(number: number) {
+    return this.pulls.find((pull) => pull.number === number);
+  }
+
+  issue(number: number) {
+    return this.issues.find((issue) => issue.number === number);
+  }
+
+  openFrom(branch: string, base: string) {
+    return this.pulls.find((pull) => pull.state === "open" && pull.branch === branch && pull.base === base);
   }
 
   commitsBetween(base: string, branch: string) {
     return Number(this.bare.git("rev-list", "--count", `refs/heads/${base}..refs/heads/${branch}`));
   }
 
-  /** Open requests follow their branch, and close when it or their base is gone. */
+  /** Open requests follow their branch, and on GitHub close when it or their base is gone. */
   refresh() {
     const open = this.pulls.filter((pull) => pull.state === "open");
     if (open.length === 0) return;
     const tips = this.tips();
     for (const pull of open) {
       const tip = tips.get(pull.branch);
-      if (!tip || !tips.has(pull.base)) pull.state = "closed";
-      else if (tip !== pull.headSha) {
+      if (this.dialect.closesWithBranch && !(tip && tips.has(pull.base))) pull.state = "closed";
+      else if (tip && tip !== pull.headSha) {
         pull.headSha = tip;
-        this.bare.git("update-ref", `${this.pullRefs}/${pull.number}/head`, tip);
+        this.bare.git("update-ref", `${this.dialect.pullRefs}/${pull.number}/head`, tip);
       }
     }
   }
 
-  open(proposal: Pick<Pull, "title" | "body" | "branch" | "base">) {
-    const pull: Pull = { number: this.pulls.length + 1, state: "open", ...proposal, headSha: "" };
+  open(proposal: Pick<Pull, "title" | "body" | "branch" | "base"> & Partial<Pull>) {
+    const pull: Pull = {
+      number: this.nextNumber(this.pulls),
+      state: "open",
+      headSha: "",
+      draft: false,
+      labels: [],
+      reviewers: [],
+      assignees: [],
+      autoMerge: false,
+      comments: [],
+      createdAt: new Date().toISOString(),
+      ...proposal,
+    };
     this.pulls.push(pull);
     this.refresh();
     return pull;
+  }
+
+  openIssue(fields: Pick<HostedIssue, "title" | "body" | "author">) {
+    const issue: HostedIssue = { number: this.nextNumber(this.issues), state: "open", ...fields };
+    this.issues.push(issue);
+    return issue;
   }
 
   close(number: number) {
@@ -78,9 +137,13 @@ export class HostedRepo {
     return commit;
   }
 
+  private nextNumber(kind: unknown[]) {
+    return 1 + (this.dialect.sharesNumbers ? this.pulls.length + this.issues.length : kind.length);
+  }
+
   private stillOpen(number: number) {
     this.refresh();
-    const pull = this.pulls[number - 1];
+    const pull = this.pull(number);
     if (pull?.state !== "open") throw new Error(`${this.name} has no open pull request ${number}`);
     return pull;
   }

@@ -9,10 +9,11 @@ import type { Dialect } from "./dialect.ts";
 import { type ForgeRequest, readRequest, type Reply, sendReply } from "./exchange.ts";
 import { isPush, serveGit } from "./git-http.ts";
 import { github } from "./github.ts";
+import { gitlab } from "./gitlab.ts";
 import { HostedRepo, type MergeMethod, type Pull } from "./hosted-repo.ts";
 
-const DIALECTS = { github };
-type ForgeType = keyof typeof DIALECTS;
+const DIALECTS = { github, gitlab };
+export type ForgeType = keyof typeof DIALECTS;
 
 /**
  * A reply is sent in place of serving the request, or with `afterServing` in place of the true reply.
@@ -45,6 +46,10 @@ export async function startForge(box: Sandbox, type: ForgeType) {
 export class StandInForge {
   readonly url: string;
   readonly token = randomBytes(20).toString("hex");
+  /** The token's own login. */
+  readonly user = "maintainer";
+  /** The logins that have access to every repository. Anyone else is a stranger. */
+  readonly users = [this.user];
   readonly env: Record<string, string>;
   readonly settings: { type: ForgeType; url: string; write_interval_ms: number };
   /** Every request so far, refused ones too. Empty it to start counting afresh. */
@@ -66,9 +71,10 @@ export class StandInForge {
     this.settings = { type, url: this.url, write_interval_ms: 0 };
   }
 
-  addRepo(name: string, files: Files, branch?: string) {
-    const remote = this.box.remote(`forge-${this.port}/${name}`, files, branch);
-    const repo = new HostedRepo(this.repos.size + 1, name, remote.bare, this.box, this.dialect.pullRefs);
+  /** Without files, the repository has no commit. */
+  addRepo(name: string, files?: Files, branch?: string) {
+    const remote = this.box.remote(`forge-${this.port}/${name}`, files as Files, branch);
+    const repo = new HostedRepo(this.repos.size + 1, name, remote.bare, this.box, this.dialect);
     this.repos.set(name.toLowerCase(), repo);
     return remote;
   }
@@ -78,6 +84,17 @@ export class StandInForge {
     const repo = this.repo(name);
     repo.refresh();
     return [...repo.pulls];
+  }
+
+  /** Oldest first. */
+  issues(name: string) {
+    return this.repo(name).issues.map(({ number, state, title, body }) => ({ number, state, title, body }));
+  }
+
+  repo(name: string) {
+    const repo = this.repos.get(name.toLowerCase());
+    if (!repo) throw new Error(`The forge has no repository ${name}`);
+    return repo;
   }
 
   close(name: string, number: number) {
@@ -128,16 +145,10 @@ export class StandInForge {
   }
 
   private async serve(request: ForgeRequest) {
-    return this.isApi(request) ? this.dialect.serve(this, request) : serveGit(this, request);
+    return this.isApi(request) ? this.dialect.serve(this, request) : serveGit(this, this.dialect, request);
   }
 
   private isApi({ path }: ForgeRequest) {
-    return path.startsWith(this.dialect.apiPath);
-  }
-
-  private repo(name: string) {
-    const repo = this.repos.get(name.toLowerCase());
-    if (!repo) throw new Error(`The forge has no repository ${name}`);
-    return repo;
+    return path.startsWith("/api/");
   }
 }
