@@ -1,19 +1,22 @@
 import { XportError } from "../system/error.ts";
+import type { Driver } from "./api.ts";
+import { Calls } from "./calls.ts";
+import { Client } from "./client.ts";
 import type { Forge, ForgeSettings } from "./forge.ts";
-import { Pacer } from "./pacer.ts";
-
-type Connect = (settings: ForgeSettings, token: string, pacer: Pacer) => Forge;
+import { fetchFor } from "./http.ts";
+import { type Pace, Pacer } from "./pacer.ts";
 
 // Loaded on demand: most runs never speak to a forge.
-const CLIENTS: Record<ForgeSettings["type"], () => Promise<Connect>> = {
-  github: async () => (await import("./github.ts")).connectGitHub,
+const DRIVERS: Record<ForgeSettings["type"], () => Promise<Driver>> = {
+  github: async () => (await import("./github.ts")).github,
+  gitlab: async () => (await import("./gitlab.ts")).gitlab,
 };
 
-/** Writes are paced within one connection, so a run should share one. `onWait` hears of each retry. */
+/** Writes are paced within one connection, so a run should share one. */
 export async function connectForge(
-  settings: ForgeSettings,
+  { type, url, api_url, write_interval_ms: intervalMs }: ForgeSettings,
   token: string,
-  onWait?: (what: string) => void,
+  { shards, onWait }: Pick<Pace, "shards" | "onWait"> = {},
 ): Promise<Forge> {
   // fetch would refuse such a header with a message that quotes it.
   if (!/^[!-~]+$/.test(token)) {
@@ -21,6 +24,12 @@ export async function connectForge(
       "The forge token is empty, or holds a space, a line break or a character outside ASCII. Copy it again.",
     );
   }
-  const connect = await CLIENTS[settings.type]();
-  return connect(settings, token, new Pacer(settings.write_interval_ms, onWait));
+  const driver = await DRIVERS[type]();
+  const writesPerHour = intervalMs === undefined ? driver.writesPerHour : undefined;
+  const pacer = new Pacer({ intervalMs, writesPerHour, shards, onWait });
+  const apiUrl = api_url?.replace(/\/+$/, "") ?? driver.apiUrl(url);
+  const send = fetchFor(apiUrl, token);
+  // A limit may be met between two pages of one list.
+  const api = driver.connect(apiUrl, (address, init) => pacer.resumed().then(() => send(address, init)));
+  return new Client(api, new Calls(pacer, driver, token));
 }

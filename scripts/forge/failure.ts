@@ -2,6 +2,8 @@ import { XportError } from "../system/error.ts";
 
 const LONGEST_QUOTE = 300;
 
+export const CHECK_API_URL = "Check the forge's url and api_url.";
+
 /** A failed call to a forge. */
 export class ForgeFailure extends XportError {
   /** What happened, without the cure. */
@@ -13,6 +15,27 @@ export class ForgeFailure extends XportError {
     super(`${seen}. ${cure}`);
     this.seen = seen;
     this.transient = transient;
+  }
+}
+
+/** The forge's verdict on the request. */
+export class Refused extends ForgeFailure {
+  constructor(
+    seen: string,
+    cure: string,
+    readonly status: number,
+  ) {
+    super(seen, cure);
+  }
+}
+
+/** A limit is no verdict on the request. `waitMs` is how long it holds, where the forge says so. */
+export class RateLimited extends ForgeFailure {
+  constructor(
+    seen: string,
+    readonly waitMs?: number,
+  ) {
+    super(seen, "Wait a while and run again, or raise write_interval_ms.", true);
   }
 }
 

@@ -1,10 +1,11 @@
 import { messageOf, XportError } from "../system/error.ts";
 import { timeLimitMs } from "../system/time-limit.ts";
-import { ForgeFailure, quoteServer } from "./failure.ts";
+import { CHECK_API_URL, ForgeFailure, quoteServer } from "./failure.ts";
+import { Refusal } from "./refusal.ts";
 
 export type Fetch = (url: string, init: RequestInit) => Promise<Response>;
 
-/** A fetch that speaks to one API only, has a time limit, and fails with a `ForgeFailure`. */
+/** A fetch that gives the token to one API only, has a time limit, and returns nothing but JSON that tells of success. */
 export function fetchFor(apiUrl: string, token: string): Fetch {
   const origin = originOf(apiUrl);
   const limitMs = timeLimitMs("http");
@@ -14,18 +15,35 @@ export function fetchFor(apiUrl: string, token: string): Fetch {
       const seen = `${origin} pointed to ${new URL(url).origin}, which the token is not for`;
       throw new ForgeFailure(seen, "If that is the forge's own address, set api_url to it.");
     }
-    const signal = AbortSignal.timeout(limitMs);
-    try {
-      const response = await fetch(url, { ...init, signal });
-      // Octokit takes a body that breaks off for an empty one, so it has to arrive whole here.
-      await response.clone().arrayBuffer();
-      return response;
-    } catch (error) {
-      if (!signal.aborted) throw unreachable(origin, error, token);
-      const seen = `${origin} did not answer within ${limitMs / 1000} s`;
-      throw new ForgeFailure(seen, "Run again, or raise XPORT_TIMEOUT.", true);
+    // fetch drops this header on a redirect to another origin, as it would not drop GitLab's own.
+    const headers = { ...(init.headers as object), authorization: `Bearer ${token}`, "user-agent": "xport" };
+    const response = await receive(url, { ...init, headers }, limitMs, token);
+    const body: unknown = await response
+      .clone()
+      .json()
+      .catch(() => undefined);
+    if (!response.ok || (body as { errors?: unknown[] } | undefined)?.errors?.length) {
+      throw new Refusal(response, body, token);
     }
+    // A sign-in page answers 200 too.
+    if (typeof body === "object" && body !== null) return response;
+    throw new ForgeFailure(`${apiUrl} did not answer as a forge's API does`, CHECK_API_URL);
   };
+}
+
+async function receive(url: string, init: RequestInit, limitMs: number, token: string): Promise<Response> {
+  const { origin } = new URL(url);
+  const signal = AbortSignal.timeout(limitMs);
+  try {
+    const response = await fetch(url, { ...init, signal });
+    // A body that breaks off is a lost reply, not a malformed one.
+    await response.clone().arrayBuffer();
+    return response;
+  } catch (error) {
+    if (!signal.aborted) throw unreachable(origin, error, token);
+    const seen = `${origin} did not answer within ${limitMs / 1000} s`;
+    throw new ForgeFailure(seen, "Run again, or raise XPORT_TIMEOUT.", true);
+  }
 }
 
 function originOf(apiUrl: string): string {

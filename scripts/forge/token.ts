@@ -2,17 +2,21 @@ import { runProcess } from "../system/process.ts";
 import { timeLimitMs } from "../system/time-limit.ts";
 import type { ForgeSettings } from "./forge.ts";
 
-const VARIABLES = ["GITHUB_TOKEN", "GH_TOKEN"];
+const VARIABLES = { github: ["GITHUB_TOKEN", "GH_TOKEN"], gitlab: ["GITLAB_TOKEN"] };
 
 export async function findToken(settings: ForgeSettings): Promise<string | undefined> {
   // CI sets a variable to nothing where its secret is missing.
-  const given = VARIABLES.map((name) => process.env[name]?.trim()).find(Boolean);
-  return given ?? askGh(hostOf(settings));
+  const given = VARIABLES[settings.type].map((name) => process.env[name]?.trim()).find(Boolean);
+  return given ?? (settings.type === "github" ? askGh(hostOf(settings)) : undefined);
 }
 
 export function missingTokenMessage(settings: ForgeSettings): string {
   const host = hostOf(settings);
-  return `Found no token for ${host}. Set ${VARIABLES.join(" or ")}, or run "gh auth login --hostname ${host}".`;
+  const rest =
+    settings.type === "github"
+      ? `, or run "gh auth login --hostname ${host}"`
+      : ' to one with the "api" scope';
+  return `Found no token for ${host}. Set ${VARIABLES[settings.type].join(" or ")}${rest}.`;
 }
 
 async function askGh(host: string): Promise<string | undefined> {

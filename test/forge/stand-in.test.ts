@@ -1,13 +1,13 @@
 import { randomBytes } from "node:crypto";
 import { expect, test } from "vitest";
 import { runProcess } from "../../scripts/system/process.ts";
-import { startForge } from "../support/forge/server.ts";
+import { type ForgeType, startForge } from "../support/forge/server.ts";
 import { Repo } from "../support/repo.ts";
 import { Sandbox } from "../support/sandbox.ts";
 
-async function setUp() {
+async function setUp(type: ForgeType = "github") {
   const box = new Sandbox();
-  const forge = await startForge(box, "github");
+  const forge = await startForge(box, type);
   const { work, bare } = forge.addRepo("acme/api", { "a.txt": "a\n" });
   work.git("switch", "--quiet", "--create", "topic");
   const tip = work.commit({ "b.txt": "b\n" });
@@ -96,3 +96,16 @@ test("head filters only as owner:branch", async () => {
   expect(await list("topic")).toMatchObject([{ number: 2 }, { number: 1 }]);
   expect(await list("stranger:topic")).toEqual([]);
 });
+
+test.each(["github", "gitlab"] as const)(
+  "%s serves an empty repository, and takes no push to an archived one",
+  async (type) => {
+    const { forge, work, git } = await setUp(type);
+    const { bare } = forge.addRepo("acme/empty");
+    const url = `${forge.url}/acme/empty.git`;
+    forge.repo("acme/empty").archived = true;
+    expect(await git(work.dir, ["ls-remote", url])).toBe(0);
+    expect(await git(work.dir, ["push", url, "topic"])).toBe(128);
+    expect(bare.branches()).toEqual([]);
+  },
+);

@@ -35,3 +35,13 @@ test.each([
 test("says how to get a token", () => {
   expect(missingTokenMessage(settings)).toMatch(/GITHUB_TOKEN.*gh auth login --hostname forge.example:8443/);
 });
+
+test("gives GitLab only its own token", async () => {
+  installGh("echo from-gh");
+  vi.stubEnv("GITHUB_TOKEN", "other");
+  const gitlab = { ...settings, type: "gitlab" } as const;
+  expect(await findToken(gitlab)).toBeUndefined();
+  expect(missingTokenMessage(gitlab)).toMatch(/Set GITLAB_TOKEN to/);
+  vi.stubEnv("GITLAB_TOKEN", "own");
+  expect(await findToken(gitlab)).toBe("own");
+});

@@ -20,7 +20,7 @@ export function addLabels({ input }: Call<{ labels?: string[] }>, pull: Pull): R
 
 /** Those who cannot be assigned are dropped without a word. */
 export function addAssignees(call: Assignment, pull: Pull): Reply {
-  const known = (call.input.assignees ?? []).flatMap((login) => knownUser(call.site, login) ?? []);
+  const known = (call.input.assignees ?? []).flatMap((login) => knownUser(call.site, String(login)) ?? []);
   pull.assignees = [...new Set([...pull.assignees, ...known])];
   return { status: 201, body: show(call, pull) };
 }

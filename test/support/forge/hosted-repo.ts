@@ -43,6 +43,8 @@ export class HostedRepo {
   draftsAvailable = true;
   pullsForbidden = false;
   issuesEnabled = true;
+  /** Off on GitLab, where a background job does it later, so that a client cannot count on it. */
+  closesWithBranch: boolean;
   /** Whether a check or pipeline is running, which auto-merge could wait for. */
   checksPending = true;
   /** GitHub alone has these two settings. */
@@ -56,6 +58,7 @@ export class HostedRepo {
     private readonly box: Sandbox,
     private readonly dialect: Dialect,
   ) {
+    this.closesWithBranch = dialect.closesWithBranch;
     bare.git("config", "receive.hideRefs", dialect.pullRefs);
   }
 
@@ -79,14 +82,14 @@ export class HostedRepo {
     return Number(this.bare.git("rev-list", "--count", `refs/heads/${base}..refs/heads/${branch}`));
   }
 
-  /** Open requests follow their branch, and on GitHub close when it or their base is gone. */
+  /** Open requests follow their branch, and may close when it or their base is gone. */
   refresh() {
     const open = this.pulls.filter((pull) => pull.state === "open");
     if (open.length === 0) return;
     const tips = this.tips();
     for (const pull of open) {
       const tip = tips.get(pull.branch);
-      if (this.dialect.closesWithBranch && !(tip && tips.has(pull.base))) pull.state = "closed";
+      if (this.closesWithBranch && !(tip && tips.has(pull.base))) pull.state = "closed";
       else if (tip && tip !== pull.headSha) {
         pull.headSha = tip;
         this.bare.git("update-ref", `${this.dialect.pullRefs}/${pull.number}/head`, tip);

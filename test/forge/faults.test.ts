@@ -1,0 +1,104 @@
+import { inspect } from "node:util";
+import { afterEach, describe, expect, test, vi } from "vitest";
+import { connectForge } from "../../scripts/forge/connect.ts";
+import { XportError } from "../../scripts/system/error.ts";
+import { type Fault, startForge } from "../support/forge/server.ts";
+import { BRANCH, connection, MARKED, MARKER } from "./connection.ts";
+
+const LIMITED = { status: 429, headers: { "retry-after": "0" }, body: "Retry later\n" };
+
+afterEach(() => vi.unstubAllEnvs());
+
+describe.each(["github", "gitlab"] as const)("%s", (type) => {
+  test.each<[string, Fault[], string]>([
+    ["a 502 after the write", [{ status: 502, afterServing: true }], "POST GET"],
+    ["a 502 before the write", [{ status: 502 }], "POST GET POST"],
+    ["a dropped last try", [{ status: 500 }, { status: 503 }, "drop"], "POST GET POST GET POST GET"],
+    ["a 429 and a limiting 403", [LIMITED, { ...LIMITED, status: 403 }], "POST GET POST GET POST"],
+  ])("%s still gives one pull request", async (_, faults, calls) => {
+    const { hosted, fail, methods, open } = await connection(type);
+    fail("POST", ...faults);
+    expect(await open()).toMatchObject({ number: 1 });
+    expect(hosted.pulls).toHaveLength(1);
+    expect(methods()).toBe(calls);
+  });
+
+  test("a reply that is no list is never an empty one", async () => {
+    const { repo, client, fail, open } = await connection(type);
+    await open();
+    fail("GET", { status: 200, headers: { "content-length": "500" }, body: [] });
+    expect(await client.pullRequests(repo, BRANCH)).toHaveLength(1);
+    for (const fault of [
+      { status: 200, body: "<html>Sign in</html>" },
+      { status: 200, body: { message: "Welcome" } },
+      { status: 409, body: { message: "Conflict" } },
+    ]) {
+      fail("GET", fault);
+      await expect(client.pullRequests(repo, BRANCH)).rejects.toThrow(XportError);
+    }
+  });
+
+  test.each([
+    [{ status: 503 }, 3, /503.*Run again/],
+    [LIMITED, 5, /429.*write_interval_ms/],
+  ])("%o gives no verdict, after %i tries", async (fault, tries, cure) => {
+    const { forge, repo, client, open } = await connection(type);
+    const pull = await open();
+    forge.requests.length = 0;
+    forge.intercept(({ method }) => (method === "GET" ? undefined : fault));
+    const failure = { transient: true, message: expect.stringMatching(cure) };
+    await expect(client.trimPullRequest(repo, pull, { labels: ["a"] })).rejects.toMatchObject(failure);
+    expect(forge.writes()).toHaveLength(tries);
+  });
+
+  test("a forge that never answers meets the time limit, and each wait is told", async () => {
+    const { forge, repo } = await connection(type);
+    forge.intercept(() => new Promise(() => {}));
+    vi.stubEnv("XPORT_TIMEOUT", "0.05");
+    const onWait = vi.fn();
+    const client = await connectForge(forge.settings, forge.token, { onWait });
+    await expect(client.repository(repo)).rejects.toThrow(/within 0.05 s.*XPORT_TIMEOUT/);
+    expect(onWait.mock.calls.flat()).toEqual(Array(2).fill(expect.stringMatching(/Trying again in/)));
+  });
+
+  test("a refusal names its cure", async () => {
+    const { forge, repo, hosted, client, open } = await connection(type);
+    await expect(open({ branch: "gone" })).rejects.toThrow(/Run again to push it/);
+    await expect(open({ base: "gone" })).rejects.toThrow(/Name a base branch/);
+    await expect(open({ body: "x".repeat(2 ** 20 + 1) })).rejects.toThrow(/characters.*Shorten/);
+    await expect(client.pullRequests("acme/none", BRANCH)).rejects.toThrow(/404.*acme\/none/);
+    Object.assign(hosted, { pullsForbidden: true, issuesEnabled: false });
+    await expect(open()).rejects.toMatchObject({
+      transient: false,
+      message: expect.stringMatching(/403.*Settings >/),
+    });
+    await expect(client.openIssue(repo, MARKER, MARKED)).rejects.toThrow(/Settings > General/);
+    Object.assign(hosted, { pullsForbidden: false, archived: true });
+    await expect(open()).rejects.toThrow(/403.*archive/);
+    const stranger = await connectForge(forge.settings, "wrong");
+    await expect(stranger.repository(repo)).rejects.toThrow(`${type.toUpperCase()}_TOKEN`);
+  });
+
+  test("the token stays out of errors, as do terminal escapes", async () => {
+    const { forge, repo, client, fail } = await connection(type);
+    fail("GET", { status: 400, body: { message: `Bad header:\u001B[2J\n${forge.token}` } });
+    const echoed = await client.pullRequests(repo, BRANCH).catch((error) => error);
+    const broken = await connectForge(forge.settings, `${forge.token}\nmore`).catch((error) => error);
+    expect(echoed.message).toContain("(Bad header: [2J ***)");
+    expect(broken).toBeInstanceOf(XportError);
+    expect(inspect([echoed, broken], { depth: null })).not.toContain(forge.token);
+  });
+
+  test("the token follows neither a next page nor a redirect to another server", async () => {
+    const { box, forge, repo, client, fail } = await connection(type);
+    const other = await startForge(box, type);
+    const heard: unknown[] = [];
+    other.intercept(({ headers }) => void heard.push(headers));
+    fail("GET", { status: 200, headers: { link: `<${other.url}/api/more?page=2>; rel="next"` }, body: [] });
+    await client.pullRequests(repo, BRANCH).catch((error) => expect(error.message).toMatch(/is not for/));
+    expect(heard).toEqual([]);
+    fail("GET", { status: 307, headers: { location: `${other.url}/api/more` } });
+    await expect(client.repository(repo)).rejects.toThrow(/401/);
+    expect(inspect(heard)).not.toContain(forge.token);
+  });
+});

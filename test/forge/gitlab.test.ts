@@ -1,0 +1,33 @@
+import { expect, test } from "vitest";
+import { connectForge } from "../../scripts/forge/connect.ts";
+import { BRANCH, connection } from "./connection.ts";
+
+test("a nested project is reached by its encoded path, at api_url, and a draft by its title", async () => {
+  const { forge, repo, open } = await connection("gitlab");
+  await open({ draft: true });
+  const read = (path: string) =>
+    fetch(`${forge.url}/api/v4/projects/${path}/merge_requests`, {
+      headers: { "private-token": forge.token },
+    });
+  expect((await read(repo)).status).toBe(404);
+  expect(await (await read("acme%2Fteam%2Fapi")).json()).toMatchObject([{ iid: 1, title: "Draft: Title" }]);
+
+  const settings = { ...forge.settings, url: `${forge.url}/web`, api_url: `${forge.url}/api/v4/` };
+  expect(await (await connectForge(settings, forge.token)).repository(repo)).toMatchObject({ name: repo });
+});
+
+test("a merge request that outlives its branch can be closed", async () => {
+  const { repo, bare, tip, client, open } = await connection("gitlab");
+  const pull = await open();
+  bare.git("branch", "-D", BRANCH);
+  expect(await client.pullRequests(repo, BRANCH)).toMatchObject([{ state: "open", headSha: tip }]);
+  await client.editPullRequest(repo, pull, { state: "closed" });
+  expect(await client.pullRequests(repo, BRANCH)).toMatchObject([{ state: "closed" }]);
+});
+
+test("auto-merge waits for the pipeline to start, lest it merge untested", async () => {
+  const { forge, repo, hosted, client, waits, open } = await connection("gitlab");
+  forge.intercept(() => void (hosted.checksPending = waits.length > 1));
+  expect(await client.trimPullRequest(repo, await open(), { auto_merge: true })).toEqual([]);
+  expect(hosted.pulls).toMatchObject([{ state: "open", autoMerge: true }]);
+});
