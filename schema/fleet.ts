@@ -17,8 +17,8 @@ function branchName(description: string): Type.TString {
 
 const Forge = closed(
   {
-    type: Optional(oneOf(["github"], "Default: `github`.")),
-    url: Optional(webAddress("Default: `https://github.com`.")),
+    type: Optional(oneOf(["github", "gitlab"], "Default: `github`.")),
+    url: Optional(webAddress("Default: `https://github.com`, or `https://gitlab.com`.")),
     api_url: Optional(webAddress("Default: where that kind of forge has it.")),
     write_interval_ms: Optional(
       Type.Integer({ minimum: 0, description: "The pause between writes. Default: 1000." }),
@@ -27,10 +27,31 @@ const Forge = closed(
   "Where pull requests are opened.",
 );
 
+const PullRequest = closed(
+  {
+    branch: Optional(branchName("Default: `xport/cascade`.")),
+    title_prefix: Optional(line("text in one line", "Goes before the title.")),
+    labels: Optional(list(text(), "Labels for a new request.")),
+    reviewers: Optional(list(text(), "Its reviewers; on GitHub, `org/team` is a team.")),
+    assignees: Optional(list(text(), "Its assignees.")),
+    draft: Optional(flag("Opens it as a draft.")),
+    auto_merge: Optional(flag("Has the forge merge it when its checks pass.")),
+    max_files: Optional(Type.Integer({ minimum: 1, description: "More changed files are an error." })),
+    protected: Optional(list(line("a glob"), "A change to one of these is an error.")),
+    exclude: Optional(list(line("a glob"), "Changes to these are left out.")),
+    fallback_issue: Optional(flag("Where the request cannot be opened, an issue links the branch.")),
+    if_no_changes: Optional(
+      oneOf(["ignore", "warn", "error"], "What having no change means. Default: `ignore`."),
+    ),
+  },
+  "How changes reach a remote.",
+);
+
 /** What the fleet, a group and a repository may each set. The most specific wins. */
 const settings = {
   vars: Optional(map(Type.Unknown(), "Values for `.tmpl` files.")),
   forge: Optional(Forge),
+  pull_request: Optional(PullRequest),
 };
 
 const Settings = closed(settings);
@@ -53,16 +74,26 @@ const Rule = closed({
   prune: Optional(flag("Deletes the tracked files that match and are in no layer.")),
 });
 
+const membership = {
+  branch: Optional(branchName("The base branch. Default: the remote's HEAD, else `main`, else `master`.")),
+  groups: Optional(list(text(), "Its groups. A later one's settings win.")),
+  opt_out: Optional(map(text(), "Glob → reason. These paths are never written and never deleted.")),
+  ...settings,
+};
+
 const Repo = closed({
   name: Optional(
     line("a name", "`owner/name` on the forge, or any label where `url` or `checkout` is given."),
   ),
   url: Optional(line("a git URL or path", "Where to fetch and push.")),
   checkout: Optional(path("A work tree, for `--fix`. Enough by itself.")),
-  branch: Optional(branchName("The base branch. Default: the remote's HEAD, else `main`, else `master`.")),
-  groups: Optional(list(text(), "Its groups. A later one's settings win.")),
-  opt_out: Optional(map(text(), "Glob → reason. These paths are never written and never deleted.")),
-  ...settings,
+  ...membership,
+});
+
+const Org = closed({
+  org: line("an organisation's name", "Stands for its repositories, but for archived ones."),
+  topic: Optional(line("a topic", "Only those with this topic.")),
+  ...membership,
 });
 
 const Watch = closed({
@@ -85,7 +116,7 @@ export const FleetFile = Type.Object(
     rules: Optional(list(Rule, "How paths are kept in step. The last match wins.")),
     retire: Optional(flag("Deletes unedited copies of files that have left the template.")),
     groups: Optional(map(Type.Union([Settings, Type.Null()]), "Settings by group.")),
-    repos: list(Type.Union([line("owner/name"), Repo]), "The members."),
+    repos: list(Type.Union([line("owner/name"), Repo, Org]), "The members."),
     watch: Optional(list(Watch, "Values of which the newest in the fleet wins.")),
     ...settings,
   },
@@ -102,4 +133,6 @@ export type LayerEntry = Static<typeof Layer>;
 export type Rule = Static<typeof Rule>;
 export type ModeName = NonNullable<Rule["mode"]>;
 export type RepoEntry = Static<typeof Repo>;
+export type OrgEntry = Static<typeof Org>;
+export type PullRequestSettings = Static<typeof PullRequest>;
 export type Watch = Static<typeof Watch>;

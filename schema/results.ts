@@ -97,6 +97,7 @@ const ChangeReport = Type.Object({
 const Delivery = Type.Object({
   state: oneOf([
     "written",
+    "pushed",
     "created",
     "updated",
     "unchanged",
@@ -104,6 +105,7 @@ const Delivery = Type.Object({
     "declined",
     "skipped",
     "held",
+    "deferred",
     "planned",
     "failed",
   ]),
@@ -119,13 +121,15 @@ const RepoReport = Type.Object({
   warnings: list(string),
   changes: list(ChangeReport),
   delivery: Optional(Delivery),
+  log: Optional(Type.String({ description: "For `each`: the file with the command's output." })),
+  output: Optional(Type.String({ description: "For `each`: the end of that output." })),
 });
 
 const WatchReport = Type.Object({ name: string, newest: nullable(string), values: map(string) });
 
 export const SyncResult = Type.Object({
   version: Type.Literal(1),
-  command: Type.Literal("sync"),
+  command: oneOf(["sync", "each"]),
   shard: Type.Object({ index: count, count }),
   watch: list(WatchReport),
   repos: list(RepoReport),

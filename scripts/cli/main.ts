@@ -4,17 +4,25 @@ import manifest from "../../package.json" with { type: "json" };
 import { hasCode, messageOf, XportError } from "../system/error.ts";
 import { suggest } from "../system/words.ts";
 import { addCheck } from "./check.ts";
+import { addEach } from "./each.ts";
 import { addInit } from "./init.ts";
 import { addLift } from "./lift.ts";
 import { printFailure } from "./output.ts";
 import { addSchema } from "./schema.ts";
 import { addSync } from "./sync.ts";
 
-const COMMANDS = [addCheck, addSync, addLift, addInit, addSchema];
+const COMMANDS: ((program: Command, args: string[]) => void)[] = [
+  addCheck,
+  addSync,
+  addLift,
+  addEach,
+  addInit,
+  addSchema,
+];
 
 export async function main(args: string[]): Promise<void> {
   handleProcessEvents();
-  const program = createProgram();
+  const program = createProgram(args);
   try {
     await program.parseAsync(args, { from: "user" });
   } catch (error) {
@@ -24,7 +32,7 @@ export async function main(args: string[]): Promise<void> {
   }
 }
 
-function createProgram(): Command {
+function createProgram(args: string[]): Command {
   const program = new Command("xport")
     .description("Keeps code in step with its upstreams, its ports and a fleet's template.")
     .version(manifest.version)
@@ -34,7 +42,7 @@ function createProgram(): Command {
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({ outputError: () => {} })
     .exitOverride();
-  for (const add of COMMANDS) add(program);
+  for (const add of COMMANDS) add(program, args);
   return program;
 }
 

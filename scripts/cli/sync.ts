@@ -3,59 +3,55 @@ import { showExplanation } from "../report/human-explain.ts";
 import { exitCode } from "../report/outcome.ts";
 import type { SyncOptions } from "../sync/sync.ts";
 import { XportError } from "../system/error.ts";
-import { collect, examples, wholeNumber } from "./flags.ts";
-import { type OutputFlags, print, printResult, withOutputFlags } from "./output.ts";
-import { progressFor } from "./progress.ts";
+import { examples } from "./flags.ts";
+import { type FleetFlags, fleetOptions, withFleetFlags } from "./fleet-flags.ts";
+import { print, printResult, withOutputFlags } from "./output.ts";
 
-interface Flags extends OutputFlags {
-  fleet?: string;
-  all?: boolean;
-  diff?: boolean;
-  fix?: boolean;
-  pr?: boolean;
-  jobs?: number;
-  group?: string[];
+interface Flags extends FleetFlags {
   target?: string;
   explain?: string;
-  dryRun?: boolean;
+  fix?: boolean;
+  pr?: boolean;
+  push?: boolean;
 }
 
 export function addSync(program: Command): void {
-  withOutputFlags(program.command("sync"))
+  const command = program
+    .command("sync")
     .description("compare a fleet of repositories with its template, and mend the drift")
     .argument("[repos...]", "members by name; default: all")
-    .option("--fleet <file>", "the fleet file, instead of fleet.yaml")
-    .option("--all", "every repository")
-    .option("--group <name>", "only this group's repositories", collect)
+    .addOption(
+      new Option("--fix", "write into work trees, without staging or committing").conflicts(["pr", "push"]),
+    )
+    .addOption(new Option("--pr", "push a cascade branch and ensure its pull request").conflicts("push"))
+    .option("--push", "commit onto the base branch; where that is refused, as --pr")
     .option("--target <dir>", "one work tree, offline: a member's own gate")
     .addOption(
       new Option("--explain <path>", "say which layer, rule and variables decide a path").conflicts([
         "fix",
         "pr",
+        "push",
         "diff",
       ]),
-    )
-    .option("--diff", "show each change")
-    .addOption(new Option("--fix", "write into work trees, without staging or committing").conflicts("pr"))
-    .option("--pr", "push a cascade branch and ensure its pull request")
-    .option("--dry-run", "say what would be delivered, and write nothing")
-    .option("--jobs <n>", "repositories at once (default: 8)", wholeNumber(1))
+    );
+  withOutputFlags(withFleetFlags(command, 8))
     .addHelpText(
       "after",
       examples(
         ["xport sync --diff", "see what would change"],
-        ["xport sync acme/api --pr", "open one repository's pull request"],
+        ["xport sync --pr --limit 3", "try a cascade on three repositories"],
+        ["xport sync --fleet ../hub/fleet.yaml --target .", "a member's own gate"],
       ),
     )
-    .action((repos: string[], _, command: Command) => run(repos, command.optsWithGlobals()));
+    .action((repos: string[]) => run(repos, command.optsWithGlobals()));
 }
 
 async function run(repos: string[], flags: Flags): Promise<void> {
-  if (flags.all && repos.length > 0)
-    throw new XportError("--all means every repository. Drop it, or the names.");
-  const { fleet, diff, jobs, group: groups, target, dryRun } = flags;
-  const deliver = (["fix", "pr"] as const).find((way) => flags[way]);
-  const options = { fleet, repos, groups, target, diff, jobs, deliver, dryRun, progress: progressFor(flags) };
+  if ((flags.force || flags.limit !== undefined) && !flags.pr && !flags.push) {
+    throw new XportError("--force and --limit are about pull requests. Add --pr or --push, or drop them.");
+  }
+  const deliver = (["fix", "pr", "push"] as const).find((way) => flags[way]);
+  const options = { ...fleetOptions(repos, flags), target: flags.target, deliver };
   if (flags.explain !== undefined) return explainPath(flags.explain, options, flags);
   const result = await (await import("../sync/sync.ts")).sync(options);
   printResult(result, flags);

@@ -52,7 +52,11 @@ function* inUnion(schema: TSchema, value: unknown, path: KeyPath): Generator<Mis
       ),
     };
   } else {
-    const member = members.find(({ type }) => type === typeOf(value));
+    // Of two objects, the one is meant of whose required keys the value has any.
+    const ofType = members.filter(({ type }) => type === typeOf(value));
+    const member =
+      ofType.findLast(({ required = [] }) => required.some((key: string) => key in Object(value))) ??
+      ofType[0];
     yield* member ? mismatches(member, value, path) : [{ path, message: wrongValue(schema, value) }];
   }
 }

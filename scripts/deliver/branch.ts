@@ -1,10 +1,18 @@
-import type { RemoteTree } from "../fleet/remote-tree.ts";
 import { RemoteMoved } from "../fleet/remote.ts";
-import { type CommitParts, type Committer, readCommit, writeCommit, writeTree } from "../git/commits.ts";
+import type { RemoteTree } from "../fleet/remote-tree.ts";
+import { type Committer, writeCommit, writeTree } from "../git/commits.ts";
 import { GitError, reasonIn } from "../git/git.ts";
+import { withCure } from "../git/transfer-failure.ts";
 import { XportError } from "../system/error.ts";
 import { type Change, fingerprint } from "./change.ts";
 import { sealed } from "./seal.ts";
+
+/** Git's and the servers' ways of saying that the branch is no longer where it was read. */
+const MOVED =
+  /stale info|fetch first|non-fast-forward|but expected|already exists|incorrect old value|failed to (update ref|delete|lock)|cannot lock ref/;
+
+/** The server has looked at the push, and will not have it. */
+export class PushRefused extends XportError {}
 
 /** One sealed commit on top of the base. */
 export async function commitChanges(
@@ -22,41 +30,48 @@ export async function commitChanges(
   );
 }
 
-export async function fetchCommit({ repository }: RemoteTree, sha: string): Promise<CommitParts> {
-  const cached = await readCommit(repository.git, sha);
-  if (cached) return cached;
-  await repository.fetch([sha], ["--depth=1"]);
-  return (await readCommit(repository.git, sha))!;
-}
-
 /** Moves a branch to a commit, or deletes it, but only if it still stands where it was read. */
 export async function moveBranch(
   remote: RemoteTree,
   branch: string,
   commit: string | undefined,
 ): Promise<void> {
-  const ref = `refs/heads/${branch}`;
-  const lease = `--force-with-lease=${ref}:${remote.tips.get(branch) ?? ""}`;
-  // A thin pack would be built against file contents that were never fetched.
-  const args = [
-    "push",
-    "--porcelain",
-    "--no-thin",
-    "--no-follow-tags",
-    "--recurse-submodules=no",
-    lease,
-    "origin",
-    `${commit ?? ""}:${ref}`,
-  ];
-  const { code, stdout, stderr } = await remote.repository.transfer(args, { accept: [0, 1] });
-  if (code === 0) return;
-  const refusal = /^!\t.*\t(.*)$/m.exec(stdout.toString())?.[1];
-  if (!refusal) throw new GitError(`git push failed: ${reasonIn(stderr)}`);
-  if (refusal.includes("stale info")) throw new RemoteMoved(`${branch} keeps moving. Run again.`);
   const blocking = [...remote.tips.keys()].find(
     (other) => branch.startsWith(`${other}/`) || other.startsWith(`${branch}/`),
   );
   if (blocking)
-    throw new XportError(`git cannot hold ${branch} beside the branch ${blocking}. Rename that one.`);
-  throw new XportError(`the push to ${branch} was refused: ${refusal}; ${reasonIn(stderr)}`);
+    throw new XportError(
+      `git cannot hold ${branch} beside the branch ${blocking}. Rename that one, or set pull_request.branch.`,
+    );
+  await push(remote, branch, commit ?? "", [
+    `--force-with-lease=refs/heads/${branch}:${remote.tips.get(branch) ?? ""}`,
+  ]);
+}
+
+/** Never forces. */
+export function advanceBase(remote: RemoteTree, commit: string): Promise<void> {
+  return push(remote, remote.branch, commit, []);
+}
+
+async function push(
+  { repository }: RemoteTree,
+  branch: string,
+  commit: string,
+  lease: string[],
+): Promise<void> {
+  // A thin pack would be built against file contents that were never fetched.
+  const flags = ["--porcelain", "--no-thin", "--no-follow-tags", "--recurse-submodules=no", ...lease];
+  const { code, stdout, stderr } = await repository.transfer(
+    ["push", ...flags, "origin", `${commit}:refs/heads/${branch}`],
+    { accept: [0, 1] },
+  );
+  if (code === 0) return;
+  const verdict = /^!\t.*\t\[(?:remote )?rejected\] \((.*)\)$/m.exec(stdout.toString())?.[1];
+  const said = [verdict, reasonIn(stderr.replace(/^error: failed to push some refs.*/m, ""))]
+    .filter(Boolean)
+    .join("; ");
+  if (!verdict) throw new GitError(withCure(`git push failed: ${said}`, stderr), stderr);
+  if (MOVED.test(verdict))
+    throw new RemoteMoved(`${branch} kept moving while xport pushed to it (${said}). Run again.`);
+  throw new PushRefused(withCure(`the push to ${branch} was refused: ${said}`, `${verdict}\n${stderr}`));
 }

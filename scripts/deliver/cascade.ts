@@ -1,50 +1,127 @@
+import type { PullRequestSettings } from "../../schema/fleet.ts";
 import type { Delivery } from "../../schema/results.ts";
 import type { Hosted } from "../fleet/forges.ts";
 import type { RemoteTree } from "../fleet/remote-tree.ts";
+import type { PullRequest, Text } from "../forge/forge.ts";
 import type { Committer } from "../git/commits.ts";
-import { commitChanges, fetchCommit, moveBranch } from "./branch.ts";
+import { commitChanges, moveBranch } from "./branch.ts";
 import { type Change, type Delivered, fingerprint } from "./change.ts";
-import { markerIn, withMarker } from "./marker.ts";
-import { sealedChange } from "./seal.ts";
+import { ExistingBranch } from "./existing-branch.ts";
+import { decide, openAmong } from "./lifecycle.ts";
+import { PullRequestDesk } from "./pull-request.ts";
 
-export interface Cascade {
+export interface CascadeOrder {
+  remote: RemoteTree;
+  /** Absent for a remote that gets the branch alone. */
+  hosted?: Hosted;
   branch: string;
-  title: string;
-  body: string;
   changes: Change[];
+  text: () => Text;
+  settings: PullRequestSettings;
+  committer: () => Promise<Committer>;
+  /** Asked before a new pull request; false defers it. */
+  mayOpen: () => boolean;
+  force?: boolean;
+  dryRun?: boolean;
 }
 
-/** Ensures the branch and, on a forge, its pull request. With nothing new it writes nothing. */
-export async function deliverCascade(
-  cascade: Cascade,
-  remote: RemoteTree,
-  hosted: Hosted | undefined,
-  committer: Committer,
-): Promise<Delivered> {
-  const { branch, title, changes } = cascade;
-  if (changes.length === 0) return {};
-  const change = fingerprint(changes);
-  const tip = remote.tips.get(branch);
-  const proposed = tip && sealedChange(await fetchCommit(remote, tip));
-  const open = (await hosted?.forge.pullRequests(hosted.repo, branch))?.find(({ state }) => state === "open");
-  const delivery = (state: Delivery["state"], url = open?.url ?? null): Delivered => ({
-    delivery: { state, branch, url },
-  });
-  if (tip && !proposed)
-    return {
-      ...delivery("held"),
-      messages: [`a person has changed ${branch}, so it was left alone. Merge or delete it.`],
-    };
-  if (proposed !== change)
-    await moveBranch(remote, branch, await commitChanges(remote, changes, title, committer));
-  if (!hosted) return delivery(proposed === change ? "unchanged" : tip ? "updated" : "created");
-  const body = withMarker(cascade.body, { change });
-  if (!open)
-    return delivery(
-      "created",
-      (await hosted.forge.openPullRequest(hosted.repo, { branch, base: remote.branch, title, body })).url,
-    );
-  if (proposed === change && markerIn(open.body)?.change === change) return delivery("unchanged");
-  await hosted.forge.editPullRequest(hosted.repo, open.number, { title, body });
-  return delivery("updated");
+/** One branch, one commit, one pull request. With nothing new it writes nothing. */
+export class Cascade {
+  readonly #desk?: PullRequestDesk;
+  #pulls?: PullRequest[];
+
+  constructor(private readonly order: CascadeOrder) {
+    this.#desk = order.hosted && new PullRequestDesk(order.hosted, order.branch, order.settings);
+  }
+
+  async deliver(): Promise<Delivered> {
+    const { remote, hosted, branch, changes, force, dryRun, mayOpen } = this.order;
+    const existing = await ExistingBranch.read(remote, branch);
+    if (changes.length > 0 || existing) this.#pulls = await hosted?.forge.pullRequests(hosted.repo, branch);
+    const decision = await decide({
+      changes,
+      base: remote.branch,
+      branch: existing,
+      pulls: this.#pulls,
+      force,
+    });
+    if (decision === "nothing") return {};
+    if (decision === "unchanged") return this.#ended("unchanged");
+    if (decision === "declined") return this.#ended("declined", this.#pulls![0]!.url);
+    if (hosted && (await isArchived(hosted))) return { ...this.#ended("skipped"), warnings: [ARCHIVED] };
+    if (decision === "hold") return this.#hold();
+    const isNew = hosted ? !this.#open : !existing?.change || (await existing.hasLanded());
+    if (decision !== "close" && isNew && !mayOpen())
+      return { ...this.#ended("deferred"), messages: ["--limit is reached. Run again for the rest."] };
+    if (dryRun)
+      return {
+        ...this.#ended("planned"),
+        messages: [
+          decision === "close"
+            ? `${branch} would be closed and deleted.`
+            : `${branch} would be ${isNew ? "created" : "updated"}.`,
+        ],
+      };
+    return decision === "close" ? this.#close() : this.#propose(decision === "push", isNew);
+  }
+
+  get #open(): PullRequest | undefined {
+    return openAmong(this.#pulls);
+  }
+
+  async #propose(push: boolean, isNew: boolean): Promise<Delivered> {
+    const { remote, branch, changes, committer } = this.order;
+    const { title, body } = this.order.text();
+    if (push)
+      await moveBranch(remote, branch, await commitChanges(remote, changes, title, await committer()));
+    const [proposal, change, open] = [
+      { branch, base: remote.branch, title, body },
+      fingerprint(changes),
+      this.#open,
+    ];
+    const ensured = await (open
+      ? this.#desk?.update(open, proposal, change)
+      : this.#desk?.open(proposal, change));
+    const state = !push && !ensured?.wrote ? "unchanged" : isNew ? "created" : "updated";
+    return { ...this.#ended(state, ensured?.url), warnings: ensured?.warnings };
+  }
+
+  async #hold(): Promise<Delivered> {
+    const { branch, changes, dryRun } = this.order;
+    const said = `${branch} holds a person's work, so it was left alone. Merge or delete it, or overwrite it with --force.`;
+    if (changes.length === 0 && !this.#open) return { warnings: [said] };
+    if (this.#open && !dryRun) await this.#desk!.sayHeld(this.#open);
+    return { ...this.#ended("held"), messages: [said] };
+  }
+
+  /** The request is closed first: deleting its branch would close it unmarked, as if a person had declined it. */
+  async #close(): Promise<Delivered> {
+    const open = this.#open;
+    if (open) await this.#desk!.close(open);
+    await this.#desk?.withdrawIssue();
+    try {
+      await moveBranch(this.order.remote, this.order.branch, undefined);
+    } catch (error) {
+      // Someone has just pushed to it, and their work needs its request back.
+      if (open && (await this.#branchHasMoved())) await this.#desk!.reopen(open);
+      throw error;
+    }
+    return this.#ended("closed");
+  }
+
+  async #branchHasMoved(): Promise<boolean> {
+    const { remote, branch } = this.order;
+    const tip = (await remote.repository.advertised(["--heads"])).refs.get(`refs/heads/${branch}`);
+    return tip !== undefined && tip !== remote.tips.get(branch);
+  }
+
+  #ended(state: Delivery["state"], url = this.#open?.url): Delivered {
+    return { delivery: { state, branch: this.order.branch, url: url ?? null } };
+  }
+}
+
+export const ARCHIVED = "the repository is archived. Unarchive it, or take it out of the fleet.";
+
+export async function isArchived({ forge, repo }: Hosted): Promise<boolean> {
+  return (await forge.repository(repo)).archived;
 }

@@ -1,12 +1,12 @@
 import type { Cause, ChangeReport, Delivery } from "../../schema/results.ts";
 import type { Snapshot } from "../fleet/snapshot.ts";
-import type { Entry } from "../git/objects.ts";
+import { type Entry, MODE } from "../git/objects.ts";
 import { unifiedDiff } from "../report/diff.ts";
 import { digest } from "../system/cache.ts";
 import { compareText } from "../system/collections.ts";
 
 export interface Content {
-  /** As git stores them; for a link, its target. */
+  /** As git stores them; for a link, its target; for a submodule, its commit. */
   bytes: Buffer;
   mode: string;
 }
@@ -23,8 +23,6 @@ export interface Change {
   essence?: string;
   /** What it replaces is a past version of the template, which git can give back from there. */
   canonical?: boolean;
-  /** It raises a watched value, which no one has reviewed for this repository. */
-  watched?: boolean;
   cause?: Cause;
   /** Such as "retired from the template". */
   notes?: string[];
@@ -35,6 +33,16 @@ export interface Delivered {
   delivery?: Delivery;
   messages?: string[];
   warnings?: string[];
+}
+
+/** Several steps' outcomes as one. The last delivery stands. */
+export function together(...steps: Delivered[]): Delivered {
+  const delivery = steps.findLast((step) => step.delivery)?.delivery;
+  return {
+    messages: steps.flatMap(({ messages = [] }) => messages),
+    warnings: steps.flatMap(({ warnings = [] }) => warnings),
+    ...(delivery && { delivery }),
+  };
 }
 
 export function changeOf(path: string, before: Entry | undefined, after: Content | undefined): Change {
@@ -62,8 +70,11 @@ export async function reportChange(
   withDiff?: boolean,
 ): Promise<ChangeReport> {
   const { path, action, cause, notes, before, after } = change;
-  const diff = withDiff && {
-    diff: unifiedDiff(path, before && { mode: before.mode, bytes: await snapshot.read(path) }, after),
-  };
+  const old = withDiff &&
+    before && {
+      mode: before.mode,
+      bytes: before.mode === MODE.submodule ? Buffer.from(before.oid) : await snapshot.read(path),
+    };
+  const diff = withDiff && { diff: unifiedDiff(path, old || undefined, after) };
   return { path, action, ...(cause && { cause }), ...(notes?.length && { notes }), ...diff };
 }

@@ -4,61 +4,37 @@ import { type FleetDocument, type FleetSource, readFleet } from "../config/fleet
 import { inFileOrder } from "../config/validate.ts";
 import { repositoryKey } from "../git/url.ts";
 import { XportError } from "../system/error.ts";
-import { suggest } from "../system/words.ts";
-import { type Member, memberOf } from "./member.ts";
+import type { Forges } from "./forges.ts";
+import { isOrganisation, type Member, memberOf } from "./member.ts";
+import { listOrganisations } from "./organisations.ts";
+import { unknownAmong } from "./selection.ts";
 
 export interface Fleet extends FleetDocument {
   members: Member[];
+  warnings: string[];
 }
 
-export interface Selection {
-  /** Members by name. Default: all. */
-  repos?: string[];
-  /** Only members of one of these groups. */
-  groups?: string[];
-}
-
-/** Throws an `XportError` with every fault and contradiction, before anything is fetched. */
-export async function loadFleet(source: FleetSource): Promise<Fleet> {
+/**
+ * Throws an `XportError` with every fault and contradiction, before anything is fetched. Without `forges` it stays
+ * offline, and leaves organisations unlisted.
+ */
+export async function loadFleet(source: FleetSource, forges?: Forges): Promise<Fleet> {
   const read = await readFleet(source);
   const entries = read.settings.repos.map((entry) => memberOf(entry, read.settings, read.dir));
-  const fleet = { ...read, members: entries.filter((member) => member !== undefined) };
-  const problems = [
-    ...contradictions(read.settings, read.document),
-    ...memberProblems(entries, read),
-    ...unknownSources(fleet),
-  ];
-  if (problems.length > 0) throw new XportError(inFileOrder(problems));
+  refuse([...contradictions(read.settings, read.document), ...memberProblems(entries, read)]);
+  const named = entries.filter((member) => member !== undefined);
+  const members = [...named, ...(forges ? await listOrganisations(read, named, forges) : [])];
+  const fleet = {
+    ...read,
+    members,
+    warnings: members.length === 0 ? ['the fleet has no repositories. Add them under "repos".'] : [],
+  };
+  if (forges || !read.settings.repos.some(isOrganisation)) refuse(unknownSources(fleet));
   return fleet;
 }
 
-export function selectMembers({ members }: Fleet, { repos = [], groups = [] }: Selection): Member[] {
-  const unknown = [
-    ...unknownAmong(
-      "repository",
-      repos,
-      members.map(({ name }) => name),
-    ),
-    ...unknownAmong(
-      "repository in a group",
-      groups,
-      members.flatMap((member) => member.groups),
-    ),
-  ];
-  if (unknown.length > 0) throw new XportError(unknown.map((message) => ({ message })));
-  const named = members.filter(({ name }) => repos.length === 0 || repos.includes(name));
-  const selected = named.filter(
-    (member) => groups.length === 0 || groups.some((group) => member.groups.includes(group)),
-  );
-  if (selected.length === 0 && members.length > 0)
-    throw new XportError("none of those repositories is in that group. Drop the names, or --group.");
-  return selected;
-}
-
-function unknownAmong(what: string, asked: string[], known: string[]): string[] {
-  return asked
-    .filter((name) => !known.includes(name))
-    .map((name) => `the fleet has no ${what} "${name}". ${suggest(name, new Set(known))}`);
+function refuse(problems: Problem[]): void {
+  if (problems.length > 0) throw new XportError(inFileOrder(problems));
 }
 
 function unknownSources({ settings, members, document }: Fleet): Problem[] {
@@ -70,10 +46,11 @@ function unknownSources({ settings, members, document }: Fleet): Problem[] {
   );
 }
 
-function memberProblems(members: (Member | undefined)[], { document }: FleetDocument): Problem[] {
+function memberProblems(members: (Member | undefined)[], { settings, document }: FleetDocument): Problem[] {
   const firstWith = new Map<string, number>();
   return members.flatMap((member, index) => {
     const at = ["repos", index];
+    if (isOrganisation(settings.repos[index]!)) return [];
     if (!member)
       return document.problem(
         at,

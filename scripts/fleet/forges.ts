@@ -11,6 +11,8 @@ import { nameOnForge } from "./member.ts";
 export interface Hosted {
   forge: Forge;
   repo: string;
+  /** The page that shows a branch against its base. */
+  compareUrl(base: string, branch: string): string;
 }
 
 /** The forges of one run. Each has one token and one connection, so that all writes to it share one pace. */
@@ -20,10 +22,13 @@ export class Forges {
   readonly #connection = memoized(async (settings: ForgeSettings) => {
     const token = await this.#token(settings);
     if (!token) throw new XportError(missingTokenMessage(settings));
-    return connectForge(settings, token, (what) => this.progress?.note(what));
+    return connectForge(settings, token, {
+      shards: this.run.shard?.count,
+      onWait: (what) => this.run.progress?.note(what),
+    });
   });
 
-  constructor(private readonly progress?: Progress) {}
+  constructor(private readonly run: { progress?: Progress; shard?: { count: number } } = {}) {}
 
   /** Throws where there is no token. */
   connect(settings: ForgeSettings): Promise<Forge> {
@@ -33,7 +38,11 @@ export class Forges {
   /** Undefined for a URL that is not on the forge's host. */
   async hosting(url: string, settings: ForgeSettings): Promise<Hosted | undefined> {
     const repo = nameOnForge(url, settings);
-    return repo === undefined ? undefined : { forge: await this.connect(settings), repo };
+    if (repo === undefined) return undefined;
+    const page = `${settings.url}/${repo}/${settings.type === "gitlab" ? "-/" : ""}compare`;
+    const compareUrl = (...branches: string[]): string =>
+      `${page}/${branches.map((name) => encodeURIComponent(name).replaceAll(")", "%29")).join("...")}`;
+    return { forge: await this.connect(settings), repo, compareUrl };
   }
 
   /** How git reaches a URL: with the forge's token only where the URL is the forge's own. */

@@ -1,5 +1,5 @@
 import { basename, resolve } from "node:path";
-import type { FleetFile, RepoEntry, Settings } from "../../schema/fleet.ts";
+import type { FleetFile, OrgEntry, PullRequestSettings, RepoEntry, Settings } from "../../schema/fleet.ts";
 import type { ForgeSettings } from "../forge/forge.ts";
 import { isUrl, located, parseRemote } from "../git/url.ts";
 import { cleanPath } from "../system/paths.ts";
@@ -22,9 +22,14 @@ export interface Member {
   /** Glob → reason. */
   optOut: Record<string, string>;
   forge: ForgeSettings;
+  pullRequest: PullRequestSettings;
 }
 
 const OWNER_AND_NAME = /^\w[\w.-]*(\/(?!\.\.?(\/|$))[\w.-]+)+$/;
+
+export function isOrganisation(entry: FleetFile["repos"][number]): entry is OrgEntry {
+  return typeof entry !== "string" && "org" in entry;
+}
 
 /** Undefined where the entry says nowhere to find the repository. */
 export function memberOf(written: string | RepoEntry, fleet: FleetFile, dir: string): Member | undefined {
@@ -52,7 +57,7 @@ export function memberOf(written: string | RepoEntry, fleet: FleetFile, dir: str
 export function settingsOf(
   entry: Settings & { groups?: string[] },
   fleet: FleetFile,
-): Pick<Member, "vars" | "forge"> {
+): Pick<Member, "vars" | "forge" | "pullRequest"> {
   const levels: [string, Settings][] = [
     ["fleet", fleet],
     ...(entry.groups ?? []).map((group): [string, Settings] => [
@@ -64,7 +69,11 @@ export function settingsOf(
   const vars = levels.flatMap(([from, level]) =>
     Object.entries(level.vars ?? {}).map(([name, value]): [string, Variable] => [name, { value, from }]),
   );
-  return { vars: new Map(vars), forge: forgeOf(levels.map(([, level]) => level.forge)) };
+  return {
+    vars: new Map(vars),
+    forge: forgeOf(levels.map(([, level]) => level.forge)),
+    pullRequest: Object.assign({}, ...levels.map(([, level]) => level.pull_request)),
+  };
 }
 
 /** The repository's `owner/name`, where the URL is on the forge's host. */
@@ -82,7 +91,7 @@ export function nameOnForge(url: string, forge: ForgeSettings): string | undefin
 function forgeOf(levels: Settings["forge"][]): ForgeSettings {
   const {
     type = "github",
-    url = "https://github.com",
+    url = `https://${type}.com`,
     ...rest
   } = levels.reduce<Partial<ForgeSettings>>((outer, inner = {}) => {
     if (inner.type && inner.type !== (outer.type ?? "github")) return inner;

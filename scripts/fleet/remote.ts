@@ -3,13 +3,14 @@ import { join } from "node:path";
 import { GitError } from "../git/git.ts";
 import { parseListing, readListing } from "../git/objects.ts";
 import { type RemoteAccess, ScratchRepository } from "../git/scratch.ts";
+import { despitePassingFailures, isPassing } from "../git/transfer-failure.ts";
 import { XportError } from "../system/error.ts";
 import { withTemporaryFolder } from "../system/temporary-folder.ts";
 import { suggest } from "../system/words.ts";
 import { MemberCache } from "./member-cache.ts";
 import { RemoteTree } from "./remote-tree.ts";
 
-const ATTEMPTS = 3;
+const ATTEMPTS = 4;
 const FRESH_FOR_MS = 5 * 60 * 1000;
 
 /** The remote changed after it was read, so what was decided from it must be decided again. */
@@ -26,9 +27,13 @@ export class Remote {
 
   /**
    * Hands the base branch to `work`: undefined for an empty repository. `work` is called again on a fresh reading where
-   * the remote moved meanwhile, or the cache may be to blame for a failure.
+   * the remote moved meanwhile, the connection broke, or the cache may be to blame for a failure.
    */
-  async visit<T>(work: (tree: RemoteTree | undefined) => Promise<T>): Promise<T> {
+  visit<T>(work: (tree: RemoteTree | undefined) => Promise<T>): Promise<T> {
+    return despitePassingFailures(() => this.#visit(work));
+  }
+
+  async #visit<T>(work: (tree: RemoteTree | undefined) => Promise<T>): Promise<T> {
     let rebuilt = false;
     for (let attempt = 1; ; attempt++) {
       let cache: MemberCache | undefined;
@@ -42,7 +47,7 @@ export class Remote {
         });
       } catch (error) {
         this.#last = undefined;
-        if (cache && !rebuilt && error instanceof GitError && !error.timedOut) {
+        if (cache && !rebuilt && error instanceof GitError && !error.timedOut && !isPassing(error)) {
           cache.discard();
           rebuilt = true;
         } else if (!(error instanceof RemoteMoved) || attempt >= ATTEMPTS) throw error;

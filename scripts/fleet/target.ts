@@ -2,6 +2,7 @@ import { existsSync, realpathSync } from "node:fs";
 import { repositoryKey } from "../git/url.ts";
 import type { Fleet } from "./fleet.ts";
 import { type Member, memberOf } from "./member.ts";
+import { memberByOrigin } from "./organisations.ts";
 import { WorkTree } from "./work-tree.ts";
 
 export interface Target {
@@ -18,7 +19,9 @@ export async function findTarget(fleet: Fleet, dir: string): Promise<Target> {
   const listed =
     fleet.members.find(
       ({ checkout }) => checkout && existsSync(checkout) && realpathSync(checkout) === real,
-    ) ?? fleet.members.find(({ url }) => url && origin && repositoryKey(url) === repositoryKey(origin));
+    ) ??
+    fleet.members.find(({ url }) => url && origin && repositoryKey(url) === repositoryKey(origin)) ??
+    (origin ? memberByOrigin(origin, fleet) : undefined);
   const member = listed ?? memberOf({ checkout: dir }, fleet.settings, dir)!;
   return { member: { ...member, url: undefined, checkout: dir }, known: listed !== undefined };
 }

@@ -1,5 +1,5 @@
 import { XportError } from "../system/error.ts";
-import type { Forges } from "./forges.ts";
+import type { Forges, Hosted } from "./forges.ts";
 import type { Member } from "./member.ts";
 import { Remote } from "./remote.ts";
 import type { RemoteTree } from "./remote-tree.ts";
@@ -22,14 +22,23 @@ export class Visitor {
     return onDisk ? work(await this.workTree(member)) : this.remote(member, work);
   }
 
-  async remote<T>(member: Member, work: (tree: RemoteTree | undefined) => Promise<T>): Promise<T> {
-    if (!this.#remotes.has(member)) {
+  async remote<T>(
+    member: Member,
+    work: (tree: RemoteTree | undefined) => Promise<T>,
+    { afresh = false } = {},
+  ): Promise<T> {
+    if (afresh || !this.#remotes.has(member)) {
       this.#remotes.set(
         member,
         new Remote(await this.forges.access(await this.urlOf(member), member.forge), member.branch),
       );
     }
     return this.#remotes.get(member)!.visit(work);
+  }
+
+  /** Undefined off the forge's host. Throws where there is no token. */
+  async hosting(member: Member): Promise<Hosted | undefined> {
+    return this.forges.hosting(await this.urlOf(member), member.forge);
   }
 
   async workTree({ checkout, url }: Member): Promise<WorkTree> {

@@ -89,9 +89,8 @@ export class Git {
 
   #environment({ env, network, ownHelpers }: GitOptions): NodeJS.ProcessEnv {
     const inherited = ownHelpers ? process.env : withoutTokens(process.env);
-    const ambient = Object.entries(inherited).filter(([name]) => !OUTER_REPOSITORY.test(name));
     return {
-      ...Object.fromEntries(ambient),
+      ...withoutOuterRepository(inherited),
       LC_ALL: "C",
       GIT_TERMINAL_PROMPT: "0",
       GCM_INTERACTIVE: "never",
@@ -104,6 +103,10 @@ export class Git {
       ...env,
     };
   }
+}
+
+export function withoutOuterRepository(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  return Object.fromEntries(Object.entries(env).filter(([name]) => !OUTER_REPOSITORY.test(name)));
 }
 
 export function reasonIn(stderr: string): string {

@@ -1,8 +1,9 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Finished } from "../system/process.ts";
-import { Git, type GitOptions } from "./git.ts";
+import { Git, GitError, type GitOptions } from "./git.ts";
 import { asLines, readObjects } from "./objects.ts";
+import { withCure } from "./transfer-failure.ts";
 
 export interface Credential {
   /** The only scheme, host and port that may have the token. */
@@ -47,7 +48,7 @@ export class ScratchRepository {
 
   constructor(
     readonly dir: string,
-    private readonly access: RemoteAccess,
+    readonly access: RemoteAccess,
   ) {
     for (const folder of ["objects", "refs"]) mkdirSync(join(dir, folder));
     writeFileSync(join(dir, "HEAD"), "ref: refs/heads/none\n");
@@ -63,13 +64,16 @@ export class ScratchRepository {
   }
 
   /** Runs a command that talks to the remote, which is named `origin`. */
-  transfer(args: string[], options: GitOptions = {}): Promise<Finished> {
+  async transfer(args: string[], options: GitOptions = {}): Promise<Finished> {
     const access = credentialOptions(this.access);
-    return this.git.run(args, {
-      ...options,
-      ...access,
-      config: [...PROMISOR, ...(options.config ?? []), ...(access.config ?? [])],
-    });
+    const config = [...PROMISOR, ...(options.config ?? []), ...(access.config ?? [])];
+    try {
+      return await this.git.run(args, { ...options, ...access, config });
+    } catch (error) {
+      throw error instanceof GitError
+        ? new GitError(withCure(error.message, error.output), error.output, error.timedOut)
+        : error;
+    }
   }
 
   async advertised(flags: string[] = []): Promise<Advertised> {

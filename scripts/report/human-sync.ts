@@ -7,10 +7,10 @@ import type { Terminal } from "./terminal.ts";
 
 const CAUSES = { stale: "stale", edited: "edited: replaces a local edit", unknown: "cause unknown" };
 
-export function showSync({ repos, summary, watch, warnings }: SyncResult, out: Terminal): void {
+export function showSync({ command, repos, summary, watch, warnings }: SyncResult, out: Terminal): void {
   const { quiet, verbose } = out.view;
   const notable = (repo: RepoReport): boolean =>
-    repo.status !== "ok" || repo.delivery !== undefined || repo.warnings.length > 0;
+    repo.status !== "ok" || repo.delivery !== undefined || repo.warnings.length > 0 || Boolean(repo.output);
   for (const repo of repos.filter((one) => (quiet ? standing(one) !== "ok" : verbose || notable(one))))
     showRepo(repo, out);
   if (!quiet) showWatch(watch, out);
@@ -21,7 +21,7 @@ export function showSync({ repos, summary, watch, warnings }: SyncResult, out: T
   const delivered = repos.filter((repo) => repo.status === "drift" && standing(repo) === "ok").length;
   const settled = delivered > 0 ? `; the drift of ${delivered} is dealt with` : "";
   out.line(`${plural(summary.total, "repository", "repositories")}: ${describeTally(summary)}${settled}`);
-  if (repos.some(({ status, delivery }) => status === "drift" && !delivery)) {
+  if (command === "sync" && repos.some(({ status, delivery }) => status === "drift" && !delivery)) {
     out.line(
       "next: run again with ",
       ["command", "--pr"],
@@ -33,8 +33,8 @@ export function showSync({ repos, summary, watch, warnings }: SyncResult, out: T
 }
 
 function showRepo(repo: RepoReport, out: Terminal): void {
-  const { name, status, base, changes, messages, warnings, delivery } = repo;
-  out.heading(status, name, base ?? "");
+  const { name, status, base, changes, messages, warnings, delivery, log, output } = repo;
+  out.heading(status, name, [base, log].filter(Boolean).join(", "));
   for (const { action, path, cause, notes = [], diff } of changes) {
     const why = [
       ...(cause && action === "update" && (cause !== "stale" || notes.length === 0) ? [CAUSES[cause]] : []),
@@ -50,6 +50,7 @@ function showRepo(repo: RepoReport, out: Terminal): void {
       "command",
       commandLine("xport", "lift", name, edited.path),
     ]);
+  for (const line of output ? output.split("\n") : []) out.detail(["faint", "│ "], line);
   for (const message of messages) out.detail(message);
   for (const warning of warnings) out.detail(["warning", "warning: "], warning);
   if (status !== "ok") out.gap();

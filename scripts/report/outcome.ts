@@ -4,6 +4,7 @@ export type Result = CheckResult | SyncResult;
 
 const AFTER_DELIVERY: Record<Delivery["state"], Status> = {
   written: "ok",
+  pushed: "ok",
   created: "ok",
   updated: "ok",
   unchanged: "ok",
@@ -11,6 +12,7 @@ const AFTER_DELIVERY: Record<Delivery["state"], Status> = {
   declined: "ok",
   skipped: "ok",
   held: "drift",
+  deferred: "drift",
   planned: "drift",
   failed: "error",
 };

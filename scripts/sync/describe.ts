@@ -2,7 +2,6 @@ import { basename, posix } from "node:path";
 import type { Member } from "../fleet/member.ts";
 import { parseRemote } from "../git/url.ts";
 import { code, fenced, prose, table } from "../report/markdown-text.ts";
-import { plainLine } from "../report/plain-text.ts";
 import { repositoryTop } from "../system/paths.ts";
 import { commandLine, plural, shortSha } from "../system/words.ts";
 import type { Planned } from "./planned.ts";
@@ -39,7 +38,7 @@ export function describeCascade(
     ...waysOut(changes, member, source),
   ];
   return {
-    title: plainLine(`chore(sync): cascade ${thing(changes)} from ${source}`),
+    title: `chore(sync): cascade ${thing(changes)} from ${source}`,
     body: sections.join("\n\n"),
   };
 }

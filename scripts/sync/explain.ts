@@ -17,9 +17,10 @@ const UNREAD = { branch: null, entry: async () => undefined };
 /** Says, for each repository, which layer, rule and variables decide a path. */
 export async function explain(written: string, options: SyncOptions): Promise<ExplainResult> {
   const path = cleanPath(written);
-  const fleet = await loadFleet(options);
+  const forges = new Forges(options);
+  const fleet = await loadFleet(options, options.target === undefined ? forges : undefined);
   const template = await Template.read(fleet);
-  const visitor = new Visitor(new Forges(options.progress));
+  const visitor = new Visitor(forges);
   // Only a condition needs a look at the repository.
   const conditional = template.layers.some(({ if_exists, files }) => if_exists && files.has(path));
   const explainFor = async (member: Member): Promise<ExplainResult["repos"][number]> => {

@@ -3,8 +3,9 @@ import type { LiftResult } from "../../schema/results.ts";
 import type { FleetSource } from "../config/fleet.ts";
 import { changeOf, type Content } from "../deliver/change.ts";
 import { writeChanges } from "../deliver/work-tree.ts";
-import { loadFleet, selectMembers } from "../fleet/fleet.ts";
+import { loadFleet } from "../fleet/fleet.ts";
 import { Forges } from "../fleet/forges.ts";
+import { selectMembers } from "../fleet/selection.ts";
 import type { Snapshot } from "../fleet/snapshot.ts";
 import { Visitor } from "../fleet/visitor.ts";
 import { mergeThreeWays } from "../git/merge-file.ts";
@@ -37,10 +38,11 @@ interface Lifted {
 /** Brings a repository's edit into the template, merged three ways so that it undoes no newer change there. */
 export async function lift(options: LiftOptions): Promise<LiftResult> {
   const path = cleanPath(options.path);
-  const fleet = await loadFleet(options);
-  const member = selectMembers(fleet, { repos: [options.repo] })[0]!;
+  const forges = new Forges();
+  const fleet = await loadFleet(options, forges);
+  const member = selectMembers(fleet.members, { repos: [options.repo] })[0]!;
   const template = await Template.read(fleet);
-  const visitor = new Visitor(new Forges());
+  const visitor = new Visitor(forges);
   const liftFrom = async (snapshot: Snapshot | undefined): Promise<Lifted> => {
     if (!snapshot) throw new XportError(`${member.name} is empty.`);
     return planLift(path, await MemberTemplate.of(template, member, snapshot), snapshot);

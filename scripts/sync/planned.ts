@@ -12,6 +12,8 @@ export interface Planned extends Change {
   commits: Commit[];
   /** Such as "retired from the template". */
   notes: string[];
+  /** It raises a watched value, which no one has reviewed for this repository. */
+  watched?: boolean;
 }
 
 export interface Plan {

@@ -1,10 +1,12 @@
 import { resolve } from "node:path";
 import type { RepoReport, SyncResult } from "../../schema/results.ts";
 import type { FleetSource } from "../config/fleet.ts";
-import { Courier, type DeliveryOptions } from "../deliver/courier.ts";
-import { type Fleet, loadFleet, type Selection, selectMembers } from "../fleet/fleet.ts";
+import { Courier } from "../deliver/courier.ts";
+import type { DeliveryOptions, Parcel } from "../deliver/parcel.ts";
+import { type Fleet, loadFleet } from "../fleet/fleet.ts";
 import { Forges } from "../fleet/forges.ts";
 import type { Member } from "../fleet/member.ts";
+import { type Selection, selectMembers, WHOLE } from "../fleet/selection.ts";
 import { findTarget } from "../fleet/target.ts";
 import { Visitor } from "../fleet/visitor.ts";
 import { tally } from "../report/outcome.ts";
@@ -13,6 +15,7 @@ import { XportError } from "../system/error.ts";
 import { type Pace, sideBySide } from "../system/progress.ts";
 import { describeCascade, sourceName } from "./describe.ts";
 import { planMember } from "./plan.ts";
+import type { Planned } from "./planned.ts";
 import { MemberTemplate } from "./template/member-template.ts";
 import { Template } from "./template/template.ts";
 import { templateWarnings } from "./template/warnings.ts";
@@ -26,7 +29,8 @@ export interface SyncOptions extends FleetSource, Selection, Pace, DeliveryOptio
 
 /** Compares a fleet with its template. Throws an `XportError` only where the run cannot start. */
 export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
-  const fleet = await loadFleet(options);
+  const forges = new Forges(options);
+  const fleet = await loadFleet(options, options.target === undefined ? forges : undefined);
   if (!fleet.settings.templates && !fleet.settings.watch?.length) {
     throw new XportError([
       fleet.document.problem([], 'the fleet has nothing to keep in step. Add "templates" or "watch".'),
@@ -34,25 +38,27 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
   }
   const template = await Template.read(fleet);
   const { members, warnings } = await membersFor(fleet, options);
-  const visitor = new Visitor(new Forges(options.progress));
+  const visitor = new Visitor(forges);
   const courier = await Courier.prepare(members, visitor, fleet.dir, options);
   const survey = options.target ? noSurvey(fleet) : await surveyFleet(fleet, visitor, options);
   const source = lazy(() => sourceName(template));
   const syncMember = (member: Member): Promise<RepoReport> =>
-    courier.serve(member, async (snapshot) => {
+    courier.serve(member, async (snapshot): Promise<Parcel<Planned>> => {
       const view = await MemberTemplate.of(template, member, snapshot);
-      const plan = await withWatched(await planMember(view, snapshot), survey.watched, view, snapshot);
+      const fromTemplate = await planMember(view, snapshot);
+      const plan = await withWatched(fromTemplate, survey.watched, view, snapshot);
       return {
         ...plan,
-        mayClose: survey.complete && !(await template.mayMissRetired()),
-        describe: async () => describeCascade(plan.changes, member, source()),
+        unreviewed: plan.changes.some(({ watched }) => watched) ? fromTemplate.changes : undefined,
+        keepOpen: !survey.complete || (await template.mayMissRetired()),
+        describe: (changes) => describeCascade(changes, member, source()),
       };
     });
   const repos = await sideBySide(members, options, syncMember);
   return {
     version: 1,
     command: "sync",
-    shard: { index: 1, count: 1 },
+    shard: options.shard ?? WHOLE,
     watch: survey.watched.map((one) => one.report()),
     repos,
     summary: tally(repos.map(({ status }) => status)),
@@ -64,12 +70,9 @@ export async function membersFor(
   fleet: Fleet,
   options: SyncOptions,
 ): Promise<{ members: Member[]; warnings: string[] }> {
-  if (options.target === undefined) {
-    const warnings =
-      fleet.members.length === 0 ? ['the fleet has no repositories. Add them under "repos".'] : [];
-    return { members: selectMembers(fleet, options), warnings };
-  }
-  const narrowed = options.repos?.length || options.groups?.length;
+  if (options.target === undefined)
+    return { members: selectMembers(fleet.members, options), warnings: fleet.warnings };
+  const narrowed = options.repos?.length || options.groups?.length || options.shard;
   if (narrowed || (options.deliver && options.deliver !== "fix"))
     throw new XportError("--target is one work tree, offline. Drop the flags that select or push.");
   const { member, known } = await findTarget(fleet, resolve(options.cwd ?? ".", options.target));

@@ -1,0 +1,57 @@
+import type { Command } from "commander";
+import { exitCode } from "../report/outcome.ts";
+import { XportError } from "../system/error.ts";
+import { examples, wholeNumber } from "./flags.ts";
+import { type FleetFlags, fleetOptions, withFleetFlags } from "./fleet-flags.ts";
+import { printResult, withOutputFlags } from "./output.ts";
+
+interface Flags extends FleetFlags {
+  pr?: boolean;
+  title?: string;
+  name?: string;
+  timeout?: number;
+  logDir?: string;
+}
+
+export function addEach(program: Command, args: string[]): void {
+  const command = program
+    .command("each")
+    .description("run a command in a throwaway checkout of each repository")
+    .usage("[options] [repos...] -- <command...>")
+    .argument("[words...]")
+    .option("--pr", "deliver what the command changed, by pull request")
+    .option("--title <text>", "the title of the pull requests")
+    .option("--name <name>", "the branch is xport/each-NAME (default: made from the title)")
+    .option("--timeout <seconds>", "the time for one repository (default: 600)", wholeNumber(1))
+    .option("--log-dir <dir>", "where the logs go (default: a new temporary folder)");
+  withOutputFlags(withFleetFlags(command, 4))
+    .addHelpText(
+      "after",
+      examples(
+        ["xport each -- git log -1 --format=%cs", "ask every repository"],
+        ['xport each --pr --title "Dedupe" -- npm dedupe', "change every repository"],
+      ),
+    )
+    // Commander drops the "--" that tells the repositories from the command.
+    .action((words: string[]) =>
+      run(words, args.includes("--") ? args.slice(args.indexOf("--") + 1) : [], command.optsWithGlobals()),
+    );
+}
+
+async function run(words: string[], command: string[], flags: Flags): Promise<void> {
+  if (!command[0]) throw new XportError('there is no command to run. Put it after "--".');
+  const { title, name, timeout: timeoutSeconds, logDir } = flags;
+  const options = {
+    ...fleetOptions(words.slice(0, -command.length), flags),
+    command,
+    title,
+    name,
+    timeoutSeconds,
+    logDir,
+  };
+  const result = await (
+    await import("../each/each.ts")
+  ).each({ ...options, deliver: flags.pr ? "pr" : undefined });
+  printResult(result, flags);
+  process.exitCode = exitCode(result);
+}

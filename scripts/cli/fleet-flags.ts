@@ -1,0 +1,51 @@
+import { type Command, InvalidArgumentError } from "commander";
+import type { DeliveryOptions } from "../deliver/parcel.ts";
+import type { FleetSource } from "../config/fleet.ts";
+import type { Selection, Shard } from "../fleet/selection.ts";
+import { XportError } from "../system/error.ts";
+import type { Pace } from "../system/progress.ts";
+import { collect, wholeNumber } from "./flags.ts";
+import type { OutputFlags } from "./output.ts";
+import { progressFor } from "./progress.ts";
+
+export interface FleetFlags extends OutputFlags, Omit<DeliveryOptions, "deliver"> {
+  fleet?: string;
+  all?: boolean;
+  group?: string[];
+  shard?: Shard;
+  jobs?: number;
+}
+
+export function withSelectionFlags(command: Command, jobs: number): Command {
+  return command
+    .option("--group <name>", "only this group's repositories", collect)
+    .option("--shard <i/n>", "only the i-th of n parts of the fleet", parseShard)
+    .option("--jobs <n>", `repositories at once (default: ${jobs})`, wholeNumber(1));
+}
+
+export function withFleetFlags(command: Command, jobs: number): Command {
+  command
+    .option("--fleet <file>", "the fleet file, instead of fleet.yaml")
+    .option("--all", "every repository (the default)");
+  return withSelectionFlags(command, jobs)
+    .option("--diff", "show each change")
+    .option("--dry-run", "say what would be delivered, and write nothing")
+    .option("--limit <n>", "open at most this many new pull requests", wholeNumber(0))
+    .option("--force", "overwrite a person's work on the branch, and propose again what was declined");
+}
+
+export function fleetOptions(
+  repos: string[],
+  flags: FleetFlags,
+): FleetSource & Selection & Pace & DeliveryOptions {
+  if (flags.all && repos.length > 0)
+    throw new XportError("--all means every repository. Drop it, or the names.");
+  const { fleet, group: groups, shard, jobs, diff, dryRun, limit, force } = flags;
+  return { fleet, repos, groups, shard, jobs, diff, dryRun, limit, force, progress: progressFor(flags) };
+}
+
+function parseShard(value: string): Shard {
+  const [index = 0, count = 0] = /^(\d+)\/(\d+)$/.exec(value)?.slice(1).map(Number) ?? [];
+  if (index < 1 || index > count) throw new InvalidArgumentError("Give I/N with I from 1 to N, such as 2/4.");
+  return { index, count };
+}

@@ -1,0 +1,29 @@
+import type { Text } from "../forge/forge.ts";
+import type { Change } from "./change.ts";
+
+export interface DeliveryOptions {
+  /** Where to deliver: into work trees, by pull request, or onto the base branch. Default: only report. */
+  deliver?: "fix" | "pr" | "push";
+  /** Says what would be delivered, and writes nothing. */
+  dryRun?: boolean;
+  /** Gives each change a diff. */
+  diff?: boolean;
+  /** Overwrites a person's work on the branch, and proposes again what a person declined. */
+  force?: boolean;
+  /** The most new pull requests in this run. */
+  limit?: number;
+}
+
+/** A plan for one repository, ready to be delivered. */
+export interface Parcel<C extends Change = Change> {
+  changes: C[];
+  warnings: string[];
+  /** Default: the cascade branch. */
+  branch?: string;
+  /** The part that may go onto the base without review. Default: all. */
+  unreviewed?: C[];
+  /** Set where having no changes does not prove an open pull request needless. */
+  keepOpen?: boolean;
+  /** The pull request for the changes that are let through. */
+  describe(changes: C[]): Text;
+}

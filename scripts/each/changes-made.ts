@@ -1,0 +1,28 @@
+import { type Change, changeOf } from "../deliver/change.ts";
+import type { Git } from "../git/git.ts";
+import { type Entry, listIndex, MODE, readBlobs } from "../git/objects.ts";
+import { unique } from "../system/collections.ts";
+
+/** What a command did to a checkout of `base`, whether it committed or not. Files that git ignores do not count. */
+export async function changesMade(git: Git, base: ReadonlyMap<string, Entry>): Promise<Change[]> {
+  await git.run(["add", "--all"]);
+  const now = await listIndex(git);
+  const paths = unique([...base.keys(), ...now.keys()]).filter(
+    (path) => base.get(path)?.oid !== now.get(path)?.oid || base.get(path)?.mode !== now.get(path)?.mode,
+  );
+  const oids = unique(
+    paths
+      .flatMap((path) => now.get(path) ?? [])
+      .filter(({ mode }) => mode !== MODE.submodule)
+      .map(({ oid }) => oid),
+  );
+  const blobs = new Map((await readBlobs(git, oids)).map((bytes, index) => [oids[index]!, bytes]));
+  return paths.toSorted().map((path) => {
+    const after = now.get(path);
+    return changeOf(
+      path,
+      base.get(path),
+      after && { mode: after.mode, bytes: blobs.get(after.oid) ?? Buffer.from(after.oid) },
+    );
+  });
+}

@@ -1,0 +1,135 @@
+import { mkdirSync, mkdtempSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import type { RepoReport, SyncResult } from "../../schema/results.ts";
+import type { FleetSource } from "../config/fleet.ts";
+import type { Change } from "../deliver/change.ts";
+import { Courier } from "../deliver/courier.ts";
+import type { DeliveryOptions } from "../deliver/parcel.ts";
+import { checkOut } from "../fleet/checkout.ts";
+import { loadFleet } from "../fleet/fleet.ts";
+import { Forges } from "../fleet/forges.ts";
+import type { Member } from "../fleet/member.ts";
+import type { RemoteTree } from "../fleet/remote-tree.ts";
+import { type Selection, selectMembers, WHOLE } from "../fleet/selection.ts";
+import { Visitor } from "../fleet/visitor.ts";
+import type { Text } from "../forge/forge.ts";
+import { withoutOuterRepository } from "../git/git.ts";
+import { code, fenced, table } from "../report/markdown-text.ts";
+import { tally } from "../report/outcome.ts";
+import { digest } from "../system/cache.ts";
+import { XportError } from "../system/error.ts";
+import { type Pace, sideBySide } from "../system/progress.ts";
+import { withTemporaryFolder } from "../system/temporary-folder.ts";
+import { commandLine } from "../system/words.ts";
+import { changesMade } from "./changes-made.ts";
+import { runLogged } from "./logged-command.ts";
+
+export interface EachOptions extends FleetSource, Selection, Pace, DeliveryOptions {
+  command: string[];
+  /** Of the pull requests. */
+  title?: string;
+  /** Ends the branch's name. Default: made from the title. */
+  name?: string;
+  timeoutSeconds?: number;
+  logDir?: string;
+}
+
+/** Runs a command in a throwaway checkout of each repository, and can deliver what it changed. */
+export async function each(options: EachOptions): Promise<SyncResult> {
+  const { command, deliver, title = "", shard = WHOLE } = options;
+  if (deliver && !title.trim())
+    throw new XportError("--pr needs a title for the pull requests. Add --title.");
+  const forges = new Forges(options);
+  const fleet = await loadFleet(options, forges);
+  // A user's own work tree is cloned like any remote, and never run in.
+  const members = selectMembers(fleet.members, options).map((member) =>
+    deliver ? member : { ...member, url: member.url ?? member.checkout },
+  );
+  const courier = await Courier.prepare(members, new Visitor(forges), fleet.dir, options);
+  const logs = options.logDir ? resolve(options.logDir) : mkdtempSync(join(tmpdir(), "xport-logs-"));
+  mkdirSync(logs, { recursive: true });
+  const branch = `xport/each-${slug(options.name ?? title)}`;
+  const serve = async (member: Member): Promise<RepoReport> => {
+    const run = new Run(member, logs, options);
+    const report = await courier.serve(member, async (remote) => ({
+      changes: await run.on(remote as RemoteTree),
+      warnings: [],
+      branch,
+      describe: (changes) => describe(title, command, changes),
+    }));
+    return { ...report, ...run.record };
+  };
+  const repos = await sideBySide(members, { ...options, jobs: options.jobs ?? 4 }, serve);
+  return {
+    version: 1,
+    command: "each",
+    shard,
+    watch: [],
+    repos,
+    summary: tally(repos.map(({ status }) => status)),
+    warnings: fleet.warnings,
+  };
+}
+
+/** The command's run on one member. It is repeated only if the base moves. */
+class Run {
+  record?: { log: string; output: string };
+  #last?: { commit: string; changes: Change[] };
+
+  constructor(
+    private readonly member: Member,
+    private readonly logs: string,
+    private readonly options: EachOptions,
+  ) {}
+
+  async on(remote: RemoteTree): Promise<Change[]> {
+    if (this.#last?.commit !== remote.commit) {
+      this.#last = {
+        commit: remote.commit,
+        changes: await withTemporaryFolder((dir) => this.#in(dir, remote)),
+      };
+    }
+    return this.#last.changes;
+  }
+
+  async #in(cwd: string, remote: RemoteTree): Promise<Change[]> {
+    const { command: argv, timeoutSeconds = 600 } = this.options;
+    const git = await checkOut(remote, cwd);
+    const log = join(this.logs, `${encodeURIComponent(this.member.name)}.log`);
+    const env = { ...withoutOuterRepository(process.env), XPORT_REPO: this.member.name, PWD: cwd };
+    const { output, failure } = await runLogged({ argv, cwd, env, log, timeoutMs: timeoutSeconds * 1000 });
+    this.record = { log, output };
+    if (failure) throw new XportError(failure);
+    return changesMade(git, remote.tracked);
+  }
+}
+
+/** A name with letters that a branch cannot show ends in a hash, so that two titles never share a branch by losing them. */
+function slug(name: string): string {
+  const words = name
+    .toLowerCase()
+    .replaceAll(/[^a-z0-9]+/g, "-")
+    .replaceAll(/^-|-$/g, "");
+  return words.length > 0 && words.length <= 60 && /^[ -~]*$/.test(name)
+    ? words
+    : `${words.slice(0, 50)}${digest(name).slice(0, 8)}`;
+}
+
+function describe(title: string, command: string[], changes: Change[]): Text {
+  const files = table(
+    ["File", "Change"],
+    changes.map(({ path, action }) => [code(path, true), action]),
+  );
+  const ways =
+    "Close this request, and xport will not propose the same change again. Push to its branch, and xport leaves the branch to you.";
+  return {
+    title,
+    body: [
+      `${code("xport each")} ran this command in every repository of the fleet:`,
+      fenced(commandLine(...command), "sh"),
+      ways,
+      files,
+    ].join("\n\n"),
+  };
+}

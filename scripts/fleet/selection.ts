@@ -1,0 +1,57 @@
+import { digest } from "../system/cache.ts";
+import { XportError } from "../system/error.ts";
+import { suggest } from "../system/words.ts";
+import type { Member } from "./member.ts";
+
+export interface Shard {
+  /** From 1. */
+  index: number;
+  count: number;
+}
+
+export interface Selection {
+  /** Members by name. Default: all. */
+  repos?: string[];
+  /** Only members of one of these groups. */
+  groups?: string[];
+  /** Only one part of those. A member's part follows from its name, so it stays as the fleet grows. */
+  shard?: Shard;
+}
+
+export const WHOLE: Shard = { index: 1, count: 1 };
+
+export function selectMembers(
+  members: Member[],
+  { repos = [], groups = [], shard = WHOLE }: Selection,
+): Member[] {
+  const unknown = [
+    ...unknownAmong(
+      "repository",
+      repos,
+      members.map(({ name }) => name),
+    ),
+    ...unknownAmong(
+      "repository in a group",
+      groups,
+      members.flatMap((member) => member.groups),
+    ),
+  ];
+  if (unknown.length > 0) throw new XportError(unknown.map((message) => ({ message })));
+  const named = members.filter(({ name }) => repos.length === 0 || repos.includes(name));
+  const selected = named.filter(
+    (member) => groups.length === 0 || groups.some((group) => member.groups.includes(group)),
+  );
+  if (selected.length === 0 && members.length > 0)
+    throw new XportError("none of those repositories is in that group. Drop the names, or --group.");
+  if (!(shard.index >= 1 && shard.index <= shard.count))
+    throw new XportError(`there is no shard ${shard.index} of ${shard.count}. Count from 1.`);
+  return selected.filter(
+    ({ name }) => (Number.parseInt(digest(name).slice(0, 8), 16) % shard.count) + 1 === shard.index,
+  );
+}
+
+export function unknownAmong(what: string, asked: string[], known: string[]): string[] {
+  return asked
+    .filter((name) => !known.includes(name))
+    .map((name) => `the fleet has no ${what} "${name}". ${suggest(name, new Set(known))}`);
+}

@@ -1,0 +1,88 @@
+import { execFileSync, spawnSync } from "node:child_process";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { BRANCH, TestFleet } from "../support/fleet.ts";
+
+const SEED = Number(process.env.FAULT_SEED ?? 4);
+
+const FAULTS = [
+  { status: 500 },
+  { status: 502, afterServing: true },
+  { status: 429, headers: { "retry-after": "0" } },
+  {
+    status: 403,
+    headers: { "retry-after": "0" },
+    body: { message: "You have exceeded a secondary rate limit." },
+  },
+  "drop",
+];
+
+test.each([
+  ["github", 50],
+  ["gitlab", 12],
+])(
+  "on %s, faults, kills and runs side by side over %i repositories are all mended by one more run",
+  async (type, size) => {
+    const dice = fc.sample(fc.noBias(fc.nat(999)), { seed: SEED, numRuns: 20_000 }).values();
+    const fleet = await TestFleet.on(type, { a: "2\n" }, { pull_request: { labels: ["sync"] } });
+    const { forge, box } = fleet;
+    const members = Array.from({ length: size }, (_, n) => ({
+      name: `acme/r${n}`,
+      drifts: n % 5 > 0,
+      ...fleet.remote(`acme/r${n}`, { a: n % 5 > 0 ? "1\n" : "2\n", b: n % 5 > 0 ? "1\n" : "2\n" }),
+    }));
+    const bases = members.map(({ bare }) => bare.git("rev-parse", "main"));
+    const options = fleet.options({ GIT_TRACE: box.path("argv.log") });
+    const printed = [];
+    const faulty = forge.intercept(() => FAULTS[dice.next().value % (FAULTS.length * 12)]);
+
+    /** Two runs at once; with `lives`, each is killed after about that many requests. */
+    const race = async (lives = Infinity) => {
+      const runs = [0, 1].map(() => ({
+        ...box.start(["sync", "--pr", "--verbose"], options),
+        left: lives * (0.5 + dice.next().value / 1000),
+      }));
+      const remove = forge.intercept(() =>
+        runs.forEach((run) => --run.left < 0 && run.child.kill("SIGKILL")),
+      );
+      const ended = await Promise.all(runs.map(({ done }) => done));
+      remove();
+      printed.push(...ended);
+      return ended.map(({ code }) => code);
+    };
+    expect(await race(size * 4)).toEqual([null, null]);
+    fleet.template({ b: "2\n" });
+    await race(size * 8);
+    await race();
+    faulty();
+
+    const last = await box.xport(["sync", "--pr"], options);
+    expect(last.code, last.stdout).toBe(0);
+    for (const [index, { name, drifts, bare }] of members.entries()) {
+      expect(bare.git("rev-parse", "main")).toBe(bases[index]);
+      const request = {
+        state: "open",
+        title: "chore(sync): cascade a and b from hub",
+        labels: ["sync"],
+        branch: BRANCH,
+      };
+      expect(forge.pulls(name), name).toMatchObject(drifts ? [request] : []);
+      if (drifts)
+        expect([bare.git("rev-parse", `${BRANCH}^`), bare.show(BRANCH, "a"), bare.show(BRANCH, "b")]).toEqual(
+          [bases[index], "2\n", "2\n"],
+        );
+    }
+
+    // GIT_TRACE has put every command line into the folder, beside the cache and what the killed runs left behind.
+    const spellings = [forge.token, Buffer.from(`oauth2:${forge.token}`).toString("base64")];
+    expect(execFileSync("grep", ["-c", "git push", box.path("argv.log")], { encoding: "utf8" })).toMatch(
+      /^[1-9]/,
+    );
+    expect(
+      spawnSync("grep", ["-rlF", ...spellings.flatMap((text) => ["-e", text]), box.dir], { encoding: "utf8" })
+        .stdout,
+    ).toBe("");
+    for (const text of spellings) expect(JSON.stringify([...printed, last])).not.toContain(text);
+  },
+  900_000,
+);
