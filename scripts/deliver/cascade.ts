@@ -94,25 +94,17 @@ export class Cascade {
     return { ...this.#ended("held"), messages: [said] };
   }
 
-  /** The request is closed first: deleting its branch would close it unmarked, as if a person had declined it. */
+  /**
+   * The request is marked first, since deleting its branch closes it as if a person had declined it. It is closed last,
+   * so that it stays open for a person whose push breaks the lease.
+   */
   async #close(): Promise<Delivered> {
     const open = this.#open;
-    if (open) await this.#desk!.close(open);
+    if (open) await this.#desk!.markClosing(open);
     await this.#desk?.withdrawIssue();
-    try {
-      await moveBranch(this.order.remote, this.order.branch, undefined);
-    } catch (error) {
-      // Someone has just pushed to it, and their work needs its request back.
-      if (open && (await this.#branchHasMoved())) await this.#desk!.reopen(open);
-      throw error;
-    }
+    await moveBranch(this.order.remote, this.order.branch, undefined);
+    if (open) await this.#desk!.close(open);
     return this.#ended("closed");
-  }
-
-  async #branchHasMoved(): Promise<boolean> {
-    const { remote, branch } = this.order;
-    const tip = (await remote.repository.advertised(["--heads"])).refs.get(`refs/heads/${branch}`);
-    return tip !== undefined && tip !== remote.tips.get(branch);
   }
 
   #ended(state: Delivery["state"], url = this.#open?.url): Delivered {

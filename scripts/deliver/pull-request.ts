@@ -56,17 +56,14 @@ export class PullRequestDesk {
     return { url: pull.url, wrote: true, warnings };
   }
 
-  close(pull: PullRequest): Promise<void> {
-    const note = pull.body.startsWith(NEEDLESS) ? "" : NEEDLESS;
-    const body = withMarker(withinBodyLimit(note + pull.body), {
-      change: markerIn(pull.body)?.change,
-      closed: "xport",
-    });
-    return this.hosted.forge.editPullRequest(this.hosted.repo, pull, { state: "closed", body });
+  async markClosing(pull: PullRequest): Promise<void> {
+    if (markerIn(pull.body)?.closed) return;
+    await this.hosted.forge.editPullRequest(this.hosted.repo, pull, { body: closedBody(pull.body) });
   }
 
-  reopen(pull: PullRequest): Promise<void> {
-    return this.hosted.forge.editPullRequest(this.hosted.repo, pull, { state: "open", body: pull.body });
+  close(pull: PullRequest): Promise<void> {
+    const body = closedBody(`**Closed by xport: the base no longer needs this change.**\n\n${pull.body}`);
+    return this.hosted.forge.editPullRequest(this.hosted.repo, pull, { state: "closed", body });
   }
 
   sayHeld(pull: PullRequest): Promise<void> {
@@ -104,4 +101,6 @@ export class PullRequestDesk {
   }
 }
 
-const NEEDLESS = "**Closed by xport: the base no longer needs this change.**\n\n";
+function closedBody(body: string): string {
+  return withMarker(withinBodyLimit(body), { change: markerIn(body)?.change, closed: "xport" });
+}
