@@ -5,10 +5,11 @@ import type { RemoteTree } from "../fleet/remote-tree.ts";
 import type { PullRequest, Text } from "../forge/forge.ts";
 import type { Committer } from "../git/commits.ts";
 import { commitChanges, moveBranch } from "./branch.ts";
-import { type Change, type Delivered, fingerprint } from "./change.ts";
+import { type Change, type Delivered, fingerprint, together } from "./change.ts";
 import { ExistingBranch } from "./existing-branch.ts";
 import { decide, openAmong } from "./lifecycle.ts";
 import { PullRequestDesk } from "./pull-request.ts";
+import type { Quota } from "./quota.ts";
 
 export interface CascadeOrder {
   remote: RemoteTree;
@@ -19,8 +20,7 @@ export interface CascadeOrder {
   text: () => Text;
   settings: PullRequestSettings;
   committer: () => Promise<Committer>;
-  /** Asked before a new pull request; false defers it. */
-  mayOpen: () => boolean;
+  quota: Quota;
   force?: boolean;
   dryRun?: boolean;
 }
@@ -35,7 +35,7 @@ export class Cascade {
   }
 
   async deliver(): Promise<Delivered> {
-    const { remote, hosted, branch, changes, force, dryRun, mayOpen } = this.order;
+    const { remote, hosted, branch, changes, force, quota } = this.order;
     const existing = await ExistingBranch.read(remote, branch);
     if (changes.length > 0 || existing) this.#pulls = await hosted?.forge.pullRequests(hosted.repo, branch);
     const decision = await decide({
@@ -50,19 +50,23 @@ export class Cascade {
     if (decision === "declined") return this.#ended("declined", this.#pulls![0]!.url);
     if (hosted && (await isArchived(hosted))) return { ...this.#ended("skipped"), warnings: [ARCHIVED] };
     if (decision === "hold") return this.#hold();
+    if (decision === "close") return this.order.dryRun ? this.#planned("closed and deleted") : this.#close();
     const isNew = hosted ? !this.#open : !existing?.change || (await existing.hasLanded());
-    if (decision !== "close" && isNew && !mayOpen())
+    const propose = async (): Promise<Delivered> =>
+      this.order.dryRun
+        ? this.#planned(isNew ? "created" : "updated")
+        : this.#propose(decision === "push", isNew);
+    const proposed = await (isNew ? quota.spend(propose) : propose());
+    if (!proposed)
       return { ...this.#ended("deferred"), messages: ["--limit is reached. Run again for the rest."] };
-    if (dryRun)
-      return {
-        ...this.#ended("planned"),
-        messages: [
-          decision === "close"
-            ? `${branch} would be closed and deleted.`
-            : `${branch} would be ${isNew ? "created" : "updated"}.`,
-        ],
-      };
-    return decision === "close" ? this.#close() : this.#propose(decision === "push", isNew);
+    const overwritten = force && existing && !existing.change;
+    return together(proposed, {
+      warnings: overwritten ? [`--force overwrites ${branch}, which was at ${existing.tip}.`] : [],
+    });
+  }
+
+  #planned(fate: string): Delivered {
+    return { ...this.#ended("planned"), messages: [`${this.order.branch} would be ${fate}.`] };
   }
 
   get #open(): PullRequest | undefined {
@@ -88,7 +92,7 @@ export class Cascade {
 
   async #hold(): Promise<Delivered> {
     const { branch, changes, dryRun } = this.order;
-    const said = `${branch} holds a person's work, so it was left alone. Merge or delete it, or overwrite it with --force.`;
+    const said = `${branch} holds a person's work, so it was left alone. Merge or delete it${changes.length > 0 ? ", or overwrite it with --force" : ""}.`;
     if (changes.length === 0 && !this.#open) return { warnings: [said] };
     if (this.#open && !dryRun) await this.#desk!.sayHeld(this.#open);
     return { ...this.#ended("held"), messages: [said] };

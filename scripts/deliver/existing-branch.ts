@@ -22,6 +22,7 @@ export class ExistingBranch {
 
   private constructor(
     private readonly remote: RemoteTree,
+    readonly name: string,
     readonly tip: string,
     private readonly commit: CommitParts,
   ) {
@@ -34,9 +35,9 @@ export class ExistingBranch {
     const { repository } = remote;
     const cached = await readCommit(repository.git, tip);
     if (cached?.parents[0] && (await readCommit(repository.git, cached.parents[0])))
-      return new ExistingBranch(remote, tip, cached);
+      return new ExistingBranch(remote, name, tip, cached);
     await repository.fetch([tip], ["--depth=2"]);
-    return new ExistingBranch(remote, tip, (await readCommit(repository.git, tip))!);
+    return new ExistingBranch(remote, name, tip, (await readCommit(repository.git, tip))!);
   }
 
   /** Whether its commit is part of the base's history. */

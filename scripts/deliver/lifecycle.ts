@@ -30,12 +30,17 @@ export async function decide(found: Found): Promise<Decision> {
   const { changes, branch, pulls, force } = found;
   if (changes.length === 0 && !branch) return "nothing";
   if (changes.length > 0 && !force && isDeclined(found)) return "declined";
-  if (branch && !force && !(await isExpendable(branch, found))) return "hold";
+  // Force makes way for a change. It is no licence to tidy up.
+  if (branch && !(force && changes.length > 0) && !(await isExpendable(branch, found))) return "hold";
   if (changes.length === 0) return "close";
   if (!branch || !(await proposesChanges(branch, found))) return "push";
   if (!pulls) return "unchanged";
-  const marker = markerIn(openAmong(pulls)?.body ?? "");
-  return marker?.change === branch.change && !marker?.closed && !marker?.pending ? "unchanged" : "describe";
+  const open = openAmong(pulls);
+  // A body without its marker is a person's, and stays until the change differs.
+  const marker = open && (markerIn(open.body) ?? { change: branch.change });
+  return marker && marker.change === branch.change && !marker.closed && !marker.pending
+    ? "unchanged"
+    : "describe";
 }
 
 export function openAmong(pulls: PullRequest[] = []): PullRequest | undefined {
@@ -53,7 +58,10 @@ function isDeclined({ changes, branch, pulls = [] }: Found): boolean {
 
 /** A branch may be replaced or deleted only where nothing of a person's can be lost with it. */
 async function isExpendable(branch: ExistingBranch, found: Found): Promise<boolean> {
-  return branch.change !== undefined || wasMerged(branch, found) || (await branch.isAllInBase());
+  if (branch.change !== undefined) return true;
+  // A branch such as `develop` has nothing that the base lacks, and is still not xport's to take.
+  const wasOurs = branch.name.startsWith("xport/") || found.pulls?.some(({ body }) => markerIn(body));
+  return Boolean(wasOurs) && (wasMerged(branch, found) || (await branch.isAllInBase()));
 }
 
 /** If so it is not pushed again: that would dismiss approvals and restart CI. */

@@ -95,7 +95,8 @@ export class PullRequestDesk {
         wrote: true,
         warnings,
       };
-    const wrote = issue.state !== "open" || issue.body !== body;
+    // A closed one stays closed until the change differs, as a declined request does.
+    const wrote = issue.body !== body;
     if (wrote) await forge.editIssue(repo, issue, { title, body, state: "open" });
     return { url: issue.url, wrote, warnings };
   }

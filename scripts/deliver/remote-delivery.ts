@@ -13,6 +13,7 @@ import { ARCHIVED, Cascade, isArchived } from "./cascade.ts";
 import { type Change, type Delivered, together } from "./change.ts";
 import type { DeliveryOptions, Parcel } from "./parcel.ts";
 import { permitted, remarksOn } from "./policy.ts";
+import { Quota } from "./quota.ts";
 
 const LONGEST_TITLE = 240;
 
@@ -21,15 +22,16 @@ type Plan = (remote: RemoteTree) => Promise<Parcel>;
 /** Delivers to remotes, for one run: by pull request, or onto the base. */
 export class RemoteDelivery {
   readonly #committer = lazy(() => readCommitter(new Git(this.dir)));
-  /** Those that have a share of `--limit`. */
-  readonly #opening = new Set<Member>();
+  readonly #quota: Quota;
 
   /** Commits take their author from git's configuration in `dir`. */
   constructor(
     private readonly visitor: Visitor,
     private readonly dir: string,
     private readonly options: DeliveryOptions,
-  ) {}
+  ) {
+    this.#quota = new Quota(options.limit);
+  }
 
   /** Undefined for an empty repository. `planAgain` is for what is left after a push, and goes into no report. */
   async deliver(member: Member, plan: Plan, planAgain: Plan): Promise<Delivered | undefined> {
@@ -109,17 +111,11 @@ export class RemoteDelivery {
       text: () => textOf(member, parcel, changes),
       settings: member.pullRequest,
       committer: this.#committer,
-      mayOpen: () => this.#mayOpen(member),
+      quota: this.#quota,
       force,
       dryRun,
     });
     return together(allExcluded, await cascade.deliver());
-  }
-
-  /** A share is kept after a failure, since the request may have been opened all the same. */
-  #mayOpen(member: Member): boolean {
-    if (this.#opening.size < (this.options.limit ?? Infinity)) this.#opening.add(member);
-    return this.#opening.has(member);
   }
 }
 

@@ -2,6 +2,7 @@ import { type Change, changeOf } from "../deliver/change.ts";
 import type { Git } from "../git/git.ts";
 import { type Entry, listIndex, MODE, readBlobs } from "../git/objects.ts";
 import { unique } from "../system/collections.ts";
+import { XportError } from "../system/error.ts";
 
 /** What a command did to a checkout of `base`, whether it committed or not. Files that git ignores do not count. */
 export async function changesMade(git: Git, base: ReadonlyMap<string, Entry>): Promise<Change[]> {
@@ -10,6 +11,9 @@ export async function changesMade(git: Git, base: ReadonlyMap<string, Entry>): P
   const paths = unique([...base.keys(), ...now.keys()]).filter(
     (path) => base.get(path)?.oid !== now.get(path)?.oid || base.get(path)?.mode !== now.get(path)?.mode,
   );
+  const nested = paths.find((path) => now.get(path)?.mode === MODE.submodule && !base.has(path));
+  if (nested && !paths.includes(".gitmodules"))
+    throw new XportError(`the command left a git repository at ${nested}. Have it remove that.`);
   const oids = unique(
     paths
       .flatMap((path) => now.get(path) ?? [])

@@ -10,6 +10,7 @@ import { checkOut } from "../fleet/checkout.ts";
 import { loadFleet } from "../fleet/fleet.ts";
 import { Forges } from "../fleet/forges.ts";
 import type { Member } from "../fleet/member.ts";
+import { optOutsOf } from "../fleet/opt-out.ts";
 import type { RemoteTree } from "../fleet/remote-tree.ts";
 import { type Selection, selectMembers, WHOLE } from "../fleet/selection.ts";
 import { Visitor } from "../fleet/visitor.ts";
@@ -21,7 +22,8 @@ import { digest } from "../system/cache.ts";
 import { XportError } from "../system/error.ts";
 import { type Pace, sideBySide } from "../system/progress.ts";
 import { withTemporaryFolder } from "../system/temporary-folder.ts";
-import { commandLine } from "../system/words.ts";
+import { timerMs } from "../system/time-limit.ts";
+import { commandLine, listed } from "../system/words.ts";
 import { changesMade } from "./changes-made.ts";
 import { runLogged } from "./logged-command.ts";
 
@@ -52,12 +54,19 @@ export async function each(options: EachOptions): Promise<SyncResult> {
   const branch = `xport/each-${slug(options.name ?? title)}`;
   const serve = async (member: Member): Promise<RepoReport> => {
     const run = new Run(member, logs, options);
-    const report = await courier.serve(member, async (remote) => ({
-      changes: await run.on(remote as RemoteTree),
-      warnings: [],
-      branch,
-      describe: (changes) => describe(title, command, changes),
-    }));
+    const optOuts = optOutsOf(member);
+    const report = await courier.serve(member, async (remote) => {
+      const made = await run.on(remote as RemoteTree);
+      const kept = made.filter(({ path }) => optOuts.some(({ covers }) => covers(path)));
+      const warnings =
+        kept.length > 0 ? [`${listed(kept.map(({ path }) => path))} left out, by opt_out.`] : [];
+      return {
+        changes: made.filter((change) => !kept.includes(change)),
+        warnings,
+        branch,
+        describe: (changes) => describe(title, command, changes),
+      };
+    });
     return { ...report, ...run.record };
   };
   const repos = await sideBySide(members, { ...options, jobs: options.jobs ?? 4 }, serve);
@@ -98,7 +107,7 @@ class Run {
     const git = await checkOut(remote, cwd);
     const log = join(this.logs, `${encodeURIComponent(this.member.name)}.log`);
     const env = { ...withoutOuterRepository(process.env), XPORT_REPO: this.member.name, PWD: cwd };
-    const { output, failure } = await runLogged({ argv, cwd, env, log, timeoutMs: timeoutSeconds * 1000 });
+    const { output, failure } = await runLogged({ argv, cwd, env, log, timeoutMs: timerMs(timeoutSeconds) });
     this.record = { log, output };
     if (failure) throw new XportError(failure);
     return changesMade(git, remote.tracked);

@@ -22,7 +22,7 @@ const CURES: [RegExp, string][] = [
   [/push protection|cannot contain secrets/i, "Take the secret out of the change."],
   [
     /protected branch|GH006|GH013|rule violations/i,
-    "Allow the push in the repository's branch rules, or set pull_request.branch to a name that they allow.",
+    "Allow the push in the repository's branch rules, or use --pr with a pull_request.branch that they allow.",
   ],
   [
     /Permission to .* denied|Write access|not allowed to push|error: 403|HTTP 403/i,

@@ -1,5 +1,5 @@
 import type { RepoReport, SyncResult, WatchReport } from "../../schema/results.ts";
-import { unique } from "../system/collections.ts";
+import { groupBy, unique } from "../system/collections.ts";
 import { commandLine, plural } from "../system/words.ts";
 import { standing } from "./outcome.ts";
 import { describeTally } from "./priority.ts";
@@ -18,8 +18,13 @@ export function showSync({ command, repos, summary, watch, warnings }: SyncResul
   for (const warning of warnings) out.line(["warning", "warning "], warning);
   if (quiet) return;
   out.gap();
-  const delivered = repos.filter((repo) => repo.status === "drift" && standing(repo) === "ok").length;
-  const settled = delivered > 0 ? `; the drift of ${delivered} is dealt with` : "";
+  const states = groupBy(
+    repos.flatMap(({ delivery }) => delivery?.state ?? []),
+    (state) => state,
+  );
+  const settled = [...states]
+    .map(([state, { length }], index) => `${index === 0 ? ";" : ","} ${length} ${state}`)
+    .join("");
   out.line(`${plural(summary.total, "repository", "repositories")}: ${describeTally(summary)}${settled}`);
   if (command === "sync" && repos.some(({ status, delivery }) => status === "drift" && !delivery)) {
     out.line(

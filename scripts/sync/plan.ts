@@ -83,11 +83,9 @@ async function planAddition(
 
 /** A misspelt opt-out protects nothing. */
 function idleOptOuts(view: MemberTemplate, { tracked }: Snapshot): string[] {
-  const coversAny = (glob: string): boolean =>
-    [...view.files.keys(), ...tracked.keys()].some((path) => view.covers(glob, path));
-  const idle = Object.keys(view.member.optOut).filter((glob) => !coversAny(glob));
+  const idle = view.optOuts.filter(({ covers }) => ![...view.files.keys(), ...tracked.keys()].some(covers));
   return idle.map(
-    (glob) => `the opt-out for ${glob} matches no file here or in the template. Correct or remove it.`,
+    ({ glob }) => `the opt-out for ${glob} matches no file here or in the template. Correct or remove it.`,
   );
 }
 

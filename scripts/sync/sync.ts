@@ -18,7 +18,7 @@ import { planMember } from "./plan.ts";
 import type { Planned } from "./planned.ts";
 import { MemberTemplate } from "./template/member-template.ts";
 import { Template } from "./template/template.ts";
-import { templateWarnings } from "./template/warnings.ts";
+import { templateWarnings, uncommittedWarnings } from "./template/warnings.ts";
 import { withWatched } from "./watch/plan-watch.ts";
 import { noSurvey, surveyFleet } from "./watch/survey.ts";
 
@@ -54,6 +54,8 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
         describe: (changes) => describeCascade(changes, member, source()),
       };
     });
+  const uncommitted =
+    options.deliver === "pr" || options.deliver === "push" ? await uncommittedWarnings(template) : [];
   const repos = await sideBySide(members, options, syncMember);
   return {
     version: 1,
@@ -62,7 +64,7 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
     watch: survey.watched.map((one) => one.report()),
     repos,
     summary: tally(repos.map(({ status }) => status)),
-    warnings: [...warnings, ...(await templateWarnings(template, repos)), ...survey.warnings],
+    warnings: [...warnings, ...uncommitted, ...(await templateWarnings(template, repos)), ...survey.warnings],
   };
 }
 

@@ -9,5 +9,10 @@ export function timeLimitMs(call: keyof typeof DEFAULT_SECONDS): number {
   const seconds = given ? Number(given) : DEFAULT_SECONDS[call];
   if (!(seconds > 0))
     throw new XportError(`XPORT_TIMEOUT is "${given}". Set it to a number of seconds above zero.`);
+  return timerMs(seconds);
+}
+
+/** A timer that is set for longer than this fires at once. */
+export function timerMs(seconds: number): number {
   return Math.min(Math.ceil(seconds * 1000), LONGEST_TIMER_MS);
 }

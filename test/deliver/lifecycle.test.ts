@@ -169,3 +169,37 @@ test("a dry run decides as a real one does, and writes nothing", async () => {
   commit(BRANCH, { mine: "x" });
   expect(await rerun("--dry-run")).toBe("held, exit 2");
 });
+
+test("--force deletes no person's branch, and a branch that was never xport's is not taken", async () => {
+  const { run, commit, tip, fleet, bare, forge } = await story("github");
+  await run();
+  const theirs = commit(BRANCH, { mine: "x" });
+  forge.close(API, 1);
+  expect([(await fleet.syncOne("--push", "--force")).delivery.state, tip()]).toEqual(["pushed", theirs]);
+
+  bare.git("branch", "develop", "main");
+  fleet.settings = { pull_request: { branch: "develop" } };
+  expect(await run()).toBe("no delivery, exit 0");
+  fleet.template({ a: "3\n" });
+  expect([await run(), tip("develop")]).toEqual(["held, exit 2", tip("main")]);
+});
+
+test("a body that a person rewrote stays, and an uncommitted template is warned of", async () => {
+  const { run, rerun, forge, fleet } = await story("github");
+  await run();
+  forge.pulls(API)[0].body = "In my own words.";
+  expect(await rerun()).toBe("unchanged, exit 0");
+
+  fleet.hub.write({ "template/notes.bak": "x" });
+  expect((await fleet.sync("--pr", "--dry-run")).warnings).toEqual([
+    expect.stringContaining("template/notes.bak"),
+  ]);
+});
+
+test("a repository that fails does not use up --limit", async () => {
+  const { fleet, refusePushes } = await story("github");
+  refusePushes(BRANCH, "no");
+  fleet.remote("acme/web", { a: "1\n" });
+  const { repos } = await fleet.sync("--pr", "--limit", "1", "--jobs", "1");
+  expect(repos.map(({ delivery }) => delivery.state)).toEqual(["failed", "created"]);
+});

@@ -80,3 +80,18 @@ test.each([
   const { code, stdout, stderr } = await fleet.xport("each", ...args);
   expect([code, stdout + stderr]).toEqual([1, expect.stringMatching(message)]);
 });
+
+test("opted-out paths are left out, and a stray repository is refused", async () => {
+  const fleet = new TestFleet({ a: "1" });
+  fleet.checkout("opts", { a: "1" }, { opt_out: { a: "ours" } });
+  fleet.checkout("nests", { a: "1" });
+  const script = "echo 2 > a; [ $XPORT_REPO = opts ] || git clone -q . sub";
+  const { repos } = await fleet.box.json(
+    ["each", "--timeout", "9999999", "--", "sh", "-c", script],
+    fleet.options(),
+  );
+  expect(repos).toMatchObject([
+    { status: "ok", warnings: ["a left out, by opt_out."] },
+    { status: "error", messages: [expect.stringContaining("a git repository at sub")] },
+  ]);
+});

@@ -1,4 +1,5 @@
 import type { Member } from "../../fleet/member.ts";
+import { type OptOut, optOutsOf } from "../../fleet/opt-out.ts";
 import { cleanPath } from "../../system/paths.ts";
 import type { Layer, TemplateFile } from "./layer.ts";
 import type { Scope } from "./renderer.ts";
@@ -26,6 +27,7 @@ interface Facts {
 export class MemberTemplate {
   /** The winning layer's file for each path, whether or not the member has opted out of it. */
   readonly files = new Map<string, Managed>();
+  readonly optOuts: OptOut[];
 
   private constructor(
     readonly template: Template,
@@ -33,6 +35,7 @@ export class MemberTemplate {
     readonly layers: Layer[],
     private readonly branch: string | null,
   ) {
+    this.optOuts = optOutsOf(member);
     for (const layer of layers)
       for (const [path, file] of layer.files) this.files.set(path, { ...file, layer });
   }
@@ -57,12 +60,7 @@ export class MemberTemplate {
 
   /** The reason for which the member keeps a path to itself. */
   optOutOf(path: string): string | undefined {
-    return Object.entries(this.member.optOut).find(([glob]) => this.covers(glob, path))?.[1];
-  }
-
-  /** An opt-out may also name a folder above the path. */
-  covers(optOut: string, path: string): boolean {
-    return this.template.glob(optOut)(path) || `${path}/`.startsWith(`${cleanPath(optOut)}/`);
+    return this.optOuts.find(({ covers }) => covers(path))?.reason;
   }
 
   /** Whether xport may write or delete a path at all. */

@@ -1,4 +1,5 @@
 import type { RepoReport } from "../../../schema/results.ts";
+import { listed } from "../../system/words.ts";
 import type { Template } from "./template.ts";
 
 /** What is amiss with the template itself, rather than with one repository. */
@@ -23,4 +24,16 @@ function idleRules({ rules, layers, glob }: Template): string[] {
   return idle.map(
     ({ path }) => `the rule for ${path} matches no file of the template. Correct or remove it.`,
   );
+}
+
+/** Members that get a version which the template's history never held will later read as edited. */
+export async function uncommittedWarnings({ layers }: Template): Promise<string[]> {
+  const status = ["status", "--porcelain", "-z", "--no-renames", "--untracked-files=all", "--", "."];
+  const fields = await Promise.all(
+    layers.map(async ({ tree }) => (await tree.repository?.git.fields(status)) ?? []),
+  );
+  const paths = fields.flat().map((field) => field.slice(3));
+  return paths.length > 0
+    ? [`the template has uncommitted changes, which are delivered too: ${listed(paths)}. Commit them.`]
+    : [];
 }
