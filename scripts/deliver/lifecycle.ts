@@ -58,10 +58,10 @@ function isDeclined({ changes, branch, pulls = [] }: Found): boolean {
 
 /** A branch may be replaced or deleted only where nothing of a person's can be lost with it. */
 async function isExpendable(branch: ExistingBranch, found: Found): Promise<boolean> {
-  if (branch.change !== undefined) return true;
-  // A branch such as `develop` has nothing that the base lacks, and is still not xport's to take.
+  // A branch such as `develop` may have nothing that the base lacks, even end in a sealed commit, and still not be ours.
   const wasOurs = branch.name.startsWith("xport/") || found.pulls?.some(({ body }) => markerIn(body));
-  return Boolean(wasOurs) && (wasMerged(branch, found) || (await branch.isAllInBase()));
+  if (!wasOurs) return branch.change !== undefined && !(await branch.hasLanded());
+  return branch.change !== undefined || wasMerged(branch, found) || branch.isAllInBase();
 }
 
 /** If so it is not pushed again: that would dismiss approvals and restart CI. */
