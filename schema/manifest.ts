@@ -53,6 +53,10 @@ const VersionPin = closed(
     upgrade_policy: UpgradePolicy,
     pinned_sha: Optional(sha("The pin. Default: the `ref` in .gitmodules, else the gitlink.")),
     pinned_tag: Optional(line("a tag name", "The tag that names the pin.")),
+    drift_on: Optional(
+      oneOf(["commit", "release"], "With `release`, only a newer release is drift. Default: `commit`."),
+    ),
+    tag_pattern: Optional(text("A regular expression for release tags, whose groups are the numbers.")),
     materialization: Optional(
       oneOf(["full", "sparse"], "With `sparse`, only commits in `sparse_cone` count."),
     ),

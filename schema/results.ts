@@ -51,6 +51,8 @@ const RowReport = Type.Union([
     upgrade_policy: UpgradePolicy,
     head_sha: nullable(string),
     drift_count: count,
+    latest_tag: nullable(string),
+    allowed_tag: nullable(string),
   }),
   Type.Object({
     kind: Type.Literal("feature-parity"),
@@ -153,6 +155,53 @@ export interface ExplainResult {
   command: "explain";
   path: string;
   repos: ({ name: string } & (Explanation | { error: string }))[];
+}
+
+export interface UpdateReport {
+  kind: RowReport["kind"];
+  area: string;
+  id: string;
+  /** `held` and `conflict` need a person. A held pin may still have moved as far as its policy allows. */
+  state: "updated" | "planned" | "unchanged" | "held" | "conflict" | "error";
+  /** A tag or a commit; null where the row did not move. */
+  from: string | null;
+  to: string | null;
+  messages: string[];
+  warnings: string[];
+  changes: ChangeReport[];
+  /** The upstream commits that a fork or a specification has to take over. */
+  commits?: Commit[];
+  /** A diff that shows the conflict. */
+  conflict?: string;
+  next?: string;
+  delivery?: Delivery;
+}
+
+export interface UpdateResult {
+  version: 1;
+  command: "update";
+  rows: UpdateReport[];
+}
+
+export interface DiffResult {
+  version: 1;
+  command: "diff";
+  area: string;
+  id: string;
+  from: string;
+  /** Null for our own copy. */
+  to: string | null;
+  diff: string;
+  warnings: string[];
+}
+
+export interface InitResult {
+  version: 1;
+  command: "init";
+  written: string[];
+  /** Files that were there already. */
+  kept: string[];
+  warnings: string[];
 }
 
 export interface LiftResult {

@@ -9,7 +9,7 @@ import { messageOf, XportError } from "../system/error.ts";
 import { featureParity } from "./feature-parity.ts";
 import { fileFork } from "./file-fork.ts";
 import { langParity } from "./lang-parity.ts";
-import { Project } from "./project.ts";
+import { Project, type Surroundings } from "./project.ts";
 import { type RowFilters, selectRows } from "./select-rows.ts";
 import { specConformance } from "./spec-conformance.ts";
 import { type Checker, Verdict } from "./verdict.ts";
@@ -26,13 +26,25 @@ const CHECKERS: { [K in RowKind]: Checker<K> } = {
 export interface CheckOptions extends ManifestSource, RowFilters {
   /** A row with a warning is an error, and a warning about the manifest stops the run. */
   strict?: boolean;
+  /** Asks each upstream itself, through the cache, instead of its submodule. */
+  remote?: boolean;
 }
 
 /** Checks a manifest's rows. Throws an `XportError` only where the run cannot start. */
 export async function check(options: CheckOptions = {}): Promise<CheckResult> {
+  if (!options.remote) return checkWith(options, {});
+  const { withMirrors } = await import("../upstream/mirrors.ts");
+  return withMirrors((mirrors) => checkWith(options, { mirrors }));
+}
+
+export async function checkWith(options: CheckOptions, around: Partial<Surroundings>): Promise<CheckResult> {
   const manifest = await loadManifest(options);
   if (options.strict && manifest.warnings.length > 0) throw new XportError(manifest.warnings);
-  const project = new Project(manifest, resolve(options.cwd ?? "."));
+  const project = new Project(manifest, {
+    cwd: resolve(options.cwd ?? "."),
+    manifest: options.manifest,
+    ...around,
+  });
   // All rows run at once, so that their questions to git and to the source files are batched.
   const reports = await Promise.all(
     selectRows(manifest.rows, options).map((row) => checkRow(row, project, options)),
@@ -46,13 +58,10 @@ export async function check(options: CheckOptions = {}): Promise<CheckResult> {
   };
 }
 
-async function checkRow(
-  { row, area, file, line }: PlacedRow,
-  project: Project,
-  { strict }: CheckOptions,
-): Promise<RowReport> {
+async function checkRow(placed: PlacedRow, project: Project, { strict }: CheckOptions): Promise<RowReport> {
+  const { row, area, file, line } = placed;
   const checker = CHECKERS[row.kind] as Checker<RowKind>;
-  const verdict = new Verdict(checker.fields(row), file);
+  const verdict = new Verdict(checker.fields(row), placed);
   await checker.check(row, verdict, project).catch((error: unknown) => verdict.error(messageOf(error)));
   if (row.conformance_test && !project.has(row.conformance_test)) {
     verdict.warn(`conformance_test ${row.conformance_test} does not exist. Correct the path.`);

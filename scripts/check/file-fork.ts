@@ -1,5 +1,4 @@
-import { shortSha } from "../system/words.ts";
-import { mirrorWarning } from "./mirror.ts";
+import { mirrorWarning } from "./verbatim.ts";
 import { judgeDrift, requireCommit } from "./upstream-drift.ts";
 import type { Checker } from "./verdict.ts";
 
@@ -24,20 +23,13 @@ export const fileFork: Checker<"file-fork"> = {
       verdict,
       project,
     );
-    if (!(await upstream.entry({ commit: upstream.head, path }))) {
-      const renamed = base && (await project.renames(upstream).follow(base, path));
-      verdict.fields.renamed_to = renamed ?? null;
-      const cure = renamed
-        ? `It was renamed to ${renamed}: set upstream_path to that.`
-        : "Correct the path, or remove the row.";
-      return verdict.error(
-        `upstream_path ${path} is not in the submodule's HEAD (${shortSha(upstream.head)}). ${cure}`,
-      );
-    }
-    if (!base) return;
-    await judgeDrift({ alias, upstream, base, path, baseName: "the fork point" }, verdict, project);
+    const followed = { upstream, base, baseName: "the fork point", path, pathKey: "upstream_path" };
+    verdict.fields.renamed_to = (await judgeDrift(followed, verdict, project)) ?? null;
     const warning =
-      row.mirror && hasLocal && (await mirrorWarning(upstream, { commit: base, path }, row.local, project));
+      row.mirror &&
+      hasLocal &&
+      base &&
+      (await mirrorWarning(upstream, { commit: base, path }, row.local, project));
     if (warning) verdict.warn(warning);
   },
 };

@@ -23,7 +23,7 @@ export const langParity: Checker<"lang-parity"> = {
       }
     }
     for (const file of row.matrix_files ?? [])
-      warnIfMissing("matrix file", posix.join(posix.dirname(verdict.file), file));
+      warnIfMissing("matrix file", posix.join(posix.dirname(verdict.row.file), file));
     if (row.assertions?.length) verdict.warn("its assertions are not checked.");
   },
 };

@@ -1,57 +1,66 @@
-import type { RowOf, UpstreamEntry } from "../../schema/manifest.ts";
-import { repositoryKey, withoutCredentials } from "../git/url.ts";
+import { located, repositoryKey, withoutCredentials } from "../git/url.ts";
 import { shortSha } from "../system/words.ts";
-import type { Submodule } from "../upstream/gitmodules.ts";
-import type { Upstream } from "../upstream/upstream.ts";
-
-export interface Pin {
-  row: RowOf<"version-pin">;
-  upstream: Upstream;
-  commit: string;
-  submodule?: Submodule;
-}
+import { type Pin, taggedCommit } from "./pin.ts";
+import type { Project } from "./project.ts";
 
 /** A pin is recorded in several places. Returns a warning for each that disagrees with the row. */
-export async function pinDisagreements(
-  { row, upstream, commit, submodule }: Pin,
-  { repo }: UpstreamEntry,
-): Promise<string[]> {
-  const { pinned_tag: tag } = row;
-  const { url, ref, label } = submodule ?? {};
-  const [tagged, referred] = await Promise.all([
-    tag && upstream.commit(`refs/tags/${tag}`),
-    ref && upstream.commit(ref),
-  ]);
+export async function pinDisagreements(pin: Pin, project: Project): Promise<string[]> {
+  const { row, submodule } = pin;
+  const sparseWithoutCone = row.materialization === "sparse" && !row.sparse_cone?.length;
   const warnings = [
-    // A shallow clone seldom has tags, and gets a warning of its own.
-    tag &&
-      !tagged &&
-      !upstream.shallow &&
-      `pinned_tag ${tag} is not in the submodule. Fetch its tags, or correct it.`,
-    tagged &&
-      tagged !== commit &&
-      `pinned_tag ${tag} names ${shortSha(tagged)}, not the pin. Correct one of them.`,
-    ref && referred !== commit && `the ref in .gitmodules is ${ref}, not the pin. Correct one of them.`,
-    url &&
-      !url.startsWith(".") &&
-      repositoryKey(url) !== repositoryKey(repo) &&
-      withoutCredentials(`the URL in .gitmodules is ${url}, but "repo" is ${repo}. Correct one of them.`),
-    label &&
-      tag &&
-      !namesVersion(label, tag) &&
-      `the comment in .gitmodules says ${label}, but pinned_tag is ${tag}. Correct one of them.`,
-    row.materialization === "sparse" &&
-      !row.sparse_cone?.length &&
-      'the pin is sparse, but every commit counts. Add "sparse_cone".',
+    await aboutTag(pin, project),
+    await aboutRef(pin, project),
+    await aboutUrl(pin, project),
+    aboutLabel(submodule?.label, row.pinned_tag),
+    sparseWithoutCone ? 'the pin is sparse, but every commit counts. Add "sparse_cone".' : undefined,
   ];
-  return warnings.filter((warning): warning is string => Boolean(warning));
+  return warnings.filter((warning) => warning !== undefined);
+}
+
+async function aboutTag(
+  { row: { pinned_tag: tag, upstream }, commit, tags }: Pin,
+  project: Project,
+): Promise<string | undefined> {
+  const tagged = tag && tags.get(tag)?.commit;
+  if (!tag || tagged === commit) return undefined;
+  if (tagged) return `pinned_tag ${tag} names ${shortSha(tagged)}, not the pin. Correct one of them.`;
+  if (project.isRemote) return `pinned_tag ${tag} is not in the upstream. Correct it.`;
+  // A shallow clone seldom has tags, and gets a warning of its own.
+  return (await project.checkout(upstream))?.shallow
+    ? undefined
+    : `pinned_tag ${tag} is not in the submodule. Fetch its tags, or correct it.`;
+}
+
+async function aboutRef(
+  { row, submodule, commit, tags }: Pin,
+  project: Project,
+): Promise<string | undefined> {
+  const ref = submodule?.ref;
+  if (!ref || ref === commit) return undefined;
+  const referred = taggedCommit(ref, tags) ?? (await (await project.upstream(row.upstream))?.commit(ref));
+  return referred === commit
+    ? undefined
+    : `the ref in .gitmodules is ${ref}, not the pin. Correct one of them.`;
+}
+
+async function aboutUrl({ row, path }: Pin, project: Project): Promise<string | undefined> {
+  const url = await project.superproject.urlOf(path);
+  const { repo } = project.declared(row.upstream);
+  if (
+    !url ||
+    repositoryKey(located(url, project.manifest.root)) === repositoryKey(project.urlOf(row.upstream))
+  )
+    return undefined;
+  return withoutCredentials(`the URL in .gitmodules is ${url}, but "repo" is ${repo}. Correct one of them.`);
 }
 
 /** Comments respell tags (`curl-8.19.0` for `curl-8_19_0`), so only the numbers are compared. */
-function namesVersion(label: string, tag: string): boolean {
+function aboutLabel(label: string | undefined, tag: string | undefined): string | undefined {
+  if (!label || !tag) return undefined;
   const [labelled, tagged] = [label, tag].map((text) => `.${(text.match(/\d+/g) ?? []).join(".")}`) as [
     string,
     string,
   ];
-  return labelled.endsWith(tagged) || tagged.endsWith(labelled);
+  if (labelled.endsWith(tagged) || tagged.endsWith(labelled)) return undefined;
+  return `the comment in .gitmodules says ${label}, but pinned_tag is ${tag}. Correct one of them.`;
 }

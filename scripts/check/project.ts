@@ -2,30 +2,45 @@ import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import type { UpstreamEntry } from "../../schema/manifest.ts";
 import type { Manifest } from "../config/manifest.ts";
-import { withoutCredentials } from "../git/url.ts";
+import type { Tags } from "../git/tags.ts";
+import { located, withoutCredentials } from "../git/url.ts";
 import { SourceTree } from "../source/source-tree.ts";
 import { memoized } from "../system/collections.ts";
 import { relativePath } from "../system/paths.ts";
 import { commandLine } from "../system/words.ts";
-import { Renames } from "../upstream/renames.ts";
+import type { Mirror } from "../upstream/mirror.ts";
+import type { Mirrors } from "../upstream/mirrors.ts";
 import { Superproject } from "../upstream/superproject.ts";
 import { Upstream } from "../upstream/upstream.ts";
 import type { Verdict } from "./verdict.ts";
+
+export interface Surroundings {
+  /** Where the commands that a report suggests will be typed. */
+  cwd: string;
+  /** The `--manifest` that they need. */
+  manifest?: string;
+  /** With these, upstreams are seen as they are today, and not through the submodules. */
+  mirrors?: Mirrors;
+  /** What a `repo` that is a path starts from, where the root is a throwaway checkout. */
+  home?: string;
+}
 
 /** All that the rows of one run share, each part read once. */
 export class Project {
   readonly sources: SourceTree;
   readonly superproject: Superproject;
-  readonly renames = memoized((upstream: Upstream) => new Renames(upstream));
   readonly #checkout = memoized((submodule: string) => Upstream.checkedOutAt(this.path(submodule)));
-  readonly #counts = new Map<string, Promise<number>>();
 
   constructor(
     readonly manifest: Manifest,
-    private readonly cwd: string,
+    private readonly around: Surroundings,
   ) {
     this.sources = new SourceTree(manifest.root, new Set(manifest.files));
     this.superproject = new Superproject(manifest.root);
+  }
+
+  get isRemote(): boolean {
+    return this.around.mirrors !== undefined;
   }
 
   path(fromRoot: string): string {
@@ -40,13 +55,29 @@ export class Project {
     return this.manifest.upstreams.get(alias)!;
   }
 
+  urlOf(alias: string): string {
+    return located(this.declared(alias).repo, this.around.home ?? this.manifest.root);
+  }
+
   checkout(alias: string): Promise<Upstream | undefined> {
     return this.#checkout(this.declared(alias).submodule);
   }
 
+  /** The remote at its tracked branch, or else the submodule at its HEAD, if that is checked out. */
+  async upstream(alias: string): Promise<Upstream | undefined> {
+    const mirror = this.#mirror(alias);
+    return mirror
+      ? mirror.tracking((await this.superproject.submodule(this.declared(alias).submodule))?.branch)
+      : this.checkout(alias);
+  }
+
+  async tags(alias: string): Promise<Tags> {
+    return (this.#mirror(alias) ?? (await this.checkout(alias)))?.tags() ?? new Map();
+  }
+
   /** The upstream; where it is not checked out, the row gets that error instead. */
   async requireUpstream(alias: string, verdict: Verdict): Promise<Upstream | undefined> {
-    const upstream = await this.checkout(alias);
+    const upstream = await this.upstream(alias);
     if (upstream) return upstream;
     const { submodule, repo } = this.declared(alias);
     const next = (await this.superproject.gitlink(submodule))
@@ -56,19 +87,26 @@ export class Project {
     return undefined;
   }
 
-  /** Counts once for all the rows that ask the same question. */
-  countOnce(question: string[], count: () => Promise<number>): Promise<number> {
-    const key = question.join("\0");
-    if (!this.#counts.has(key)) this.#counts.set(key, count());
-    return this.#counts.get(key)!;
-  }
-
   /** A git command on an upstream's submodule, to be typed in the working folder. */
   gitCommand(alias: string, ...args: string[]): string {
     return commandLine("git", "-C", this.#typed(alias), ...args);
   }
 
+  xportCommand(...args: string[]): string {
+    const { manifest } = this.around;
+    return commandLine(
+      "xport",
+      ...args,
+      ...(args[0] === "diff" && this.isRemote ? ["--remote"] : []),
+      ...(manifest ? ["--manifest", manifest] : []),
+    );
+  }
+
+  #mirror(alias: string): Mirror | undefined {
+    return this.around.mirrors?.(this.urlOf(alias));
+  }
+
   #typed(alias: string): string {
-    return relativePath(this.cwd, this.path(this.declared(alias).submodule));
+    return relativePath(this.around.cwd, this.path(this.declared(alias).submodule));
   }
 }

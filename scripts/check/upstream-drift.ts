@@ -5,29 +5,54 @@ import type { Project } from "./project.ts";
 import type { Verdict } from "./verdict.ts";
 
 export interface Followed {
-  alias: string;
   upstream: Upstream;
-  base: string;
-  /** Undefined follows the whole upstream. */
-  path?: string;
+  /** Undefined where the row names no commit that is there. */
+  base: string | undefined;
   /** What the base is to the row, such as "the fork point". */
   baseName: string;
+  /** Undefined follows the whole upstream. */
+  path?: string;
+  /** The row's key that holds the path. */
+  pathKey: string;
 }
 
-/** Records what happened upstream to a fork's or a specification's path. */
+/** Records what happened upstream to a fork's or a specification's path. Returns its new name, if it was renamed. */
 export async function judgeDrift(
   followed: Followed,
   verdict: Verdict<{ drift: Commit[] }>,
   project: Project,
+): Promise<string | undefined> {
+  const { upstream, base, path, pathKey } = followed;
+  const isGone = path !== undefined && !(await upstream.entry({ commit: upstream.head, path }));
+  const renamed = isGone && base ? await upstream.renames.follow(base, path) : undefined;
+  // The project's own submodule must have the path. What the remote has done since is only drift.
+  const wentSince = isGone && base && project.isRemote && (await upstream.entry({ commit: base, path }));
+  if (isGone && !wentSince) {
+    const cure = renamed
+      ? `It was renamed to ${renamed}: set ${pathKey} to that.`
+      : "Correct the path, or remove the row.";
+    verdict.error(
+      `${pathKey} ${path} is not in the ${project.isRemote ? "upstream's tip" : "submodule's HEAD"} (${shortSha(upstream.head)}). ${cure}`,
+    );
+  } else if (base) await judgeHistory({ ...followed, base }, verdict, project);
+  if (wentSince) verdict.drift(`${path} was ${renamed ? `renamed to ${renamed}` : "deleted"} upstream.`);
+  return renamed;
+}
+
+async function judgeHistory(
+  { upstream, base, path, baseName }: Followed & { base: string },
+  verdict: Verdict<{ drift: Commit[] }>,
+  project: Project,
 ): Promise<void> {
-  const { alias, upstream, base, path, baseName } = followed;
   const { commits, cut, behind } = await upstream.history({ base, path });
   const what = path ?? "the upstream";
-  const next = project.gitCommand(alias, "diff", shortSha(base), "HEAD", ...(path ? ["--", path] : []));
+  const next = project.xportCommand("diff", verdict.row.name);
   verdict.fields.drift = commits;
   if (commits.length > 0)
     verdict.drift(`${plural(commits.length, "commit")} changed ${what} since ${baseName}.`, next);
-  if (behind)
+  if (behind && project.isRemote)
+    verdict.warn(`the tracked branch is behind ${baseName}. Name the right branch in .gitmodules.`);
+  else if (behind)
     verdict.warn(
       `the submodule's HEAD is behind ${baseName}, so later changes cannot be seen. Update the submodule.`,
     );
@@ -42,22 +67,26 @@ export async function judgeDrift(
   );
 }
 
-/** The commit that a row names; where the submodule lacks it, the row gets that error instead. */
+/** The commit that a row names; where the upstream lacks it, the row gets that error instead. */
 export async function requireCommit(
   { alias, upstream, sha, key }: { alias: string; upstream: Upstream; sha: string; key: string },
   verdict: Verdict,
   project: Project,
 ): Promise<string | undefined> {
   const commit = await upstream.commit(sha);
-  if (commit) return commit;
-  const where = `${upstream.shallow ? "the shallow clone " : ""}${project.declared(alias).submodule}`;
-  const next = project.gitCommand(
-    alias,
-    "fetch",
-    ...(upstream.shallow ? ["--unshallow"] : []),
-    "--tags",
-    "origin",
-  );
-  verdict.error(`${key} ${sha} is not in ${where}. Fetch it, or correct it.`, next);
-  return undefined;
+  if (commit) {
+    if (project.isRemote && (await upstream.isOrphan(commit)))
+      verdict.warn(
+        `${key} is on no branch or tag of the upstream, which may have been force-pushed. Move it to one.`,
+      );
+  } else if (project.isRemote)
+    verdict.error(`${key} ${sha} is not in the upstream, which may have been force-pushed. Correct it.`);
+  else {
+    const where = `${upstream.shallow ? "the shallow clone " : ""}${project.declared(alias).submodule}`;
+    const next = upstream.shallow
+      ? project.xportCommand("check", "--remote")
+      : project.gitCommand(alias, "fetch", "--tags", "origin");
+    verdict.error(`${key} ${sha} is not in ${where}. Fetch it, or correct it.`, next);
+  }
+  return commit;
 }

@@ -1,5 +1,6 @@
 import type { RowKind, RowOf } from "../../schema/manifest.ts";
 import type { FieldsOf, Status } from "../../schema/results.ts";
+import type { PlacedRow } from "../config/manifest.ts";
 import type { Project } from "./project.ts";
 
 /** What is found about one row. An error outranks drift. */
@@ -12,8 +13,7 @@ export class Verdict<Fields = unknown> {
 
   constructor(
     readonly fields: Fields,
-    /** The file that holds the row, from the root. */
-    readonly file: string,
+    readonly row: PlacedRow,
   ) {}
 
   error(message: string, next?: string): void {

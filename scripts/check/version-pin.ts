@@ -1,6 +1,7 @@
-import type { FieldsOf } from "../../schema/results.ts";
-import { plural, shortSha } from "../system/words.ts";
-import { type Pin, pinDisagreements } from "./pin-records.ts";
+import { shortSha } from "../system/words.ts";
+import { type Pin, type PinRecords, pinRecords, taggedCommit } from "./pin.ts";
+import { judgePinDrift } from "./pin-drift.ts";
+import { pinDisagreements } from "./pin-records.ts";
 import type { Project } from "./project.ts";
 import { requireCommit } from "./upstream-drift.ts";
 import type { Checker, Verdict } from "./verdict.ts";
@@ -13,69 +14,51 @@ export const versionPin: Checker<"version-pin"> = {
     upgrade_policy,
     head_sha: null,
     drift_count: 0,
+    latest_tag: null,
+    allowed_tag: null,
   }),
 
   async check(row, verdict, project) {
-    const alias = row.upstream;
-    const declared = project.declared(alias);
-    const submodule = await project.superproject.submodule(declared.submodule);
-    const sha = row.pinned_sha ?? submodule?.ref ?? (await project.superproject.gitlink(declared.submodule));
-    verdict.fields.pinned_sha = sha ?? null;
-    const upstream = await project.requireUpstream(alias, verdict);
-    if (!upstream) return;
-    verdict.fields.head_sha = upstream.head;
-    if (!sha)
-      return verdict.error(
-        `nothing pins ${declared.submodule}: it has no ref in .gitmodules and no gitlink. Add "pinned_sha".`,
-      );
-    const commit = await requireCommit({ alias, upstream, sha, key: "the pin" }, verdict, project);
-    if (!commit) return;
+    const records = await pinRecords(row, project);
+    const head = (await project.checkout(row.upstream))?.head;
+    Object.assign(verdict.fields, { pinned_sha: records.written ?? null, head_sha: head ?? null });
+    const pin = await requirePin(records, verdict, project);
+    if (!pin) return;
     // The ref in .gitmodules may be a tag's name.
-    verdict.fields.pinned_sha = row.pinned_sha ?? commit;
-    const pin = { row, upstream, commit, submodule };
-    for (const warning of await pinDisagreements(pin, declared)) verdict.warn(warning);
-    if (upstream.head === commit) return countDrift(pin, verdict, project);
-    const message = `${declared.submodule} is at ${shortSha(upstream.head)}, but the pin is ${shortSha(commit)}. Check the pin out, or change it.`;
-    verdict.error(message, project.gitCommand(alias, "checkout", "--detach", shortSha(commit)));
+    verdict.fields.pinned_sha = row.pinned_sha ?? pin.commit;
+    for (const warning of await pinDisagreements(pin, project)) verdict.warn(warning);
+    const at = head ?? (await project.superproject.gitlink(pin.path)) ?? pin.commit;
+    if (at === pin.commit) return judgePinDrift(pin, verdict, project);
+    const message = `${pin.path} is at ${shortSha(at)}, but the pin is ${shortSha(pin.commit)}. Check the pin out, or change it.`;
+    verdict.error(
+      message,
+      head
+        ? project.gitCommand(row.upstream, "checkout", "--detach", shortSha(pin.commit))
+        : project.xportCommand("update", verdict.row.name, "--to", pin.commit),
+    );
   },
 };
 
-async function countDrift(
-  { row, upstream, commit, submodule }: Pin,
-  verdict: Verdict<FieldsOf<"version-pin">>,
+/** A remote's history is fetched only where its list of tags does not name the pin. */
+export async function requirePin(
+  records: PinRecords,
+  verdict: Verdict,
   project: Project,
-): Promise<void> {
-  if (upstream.shallow)
-    verdict.warn("the submodule is a shallow clone, so the pin may be further behind than it looks.");
-  const named = submodule?.branch;
-  const branch = await upstream.trackedBranch(named);
-  if (!branch)
-    return verdict.warn(
-      "the submodule has no origin/HEAD, origin/main or origin/master, so drift cannot be seen. Fetch one.",
+): Promise<Pin | undefined> {
+  const { row, path, written: sha } = records;
+  const alias = row.upstream;
+  if (!project.isRemote && !(await project.requireUpstream(alias, verdict))) return undefined;
+  if (!sha)
+    return void verdict.error(
+      `nothing pins ${path}: it has no ref in .gitmodules and no gitlink. Add "pinned_sha".`,
     );
-  if (
-    named &&
-    ![branch.name, row.pinned_tag].includes(named) &&
-    !(await upstream.commit(`refs/tags/${named}`))
-  ) {
-    verdict.warn(
-      `the branch "${named}" in .gitmodules is not in the submodule, so origin/${branch.name} was used. Fetch or correct it.`,
-    );
-  }
-  const cone = row.materialization === "full" ? [] : (row.sparse_cone ?? []);
-  const count = await project.countOnce([upstream.git.dir, commit, branch.sha, ...cone], async () => {
-    // A cut history does not show that a branch is older than the pin; their dates do.
-    if (upstream.shallow && (await upstream.timeOf(branch.sha)) < (await upstream.timeOf(commit))) return 0;
-    return upstream.count(commit, branch.sha, cone);
-  });
-  verdict.fields.drift_count = count;
-  if (count === 0) return;
-  const behind = `${upstream.shallow ? "at least " : ""}${plural(count, "commit")}`;
-  const next = project.gitCommand(
-    row.upstream,
-    "log",
-    "--oneline",
-    `${shortSha(commit)}..origin/${branch.name}`,
-  );
-  verdict.drift(`the pin is ${behind} behind origin/${branch.name} (${row.upgrade_policy}).`, next);
+  const tags = await project.tags(alias);
+  const commit =
+    taggedCommit(sha, tags) ??
+    (await requireCommit(
+      { alias, upstream: (await project.upstream(alias))!, sha, key: "the pin" },
+      verdict,
+      project,
+    ));
+  return commit === undefined ? undefined : { ...records, commit, tags };
 }

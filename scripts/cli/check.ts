@@ -6,6 +6,7 @@ import { type OutputFlags, printResult, withOutputFlags } from "./output.ts";
 interface Flags extends OutputFlags {
   manifest?: string;
   strict?: boolean;
+  remote?: boolean;
   failOn: "drift" | "error";
   area?: string[];
   kind?: string[];
@@ -16,6 +17,7 @@ export function addCheck(program: Command): void {
   withOutputFlags(program.command("check", { isDefault: true }))
     .description("report drift from upstreams and between ports (the default command)")
     .option("--manifest <file>", "the manifest, instead of the nearest xport.json")
+    .option("--remote", "ask each upstream itself, instead of its submodule")
     .option("--strict", "make rows with warnings errors")
     .addOption(
       new Option("--fail-on <level>", "the least that fails the run")
@@ -38,8 +40,8 @@ export function addCheck(program: Command): void {
 
 async function run(flags: Flags): Promise<void> {
   const { check } = await import("../check/check.ts");
-  const { manifest, strict, area: areas, kind: kinds, id: ids } = flags;
-  const result = await check({ manifest, strict, areas, kinds, ids });
+  const { manifest, strict, remote, area: areas, kind: kinds, id: ids } = flags;
+  const result = await check({ manifest, strict, remote, areas, kinds, ids });
   printResult(result, flags);
   process.exitCode = exitCode(result, flags.failOn);
 }

@@ -4,15 +4,19 @@ import manifest from "../../package.json" with { type: "json" };
 import { hasCode, messageOf, XportError } from "../system/error.ts";
 import { suggest } from "../system/words.ts";
 import { addCheck } from "./check.ts";
+import { addDiff } from "./diff.ts";
 import { addEach } from "./each.ts";
 import { addInit } from "./init.ts";
 import { addLift } from "./lift.ts";
 import { printFailure } from "./output.ts";
 import { addSchema } from "./schema.ts";
 import { addSync } from "./sync.ts";
+import { addUpdate } from "./update.ts";
 
 const COMMANDS: ((program: Command, args: string[]) => void)[] = [
   addCheck,
+  addDiff,
+  addUpdate,
   addSync,
   addLift,
   addEach,

@@ -28,7 +28,7 @@ function search(start: string): string {
     const found = MANIFEST_NAMES.map((name) => join(folder, name)).find((path) => existsSync(path));
     if (found) return found;
   }
-  throw new XportError(`no xport.json in ${start} or above it. Write one, or name one with --manifest.`);
+  throw new XportError(`no xport.json in ${start} or above it. Run xport init, or name one with --manifest.`);
 }
 
 function rootOf(folder: string): string {

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { ManifestFile, type Row, type Site, type UpstreamEntry } from "../../schema/manifest.ts";
 import type { Problem } from "../../schema/results.ts";
-import { isRecord } from "../system/collections.ts";
+import { groupBy, isRecord } from "../system/collections.ts";
 import { XportError } from "../system/error.ts";
 import { suggest } from "../system/words.ts";
 import {
@@ -20,6 +20,8 @@ import { inFileOrder, schemaProblems } from "./validate.ts";
 export interface PlacedRow<R extends Row = Row> {
   row: R;
   area: string;
+  /** How commands name it: its id, or `area:id` where that is ambiguous. */
+  name: string;
   /** The file that holds the row, from the root. */
   file: string;
   line: number;
@@ -57,12 +59,13 @@ export async function loadManifest(source: ManifestSource = {}): Promise<Manifes
   ];
   if (problems.length > 0) throw new XportError(inFileOrder(problems));
   const warnings = [...tree.documents.flatMap(unknownKeys), ...tree.warnings];
+  const byId = groupBy(rows, ({ row }) => row.id);
   return {
     root,
     files: tree.documents.map(({ file }) => file),
     upstreams: eachRespelt(upstreams),
     sites: eachRespelt(sites),
-    rows: rows.map(placed),
+    rows: rows.map((entry) => placed(entry, byId.get(entry.row.id)!.length > 1)),
     warnings,
   };
 }
@@ -91,9 +94,16 @@ function unknownKeys(document: Document): Problem[] {
   return unknown.map((key) => document.problem([key], `unknown key, ignored. ${suggest(key, known)}`, "key"));
 }
 
-function placed({ document, index, area, row }: RawRow): PlacedRow {
+function placed({ document, index, area, row }: RawRow, isAmbiguous: boolean): PlacedRow {
   const { file, line } = document.place(["rows", index]);
-  return { row: respelt(row) as Row, area, file, line, index };
+  return {
+    row: respelt(row) as Row,
+    area,
+    name: `${isAmbiguous ? `${area}:` : ""}${String(row.id)}`,
+    file,
+    line,
+    index,
+  };
 }
 
 function eachRespelt<T extends object>(entries: Map<string, T>): Map<string, T> {

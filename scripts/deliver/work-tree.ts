@@ -16,11 +16,7 @@ export async function deliverToWorkTree(
   dryRun = false,
 ): Promise<Delivered> {
   if (changes.length === 0) return {};
-  const committed = await readEntries(
-    tree.repository!.git,
-    changes.map(({ path }) => ({ commit: "HEAD", path })),
-  );
-  const held = changes.filter((change, index) => !isRecoverable(change, committed[index]));
+  const held = await uncommittedAmong(tree, changes);
   const messages = held.map(
     ({ path }) =>
       `${path} was left alone: git could not give it back, as it is edited, untracked or ignored. Commit it or move it away, and run again.`,
@@ -47,6 +43,15 @@ export async function deliverToWorkTree(
   }
   const state = failures.length > 0 ? "failed" : messages.length > 0 ? "held" : "written";
   return { delivery: { state, branch: null, url: null }, messages: [...failures, ...messages] };
+}
+
+/** The changes that would replace what git could not give back. */
+export async function uncommittedAmong(tree: WorkTree, changes: Change[]): Promise<Change[]> {
+  const committed = await readEntries(
+    tree.repository!.git,
+    changes.map(({ path }) => ({ commit: "HEAD", path })),
+  );
+  return changes.filter((change, index) => !isRecoverable(change, committed[index]));
 }
 
 /** Deletions go first, to clear the way. Returns what went wrong. */

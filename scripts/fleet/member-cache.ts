@@ -1,7 +1,7 @@
-import { readdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { readdirSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { writeAtomically } from "../system/atomic-write.ts";
-import { cacheFolder, digest } from "../system/cache.ts";
+import { cacheFolder } from "../system/cache.ts";
+import { readChecked, writeChecked } from "../system/checked-file.ts";
 
 /** No run that still uses an entry is this old. */
 const OUTDATED_AFTER_MS = 6 * 60 * 60 * 1000;
@@ -20,17 +20,11 @@ export class MemberCache {
 
   /** Undefined where it was never finished, or has been damaged. */
   listing(): string | undefined {
-    try {
-      const saved = readFileSync(join(this.#entry, "files"), "utf8");
-      const listing = saved.slice(saved.indexOf("\n") + 1);
-      return saved.startsWith(`${digest(listing)}\n`) ? listing : undefined;
-    } catch {
-      return undefined;
-    }
+    return readChecked(join(this.#entry, "files"));
   }
 
   saveListing(listing: string): void {
-    writeAtomically(join(this.#entry, "files"), `${digest(listing)}\n${listing}`);
+    writeChecked(join(this.#entry, "files"), listing);
     for (const other of readdirSync(this.#shelf).map((name) => join(this.#shelf, name))) {
       const changed = statSync(other, { throwIfNoEntry: false })?.mtimeMs ?? Infinity;
       if (changed < Date.now() - OUTDATED_AFTER_MS) rmSync(other, { recursive: true, force: true });

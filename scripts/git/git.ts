@@ -19,6 +19,8 @@ export interface GitOptions {
   env?: NodeJS.ProcessEnv;
   /** Only a call that says so may use a transport, so that git never fetches a missing object behind our back. */
   network?: boolean;
+  /** For a call that should answer at once, however large the repository. */
+  quick?: boolean;
   /** Leaves forge tokens in the environment, for the user's own credential helpers. */
   ownHelpers?: boolean;
 }
@@ -49,9 +51,16 @@ export class Git {
 
   async run(args: string[], options: GitOptions = {}): Promise<Finished> {
     const { input, accept = [0], config = [], network } = options;
-    const timeoutMs = timeLimitMs("git");
+    const timeoutMs = timeLimitMs(options.quick ? "http" : "git");
     const settings = config.flatMap((setting) => ["-c", setting]);
-    const start = { cwd: this.dir, env: this.#environment(options), input, timeoutMs, ownSession: network };
+    const start = {
+      cwd: this.dir,
+      env: this.#environment(options),
+      input,
+      timeoutMs,
+      ownSession: network,
+      gently: true,
+    };
     const finished = await runProcess("git", [...settings, ...args], start).catch((error: unknown) => {
       if (!hasCode(error, "ENOENT")) throw error;
       throw new XportError(

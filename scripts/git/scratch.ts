@@ -77,7 +77,7 @@ export class ScratchRepository {
   }
 
   async advertised(flags: string[] = []): Promise<Advertised> {
-    const { stdout } = await this.transfer(["ls-remote", "--symref", ...flags, "origin"]);
+    const { stdout } = await this.transfer(["ls-remote", "--symref", ...flags, "origin"], { quick: true });
     const listing = stdout.toString();
     const refs = new Map(
       [...listing.matchAll(/^([0-9a-f]+)\t(.+)$/gm)].map(([, sha, name]) => [name!, sha!]),

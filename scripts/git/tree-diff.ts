@@ -36,6 +36,26 @@ export async function diffCommits(
     ...paths,
   ];
   const fields = await git.fields(args, { input: asLines(pairs.map((pair) => pair.join(" "))) });
+  const diffs = parseDifferences(fields);
+  if (diffs.length !== pairs.length)
+    throw new Error(`git diff-tree compared ${diffs.length} of ${pairs.length} commits.`);
+  return diffs;
+}
+
+export async function diffTrees(
+  git: Git,
+  before: string,
+  after: string,
+  flags: string[] = [],
+): Promise<Difference[]> {
+  return parseDifferences([
+    "",
+    ...(await git.fields(["diff-tree", "-r", "--raw", "-z", ...flags, before, after])),
+  ])[0]!;
+}
+
+/** Any field that is no difference starts the next commit's. */
+function parseDifferences(fields: string[]): Difference[][] {
   const diffs: Difference[][] = [];
   for (let at = 0; at < fields.length;) {
     const field = fields[at++]!;
@@ -60,7 +80,5 @@ export async function diffCommits(
       after: { mode: newMode, oid: newOid },
     });
   }
-  if (diffs.length !== pairs.length)
-    throw new Error(`git diff-tree compared ${diffs.length} of ${pairs.length} commits.`);
   return diffs;
 }

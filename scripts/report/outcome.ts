@@ -27,9 +27,13 @@ export function worst(statuses: Status[]): Status {
   return statuses.includes("error") ? "error" : statuses.includes("drift") ? "drift" : "ok";
 }
 
+export function afterDelivery({ state }: Delivery): Status {
+  return AFTER_DELIVERY[state];
+}
+
 /** What is left of a repository's drift once its delivery is counted. */
 export function standing({ status, delivery }: RepoReport): Status {
-  return delivery && status !== "error" ? AFTER_DELIVERY[delivery.state] : status;
+  return delivery && status !== "error" ? afterDelivery(delivery) : status;
 }
 
 export function outcome(result: Result): Status {
@@ -40,5 +44,10 @@ export function outcome(result: Result): Status {
 
 /** The command's exit code for a result: 0 in step, 1 error, 2 drift. */
 export function exitCode(result: Result, failOn: "drift" | "error" = "drift"): 0 | 1 | 2 {
-  return ({ ok: 0, error: 1, drift: failOn === "drift" ? 2 : 0 } as const)[outcome(result)];
+  const status = outcome(result);
+  return status === "drift" && failOn === "error" ? 0 : codeFor(status);
+}
+
+export function codeFor(status: Status): 0 | 1 | 2 {
+  return ({ ok: 0, error: 1, drift: 2 } as const)[status];
 }

@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import type { InitResult } from "../../schema/results.ts";
 import { findFleet } from "../config/fleet.ts";
 import { changeOf } from "../deliver/change.ts";
 import { writeChanges } from "../deliver/work-tree.ts";
@@ -11,7 +12,7 @@ import { relativePath } from "../system/paths.ts";
 declare const STARTER_FILES: { path: string; text: string; executable: boolean }[];
 
 /** Writes a `fleet.yaml` and the starter template, and overwrites nothing. */
-export async function initFleet(cwd: string): Promise<{ written: string[]; kept: string[] }> {
+export async function initFleet(cwd: string): Promise<InitResult> {
   const existing = findFleet({ cwd });
   if (existing)
     throw new XportError(`${relativePath(cwd, existing)} exists already. Edit it, or move it away.`);
@@ -23,6 +24,9 @@ export async function initFleet(cwd: string): Promise<{ written: string[]; kept:
   const failures = await writeChanges(tree, changes);
   if (failures.length > 0) throw new XportError(failures.map((message) => ({ message })));
   return {
+    version: 1,
+    command: "init",
+    warnings: [],
     written: fresh.map(({ path }) => path),
     kept: STARTER_FILES.filter((file) => !fresh.includes(file)).map(({ path }) => path),
   };

@@ -6,6 +6,8 @@ export interface StartOptions {
   env: NodeJS.ProcessEnv;
   /** In a session of its own, a process cannot prompt at the terminal, and its children are stopped with it. */
   ownSession?: boolean;
+  /** Asks it to end instead of killing it, so that git can remove its locks. */
+  gently?: boolean;
 }
 
 export interface RunOptions extends StartOptions {
@@ -36,15 +38,15 @@ export function withoutTokens(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
 export function startProcess(
   command: string,
   args: string[],
-  { cwd, env, ownSession }: StartOptions,
+  { cwd, env, ownSession, gently }: StartOptions,
 ): Started {
   const detached = Boolean(ownSession) && process.platform !== "win32";
   const child = spawn(command, args, { cwd, env, detached, windowsHide: true });
   const stop = (): void => {
     try {
-      // Without a session of its own it is git at work in a user's repository, which must get to remove its locks.
-      if (detached && child.pid) process.kill(-child.pid, "SIGKILL");
-      else child.kill();
+      const signal = gently ? "SIGTERM" : "SIGKILL";
+      if (detached && child.pid) process.kill(-child.pid, signal);
+      else child.kill(signal);
     } catch {
       // It has ended already.
     }

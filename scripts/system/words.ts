@@ -39,3 +39,8 @@ export function commandLine(...words: string[]): string {
     .map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`))
     .join(" ");
 }
+
+/** A tag as it is, and a SHA cut short. */
+export function shortRef(ref: string): string {
+  return /^[0-9a-f]{40,64}$/.test(ref) ? shortSha(ref) : ref;
+}

@@ -30,7 +30,11 @@ export class Renames {
   async #read(asked: CommitPair[]): Promise<Difference[][]> {
     const keys = unique(asked.map((pair) => pair.join(" ")));
     const pairs = keys.map((key) => key.split(" ") as CommitPair);
-    const { git } = this.upstream;
+    const { git, supplier } = this.upstream;
+    const unpaired = supplier
+      ? (await diffCommits(git, pairs)).flat().filter(({ status }) => status === "A" || status === "D")
+      : [];
+    await this.upstream.supply(unpaired.flatMap(({ before, after }) => [before, after]));
     const diffs = await diffCommits(git, pairs, ["--find-renames", "-l5000"]).catch((error: unknown) => {
       if (!(error instanceof GitError)) throw error;
       // A clone without file contents can still tell a file that moved unchanged.

@@ -1,20 +1,31 @@
 import { dirname, resolve } from "node:path";
 import { Git } from "../git/git.ts";
 import { listIndex, MODE } from "../git/objects.ts";
+import { readSettings } from "../git/settings.ts";
+import { located } from "../git/url.ts";
 import { memoized } from "../system/collections.ts";
 import { relativePath, repositoryTop } from "../system/paths.ts";
 import { readGitmodules, type Submodule } from "./gitmodules.ts";
+import { resolveSubmoduleUrl } from "./relative-url.ts";
 
 /** What the repository around a submodule records of it. Paths are from the manifest's root. */
 export class Superproject {
   readonly #gitmodules = memoized(readGitmodules);
   readonly #index = memoized((top: string) => listIndex(Git.at(top)!));
 
+  readonly #remote = memoized(defaultRemoteOf);
+
   constructor(private readonly root: string) {}
 
   async submodule(path: string): Promise<Submodule | undefined> {
     const { top = this.root, dir } = this.#locate(path);
     return (await this.#gitmodules(top)).get(relativePath(top, dir));
+  }
+
+  /** Its URL in `.gitmodules`, resolved as git does. */
+  async urlOf(path: string): Promise<string | undefined> {
+    const [url, { top }] = [(await this.submodule(path))?.url, this.#locate(path)];
+    return url && top && url.startsWith(".") ? resolveSubmoduleUrl(url, await this.#remote(top)) : url;
   }
 
   async gitlink(path: string): Promise<string | undefined> {
@@ -27,4 +38,15 @@ export class Superproject {
     const dir = resolve(this.root, path);
     return { top: repositoryTop(dirname(dir)), dir };
   }
+}
+
+/** The current branch's remote, else origin. */
+async function defaultRemoteOf(top: string): Promise<string | undefined> {
+  const git = Git.at(top)!;
+  const [settings, branch] = await Promise.all([
+    readSettings(git),
+    git.text(["symbolic-ref", "--quiet", "--short", "HEAD"], { accept: [0, 1] }),
+  ]);
+  const url = settings.get(`remote.${settings.get(`branch.${branch}.remote`) ?? "origin"}.url`);
+  return url && located(url, top);
 }

@@ -1,11 +1,29 @@
 import { Git } from "../git/git.ts";
-import { type Entry, type PathAt, readBlobs, readEntries, resolveCommits } from "../git/objects.ts";
+import {
+  asLines,
+  type Entry,
+  listFiles,
+  MODE,
+  type PathAt,
+  readBlobs,
+  readEntries,
+  resolveCommits,
+} from "../git/objects.ts";
+import { readTags } from "../git/tags.ts";
 import { batched } from "../system/batch.ts";
+import { lazy, memoized, unique } from "../system/collections.ts";
 import { type History, type HistoryQuestion, readHistories, type Tip } from "./history.ts";
+import { Renames } from "./renames.ts";
 
 export interface Branch {
   name: string;
   sha: string;
+}
+
+/** Fetches what a repository lacks, each time in one request. */
+export interface Supplier {
+  supplyBlobs(oids: string[]): Promise<void>;
+  supplyCommits(shas: string[]): Promise<void>;
 }
 
 const USUAL_BRANCHES = ["HEAD", "main", "master"];
@@ -13,19 +31,39 @@ const USUAL_BRANCHES = ["HEAD", "main", "master"];
 /** One upstream's history. Ask row by row: questions asked together go to git together. */
 export class Upstream implements Tip {
   /** The commit that a SHA or ref stands for, tags peeled. */
-  readonly commit = batched((names: string[]) => resolveCommits(this.git, names));
+  readonly commit = batched((names: string[]) => this.#resolve(names));
   readonly entry: (place: PathAt) => Promise<Entry | undefined> = batched((places) =>
     readEntries(this.git, places),
   );
-  readonly blob = batched((oids: string[]) => readBlobs(this.git, oids));
+  readonly blob = batched(async (oids: string[]) => {
+    await this.supplier?.supplyBlobs(unique(oids));
+    return readBlobs(this.git, oids);
+  });
   readonly history: (question: HistoryQuestion) => Promise<History> = batched((all) =>
     readHistories(this, all),
   );
+  /** Whether no branch or tag leads to a commit, as after a forced push. */
+  readonly isOrphan = batched(async (commits: string[]) => {
+    const orphans = new Set(
+      await this.git.lines(["rev-list", "--stdin", "--not", "--all"], { input: asLines(commits) }),
+    );
+    return commits.map((commit) => orphans.has(commit));
+  });
+  readonly renames: Renames = new Renames(this);
+  readonly tags = lazy(() => readTags(this.git));
+  /** The same history, seen from another head. */
+  readonly at: (head: string) => Upstream = memoized((head) =>
+    head === this.head ? this : new Upstream(this.git, head, this.shallow, this.supplier),
+  );
+  /** Rows often ask the very same question. */
+  readonly #answer = memoized((question: string) => this.git.text(question.split("\0"), { accept: [0, 1] }));
 
   constructor(
     readonly git: Git,
     readonly head: string,
     readonly shallow: boolean,
+    /** Only a mirror of the remote has one. */
+    readonly supplier?: Supplier,
   ) {}
 
   /** A submodule or plain clone; undefined where it is not checked out. */
@@ -49,12 +87,57 @@ export class Upstream implements Tip {
 
   /** The number of commits from one to another, or of those that touch `paths`. */
   async count(from: string, to: string, paths: string[] = []): Promise<number> {
-    return from === to
-      ? 0
-      : Number(await this.git.text(["rev-list", "--count", `${from}..${to}`, "--", ...paths]));
+    return from === to ? 0 : Number(await this.#ask("rev-list", "--count", `${from}..${to}`, "--", ...paths));
+  }
+
+  /** A commit is its own ancestor. */
+  async isAncestor(earlier: string, later: string): Promise<boolean> {
+    return earlier === later || (await this.#ask("merge-base", earlier, later)) === earlier;
+  }
+
+  /** The tags on a commit and on its descendants. */
+  async tagsAfter(commit: string): Promise<Set<string>> {
+    return new Set(
+      (
+        await this.#ask("for-each-ref", "--format=%(refname:strip=2)", "--contains", commit, "refs/tags")
+      ).split("\n"),
+    );
   }
 
   async timeOf(commit: string): Promise<number> {
-    return Number.parseInt(await this.git.text(["rev-list", "--max-count=1", "--timestamp", commit]));
+    return Number.parseInt(await this.#ask("rev-list", "--max-count=1", "--timestamp", commit));
+  }
+
+  /** The files and links at a path, by their paths below it. A file is its own only one, as `.`. */
+  async filesAt(place: PathAt): Promise<Map<string, Entry>> {
+    const entry = await this.entry(place);
+    const all =
+      entry?.mode === MODE.folder
+        ? await listFiles(this.git, entry.oid)
+        : new Map(entry ? [[".", entry]] : []);
+    return new Map([...all].filter(([, { mode }]) => mode !== MODE.submodule));
+  }
+
+  /** Makes sure of the contents that git will compare, which it would otherwise fetch one by one. */
+  async supply(entries: Entry[]): Promise<void> {
+    await this.supplier?.supplyBlobs(
+      unique(entries.filter(({ mode }) => /^1[02]0/.test(mode)).map(({ oid }) => oid)),
+    );
+  }
+
+  #ask(...args: string[]): Promise<string> {
+    return this.#answer(args.join("\0"));
+  }
+
+  async #resolve(names: string[]): Promise<(string | undefined)[]> {
+    const commits = await resolveCommits(this.git, names);
+    const absent = unique(
+      names.filter(
+        (name, index) => !commits[index] && name.length === this.head.length && /^[0-9a-f]+$/.test(name),
+      ),
+    );
+    if (!this.supplier || absent.length === 0) return commits;
+    await this.supplier.supplyCommits(absent);
+    return resolveCommits(this.git, names);
   }
 }

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { posix } from "node:path";
-import { type Entry, listFiles, MODE, type PathAt } from "../git/objects.ts";
+import { MODE, type PathAt } from "../git/objects.ts";
 import { messageOf } from "../system/error.ts";
 import { listed } from "../system/words.ts";
 import type { Upstream } from "../upstream/upstream.ts";
@@ -17,7 +17,8 @@ export async function mirrorWarning(
   project: Project,
 ): Promise<string | undefined> {
   try {
-    const originals = await filesAt(upstream, origin, local);
+    const files = [...(await upstream.filesAt(origin))].filter(([, { mode }]) => mode !== MODE.link);
+    const originals = new Map(files.map(([path, entry]) => [posix.join(local, path), entry]));
     const changed = await Promise.all(
       [...originals].map(async ([file, { oid }]) => {
         const original = await upstream.blob(oid);
@@ -33,16 +34,6 @@ export async function mirrorWarning(
   } catch (error) {
     return `the mirror could not be compared with its fork point: ${messageOf(error)}`;
   }
-}
-
-/** The upstream's files, by the path that each has in our copy. */
-async function filesAt(upstream: Upstream, origin: PathAt, local: string): Promise<Map<string, Entry>> {
-  const entry = await upstream.entry(origin);
-  if (entry?.mode !== MODE.folder) return new Map(entry ? [[local, entry]] : []);
-  const files = [...(await listFiles(upstream.git, entry.oid))].filter(([, { mode }]) =>
-    mode.startsWith("100"),
-  );
-  return new Map(files.map(([path, file]) => [posix.join(local, path), file]));
 }
 
 function body(bytes: Buffer): string {

@@ -1,0 +1,40 @@
+import type { Command } from "commander";
+import { showDiff } from "../report/human-update.ts";
+import { plainLine } from "../report/plain-text.ts";
+import { examples } from "./flags.ts";
+import { print } from "./output.ts";
+
+interface Flags {
+  manifest?: string;
+  local?: boolean;
+  remote?: boolean;
+  json?: boolean;
+}
+
+export function addDiff(program: Command): void {
+  program
+    .command("diff")
+    .description("show what changed upstream since a fork, pin or specification version")
+    .argument("<id>", "the row; area:id where the id is ambiguous")
+    .option("--manifest <file>", "the manifest, instead of the nearest xport.json")
+    .option("--local", "our copy against its fork point, instead")
+    .option("--remote", "ask the upstream itself, instead of the submodule")
+    .option("--json", "print the result as JSON")
+    .addHelpText(
+      "after",
+      examples(
+        ["xport diff parser --remote", "what there is to take over"],
+        ["xport diff parser --local", "what we changed"],
+      ),
+    )
+    .action(run);
+}
+
+async function run(id: string, flags: Flags): Promise<void> {
+  const { manifest, local, remote } = flags;
+  const result = await (await import("../update/diff.ts")).diff({ id, manifest, local, remote });
+  print(result, showDiff, flags);
+  if (!flags.json)
+    for (const warning of result.warnings) process.stderr.write(`warning: ${plainLine(warning)}\n`);
+  process.exitCode = result.diff && !local ? 2 : 0;
+}

@@ -1,0 +1,63 @@
+import type { DiffResult, InitResult, Status, UpdateReport, UpdateResult } from "../../schema/results.ts";
+import { groupBy } from "../system/collections.ts";
+import { plural, shortRef } from "../system/words.ts";
+import { afterDelivery, worst } from "./outcome.ts";
+import type { Terminal } from "./terminal.ts";
+
+const STATUS: Record<UpdateReport["state"], Status> = {
+  updated: "ok",
+  unchanged: "ok",
+  planned: "drift",
+  held: "drift",
+  conflict: "drift",
+  error: "error",
+};
+
+export function updateStatus({ state, delivery }: UpdateReport): Status {
+  if (!delivery) return STATUS[state];
+  // A dry run that finds its request open already has nothing left to do.
+  return worst([state === "planned" ? "ok" : STATUS[state], afterDelivery(delivery)]);
+}
+
+export function showUpdate({ rows }: UpdateResult, out: Terminal): void {
+  const isNotable = (row: UpdateReport): boolean =>
+    row.state !== "unchanged" || row.delivery !== undefined || row.messages.length + row.warnings.length > 0;
+  for (const row of rows.filter((one) => out.view.verbose || isNotable(one))) showRow(row, out);
+  const states = [...groupBy(rows, ({ state }) => state)].map(([state, { length }]) => `${length} ${state}`);
+  out.line(`${plural(rows.length, "row")}${states.length > 0 ? ": " : ""}${states.join(", ")}`);
+}
+
+function showRow(row: UpdateReport, out: Terminal): void {
+  const { state, area, id, from, to, changes, delivery } = row;
+  out.line(
+    [updateStatus(row), `${state} `.padEnd(8)],
+    ["strong", `${area}:${id}`],
+    from && to ? `  ${shortRef(from)} → ${shortRef(to)}` : "",
+  );
+  for (const { action, path, diff } of changes) {
+    out.detail(action.padEnd(7), path);
+    if (diff) out.diff(diff);
+  }
+  if (delivery)
+    out.detail([afterDelivery(delivery), delivery.state], ` ${delivery.url ?? delivery.branch ?? ""}`);
+  for (const message of row.messages) out.detail(message);
+  if (row.conflict) out.diff(row.conflict);
+  for (const warning of row.warnings) out.detail(["warning", "warning: "], warning);
+  if (row.next) out.detail("next: ", ["command", row.next]);
+  out.gap();
+}
+
+export function showDiff({ diff }: DiffResult, out: Terminal): void {
+  if (diff) out.diff(diff, 0);
+}
+
+export function showInit({ written, kept, warnings }: InitResult, out: Terminal): void {
+  for (const path of written) out.line(`wrote ${path}`);
+  for (const path of kept) out.line(`kept  ${path}`);
+  for (const warning of warnings) out.line(["warning", "warning "], warning);
+  const isFleet = written.includes("fleet.yaml");
+  out.line(`next: ${isFleet ? 'list your repositories under "repos" in fleet.yaml, commit, and run ' : ""}`, [
+    "command",
+    isFleet ? "xport sync --diff" : "xport check",
+  ]);
+}

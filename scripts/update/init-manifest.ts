@@ -1,0 +1,114 @@
+import { existsSync } from "node:fs";
+import { join, posix, resolve } from "node:path";
+import type { RowOf, UpstreamEntry } from "../../schema/manifest.ts";
+import type { InitResult } from "../../schema/results.ts";
+import { taggedCommit } from "../check/pin.ts";
+import { MANIFEST_NAMES } from "../config/find-manifest.ts";
+import type { Tags } from "../git/tags.ts";
+import { located, withoutCredentials } from "../git/url.ts";
+import { json } from "../report/formats.ts";
+import { writeAtomically } from "../system/atomic-write.ts";
+import { messageOf, XportError } from "../system/error.ts";
+import { relativePath, repositoryTop } from "../system/paths.ts";
+import { readGitmodules, type Submodule } from "../upstream/gitmodules.ts";
+import { type Mirrors, withMirrors } from "../upstream/mirrors.ts";
+import { releasesOf } from "../upstream/releases.ts";
+import { Superproject } from "../upstream/superproject.ts";
+import { Upstream } from "../upstream/upstream.ts";
+
+interface Drafted {
+  upstream?: UpstreamEntry;
+  pin?: Omit<RowOf<"version-pin">, "kind" | "id" | "upstream">;
+  warnings: string[];
+}
+
+/** Writes an `xport.json` at the top of the repository, with a pin for each submodule. */
+export async function initManifest(cwd: string): Promise<InitResult> {
+  const top = repositoryTop(resolve(cwd)) ?? resolve(cwd);
+  const existing = [top, resolve(cwd)]
+    .flatMap((folder) => MANIFEST_NAMES.map((name) => join(folder, name)))
+    .find((path) => existsSync(path));
+  if (existing)
+    throw new XportError(`${relativePath(cwd, existing)} exists already. Edit it, or move it away.`);
+  const superproject = new Superproject(top);
+  const submodules = [...(await readGitmodules(top))];
+  const drafts = await withMirrors((mirrors) =>
+    Promise.all(
+      submodules.map(([path, submodule]) => draft(path, submodule, { top, superproject, mirrors })),
+    ),
+  );
+  const ids = idsFor(submodules.map(([path]) => path));
+  const upstreams = Object.fromEntries(
+    drafts.flatMap(({ upstream }, index) => (upstream ? [[ids[index], upstream]] : [])),
+  );
+  const rows = drafts.flatMap(({ pin }, index) =>
+    pin ? [{ kind: "version-pin", id: ids[index], upstream: ids[index], ...pin }] : [],
+  );
+  const path = join(top, "xport.json");
+  writeAtomically(path, json({ $schema: "./node_modules/xport/xport.schema.json", upstreams, rows }));
+  return {
+    version: 1,
+    command: "init",
+    written: [relativePath(cwd, path)],
+    kept: [],
+    warnings: drafts.flatMap(({ warnings }) => warnings),
+  };
+}
+
+async function draft(
+  path: string,
+  { ref }: Submodule,
+  { top, superproject, mirrors }: { top: string; superproject: Superproject; mirrors: Mirrors },
+): Promise<Drafted> {
+  const [url, checkout] = await Promise.all([
+    superproject.urlOf(path),
+    Upstream.checkedOutAt(join(top, path)),
+  ]);
+  const written = checkout?.head ?? ref ?? (await superproject.gitlink(path));
+  if (!url || !written)
+    return {
+      warnings: [
+        `${path} got no row: it has no ${url ? "commit" : "URL"}. Mend or remove its section in .gitmodules.`,
+      ],
+    };
+  const warnings = checkout
+    ? []
+    : [`${path} is not checked out. Run git submodule update --init, or check with --remote.`];
+  let tags: Tags = (await checkout?.tags()) ?? new Map();
+  // A shallow or absent clone cannot tell whether it sits on a release.
+  if (checkout?.shallow !== false && !taggedCommit(written, tags)) {
+    await mirrors(located(url, top))
+      .tags()
+      .then(
+        (found) => (tags = found),
+        (error: unknown) =>
+          warnings.push(
+            `the tags of ${path} could not be read, so it is pinned to its commit: ${messageOf(error)}`,
+          ),
+      );
+  }
+  const commit = taggedCommit(written, tags) ?? written.toLowerCase();
+  const tag = releasesOf({ upgrade_policy: "locked" }, commit, tags)?.pinned.tag;
+  const policy = tag
+    ? ({ pinned_tag: tag, upgrade_policy: "major-gate", drift_on: "release" } as const)
+    : ({ upgrade_policy: "track-latest" } as const);
+  const sha = /^([0-9a-f]{40}|[0-9a-f]{64})$/.test(commit) && { pinned_sha: commit };
+  return {
+    upstream: { submodule: path, repo: withoutCredentials(url) },
+    pin: { ...sha, ...policy },
+    warnings,
+  };
+}
+
+/** A folder's name where that is enough, else its whole path, else with a number. */
+function idsFor(paths: string[]): string[] {
+  const idOf = (text: string): string =>
+    text
+      .toLowerCase()
+      .replaceAll(/[^a-z0-9]+/g, "-")
+      .replaceAll(/^-|-$/g, "") || "upstream";
+  const isShared = (ids: string[], id: string): boolean => ids.indexOf(id) !== ids.lastIndexOf(id);
+  const short = paths.map((path) => idOf(posix.basename(path)));
+  const long = short.map((id, index) => (isShared(short, id) ? idOf(paths[index]!) : id));
+  return long.map((id, index) => (isShared(long, id) ? `${id}-${index + 1}` : id));
+}

@@ -1,0 +1,44 @@
+import { existsSync, realpathSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { Project, type Surroundings } from "../check/project.ts";
+import type { ManifestSource } from "../config/find-manifest.ts";
+import { loadManifest } from "../config/manifest.ts";
+import { WorkTree } from "../fleet/work-tree.ts";
+import { XportError } from "../system/error.ts";
+import { escapes, relativePath, repositoryTop } from "../system/paths.ts";
+
+/** A project, and the work tree of the repository that holds it. */
+export class Workspace {
+  private constructor(
+    readonly project: Project,
+    readonly tree: WorkTree,
+  ) {}
+
+  static async open(source: ManifestSource, around: Surroundings): Promise<Workspace> {
+    const manifest = await loadManifest(source);
+    const top = repositoryTop(realpathSync(manifest.root));
+    if (!top)
+      throw new XportError(
+        `${manifest.root} is in no git repository, so nothing could give back what an update replaces. Run git init.`,
+      );
+    return new Workspace(new Project(manifest, around), await WorkTree.checkout(top));
+  }
+
+  /** A path from the manifest's root, as the repository knows it. Throws where it belongs to another. */
+  fromTop(fromRoot: string): string {
+    const absolute = join(realpathSync(this.project.manifest.root), fromRoot);
+    const path = relativePath(this.tree.dir, absolute);
+    const parent = existsSync(dirname(absolute)) ? dirname(absolute) : this.tree.dir;
+    const isOurs =
+      !escapes(path) &&
+      path !== "." &&
+      basename(absolute) !== ".git" &&
+      repositoryTop(parent) === this.tree.dir &&
+      !/(^|\/)\.git\//i.test(path);
+    if (!isOurs)
+      throw new XportError(
+        `${fromRoot} is no file of this repository, so it is not written. Update it by hand.`,
+      );
+    return path;
+  }
+}
