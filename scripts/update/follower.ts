@@ -1,17 +1,11 @@
-import { specBase } from "../check/spec-conformance.ts";
-import { uncommittedAmong } from "../deliver/work-tree.ts";
-import { unifiedDiff } from "../report/diff.ts";
-import { languageOf } from "../source/languages.ts";
-import { XportError } from "../system/error.ts";
-import { listed, plural } from "../system/words.ts";
 import type { RowOf } from "../../schema/manifest.ts";
-import type { PathAt } from "../git/objects.ts";
+import { specBase } from "../check/spec-conformance.ts";
+import { languageOf } from "../source/languages.ts";
+import { plural } from "../system/words.ts";
 import type { Upstream } from "../upstream/upstream.ts";
-import { mergeFork } from "./merge-fork.ts";
+import { planMerge, refuseMarkers } from "./plan-merge.ts";
 import type { Following, RowPlan, UpdateChoices } from "./row-plan.ts";
 import type { Workspace } from "./workspace.ts";
-
-const CONFLICT_MARKER = /^(<{7} ours|>{7} upstream \w+)\r?$/m;
 
 export interface Destination {
   /** With its head at the commit to catch up with. */
@@ -38,17 +32,9 @@ export async function planFollower(
   choices: UpdateChoices,
 ): Promise<void> {
   const { row } = plan;
-  const { upstream, submoduleMoves, accept } = destination;
+  const { upstream, accept } = destination;
   const [base, path, commit] = [await baseOf(row, upstream), pathOf(row), upstream.head];
-  if (!base && !choices.accept) {
-    if (row.kind === "file-fork" || row.spec_sha)
-      throw new XportError(
-        `its commit is not in the upstream, which may have been force-pushed. Catch up by hand, then run: ${accept}`,
-      );
-    return void plan.report.warnings.push(
-      `"${row.spec_version}" is no tag or commit, so revisions cannot be seen. Record one with: ${accept}`,
-    );
-  }
+  if (!base && !choices.accept) return withoutBase(plan, accept);
   if (base === commit || (base && choices.to === undefined && (await upstream.isAncestor(commit, base))))
     return;
   const isThere = path === undefined || (await upstream.entry({ commit, path }));
@@ -57,81 +43,62 @@ export async function planFollower(
     return plan.needsPerson(
       `${path} was deleted upstream. Our copy stays: remove the row, or correct its path.`,
     );
-  const [from, to] = [
-    { commit: base!, path: path ?? "." },
-    { commit, path: newPath ?? "." },
-  ];
+  if (row.kind === "file-fork") refuseMarkers(row.local, workspace);
+  if (!choices.accept && !(await catchUp(plan, { base: base!, newPath }, destination, workspace, choices)))
+    return;
   const [shaKey, pathKey] =
     row.kind === "file-fork" ? ["forked_at_sha", "upstream_path"] : ["spec_sha", "spec_path"];
-  const advance = (): void =>
-    plan.advance(base ?? "unknown", commit, {
-      [shaKey]: commit,
-      ...(newPath !== path && { [pathKey]: newPath }),
-    });
-  if (row.kind === "file-fork") refuseMarkers(row.local, workspace);
-  if (choices.accept) return advance();
-  const [before, after, { commits }] = await Promise.all([
-    upstream.entry(from),
-    upstream.entry(to),
-    upstream.history({ base: base!, path }),
-  ]);
-  plan.report.commits = commits;
-  if (before?.oid === after?.oid && before?.mode === after?.mode)
-    return submoduleMoves || newPath !== path || commits.length > 0 ? advance() : undefined;
-  if (row.kind !== "file-fork" || isPort(row)) {
-    return plan.needsPerson(
-      `${plural(commits.length, "commit")} changed ${path ?? "the upstream"}. Carry that over by hand: xport diff shows it.`,
-      accept,
-    );
-  }
-  if (await planMerge(plan as RowPlan<typeof row>, { from, to }, destination, workspace, choices)) advance();
+  plan.advance(base ?? "unknown", commit, {
+    [shaKey]: commit,
+    ...(newPath !== path && { [pathKey]: newPath }),
+  });
 }
 
-/** Whether it merges cleanly. */
-async function planMerge(
-  plan: RowPlan<RowOf<"file-fork">>,
-  { from, to }: Record<"from" | "to", PathAt>,
-  { upstream, accept }: Destination,
+function withoutBase(plan: RowPlan<Following>, accept: string): void {
+  const { row, report } = plan;
+  if (row.kind === "file-fork" || row.spec_sha)
+    plan.giveUp(
+      "error",
+      "its commit is not in the upstream, which may have been force-pushed. Catch up by hand, then record it.",
+      accept,
+    );
+  else
+    report.warnings.push(
+      `"${row.spec_version}" is no tag or commit, so revisions cannot be seen. Record one with: ${accept}`,
+    );
+}
+
+/** Whether the row is to advance. */
+async function catchUp(
+  plan: RowPlan<Following>,
+  { base, newPath }: { base: string; newPath?: string },
+  destination: Destination,
   workspace: Workspace,
   choices: UpdateChoices,
 ): Promise<boolean> {
-  const { tree } = workspace;
-  const { changes, conflicts, warnings } = await mergeFork(
-    upstream,
-    from,
-    to,
-    tree,
-    workspace.fromTop(plan.row.local),
+  const { row } = plan;
+  const { upstream, submoduleMoves, accept } = destination;
+  const path = pathOf(row);
+  const from = { commit: base, path: path ?? "." };
+  const to = { commit: upstream.head, path: newPath ?? "." };
+  const [before, after, { commits }] = await Promise.all([
+    upstream.entry(from),
+    upstream.entry(to),
+    upstream.history({ base, path }),
+  ]);
+  plan.report.commits = commits;
+  if (before?.oid === after?.oid && before?.mode === after?.mode)
+    return submoduleMoves || newPath !== path || commits.length > 0;
+  if (row.kind === "file-fork" && !isPort(row))
+    return planMerge(plan as RowPlan<typeof row>, { from, to }, destination, workspace, choices);
+  plan.needsPerson(
+    `${plural(commits.length, "commit")} changed ${path ?? "the upstream"}. Carry that over by hand: xport diff shows it.`,
+    accept,
   );
-  plan.report.warnings.push(...warnings);
-  if (conflicts.length > 0) {
-    const marked = changes.filter(({ after }) => after && CONFLICT_MARKER.test(after.bytes.toString()));
-    const diffs = marked.map(async ({ path, before, after }) =>
-      unifiedDiff(path, before && { mode: before.mode, bytes: await tree.read(path) }, after),
-    );
-    plan.report.conflict = (await Promise.all(diffs)).join("");
-    const cure = choices.conflicts
-      ? "Resolve that, then record it"
-      : "Nothing was written. Use --conflicts to get the markers, resolve them, then record it";
-    plan.needsPerson(`${listed(conflicts)}. ${cure}.`, accept, "conflict");
-    if (!choices.conflicts) return false;
-  }
-  const dirty = (await uncommittedAmong(tree, changes)).map(({ path }) => path);
-  if (dirty.length > 0)
-    plan.giveUp("held", `${listed(dirty)} holds work that is not committed. Commit it, and run again.`);
-  else plan.changes = changes;
-  return dirty.length === 0 && conflicts.length === 0;
+  return false;
 }
 
 function isPort({ port, local, upstream_path }: RowOf<"file-fork">): boolean {
   const [ours, theirs] = [languageOf(local), languageOf(upstream_path)];
   return port ?? (ours !== undefined && theirs !== undefined && ours !== theirs);
-}
-
-function refuseMarkers(local: string, { project: { sources } }: Workspace): void {
-  const unresolved = sources.files(local).filter((file) => CONFLICT_MARKER.test(sources.text(file)));
-  if (unresolved.length > 0)
-    throw new XportError(
-      `${listed(unresolved)} still holds conflict markers. Resolve them, then use --accept.`,
-    );
 }

@@ -7,6 +7,7 @@ import { type Entry, isFolder, MODE, type PathAt } from "../git/objects.ts";
 import { diffTrees } from "../git/tree-diff.ts";
 import { unique } from "../system/collections.ts";
 import { XportError } from "../system/error.ts";
+import { foldersOf } from "../system/paths.ts";
 import { shortSha } from "../system/words.ts";
 import type { Upstream } from "../upstream/upstream.ts";
 
@@ -52,10 +53,17 @@ export async function mergeFork(
   const labels = ["ours", `fork point ${shortSha(from.commit)}`, `upstream ${shortSha(to.commit)}`];
   await Promise.all(journeys.map((journey) => mergeFile(journey, upstream, tree, labels, merge)));
   return {
-    changes: merge.changes,
+    changes: inWritingOrder(merge.changes),
     conflicts: merge.conflicts.toSorted(),
     warnings: merge.warnings.toSorted(),
   };
+}
+
+/** A renamed file is written before its old name goes, in case the run is killed. A file in a folder's way goes first. */
+function inWritingOrder(changes: Change[]): Change[] {
+  const folders = new Set(changes.flatMap(({ path }) => foldersOf(path)));
+  const turn = ({ path, after }: Change): number => (after ? 1 : folders.has(path) ? 0 : 2);
+  return changes.toSorted((a, b) => turn(a) - turn(b) || (a.path < b.path ? -1 : 1));
 }
 
 async function journeysIn(
@@ -92,8 +100,8 @@ async function mergeFile(
   );
   // An interrupted run may have carried the file to its new name already.
   if (occupant && !ours) return mergeFile({ from: to, to, base, theirs }, upstream, tree, labels, merge);
-  if (occupant || (ours && isFolder(ours)))
-    return void merge.conflicts.push(`${to} is in the way of upstream's file`);
+  const inTheWay = (): void => void merge.conflicts.push(`${to} is in the way of upstream's file`);
+  if ([ours, occupant].some((entry) => entry && isFolder(entry))) return inTheWay();
   if (!ours) {
     if (now && old) merge.warnings.push(`${from} changed upstream, but is not in our copy, and stays out.`);
     else if (now) merge.changes.push(changeOf(to, undefined, now));
@@ -106,8 +114,10 @@ async function mergeFile(
     return;
   }
   const merged = await mergeContents(own, old ?? { mode: now.mode, bytes: Buffer.alloc(0) }, now, labels);
+  if (occupant && !merged.bytes.equals(await tree.read(to))) return inTheWay();
   if (!merged.clean) merge.conflicts.push(`${to} was changed on both sides`);
-  if (from !== to) merge.changes.push(changeOf(from, ours, undefined), changeOf(to, undefined, merged));
+  if (occupant) merge.changes.push(changeOf(from, ours, undefined));
+  else if (from !== to) merge.changes.push(changeOf(from, ours, undefined), changeOf(to, undefined, merged));
   else if (merged.mode !== own.mode || !merged.bytes.equals(own.bytes))
     merge.changes.push(changeOf(to, ours, merged));
 }

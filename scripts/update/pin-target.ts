@@ -1,4 +1,3 @@
-import type { RowOf } from "../../schema/manifest.ts";
 import { coneOf, type Pin } from "../check/pin.ts";
 import type { Project } from "../check/project.ts";
 import { readTagTimes } from "../git/tags.ts";
@@ -6,18 +5,16 @@ import { XportError } from "../system/error.ts";
 import { plural, suggest } from "../system/words.ts";
 import { type Releases, releasesOf } from "../upstream/releases.ts";
 import type { Upstream } from "../upstream/upstream.ts";
-import type { RowPlan, Target, UpdateChoices } from "./row-plan.ts";
-
-type PinPlan = RowPlan<RowOf<"version-pin">>;
+import type { PinPlan, Target, TimedChoices } from "./row-plan.ts";
 
 /** Where a pin is to move; undefined where it stays. It never goes backwards, or off its releases, by itself. */
 export async function pinTarget(
   pin: Pin,
   plan: PinPlan,
   project: Project,
-  { to, minAge }: UpdateChoices,
-  now: number,
+  choices: TimedChoices,
 ): Promise<Target | undefined> {
+  const { to } = choices;
   const upstream = async (): Promise<Upstream> => (await project.upstream(pin.row.upstream))!;
   if (to !== undefined) {
     const target = await namedTarget(to, await upstream());
@@ -27,12 +24,16 @@ export async function pinTarget(
         target.tag ?? releasesOf({ ...pin.row, pinned_tag: undefined }, target.commit, pin.tags)?.pinned.tag,
     };
   }
-  const cutoff = minAge ? now / 1000 - minAge * 86_400 : undefined;
+  const cutoff = cutoffOf(choices);
   const releases = releasesOf(pin.row, pin.commit, pin.tags);
   const moveBy = (ref: string): string => project.xportCommand("update", plan.placed.name, "--to", ref);
   return releases
     ? byRelease(pin, releases, plan, { upstream, cutoff, moveBy })
     : byBranch(pin, plan, { upstream, cutoff, moveBy });
+}
+
+export function cutoffOf({ minAge, now }: TimedChoices): number | undefined {
+  return minAge ? now / 1000 - minAge * 86_400 : undefined;
 }
 
 export async function namedTarget(ref: string, upstream: Upstream): Promise<Target> {
@@ -104,7 +105,7 @@ async function byBranch({ row, commit }: Pin, plan: PinPlan, means: Means): Prom
 /** The newest commit of the branch itself, after `from`, that has soaked. */
 export async function ripeTip(
   upstream: Upstream,
-  from: string,
+  from: string | undefined,
   cutoff?: number,
 ): Promise<string | undefined> {
   if (cutoff === undefined) return upstream.head;
@@ -113,8 +114,8 @@ export async function ripeTip(
     "--first-parent",
     "--max-count=1",
     `--min-age=${Math.floor(cutoff)}`,
-    `${from}..${upstream.head}`,
+    from ? `${from}..${upstream.head}` : upstream.head,
   ];
   const ripe = await upstream.git.text(args);
-  return ripe && (await upstream.isAncestor(from, ripe)) ? ripe : undefined;
+  return ripe && (!from || (await upstream.isAncestor(from, ripe))) ? ripe : undefined;
 }

@@ -6,7 +6,7 @@ import { messageOf, XportError } from "../system/error.ts";
 import { checkoutOf } from "./apply.ts";
 import { type UpstreamPlan, UpstreamPlanner } from "./plan-upstream.ts";
 import { changesOf } from "./records.ts";
-import type { Following, UpdateChoices } from "./row-plan.ts";
+import type { Following, TimedChoices } from "./row-plan.ts";
 import type { Workspace } from "./workspace.ts";
 
 export type Updatable = PlacedRow<Following | RowOf<"version-pin">>;
@@ -35,7 +35,7 @@ export function submoduleOf({ row }: Updatable, { upstreams }: Manifest): string
 export async function planRows(
   names: string[],
   workspace: Workspace,
-  choices: UpdateChoices & { now: number; diff?: boolean },
+  choices: TimedChoices & { diff?: boolean },
 ): Promise<Planned> {
   const { manifest } = workspace.project;
   const asked = rowsToUpdate(manifest, names);
@@ -46,7 +46,9 @@ export async function planRows(
   try {
     const obstacle =
       plan.target &&
-      (await (await checkoutOf(plan, workspace))?.obstacle((await workspace.project.upstream(plan.alias))!));
+      (await (
+        await checkoutOf(plan, workspace)
+      )?.obstacle(plan.target, (await workspace.project.upstream(plan.alias))!));
     if (obstacle) return abandoned(plan, "held", obstacle);
     const changes = await changesOf(plan, workspace);
     await recordChanges(plan, changes, workspace, choices.diff);

@@ -16,6 +16,11 @@ export interface UpdateChoices {
   conflicts?: boolean;
 }
 
+export type PinPlan = RowPlan<RowOf<"version-pin">>;
+
+/** Planning reads no clock. */
+export type TimedChoices = UpdateChoices & { now: number };
+
 /** Where a submodule is to stand. */
 export interface Target {
   commit: string;
@@ -53,8 +58,10 @@ export class RowPlan<R extends Row = Row> {
     return this.report.to !== null;
   }
 
+  /** A row that needs a person still does. */
   advance(from: string, to: string, edits: RowPlan["edits"]): void {
-    Object.assign(this.report, { state: "updated", from, to });
+    const { state } = this.report;
+    Object.assign(this.report, { state: state === "unchanged" ? "updated" : state, from, to });
     this.edits = edits;
   }
 

@@ -13,8 +13,9 @@ export class SubmoduleCheckout {
   ) {}
 
   /** Why moving it could cost someone's work, if it could. */
-  async obstacle(remote: Upstream): Promise<string | undefined> {
+  async obstacle({ commit }: Target, remote: Upstream): Promise<string | undefined> {
     const { git, head } = this.checkout;
+    if (head === commit) return undefined;
     if (await git.text(["status", "--porcelain", "--untracked-files=no"]))
       return `${this.path} has uncommitted changes. Commit or remove them, and run again.`;
     const isKept =

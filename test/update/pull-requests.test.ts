@@ -1,0 +1,69 @@
+import { expect, test } from "vitest";
+import { startForge } from "../support/forge/server.ts";
+import { SUBMODULE } from "../support/project.ts";
+import { API, FORGES } from "../support/story.ts";
+import { Scene, text } from "./scene.ts";
+
+/** Puts the project on a forge, which only CI's variables name. */
+async function hosted(scene: Scene, type) {
+  const forge = await startForge(scene.sandbox, type);
+  const { bare } = forge.addRepo(API);
+  scene.repo.git("push", "--quiet", bare.dir, "main");
+  scene.repo.git("remote", "add", "origin", `${forge.url}/${API}.git`);
+  const ci =
+    type === "github"
+      ? { GITHUB_API_URL: `${forge.url}/api/v3`, GITHUB_SERVER_URL: forge.url }
+      : { CI_API_V4_URL: `${forge.url}/api/v4`, CI_SERVER_URL: forge.url };
+  const run = async (...flags) => {
+    forge.requests.length = 0;
+    const options = { cwd: scene.repo.dir, env: { ...forge.env, ...ci } };
+    const { code, rows, errors } = await scene.sandbox.json(["update", "--pr", ...flags], options);
+    expect(errors).toBeUndefined();
+    return [code, ...rows.map(({ id, state, delivery }) => `${id} ${state} ${delivery?.state}`)].join(", ");
+  };
+  const branch = (id) => bare.branches().find((name) => name.endsWith(`-${id}`))!;
+  return { forge, bare, run, branch };
+}
+
+test.each(FORGES)("--pr on %s keeps one request for a pin, and leaves the checkout alone", async (type) => {
+  const scene = new Scene();
+  const before = scene.declare([scene.pin()]);
+  const { forge, bare, run, branch } = await hosted(scene, type);
+  scene.release("v1.1.0");
+  expect(await run("--dry-run")).toBe("2, pin planned planned");
+  expect(forge.writes()).toEqual([]);
+  expect(await run()).toBe("0, pin updated created");
+  scene.sandbox.write({ ".cache": null });
+  expect(await run()).toBe("0, pin updated unchanged");
+  expect(forge.writes()).toEqual([]);
+  const next = scene.release("v1.2.0");
+  expect(await run()).toBe("0, pin updated updated");
+  expect(forge.pulls(API)).toMatchObject([{ state: "open", title: "chore(upstream): update pin to v1.2.0" }]);
+  expect(bare.show(branch("pin"), "xport.json")).toBe(
+    before.replace(scene.base, next).replace("v1.0.0", "v1.2.0"),
+  );
+  expect(bare.git("rev-parse", `${branch("pin")}:${SUBMODULE}`)).toBe(next);
+  scene.expectUntouched();
+});
+
+test("--pr gives each fork a branch from the origin's base, and a conflict none", async () => {
+  const scene = new Scene({ "lib/b.js": text(), "lib/c.js": text() });
+  const forks = ["a", "b", "c"].map((id) =>
+    scene.fork({ id, local: `src/${id}.js`, upstream_path: `lib/${id}.js` }),
+  );
+  scene.declare(forks, { "src/b.js": text("ours"), "src/c.js": text("ours") });
+  const { forge, bare, run, branch } = await hosted(scene, "github");
+  scene.upstream.commit({ "lib/a.js": text("1", "a"), "lib/b.js": text("1", "b"), "lib/c.js": text("c") });
+  scene.repo.write({ "src/a.js": "unsaved" });
+  expect(await run()).toBe("2, a updated created, b updated created, c conflict undefined");
+  for (const id of ["a", "b"]) {
+    expect(bare.git("diff", "--name-only", "main", branch(id))).toBe(
+      `src/${id}.js\n${SUBMODULE}\nxport.json`,
+    );
+    expect(bare.show(branch(id), `src/${id}.js`)).toBe(text("ours", id));
+  }
+  scene.upstream.commit({ unrelated: "1" });
+  await run();
+  expect(forge.writes()).toEqual([]);
+  expect(scene.repo.git("status", "--porcelain")).toBe(" M src/a.js");
+});
