@@ -54,14 +54,23 @@ async function diffRow(options: DiffOptions, mirrors?: Mirrors): Promise<DiffRes
   const range = await (row.kind === "version-pin"
     ? pinRange(placed, row, upstream, project)
     : followedRange(row, upstream));
-  const warnings =
-    upstream.shallow && !options.local
-      ? ["the submodule is a shallow clone, and may lack later changes. Add --remote."]
-      : [];
+  const warnings = options.local ? [] : await blindSpots(row, range, upstream);
   const about = { version: 1, command: "diff", area, id: row.id, from: range.from, warnings } as const;
   if (row.kind === "file-fork" && options.local)
     return { ...about, to: null, diff: await localDiff(row, range.from, upstream, project) };
   return { ...about, to: range.to, diff: await upstreamDiff(range, upstream) };
+}
+
+async function blindSpots(row: Updatable["row"], { from, to }: Range, upstream: Upstream): Promise<string[]> {
+  if (upstream.shallow)
+    return ["the submodule is a shallow clone, and may lack later changes. Add --remote."];
+  if (row.kind === "version-pin" || from === to || !(await upstream.isAncestor(to, from))) return [];
+  const behind = `is behind the commit that ${row.id} starts from`;
+  return [
+    upstream.supplier
+      ? `the tracked branch ${behind}. Name the right branch in .gitmodules.`
+      : `the submodule ${behind}. Add --remote.`,
+  ];
 }
 
 async function pinRange(
@@ -86,6 +95,8 @@ async function pinRange(
 
 async function followedRange(row: Following, upstream: Upstream): Promise<Range> {
   const [from, path] = [await baseOf(row, upstream), pathOf(row)];
+  if (!from && row.kind === "spec-conformance" && !row.spec_sha && !upstream.shallow)
+    throw new XportError(`spec_version "${row.spec_version}" is no tag or commit. Add "spec_sha".`);
   if (!from)
     throw new XportError(
       `the commit that ${row.id} starts from is not there. ${upstream.supplier ? "Correct the row." : "Add --remote."}`,

@@ -76,7 +76,7 @@ async function draft(
     : [`${path} is not checked out. Run git submodule update --init, or check with --remote.`];
   let tags: Tags = (await checkout?.tags()) ?? new Map();
   // A shallow or absent clone cannot tell whether it sits on a release.
-  if (checkout?.shallow !== false && !taggedCommit(written, tags)) {
+  if (checkout?.shallow !== false && !releaseAt(written, tags)) {
     await mirrors(located(url, top))
       .tags()
       .then(
@@ -88,7 +88,7 @@ async function draft(
       );
   }
   const commit = taggedCommit(written, tags) ?? written.toLowerCase();
-  const tag = releasesOf({ upgrade_policy: "locked" }, commit, tags)?.pinned.tag;
+  const tag = releaseAt(written, tags);
   const policy = tag
     ? ({ pinned_tag: tag, upgrade_policy: "major-gate", drift_on: "release" } as const)
     : ({ upgrade_policy: "track-latest" } as const);
@@ -98,6 +98,11 @@ async function draft(
     pin: { ...sha, ...policy },
     warnings,
   };
+}
+
+function releaseAt(written: string, tags: Tags): string | undefined {
+  const commit = taggedCommit(written, tags);
+  return commit && releasesOf({ upgrade_policy: "locked" }, commit, tags)?.pinned.tag;
 }
 
 /** A folder's name where that is enough, else its whole path, else with a number. */

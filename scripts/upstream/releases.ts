@@ -38,13 +38,19 @@ export function releasesOf(row: PinRow, commit: string, tags: Tags): Releases | 
     locked: () => false,
   };
   const rivals = releases.filter(
-    (version) => !related(version, pinned) && isAbove(version, newer[0] ?? pinned),
+    (version) =>
+      !related(version, pinned) && mayFollow(version, pinned) && isAbove(version, newer[0] ?? pinned),
   );
   return { pinned, newer, allowed: newer.filter(allows[row.upgrade_policy]), rivals: rivals.toReversed() };
 }
 
 function related(a: TagVersion, b: TagVersion): boolean {
   return a.prefix === b.prefix && a.separator === b.separator;
+}
+
+/** Beside versions of several numbers, a tag with one, such as `build-77`, only counts something. */
+function mayFollow(version: TagVersion, pinned: TagVersion): boolean {
+  return version.numbers.length > 1 || pinned.numbers.length === 1;
 }
 
 /** A pre-release ranks below its own release. */

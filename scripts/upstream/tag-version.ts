@@ -18,10 +18,13 @@ const FORMS = [
   String.raw`\d+`,
 ].map((numbers) => new RegExp(String.raw`^(.*?)(?<!\d)(${numbers})${SUFFIX}$`, "i"));
 
+/** The `3-1` of `v1.2.3-1` is no version: its family would never see `v1.3.0-1`. */
+const PART_OF_A_VERSION = /\d\.(\d|$)|\d_\d/;
+
 /** Undefined for a tag such as `stable` or `epochs/three_hourly/2026-02-24_21H`. */
 export function parseTag(tag: string): TagVersion | undefined {
   const [, prefix, digits, suffix = ""] = FORMS.map((form) => form.exec(tag)).find(Boolean) ?? [];
-  if (prefix === undefined || !digits) return undefined;
+  if (prefix === undefined || !digits || PART_OF_A_VERSION.test(prefix)) return undefined;
   const separator = /\D/.exec(digits)?.[0] ?? (prefix.endsWith("_") ? "_" : ".");
   return { tag, prefix, separator, numbers: digits.split(separator).map(Number), suffix };
 }

@@ -21,7 +21,7 @@ test("drift is the commits that touch the path, newest first", async () => {
       file: "xport.json",
       line: 14,
       criticality: 4,
-      next: `git -C vendor/up diff ${short(base)} HEAD -- lib/a.js`,
+      next: "xport diff row-0",
       local: "src/a.js",
       upstream: "up",
       upstream_path: "lib/a.js",
@@ -128,7 +128,7 @@ test("where a shallow clone cuts the history, contents are compared", async () =
     ["drift", ONE_COMMIT],
     ["error", `forked_at_sha ${absent} is not in the shallow clone vendor/up. Fetch it, or correct it.`],
   ]);
-  expect(reports[3].next).toBe("git -C vendor/up fetch --unshallow --tags origin");
+  expect(reports[3].next).toBe("xport check --remote");
 });
 
 test("a mirror may differ from its fork point by a leading comment only", async () => {

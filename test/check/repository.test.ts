@@ -33,6 +33,9 @@ test("an uninitialised submodule is not mistaken for the repository around it", 
     ["ok"],
   ]);
   expect(reports[0]).toMatchObject({ head_sha: null, next: "git submodule update --init -- vendor/up" });
+  expect((await project.check(["-C", "src"])).reports[0].next).toBe(
+    "git submodule update --init -- ../vendor/up",
+  );
 });
 
 test("a hook's environment, a user's settings and a plain clone change no verdict", async () => {

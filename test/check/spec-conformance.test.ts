@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { ABSENT_SHA, Project, rows, verdictOf } from "../support/project.ts";
+import { ABSENT_SHA, Project, rows, short, verdictOf } from "../support/project.ts";
 
 test("drift is the commits since spec_sha, or the tag or commit in spec_version", async () => {
   const project = new Project();
@@ -48,7 +48,10 @@ test("what is missing is an error, and a version that is no tag or commit warns"
   ]);
   expect(reports.map(verdictOf)).toEqual([
     ["error", "local_impl gone does not exist. Correct the path, or remove the row."],
-    ["error", "spec_path gone.md is not in the submodule's HEAD. Correct the path."],
+    [
+      "error",
+      `spec_path gone.md is not in the submodule's HEAD (${short(project.base)}). Correct the path, or remove the row.`,
+    ],
     ["error", `spec_sha ${ABSENT_SHA} is not in vendor/up. Fetch it, or correct it.`],
     ...unseen.map((version) => [
       "ok",

@@ -32,13 +32,15 @@ test("commits on the tracked branch are drift under every policy; a sparse pin c
     warnings: [],
     file: "xport.json",
     line: 14,
-    next: `git -C vendor/up log --oneline ${short(base)}..origin/HEAD`,
+    next: "xport diff row-0",
     upstream: "up",
     pinned_sha: base,
     pinned_tag: null,
     upgrade_policy: "locked",
     head_sha: base,
     drift_count: 2,
+    latest_tag: null,
+    allowed_tag: null,
   });
   expect(others.map(({ severity, drift_count }) => `${severity} ${drift_count}`)).toEqual([
     "drift 2",
@@ -119,7 +121,7 @@ test("a shallow clone warns once, though it lacks the pin's tag", async () => {
   project.reclone("--depth=1");
   expect(verdictOf(await pinReport(project, { pinned_sha, pinned_tag: "v1" }))).toEqual([
     "ok",
-    "warning: the submodule is a shallow clone, so the pin may be further behind than it looks.",
+    "warning: the submodule is a shallow clone, so the pin may be further behind than it looks. Use --remote.",
   ]);
 });
 
@@ -130,18 +132,23 @@ test("records that disagree with the row warn", async () => {
   upstream.git("switch", "--quiet", "--detach");
   const other = upstream.commit({});
   upstream.git("tag", "v1.2");
-  upstream.git("tag", "v1.3", base);
+  upstream.git("tag", "v1.1", base);
   project.fetch();
   repo.write({ ".gitmodules": `# up-1.2 sha256:00\n${repo.read(".gitmodules")}` });
-  const tagged = ["up-1_2", "v1.2", "v1.3", "w1.2"].map((pinned_tag) => rows.pin({ pinned_tag }));
+  const newer = "v1.2 is out, and the pin is v1.1; locked takes none without a person.";
+  const tagged = ["up-1_2", "v1.2", "v1.1", "w1.2"].map((pinned_tag) => rows.pin({ pinned_tag }));
   expect(
     (await project.reports([...tagged, rows.pin({ materialization: "sparse" })])).map(verdictOf),
   ).toEqual([
     ["ok"],
     ["ok", `warning: pinned_tag v1.2 names ${short(other)}, not the pin. Correct one of them.`],
-    ["ok", "warning: the comment in .gitmodules says up-1.2, but pinned_tag is v1.3. Correct one of them."],
+    [
+      "drift",
+      newer,
+      "warning: the comment in .gitmodules says up-1.2, but pinned_tag is v1.1. Correct one of them.",
+    ],
     ["ok", "warning: pinned_tag w1.2 is not in the submodule. Fetch its tags, or correct it."],
-    ["ok", 'warning: the pin is sparse, but every commit counts. Add "sparse_cone".'],
+    ["drift", newer, 'warning: the pin is sparse, but every commit counts. Add "sparse_cone".'],
   ]);
   record(project, "ref", other);
   record(project, "url", "/elsewhere");

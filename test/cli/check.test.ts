@@ -29,7 +29,7 @@ test("people see what needs them, most critical first, then a line an area", asy
 drift   root:fork  file-fork, criticality 2, xport.json:14
         1 commit changed lib/a.js since the fork point.
           ${short(change)} Mend \\u001b[2Jit
-        next: git -C vendor/up diff ${short(project.base)} HEAD -- lib/a.js
+        next: xport diff fork
 `;
   const stdout = `${failing}
 warning root:spec  spec-conformance, xport.json:26
@@ -45,7 +45,9 @@ root:  4 rows  3 ok, 1 drift, 0 errors, 1 warning
     "ok      root:lang",
     "ok      api:lang",
   ]);
-  expect((await project.xport(["-C", "src"])).stdout).toContain("next: git -C ../vendor/up diff");
+  expect((await project.xport(["-C", "src", "--manifest", "../xport.json"])).stdout).toContain(
+    "next: xport diff fork --manifest ../xport.json",
+  );
 });
 
 test("five commits are listed, and all under --verbose", async () => {

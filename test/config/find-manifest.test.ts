@@ -43,7 +43,7 @@ test("the search ends at the repository's top", async () => {
   const sandbox = new Sandbox();
   sandbox.write({ "xport.json": holding([]) });
   const { dir } = sandbox.repo("inner");
-  const message = `no xport.json in ${dir} or above it. Write one, or name one with --manifest.`;
+  const message = `no xport.json in ${dir} or above it. Run xport init, or name one with --manifest.`;
   expect(await sandbox.json(["check"], { cwd: dir })).toEqual({
     code: 1,
     errors: [{ message, file: null, line: null }],
