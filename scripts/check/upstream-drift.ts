@@ -44,7 +44,10 @@ async function judgeHistory(
   verdict: Verdict<{ drift: Commit[] }>,
   project: Project,
 ): Promise<void> {
-  const { commits, cut, behind } = await upstream.history({ base, path });
+  const { commits, cut, behind: isAncestor } = await upstream.history({ base, path });
+  // A cut history does not show that the head is the older; their dates do.
+  const behind =
+    isAncestor || (cut && (await upstream.timeOf(upstream.head)) < (await upstream.timeOf(base)));
   const what = path ?? "the upstream";
   const next = project.xportCommand("diff", verdict.row.name);
   verdict.fields.drift = commits;
@@ -56,7 +59,7 @@ async function judgeHistory(
     verdict.warn(
       `the submodule's HEAD is behind ${baseName}, so later changes cannot be seen. Update the submodule.`,
     );
-  if (!cut) return;
+  if (!cut || behind) return;
   const [before, after] = await Promise.all(
     [base, upstream.head].map((commit) => upstream.entry({ commit, path: path ?? "." })),
   );

@@ -53,12 +53,15 @@ export class Document {
     return new Document(this.file, text, this.parse);
   }
 
+  /** The start of a value's own text; empty for an absent one. */
+  sourceFrom(path: KeyPath): string {
+    const offset = this.#parsed.offsetOf(path, "value");
+    return valueAt(this.value, path) === undefined ? "" : this.text.slice(offset, offset + 400);
+  }
+
   /** `1.10`, where the value is 1.1. */
   numberAsWritten(path: KeyPath): string {
-    const offset = this.#parsed.offsetOf(path, "value");
-    return (
-      /^[-+.\d][\w.+-]*/.exec(this.text.slice(offset, offset + 400))?.[0] ?? String(valueAt(this.value, path))
-    );
+    return /^[-+.\d][\w.+-]*/.exec(this.sourceFrom(path))?.[0] ?? String(valueAt(this.value, path));
   }
 
   /** Equal for equal values, whatever their layout and the order of their keys; undefined for an absent one. */

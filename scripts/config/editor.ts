@@ -37,8 +37,16 @@ export class Editor {
     this.#adopt(texts, path, valueAt(donor.value, donorPath));
   }
 
+  /** In the quotes that the old value had. */
   set(path: KeyPath, value: string): void {
-    this.copy(path, this.document.withText(this.syntax.spell(value)), []);
+    const quote = this.document.sourceFrom(path)[0];
+    const spelt =
+      quote === '"'
+        ? JSON.stringify(value)
+        : quote === "'"
+          ? `'${value.replaceAll("'", "''")}'`
+          : this.syntax.spell(value);
+    this.copy(path, this.document.withText(spelt), []);
   }
 
   remove(path: KeyPath): void {

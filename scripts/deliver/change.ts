@@ -5,6 +5,8 @@ import { unifiedDiff } from "../report/diff.ts";
 import { digest } from "../system/cache.ts";
 import { compareText } from "../system/collections.ts";
 
+const CHOSEN = "chosen_";
+
 export interface Content {
   /** As git stores them; for a link, its target; for a submodule, its commit. */
   bytes: Buffer;
@@ -23,6 +25,8 @@ export interface Change {
   essence?: string;
   /** What it replaces is a past version of the template, which git can give back from there. */
   canonical?: boolean;
+  /** A person chose it, as with `--to`, so a run that knows nothing of that choice must not replace it. */
+  chosen?: boolean;
   cause?: Cause;
   /** Such as "retired from the template". */
   notes?: string[];
@@ -61,7 +65,11 @@ export function fingerprint(changes: Change[]): string {
       path,
       essence ?? (after ? `${after.mode} ${digest(after.bytes)}` : null),
     ]);
-  return digest(JSON.stringify(parts)).slice(0, 32);
+  return (changes.some(({ chosen }) => chosen) ? CHOSEN : "") + digest(JSON.stringify(parts)).slice(0, 32);
+}
+
+export function isChosen(print: string): boolean {
+  return print.startsWith(CHOSEN);
 }
 
 export async function reportChange(

@@ -1,6 +1,6 @@
 // Decides what a cascade needs, from what stands on the remote. It writes nothing, so a dry run shows this very decision.
 import type { PullRequest } from "../forge/forge.ts";
-import { type Change, fingerprint } from "./change.ts";
+import { type Change, fingerprint, isChosen } from "./change.ts";
 import type { ExistingBranch } from "./existing-branch.ts";
 import { markerIn } from "./marker.ts";
 
@@ -61,7 +61,9 @@ async function isExpendable(branch: ExistingBranch, found: Found): Promise<boole
   // A branch such as `develop` may have nothing that the base lacks, even end in a sealed commit, and still not be ours.
   const wasOurs = branch.name.startsWith("xport/") || found.pulls?.some(({ body }) => markerIn(body));
   if (!wasOurs) return branch.change !== undefined && !(await branch.hasLanded());
-  return branch.change !== undefined || wasMerged(branch, found) || branch.isAllInBase();
+  const isReplaceable =
+    branch.change !== undefined && (!isChosen(branch.change) || isChosen(fingerprint(found.changes)));
+  return isReplaceable || wasMerged(branch, found) || branch.isAllInBase();
 }
 
 /** If so it is not pushed again: that would dismiss approvals and restart CI. */

@@ -30,7 +30,7 @@ const CURES: [RegExp, string][] = [
   ],
   [
     /Authentication failed|could not read (Username|Password)|Access denied/i,
-    "Set a valid token (GITHUB_TOKEN, GITLAB_TOKEN), or give git credentials for that host.",
+    "Set a valid token (GITHUB_TOKEN, GITLAB_TOKEN) for a fleet's forge, or give git credentials for any other host.",
   ],
   [
     /Permission denied \(|Host key verification/i,
@@ -40,7 +40,8 @@ const CURES: [RegExp, string][] = [
     /not found|does not appear to be a git repository/i,
     "Check the URL, and that the credentials may see it.",
   ],
-  [PASSING, "Run again, or lower --jobs."],
+  [/Could not resolve host|Connection refused|Failed to connect/i, "Check the URL and the network."],
+  [PASSING, "Run again; for a fleet, with fewer --jobs."],
 ];
 
 export function withCure(message: string, output: string): string {

@@ -61,7 +61,10 @@ export async function updateByPullRequest(
             describeUpdate(placed, rows, workspace.project.declared(alias).repo);
           // A row that failed, or waits for a person, is no proof that its open request is needless.
           return {
-            changes: planned.changes,
+            changes: planned.changes.map((change) => ({
+              ...change,
+              chosen: options.to !== undefined || options.accept,
+            })),
             warnings: [],
             branch: branchFor(placed, manifest.rows),
             keepOpen: report.state !== "unchanged",

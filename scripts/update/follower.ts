@@ -1,7 +1,7 @@
 import type { RowOf } from "../../schema/manifest.ts";
 import { specBase } from "../check/spec-conformance.ts";
 import { languageOf } from "../source/languages.ts";
-import { plural } from "../system/words.ts";
+import { listed, plural } from "../system/words.ts";
 import type { Upstream } from "../upstream/upstream.ts";
 import { planMerge, refuseMarkers } from "./plan-merge.ts";
 import type { Following, RowPlan, UpdateChoices } from "./row-plan.ts";
@@ -36,7 +36,7 @@ export async function planFollower(
   const [base, path, commit] = [await baseOf(row, upstream), pathOf(row), upstream.head];
   if (!base && !choices.accept) return withoutBase(plan, accept);
   if (base === commit || (base && choices.to === undefined && (await upstream.isAncestor(commit, base))))
-    return;
+    return noteBeyond(plan, base, workspace);
   const isThere = path === undefined || (await upstream.entry({ commit, path }));
   const newPath = isThere ? path : base && (await upstream.renames.follow(base, path));
   if (!isThere && !newPath)
@@ -46,12 +46,31 @@ export async function planFollower(
   if (row.kind === "file-fork") refuseMarkers(row.local, workspace);
   if (!choices.accept && !(await catchUp(plan, { base: base!, newPath }, destination, workspace, choices)))
     return;
+  if (choices.accept && base) {
+    plan.report.commits = (await upstream.history({ base, path })).commits;
+    plan.report.messages.push(
+      `accepted ${plural(plan.report.commits.length, "commit")}: ${listed(plan.report.commits.map(({ summary }) => summary))}`,
+    );
+  }
   const [shaKey, pathKey] =
     row.kind === "file-fork" ? ["forked_at_sha", "upstream_path"] : ["spec_sha", "spec_path"];
   plan.advance(base ?? "unknown", commit, {
     [shaKey]: commit,
     ...(newPath !== path && { [pathKey]: newPath }),
   });
+}
+
+/** Explains why `check --remote` may see drift that an update leaves. */
+async function noteBeyond(
+  { row, report }: RowPlan<Following>,
+  base: string,
+  { project }: Workspace,
+): Promise<void> {
+  const { commits } = await (await project.upstream(row.upstream))!.history({ base, path: pathOf(row) });
+  if (commits.length > 0)
+    report.messages.push(
+      `upstream has ${plural(commits.length, "later commit")} for it, beyond the pin or --min-age.`,
+    );
 }
 
 function withoutBase(plan: RowPlan<Following>, accept: string): void {
@@ -92,8 +111,8 @@ async function catchUp(
   if (row.kind === "file-fork" && !isPort(row))
     return planMerge(plan as RowPlan<typeof row>, { from, to }, destination, workspace, choices);
   plan.needsPerson(
-    `${plural(commits.length, "commit")} changed ${path ?? "the upstream"}. Carry that over by hand: xport diff shows it.`,
-    accept,
+    `${plural(commits.length, "commit")} changed ${path ?? "the upstream"}. Carry that over by hand, then record it: ${accept}`,
+    workspace.project.xportCommand("diff", plan.placed.name),
   );
   return false;
 }

@@ -1,7 +1,7 @@
 import type { RowOf } from "../../schema/manifest.ts";
+import type { Change } from "../deliver/change.ts";
 import { uncommittedAmong } from "../deliver/work-tree.ts";
 import type { PathAt } from "../git/objects.ts";
-import { unifiedDiff } from "../report/diff.ts";
 import { XportError } from "../system/error.ts";
 import { listed } from "../system/words.ts";
 import type { Upstream } from "../upstream/upstream.ts";
@@ -29,15 +29,17 @@ export async function planMerge(
   );
   plan.report.warnings.push(...warnings);
   if (conflicts.length > 0) {
-    const marked = changes.filter(({ after }) => after && CONFLICT_MARKER.test(after.bytes.toString()));
-    const diffs = marked.map(async ({ path, before, after }) =>
-      unifiedDiff(path, before && { mode: before.mode, bytes: await tree.read(path) }, after),
+    plan.report.conflict = changes.map(conflictsIn).join("");
+    const markers = workspace.project.xportCommand(
+      "update",
+      plan.placed.name,
+      "--conflicts",
+      "--to",
+      to.commit,
     );
-    plan.report.conflict = (await Promise.all(diffs)).join("");
-    const cure = choices.conflicts
-      ? "Resolve that, then record it"
-      : "Nothing was written. Use --conflicts to get the markers, resolve them, then record it";
-    plan.needsPerson(`${listed(conflicts)}. ${cure}.`, accept, "conflict");
+    if (choices.conflicts)
+      plan.needsPerson(`${listed(conflicts)}. Resolve that, then record it.`, accept, "conflict");
+    else plan.needsPerson(`${listed(conflicts)}, so nothing was written.`, markers, "conflict");
     if (!choices.conflicts) return false;
   }
   const dirty = (await uncommittedAmong(tree, changes)).map(({ path }) => path);
@@ -45,6 +47,18 @@ export async function planMerge(
     plan.giveUp("held", `${listed(dirty)} holds work that is not committed. Commit it, and run again.`);
   else plan.changes = changes;
   return dirty.length === 0 && conflicts.length === 0;
+}
+
+/** The conflicts alone: the rest of a large merge would bury them. */
+function conflictsIn({ path, after }: Change): string {
+  const text = after?.bytes.toString() ?? "";
+  const regions = [...text.matchAll(/^<{7} ours\r?$[^]*?^>{7} upstream \w+/gm)];
+  return regions
+    .map(
+      ({ 0: region, index }) =>
+        `@@ ${path}:${text.slice(0, index).split("\n").length}\n${region.replaceAll(/^/gm, " ")}\n`,
+    )
+    .join("");
 }
 
 export function refuseMarkers(local: string, { project: { sources } }: Workspace): void {

@@ -111,7 +111,7 @@ export class UpstreamPlanner {
       ? (await this.#stranded(upstream, head)).filter(({ advances }) => moves || advances)
       : [];
     if (stranded.length === 0) return true;
-    const message = `nothing moved, since ${listed(stranded.map(({ placed }) => placed.name))} would not find its path at ${shortSha(head!)}. Settle that first.`;
+    const message = `nothing moved, since ${listed(stranded.map(({ placed }) => placed.name))} names a path that the submodule lacks at ${shortSha(head!)}, as after a rename. Update the row and its pin together.`;
     for (const plan of this.#involved) if (plan.advances) plan.giveUp("held", message);
     return false;
   }

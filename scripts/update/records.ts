@@ -1,6 +1,5 @@
 import { realpathSync } from "node:fs";
 import { Editor } from "../config/editor.ts";
-import type { KeyPath } from "../config/parsed.ts";
 import { type Change, changeOf } from "../deliver/change.ts";
 import { MODE } from "../git/objects.ts";
 import { groupBy } from "../system/collections.ts";
@@ -37,20 +36,10 @@ async function editManifest(file: string, rows: RowPlan[], workspace: Workspace)
     for (const [key, value] of Object.entries(edits)) {
       if (value === undefined) editor.remove(["rows", placed.index, key]);
       else if (value !== placed.row[key as keyof typeof placed.row])
-        setKeepingQuotes(editor, ["rows", placed.index, key], value);
+        editor.set(["rows", placed.index, key], value);
     }
   }
   return rewritten(path, editor.bytes, workspace);
-}
-
-/** YAML would otherwise lose the quotes that a person chose. */
-function setKeepingQuotes(editor: Editor, path: KeyPath, value: string): void {
-  const { document } = editor;
-  const line = document.text.split("\n")[(document.place(path).line ?? 0) - 1] ?? "";
-  const quote = new RegExp(`\\b${path.at(-1)}\\s*:\\s*(["'])`).exec(line)?.[1];
-  if (!quote) return editor.set(path, value);
-  const spelt = quote === '"' ? JSON.stringify(value) : `'${value.replaceAll("'", "''")}'`;
-  editor.copy(path, document.withText(spelt), []);
 }
 
 async function submoduleRecords(

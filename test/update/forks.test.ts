@@ -76,7 +76,14 @@ test("a conflict writes nothing; --conflicts writes markers; --accept records wh
   const seen = scene.upstream.commit({ "lib/a.js": text("theirs") });
   expect(await scene.update()).toMatchObject({
     ended: "2, fork conflict",
-    rows: [{ to: null, changes: [], conflict: expect.stringContaining("+<<<<<<< ours") }],
+    rows: [
+      {
+        to: null,
+        changes: [],
+        conflict: expect.stringMatching(/^@@ src.a.js:\d+\n <<<<<<< ours/),
+        next: expect.stringContaining("fork --conflicts"),
+      },
+    ],
   });
   scene.expectUntouched();
   const [row] = (await scene.update("--conflicts")).rows;
@@ -104,7 +111,9 @@ test.each([
   const held = await scene.update("pin");
   expect(held.ended).toBe(`2, pin held, ${row.id} held`);
   scene.expectUntouched();
-  expect((await follow(scene, held.rows[1])).ended).toBe(`0, pin updated, ${row.id} updated`);
+  expect(held.rows[1].next).toBe(`xport diff ${row.id} --remote`);
+  const accept = held.rows[1].messages[0].split("record it: ")[1];
+  expect((await follow(scene, { next: accept })).ended).toBe(`0, pin updated, ${row.id} updated`);
   expect(scene.repo.read("xport.json")).toBe(
     before.replaceAll(scene.base, next).replace("v1.0.0", "v1.1.0").replace("lib/a.js", "lib/b.js"),
   );

@@ -67,3 +67,16 @@ test("--pr gives each fork a branch from the origin's base, and a conflict none"
   expect(forge.writes()).toEqual([]);
   expect(scene.repo.git("status", "--porcelain")).toBe(" M src/a.js");
 });
+
+test("a release that a person chose is not replaced by a later plain run", async () => {
+  const scene = new Scene();
+  scene.declare([scene.pin({ upgrade_policy: "major-gate" })]);
+  const { bare, run, branch } = await hosted(scene, "github");
+  scene.release("v1.1.0");
+  const chosen = scene.release("v2.0.0");
+  expect([await run("pin", "--to", "v2.0.0"), await run()]).toEqual([
+    "0, pin updated created",
+    "2, pin held held",
+  ]);
+  expect(bare.git("rev-parse", `${branch("pin")}:${SUBMODULE}`)).toBe(chosen);
+});
