@@ -7,6 +7,10 @@ function sha(description: string): TString {
   return Type.String({ pattern, title: "a full SHA of 40 or 64 hex digits", description });
 }
 
+function argv(description: string): Type.TArray<TString> {
+  return list(Type.String({ pattern: "^[^\\u0000]*$", title: "text" }), description, 1);
+}
+
 const criticality = Type.Integer({
   minimum: 1,
   maximum: 10,
@@ -65,7 +69,7 @@ const VersionPin = closed(
   "An upstream held at one commit.",
 );
 
-const Tolerance = oneOf(["exact", "line-by-line", "semantic"], "How closely two outputs must agree.");
+export const Tolerance = oneOf(["exact", "line-by-line", "semantic"], "How closely two outputs must agree.");
 
 const FeatureParity = closed(
   {
@@ -83,6 +87,9 @@ const FeatureParity = closed(
           fixture_path: path("The input."),
           snapshot_path: Optional(path("The expected output.")),
           diff_tolerance: Optional(Tolerance),
+          command: Optional(
+            argv("Prints the output, under `--run`. `{fixture}` stands for the fixture's path."),
+          ),
         },
         "A fixture and its snapshot.",
       ),
@@ -138,6 +145,18 @@ const UpstreamEntry = closed({
 const Site = closed({
   path: path("The port's folder."),
   language: Optional(text("Its language.")),
+  runner: Optional(
+    closed(
+      {
+        command: argv("Answers cases, in the site's folder."),
+        build: Optional(argv("Runs once before it.")),
+        protocol: Optional(
+          oneOf(["lines", "process"], "A line of JSON a case (the default), or a process a case."),
+        ),
+      },
+      "How the port runs shared cases.",
+    ),
+  ),
 });
 
 export const ManifestFile = Type.Object(
@@ -159,6 +178,7 @@ export type RowKind = Row["kind"];
 export type RowOf<K extends RowKind> = Extract<Row, { kind: K }>;
 export type UpstreamEntry = Static<typeof UpstreamEntry>;
 export type Site = Static<typeof Site>;
+export type Tolerance = Static<typeof Tolerance>;
 export type Port = Static<typeof Port>;
 
 export const ROW_KINDS: RowKind[] = Row.anyOf.map((row) => row.properties.kind.const);

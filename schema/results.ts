@@ -19,6 +19,21 @@ const Problem = Type.Object({
 
 const Commit = Type.Object({ sha: string, summary: string });
 
+const CaseFailure = Type.Object({
+  id: string,
+  reason: string,
+  input: Type.Unknown(),
+  expected: Type.Unknown(),
+  actual: Type.Unknown(),
+  diff: Optional(string),
+  agree: Optional(
+    list(list(string), "Where ports are compared with each other: those that gave the same answer."),
+  ),
+  next: string,
+});
+
+const PortCases = Type.Object({ passed: count, failed: count, known: count, failures: list(CaseFailure) });
+
 const everyReport = {
   area: string,
   id: string,
@@ -28,6 +43,7 @@ const everyReport = {
   file: string,
   line: count,
   criticality: Optional(count),
+  diffs: Optional(list(Type.Object({ title: string, diff: string }))),
   next: Optional(Type.String({ description: "The command that comes next." })),
 };
 
@@ -73,7 +89,13 @@ const RowReport = Type.Union([
     spec_path: nullable(string),
     drift: list(Commit),
   }),
-  Type.Object({ kind: Type.Literal("lang-parity"), ...everyReport, category: string, ports: map(Port) }),
+  Type.Object({
+    kind: Type.Literal("lang-parity"),
+    ...everyReport,
+    category: string,
+    ports: map(Port),
+    cases: Optional(map(PortCases)),
+  }),
 ]);
 
 const AreaSummary = Type.Object({ area: string, ...tally, warnings: count });
@@ -171,7 +193,7 @@ export interface UpdateReport {
   changes: ChangeReport[];
   /** The upstream commits that a fork or a specification has to take over. */
   commits?: Commit[];
-  /** A diff that shows the conflict. */
+  /** The conflicting regions, with their markers. */
   conflict?: string;
   next?: string;
   delivery?: Delivery;
@@ -218,6 +240,8 @@ export interface LiftResult {
 export type Status = Static<typeof Status>;
 export type Problem = Static<typeof Problem>;
 export type Commit = Static<typeof Commit>;
+export type CaseFailure = Static<typeof CaseFailure>;
+export type PortCases = Static<typeof PortCases>;
 export type RowReport = Static<typeof RowReport>;
 export type ReportOf<K extends RowReport["kind"]> = Extract<RowReport, { kind: K }>;
 /** The fields that only a report of this kind has. */

@@ -3,9 +3,11 @@ import type { RowKind } from "../../schema/manifest.ts";
 import type { AreaSummary, CheckResult, RowReport } from "../../schema/results.ts";
 import type { ManifestSource } from "../config/find-manifest.ts";
 import { loadManifest, type PlacedRow } from "../config/manifest.ts";
+import type { RunChoices } from "../ports/cases/workshop.ts";
 import { tally } from "../report/outcome.ts";
 import { compareText, groupBy } from "../system/collections.ts";
 import { messageOf, XportError } from "../system/error.ts";
+import { suggest } from "../system/words.ts";
 import { featureParity } from "./feature-parity.ts";
 import { fileFork } from "./file-fork.ts";
 import { langParity } from "./lang-parity.ts";
@@ -23,7 +25,9 @@ const CHECKERS: { [K in RowKind]: Checker<K> } = {
   "lang-parity": langParity,
 };
 
-export interface CheckOptions extends ManifestSource, RowFilters {
+export interface CheckOptions extends ManifestSource, RowFilters, RunChoices {
+  /** Runs the manifest's commands: cases on every port, and fixtures. */
+  run?: boolean;
   /** A row with a warning is an error, and a warning about the manifest stops the run. */
   strict?: boolean;
   /** Asks each upstream itself, through the cache, instead of its submodule. */
@@ -40,15 +44,28 @@ export async function check(options: CheckOptions = {}): Promise<CheckResult> {
 export async function checkWith(options: CheckOptions, around: Partial<Surroundings>): Promise<CheckResult> {
   const manifest = await loadManifest(options);
   if (options.strict && manifest.warnings.length > 0) throw new XportError(manifest.warnings);
+  if (!options.run && (options.case !== undefined || options.updateSnapshots))
+    throw new XportError("--case and --update-snapshots run commands. Add --run.");
+  const workshop = options.run
+    ? new (await import("../ports/cases/workshop.ts")).Workshop(manifest.root, options)
+    : undefined;
   const project = new Project(manifest, {
     cwd: resolve(options.cwd ?? "."),
     manifest: options.manifest,
+    workshop,
     ...around,
   });
   // All rows run at once, so that their questions to git and to the source files are batched.
   const reports = await Promise.all(
     selectRows(manifest.rows, options).map((row) => checkRow(row, project, options)),
   );
+  if (
+    options.case !== undefined &&
+    !workshop!.seen.has(options.case) &&
+    reports.every(({ severity }) => severity !== "error")
+  ) {
+    throw new XportError(`no case has the id "${options.case}". ${suggest(options.case, workshop!.seen)}`);
+  }
   return {
     version: 1,
     command: "check",
@@ -69,8 +86,12 @@ async function checkRow(placed: PlacedRow, project: Project, { strict }: CheckOp
   if (strict && verdict.warnings.length > 0)
     verdict.error("--strict makes its warnings errors.", verdict.next);
   const { kind, id, criticality } = row;
-  const { severity, messages, warnings, next, fields } = verdict;
-  const optional = { ...(criticality && { criticality }), ...(next && { next }) };
+  const { severity, messages, warnings, next, diffs, fields } = verdict;
+  const optional = {
+    ...(criticality && { criticality }),
+    ...(next && { next }),
+    ...(diffs.length > 0 && { diffs }),
+  };
   return { kind, area, id, severity, messages, warnings, file, line, ...optional, ...fields } as RowReport;
 }
 

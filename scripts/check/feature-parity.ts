@@ -42,7 +42,7 @@ export const featureParity: Checker<"feature-parity"> = {
         project,
       ),
     ]);
-    const fixture = scoreFixture(row, project);
+    const fixture = await scoreFixture(row, verdict, project);
     const total = 0.3 * code.value + 0.3 * test.value + 0.4 * fixture.value;
     const floor = Math.min(HIGHEST_FLOOR, row.criticality / 10);
     Object.assign(verdict.fields, {
@@ -68,14 +68,24 @@ async function scorePatterns(
 ): Promise<Score> {
   const results = await Promise.all(patterns.map((pattern) => sources.search({ pattern, files })));
   for (const { fault } of results) if (fault) verdict.warn(fault);
-  const missed = patterns.filter((_, index) => !results[index]!.hit);
+  const missed = patterns.filter((_, index) => results[index]!.hits.length === 0);
   return {
     value: patterns.length === 0 ? 1 : 1 - missed.length / patterns.length,
     shortfalls: missed.map((pattern) => `${kind} pattern not found: ${pattern}`),
   };
 }
 
-function scoreFixture({ fixture_check }: RowOf<"feature-parity">, project: Project): Score {
+async function scoreFixture(
+  { fixture_check }: RowOf<"feature-parity">,
+  verdict: Verdict,
+  project: Project,
+): Promise<Score> {
+  const { workshop } = project;
+  if (fixture_check?.command && workshop && workshop.choices.case === undefined) {
+    const { runFixture } = await import("./fixture.ts");
+    return { value: Number(await runFixture(fixture_check, workshop, verdict, project)), shortfalls: [] };
+  }
+  if (fixture_check?.command && !workshop) verdict.warn("its fixture's command was not run. Add --run.");
   const missing = [fixture_check?.fixture_path, fixture_check?.snapshot_path].filter(
     (path) => path && !project.has(path),
   );

@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import type { PortCases } from "../../schema/results.ts";
 import type { Checker } from "./verdict.ts";
 
 export const langParity: Checker<"lang-parity"> = {
@@ -24,6 +25,22 @@ export const langParity: Checker<"lang-parity"> = {
     }
     for (const file of row.matrix_files ?? [])
       warnIfMissing("matrix file", posix.join(posix.dirname(verdict.row.file), file));
-    if (row.assertions?.length) verdict.warn("its assertions are not checked.");
+    if (!row.assertions?.length) return;
+    const { checkAssertions } = await import("../ports/assertions.ts");
+    const { sources, workshop, manifest } = project;
+    const repeat = (id: string): string =>
+      project.xportCommand("check", "--run", "--id", verdict.row.name, "--case", id);
+    const cases = new Map<string, PortCases>();
+    await checkAssertions(row, {
+      row: row.id,
+      root: manifest.root,
+      sites,
+      sources,
+      findings: verdict,
+      workshop,
+      cases,
+      repeat,
+    });
+    if (cases.size > 0) verdict.fields.cases = Object.fromEntries(cases);
   },
 };

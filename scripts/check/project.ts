@@ -4,6 +4,7 @@ import type { UpstreamEntry } from "../../schema/manifest.ts";
 import type { Manifest } from "../config/manifest.ts";
 import type { Tags } from "../git/tags.ts";
 import { located, withoutCredentials } from "../git/url.ts";
+import type { Workshop } from "../ports/cases/workshop.ts";
 import { SourceTree } from "../source/source-tree.ts";
 import { memoized } from "../system/collections.ts";
 import { relativePath } from "../system/paths.ts";
@@ -23,6 +24,8 @@ export interface Surroundings {
   mirrors?: Mirrors;
   /** What a `repo` that is a path starts from, where the root is a throwaway checkout. */
   home?: string;
+  /** Without it, none of the manifest's commands is run. */
+  workshop?: Workshop;
 }
 
 /** All that the rows of one run share, each part read once. */
@@ -37,6 +40,10 @@ export class Project {
   ) {
     this.sources = new SourceTree(manifest.root, new Set(manifest.files));
     this.superproject = new Superproject(manifest.root);
+  }
+
+  get workshop(): Workshop | undefined {
+    return this.around.workshop;
   }
 
   get isRemote(): boolean {

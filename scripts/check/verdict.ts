@@ -8,6 +8,7 @@ export class Verdict<Fields = unknown> {
   severity: Status = "ok";
   readonly messages: string[] = [];
   readonly warnings: string[] = [];
+  readonly diffs: { title: string; diff: string }[] = [];
   /** The command that comes next. */
   next?: string;
 
@@ -25,6 +26,10 @@ export class Verdict<Fields = unknown> {
   drift(message: string, next?: string): void {
     if (this.severity === "ok") [this.severity, this.next] = ["drift", next];
     this.messages.push(message);
+  }
+
+  diff(title: string, diff: string): void {
+    this.diffs.push({ title, diff });
   }
 
   /** For a claim that could not be verified, or that points at nothing. */

@@ -7,6 +7,9 @@ interface Flags extends OutputFlags {
   manifest?: string;
   strict?: boolean;
   remote?: boolean;
+  run?: boolean;
+  case?: string;
+  updateSnapshots?: boolean;
   failOn: "drift" | "error";
   area?: string[];
   kind?: string[];
@@ -18,6 +21,9 @@ export function addCheck(program: Command): void {
     .description("report drift from upstreams and between ports (the default command)")
     .option("--manifest <file>", "the manifest, instead of the nearest xport.json")
     .option("--remote", "ask each upstream itself, instead of its submodule")
+    .option("--run", "run the manifest's commands: cases on every port, and fixtures")
+    .option("--case <id>", "with --run: only this case")
+    .option("--update-snapshots", "with --run: rewrite the snapshots that differ")
     .option("--strict", "make rows with warnings errors")
     .addOption(
       new Option("--fail-on <level>", "the least that fails the run")
@@ -40,8 +46,8 @@ export function addCheck(program: Command): void {
 
 async function run(flags: Flags): Promise<void> {
   const { check } = await import("../check/check.ts");
-  const { manifest, strict, remote, area: areas, kind: kinds, id: ids } = flags;
-  const result = await check({ manifest, strict, remote, areas, kinds, ids });
+  const { area: areas, kind: kinds, id: ids } = flags;
+  const result = await check({ ...flags, areas, kinds, ids });
   printResult(result, flags);
   process.exitCode = exitCode(result, flags.failOn);
 }

@@ -22,7 +22,6 @@ import { digest } from "../system/cache.ts";
 import { XportError } from "../system/error.ts";
 import { type Pace, sideBySide } from "../system/progress.ts";
 import { withTemporaryFolder } from "../system/temporary-folder.ts";
-import { timerMs } from "../system/time-limit.ts";
 import { commandLine, listed } from "../system/words.ts";
 import { changesMade } from "./changes-made.ts";
 import { runLogged } from "./logged-command.ts";
@@ -107,7 +106,7 @@ class Run {
     const git = await checkOut(remote, cwd);
     const log = join(this.logs, `${encodeURIComponent(this.member.name)}.log`);
     const env = { ...withoutOuterRepository(process.env), XPORT_REPO: this.member.name, PWD: cwd };
-    const { output, failure } = await runLogged({ argv, cwd, env, log, timeoutMs: timerMs(timeoutSeconds) });
+    const { output, failure } = await runLogged({ argv, cwd, env, timeoutMs: timeoutSeconds * 1000 }, log);
     this.record = { log, output };
     if (failure) throw new XportError(failure);
     return changesMade(git, remote.tracked);

@@ -1,6 +1,7 @@
 import type { CheckResult, RowReport } from "../../schema/results.ts";
 import { describeProblem } from "../system/error.ts";
 import { plural, shortSha } from "../system/words.ts";
+import { showCases } from "./human-cases.ts";
 import { byUrgency, describeTally } from "./priority.ts";
 import type { Terminal } from "./terminal.ts";
 
@@ -9,7 +10,9 @@ const MOST_COMMITS = 5;
 export function showCheck({ reports, summaries, warnings }: CheckResult, out: Terminal): void {
   const { quiet, verbose } = out.view;
   const shown = reports.filter(
-    (row) => row.severity !== "ok" || (!quiet && (verbose || row.warnings.length > 0)),
+    (row) =>
+      row.severity !== "ok" ||
+      (!quiet && (verbose || row.warnings.length > 0 || row.diffs || "cases" in row)),
   );
   for (const row of shown.toSorted(byUrgency)) showRow(row, out);
   if (quiet) return;
@@ -25,12 +28,17 @@ function showRow(row: RowReport, out: Terminal): void {
   const label = row.severity === "ok" && row.warnings.length > 0 ? "warning" : row.severity;
   const criticality = row.criticality ? `, criticality ${row.criticality}` : "";
   out.heading(label, `${row.area}:${row.id}`, `${row.kind}${criticality}, ${row.file}:${row.line}`);
-  for (const message of row.messages) out.detail(message);
+  for (const message of row.messages) out.message(message);
+  for (const { title, diff } of row.diffs ?? []) {
+    out.detail(["faint", `${title}:`]);
+    out.diff(diff);
+  }
+  if (row.kind === "lang-parity" && row.cases) showCases(row.cases, out);
   const commits = "drift" in row ? row.drift : [];
   const listed = out.view.verbose ? commits : commits.slice(0, MOST_COMMITS);
   for (const { sha, summary } of listed) out.detail("  ", ["faint", shortSha(sha)], ` ${summary}`);
   if (listed.length < commits.length) out.detail(["faint", `  and ${commits.length - listed.length} more`]);
   for (const warning of row.warnings) out.detail(["warning", "warning: "], warning);
   if (row.next) out.detail("next: ", ["command", row.next]);
-  if (label !== "ok") out.gap();
+  if (label !== "ok" || row.diffs || "cases" in row) out.gap();
 }

@@ -37,6 +37,13 @@ export class Terminal {
     this.line(" ".repeat(LABEL_WIDTH), ...parts);
   }
 
+  /** Its later lines are a program's own output, and are set off as such. */
+  message(text: string, indent = ""): void {
+    const [first, ...rest] = text.split("\n");
+    this.detail(indent, first!);
+    for (const line of rest) this.detail(indent, ["faint", "│ "], line);
+  }
+
   diff(text: string, indent = LABEL_WIDTH + 2): void {
     for (const line of plainLines(text)) {
       const tone = /^(\+\+\+|---|@@)/.test(line)

@@ -1,22 +1,25 @@
-import { groupBy, memoized } from "../system/collections.ts";
+import { groupBy } from "../system/collections.ts";
 import { messageOf } from "../system/error.ts";
 import { finishesInTime } from "../system/runaway.ts";
 
 export interface Search {
   pattern: string;
+  flags?: string;
+  /** Goes on after the first match, for one in each file. */
+  everyFile?: boolean;
   /** Searches over the same files should share one array. */
   files: string[];
 }
 
 export interface SearchResult {
-  /** The first match. */
-  hit?: { file: string; line: number };
+  hits: { file: string; line: number }[];
   /** Why the search could not be finished. Without a hit, the pattern may still be there. */
   fault?: string;
 }
 
 interface Job {
   regex: RegExp;
+  everyFile?: boolean;
   result: SearchResult;
 }
 
@@ -31,10 +34,9 @@ const LOT_CHARACTERS = 1 << 20;
 
 /** Reads each file at most once, however many searches cover it, and not at all once they are all settled. */
 export function searchAll(searches: Search[], read: (file: string) => string): SearchResult[] {
-  const jobFor = memoized((_files: string[]) => memoized(compile));
-  const jobs = searches.map(({ files, pattern }) => ({ files, job: jobFor(files)(pattern) }));
+  const jobs = searches.map((search) => ({ files: search.files, job: compile(search) }));
   const groups = [...groupBy(jobs, ({ files }) => files)].flatMap(([files, members]) => {
-    const shared = [...new Set(members.map(({ job }) => job))];
+    const shared = members.map(({ job }) => job);
     return files.map((file) => ({ file, shared }));
   });
   let lot: Loaded[] = [];
@@ -56,16 +58,16 @@ export function searchAll(searches: Search[], read: (file: string) => string): S
   return jobs.map(({ job }) => job.result);
 }
 
-function compile(pattern: string): Job {
+function compile({ pattern, flags, everyFile }: Search): Job {
   try {
-    return { regex: new RegExp(pattern), result: {} };
+    return { regex: new RegExp(pattern, flags), everyFile, result: { hits: [] } };
   } catch (error) {
-    return { regex: /$^/, result: { fault: `${messageOf(error)}. Correct the pattern.` } };
+    return { regex: /$^/, result: { hits: [], fault: `${messageOf(error)}. Correct the pattern.` } };
   }
 }
 
-function isOpen({ result }: Job): boolean {
-  return !result.hit && !result.fault;
+function isOpen({ result, everyFile }: Job): boolean {
+  return !result.fault && (everyFile === true || result.hits.length === 0);
 }
 
 function searchLot(lot: Loaded[]): void {
@@ -88,5 +90,5 @@ function searchLot(lot: Loaded[]): void {
 
 function attempt(job: Job, { file, text }: Loaded): void {
   const at = isOpen(job) ? text.search(job.regex) : -1;
-  if (at >= 0) job.result.hit = { file, line: text.slice(0, at).split("\n").length };
+  if (at >= 0) job.result.hits.push({ file, line: text.slice(0, at).split("\n").length });
 }

@@ -25,7 +25,7 @@ export class SourceTree {
   /** Manifests are no source: a pattern would find itself in the one that states it. */
   constructor(
     private readonly root: string,
-    private readonly manifests: ReadonlySet<string>,
+    readonly manifests: ReadonlySet<string>,
   ) {}
 
   /** Empty for a binary file. */

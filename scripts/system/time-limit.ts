@@ -1,9 +1,9 @@
 import { XportError } from "./error.ts";
 
-const DEFAULT_SECONDS = { git: 600, http: 60 };
+const DEFAULT_SECONDS = { git: 600, command: 600, http: 60 };
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
-/** The time that one git or HTTP call may take. `XPORT_TIMEOUT`, in seconds, replaces both defaults. */
+/** The time that one git call, HTTP call, build or fixture may take. `XPORT_TIMEOUT`, in seconds, replaces them all. */
 export function timeLimitMs(call: keyof typeof DEFAULT_SECONDS): number {
   const given = process.env.XPORT_TIMEOUT;
   const seconds = given ? Number(given) : DEFAULT_SECONDS[call];

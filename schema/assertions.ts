@@ -1,0 +1,46 @@
+// A manifest may hold assertions of any shape, since older ones have their own. Those that fit one of these are checked.
+import * as Type from "@sinclair/typebox";
+import { Optional, type Static } from "@sinclair/typebox";
+import { Tolerance } from "./manifest.ts";
+import { closed, flag, line, list, map, pointer, text } from "./parts.ts";
+
+const ports = Optional(list(text(), "Default: every implemented port.", 1));
+const bySite = Type.Union([text(), map(text())]);
+const search = { pattern: bySite, glob: Optional(bySite), ports };
+const fromItem = Type.String({
+  pattern: "^(/|\\.\\.(/|$)|$)",
+  title: 'a JSON pointer, which may start with ".."',
+});
+
+const Select = closed({
+  items: Optional(pointer()),
+  id: Optional(fromItem),
+  input: Optional(Type.Union([fromItem, map(fromItem)])),
+  expected: Optional(fromItem),
+  error: Optional(fromItem),
+});
+
+export const ASSERTIONS = {
+  "file-exists": closed({ kind: Type.Literal("file-exists"), glob: bySite, ports }),
+  pattern: closed({ kind: Type.Literal("pattern"), ...search }),
+  "no-pattern": closed({ kind: Type.Literal("no-pattern"), ...search }),
+  "lock-step-refs": closed({ kind: Type.Literal("lock-step-refs"), ports }),
+  "lock-step-header": closed({ kind: Type.Literal("lock-step-header"), ports }),
+  cases: closed({
+    kind: Type.Literal("cases"),
+    files: Type.Union([line("a glob"), list(line("a glob"), undefined, 1)]),
+    select: Optional(Select),
+    pairs: Optional(closed({ input: text(), expected: Optional(text()) })),
+    error: Optional(flag()),
+    timeout_ms: Optional(Type.Integer({ minimum: 1 })),
+    tolerance: Optional(Tolerance),
+    ignore: Optional(list(pointer())),
+    epsilon: Optional(Type.Number({ minimum: 0 })),
+    known_failures: Optional(map(map(text()))),
+    ports,
+  }),
+};
+
+export type AssertionKind = keyof typeof ASSERTIONS;
+export type AssertionOf<K extends AssertionKind> = Static<(typeof ASSERTIONS)[K]>;
+export type Select = Static<typeof Select>;

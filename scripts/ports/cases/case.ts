@@ -1,0 +1,36 @@
+import type { Payload } from "../compare.ts";
+
+export interface Case {
+  id: string;
+  input: Payload;
+  /** With neither this nor `rejects`, the ports are compared with each other. */
+  expected?: Payload;
+  rejects: boolean;
+}
+
+/** What a port made of a case: an output, a rejection with its reason, or a fault such as a crash. */
+export type Answer = { output: Payload } | { rejection: string } | { fault: string };
+
+/** One port's runner, ready to start. */
+export interface Runner {
+  argv: string[];
+  cwd: string;
+  env: NodeJS.ProcessEnv;
+  row: string;
+  /** For one case. */
+  timeoutMs: number;
+}
+
+/** Throws an `XportError` where the runner does not work at all. */
+export type Protocol = (runner: Runner, cases: Case[]) => Promise<Map<Case, Answer>>;
+
+/** A process's first answer may take this much longer, for its start. */
+export const START_MS = 1000;
+/** All of one port's answers to one assertion. */
+export const MOST_ANSWER_BYTES = 128 * 1024 * 1024;
+export const TOO_MUCH =
+  "its answers add up to more than the limit of 128 MiB. Have it print less, or split the cases.";
+
+export function withStderr(message: string, stderr: string): string {
+  return stderr ? `${message}. Its stderr ends:\n${stderr}` : `${message}.`;
+}
