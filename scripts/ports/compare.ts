@@ -92,7 +92,7 @@ function equal(
     ignored.filter(([first]) => first === step || first === "*").map((steps) => steps.slice(1));
   if (a instanceof Decimal && b instanceof Decimal) {
     if (a.text === b.text || (!how.asWritten && a.canonical === b.canonical)) return true;
-    return Boolean(how.epsilon) && distance(a, b) <= how.epsilon!;
+    return Boolean(how.epsilon) && a.isWithin(how.epsilon!, b);
   }
   if (Array.isArray(a) && Array.isArray(b))
     return (a.length > b.length ? a : b).every((_, index) =>
@@ -105,12 +105,6 @@ function equal(
   return [...new Set([...a.keys(), ...b.keys()])].every((key) =>
     equal(a.get(key), b.get(key), how, below(key)),
   );
-}
-
-/** Whole numbers are subtracted exactly: as doubles, large ones that differ would seem no distance apart. */
-function distance(a: Decimal, b: Decimal): number {
-  const areWhole = /^-?\d+$/.test(a.text) && /^-?\d+$/.test(b.text);
-  return Math.abs(areWhole ? Number(BigInt(a.text) - BigInt(b.text)) : Number(a.text) - Number(b.text));
 }
 
 function sorted(value: Exact): Exact {

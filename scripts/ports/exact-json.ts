@@ -1,14 +1,14 @@
 // JSON whose numbers and key order stay as written. JSON.parse would read 9007199254740993 as 9007199254740992.
 import { visit } from "jsonc-parser";
-import type { Document } from "../config/document.ts";
-import { type KeyPath, MOST_LEVELS } from "../config/parsed.ts";
-import { isRecord } from "../system/collections.ts";
+import { MOST_LEVELS } from "../config/parsed.ts";
 
 export type Exact = null | boolean | string | Decimal | Exact[] | Map<string, Exact>;
 
 const NUMBER = /^(-?)(0|[1-9]\d*)(?:\.(\d+))?(?:[eE]([+-]?\d+))?$/;
 /** Suites test deep nesting on purpose, so this is far above the limit for manifests. */
 const MOST_EXACT_LEVELS = MOST_LEVELS * 16;
+/** Exponents further apart than this are no longer worth a power of ten. */
+const MOST_SHIFT = 10_000n;
 
 export class Decimal {
   constructor(readonly text: string) {}
@@ -22,6 +22,19 @@ export class Decimal {
     return end === 0
       ? "0"
       : `${sign}${digits.slice(0, end)}e${BigInt(exponent) + BigInt(digits.length - end - fraction.length)}`;
+  }
+
+  /** In decimal: as doubles, 1.1 is more than 0.1 from 1, and large numbers that differ are no distance apart. */
+  isWithin(epsilon: number, other: Decimal): boolean {
+    const all = [this, other, new Decimal(String(epsilon))].map(({ canonical }) => {
+      const [digits, exponent = 0n] = canonical.split("e").map(BigInt);
+      return { digits: digits!, exponent };
+    });
+    const least = all.map(({ exponent }) => exponent).reduce((a, b) => (a < b ? a : b));
+    if (all.some(({ exponent }) => exponent - least > MOST_SHIFT))
+      return Math.abs(Number(this.text) - Number(other.text)) <= epsilon;
+    const [a, b, most] = all.map(({ digits, exponent }) => digits * 10n ** (exponent - least));
+    return a! - b! <= most! && b! - a! <= most!;
   }
 }
 
@@ -63,21 +76,6 @@ export function parseExact(text: string, lenient = false): Exact | undefined {
     if (error instanceof Unfit) return undefined;
     throw error;
   }
-}
-
-/** A YAML document's value. A number that JSON cannot spell that way, such as `0x10`, is respelt. */
-export function exactOf(document: Document, value = document.value, path: KeyPath = []): Exact {
-  if (Array.isArray(value)) return value.map((item, index) => exactOf(document, item, [...path, index]));
-  if (isRecord(value))
-    return new Map(
-      Object.entries(value).map(([key, inner]) => [key, exactOf(document, inner, [...path, key])]),
-    );
-  if (typeof value !== "number") return value as Exact;
-  const spelling = [document.numberAsWritten(path), String(value)].find((text) => NUMBER.test(text));
-  if (spelling) return new Decimal(spelling);
-  throw new Error(
-    `${document.file}:${document.place(path).line}: JSON has no number ${value}. Put it in quotes.`,
-  );
 }
 
 /** On one line, or with `indent` a value a line. */

@@ -29,7 +29,7 @@ test("every site implements the feature or says why not", async () => {
       [
         "ok",
         "warning: port js: gone does not exist. Correct the path.",
-        "warning: its assertions are not checked.",
+        'warning: assertions[0] was skipped: it has no "kind".',
         "warning: conformance_test t.js does not exist. Correct the path.",
       ],
     ],

@@ -1,3 +1,4 @@
+import type { Ended } from "../../system/user-command.ts";
 import type { Payload } from "../compare.ts";
 
 export interface Case {
@@ -30,6 +31,26 @@ export const START_MS = 1000;
 export const MOST_ANSWER_BYTES = 128 * 1024 * 1024;
 export const TOO_MUCH =
   "its answers add up to more than the limit of 128 MiB. Have it print less, or split the cases.";
+
+/** So many cases are tried before a runner that answers none counts as broken. */
+export const PROBES = 10;
+
+/** Some cases from all over a suite, since those that a port cannot handle tend to stand together. */
+export function spread(cases: Case[], count: number): Case[] {
+  if (cases.length <= count) return cases;
+  return Array.from(
+    { length: count },
+    (_, at) => cases[Math.floor((at * (cases.length - 1)) / (count - 1))]!,
+  );
+}
+
+export function faultOf(ended: Ended): Answer {
+  return { fault: withStderr(`the runner ${describeEnd(ended)}`, ended.stderr) };
+}
+
+export function describeEnd({ failure, timedOut }: Ended): string {
+  return timedOut ? "gave no answer within timeout_ms" : (failure ?? "exited without an answer");
+}
 
 export function withStderr(message: string, stderr: string): string {
   return stderr ? `${message}. Its stderr ends:\n${stderr}` : `${message}.`;

@@ -79,7 +79,7 @@ function score(one: Case, entrants: Entrant[], assertion: AssertionOf<"cases">, 
   const failures = judgeCase(one, answers, (port) => excused.has(port), assertion);
   for (const { name, known, tally } of entrants) {
     const failure = failures.get(name);
-    known.record(one.id, failure !== undefined);
+    if (!failure) known.recordPass(one.id);
     tally[!failure ? "passed" : excused.has(name) ? "known" : "failed"]++;
     if (failure && !excused.has(name)) tally.failures.push({ ...failure, next: scene.repeat(one.id) });
   }

@@ -2,33 +2,28 @@ import { listed } from "../../system/words.ts";
 
 /** One port's known failures. The list can only shrink: an entry that excuses nothing is drift. */
 export class KnownFailures {
-  readonly #entries: { pattern: string; failing: number; passing: string[] }[];
+  readonly #entries: { pattern: string; passing: string[] }[];
 
   constructor(reasons: Record<string, string> = {}) {
-    this.#entries = Object.keys(reasons).map((pattern) => ({ pattern, failing: 0, passing: [] }));
+    this.#entries = Object.keys(reasons).map((pattern) => ({ pattern, passing: [] }));
   }
 
   covers(id: string): boolean {
     return this.#entries.some(({ pattern }) => matches(pattern, id));
   }
 
-  record(id: string, failed: boolean): void {
-    for (const entry of this.#entries.filter(({ pattern }) => matches(pattern, id))) {
-      if (failed) entry.failing++;
-      else entry.passing.push(id);
-    }
+  recordPass(id: string): void {
+    for (const { pattern, passing } of this.#entries) if (matches(pattern, id)) passing.push(id);
   }
 
-  /** `allIds` holds also the cases that were not run. */
+  /** `allIds` holds also the cases that were not run, which may still need their entry. */
   outdated(allIds: string[]): string[] {
-    return this.#entries.flatMap(({ pattern, failing, passing }) => {
-      if (passing.length > 0)
-        return failing > 0
-          ? `the known failure "${pattern}" covers cases that pass: ${listed(passing)}. Narrow it.`
-          : `the known failure "${pattern}" passes now. Remove it.`;
-      return allIds.some((id) => matches(pattern, id))
-        ? []
-        : `the known failure "${pattern}" matches no case. Remove it.`;
+    return this.#entries.flatMap(({ pattern, passing }) => {
+      const covered = allIds.filter((id) => matches(pattern, id)).length;
+      const entry = `the known failure "${pattern}"`;
+      if (covered === 0) return `${entry} matches no case. Remove it.`;
+      if (passing.length === covered) return `${entry} passes now. Remove it.`;
+      return passing.length > 0 ? `${entry} covers cases that pass: ${listed(passing)}. Narrow it.` : [];
     });
   }
 }

@@ -3,16 +3,20 @@ import type { Ended } from "../../system/user-command.ts";
 import {
   type Answer,
   type Case,
+  describeEnd,
+  faultOf,
   MOST_ANSWER_BYTES,
+  PROBES,
   type Protocol,
   type Runner,
+  spread,
   TOO_MUCH,
   withStderr,
 } from "./case.ts";
 import { LineSession } from "./line-session.ts";
 
-/** So many cases are tried, from all over the suite, before a runner that answers none counts as broken. */
-const PROBES = 3;
+/** Fewer than for a crash, since each costs the whole time limit. */
+const HANG_PROBES = 3;
 
 /**
  * One process serves many cases. Where it fails, answers may have been out of order or still in a buffer, so a case is
@@ -46,23 +50,33 @@ class LineRun {
     const idle = await this.attempt([]);
     if (idle.failure && !idle.timedOut)
       throw new XportError(withStderr(`its runner ${idle.failure}, even when given no case`, idle.stderr));
-    if (cases.length <= PROBES) return;
-    for (let probe = 0; probe < PROBES; probe++) {
-      if (await this.#alone(cases[Math.floor((probe * (cases.length - 1)) / (PROBES - 1))]!)) return;
-    }
-    throw new XportError(withStderr(`its runner answers no case: it ${describe(first)}`, first.stderr));
+    const probes = spread(cases, first.timedOut ? HANG_PROBES : PROBES);
+    for (const probe of probes) if (await this.#alone(probe)) return;
+    if (probes.length < cases.length)
+      throw new XportError(withStderr(`its runner answers no case: it ${describeEnd(first)}`, first.stderr));
   }
 
-  /** Finds an answer or a fault for each of these, after a process that was given them has failed. */
+  /**
+   * Finds an answer or a fault for each of these, after a process that was given them has failed. Where answers come in
+   * order, a culprit costs two processes, and one in a run of culprits.
+   */
   async isolate(cases: Case[]): Promise<void> {
+    let inRun = false;
     for (let open = this.#open(cases); open.length > 0; open = this.#open(open)) {
       const [first, ...rest] = open;
-      const parts = (await this.#alone(first!))
-        ? [rest.slice(0, rest.length >> 1), rest.slice(rest.length >> 1)]
-        : [rest];
-      for (const part of parts.filter(({ length }) => length > 1)) await this.attempt(part);
-      // The culprit is further on. Halving finds it in few steps, even behind a buffer.
-      if (parts.length > 1) for (const part of parts) await this.isolate(part);
+      if (await this.#alone(first!)) return this.#halve(rest);
+      if (inRun || rest.length < 2) continue;
+      await this.attempt(rest);
+      inRun = !this.answers.has(rest[0]!);
+    }
+  }
+
+  /** Finds a culprit in few steps, even behind a buffer. */
+  async #halve(cases: Case[]): Promise<void> {
+    const middle = cases.length >> 1;
+    for (const half of [cases.slice(0, middle), cases.slice(middle)]) {
+      if (half.length > 1) await this.attempt(half);
+      await this.isolate(half);
     }
   }
 
@@ -70,15 +84,11 @@ class LineRun {
   async #alone(one: Case): Promise<boolean> {
     const ended = await this.attempt([one]);
     if (this.answers.has(one)) return true;
-    this.answers.set(one, { fault: withStderr(`the runner ${describe(ended)}`, ended.stderr) });
+    this.answers.set(one, faultOf(ended));
     return false;
   }
 
   #open(cases: Case[]): Case[] {
     return cases.filter((one) => !this.answers.has(one));
   }
-}
-
-function describe({ failure, timedOut }: Ended): string {
-  return timedOut ? "gave no answer within timeout_ms" : (failure ?? "exited without an answer");
 }

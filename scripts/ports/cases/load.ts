@@ -10,7 +10,8 @@ import { decode } from "../../system/encoding.ts";
 import { allOrProblems, XportError } from "../../system/error.ts";
 import { cleanPath } from "../../system/paths.ts";
 import { suggest } from "../../system/words.ts";
-import { type Exact, exactOf, parseExact, writeExact } from "../exact-json.ts";
+import { type Exact, parseExact, writeExact } from "../exact-json.ts";
+import { parseExactYaml } from "../exact-yaml.ts";
 import type { Case } from "./case.ts";
 import { selectCases } from "./select.ts";
 
@@ -95,7 +96,8 @@ async function readSuite(bytes: Buffer, file: string): Promise<Exact> {
   if (whole !== undefined) return whole;
   const document = await parseDocument(bytes, file);
   if (document.problems.length > 0) throw new XportError(document.problems);
-  return exactOf(document);
+  if (isYaml(file)) return parseExactYaml(text, file);
+  throw new XportError([{ file, message: "the file is not one JSON value. Correct it." }]);
 }
 
 function lineOf(line: string, index: number, file: string): Exact {

@@ -1,0 +1,34 @@
+import { LineCounter, parseDocument, visit } from "yaml";
+import { XportError } from "../system/error.ts";
+import { Decimal, type Exact, parseExact } from "./exact-json.ts";
+
+const OPTIONS = {
+  merge: true,
+  stringKeys: true,
+  uniqueKeys: false,
+  intAsBigInt: true,
+  resolveKnownTags: false,
+};
+
+/**
+ * Valid YAML, with numbers and key order as written, behind aliases too. A number that JSON cannot spell that way, such
+ * as `0x10`, is respelt.
+ */
+export function parseExactYaml(text: string, file: string): Exact {
+  const lineCounter = new LineCounter();
+  const document = parseDocument(text, { ...OPTIONS, lineCounter });
+  visit(document, {
+    Scalar(_, node) {
+      if (typeof node.value !== "number" && typeof node.value !== "bigint") return;
+      const number = parseExact(node.source!) ?? parseExact(String(node.value));
+      if (!(number instanceof Decimal)) {
+        const { line } = lineCounter.linePos(node.range![0]);
+        throw new XportError([
+          { file, line, message: `JSON has no number ${node.source}. Put it in quotes.` },
+        ]);
+      }
+      node.value = number;
+    },
+  });
+  return document.toJS({ mapAsMap: true, maxAliasCount: -1 }) as Exact;
+}
