@@ -39,6 +39,10 @@ export async function runFixture(
   const expected = project.has(snapshot) ? { bytes: readFileSync(project.path(snapshot)) } : undefined;
   if (expected && agree(expected, actual, { tolerance })) return true;
   if (workshop.choices.updateSnapshots) {
+    if (snapshot === fixture)
+      throw new XportError(
+        `${fixture} is the fixture, and cannot be rewritten as its snapshot. Give that its own file.`,
+      );
     await writeSnapshot(snapshot, actual.bytes, project);
     verdict.messages.push(`wrote the snapshot ${snapshot}. Review it.`);
     verdict.diff(

@@ -50,7 +50,7 @@ test("a crash or a garbled line fails its case and no other, in whatever order a
   const expected = [
     5,
     CRASH,
-    "garble: the runner printed a line that is no answer to a waiting case: debug.",
+    "garble: the runner printed a line that is not valid JSON: debug.",
     "quit: the runner exited without an answer.",
     SIGNAL,
   ];
@@ -114,7 +114,7 @@ test("a runner that cannot build or start is an error, never a rejection, and st
     "port absent: its runner could not start: no-such-program was not found. Install it, or give its path.",
     "port plain: its runner could not start: ./.keep is not executable.",
     "port broken: its runner exited with 3, even when given no case. Its stderr ends:\nboom",
-    "port banner: its runner printed a line that is no answer to a waiting case: hello, even when given no case.",
+    "port banner: its runner printed a line that is not valid JSON: hello, even when given no case.",
     "port early: its runner answers no case: it exited without an answer.",
     expect.stringMatching(/^port lost: its runner exited with 1\..*Cannot find module/s),
     "port dying: its runner answers no case: the runner exited with 4.",
@@ -176,4 +176,43 @@ test.each(["SIGINT", "SIGTERM", "SIGHUP"] as const)("no process outlives %s", as
   child.kill(signal);
   expect((await done).code).not.toBe(0);
   await expect.poll(() => bench.strays(), { timeout: 30_000 }).toEqual([]);
+});
+
+test("what no single case causes, a second answer, and a runner that does not compile are never green", async () => {
+  const runners = {
+    stateful: lines(
+      "input",
+      "console.log(line); if (++globalThis.served === 3) process.exit(3)",
+      "globalThis.served = 0",
+    ),
+    twice: lines("input", "console.log(line); console.log(line)"),
+    unparsed: { command: [process.execPath, "../broken.cjs"], protocol: "process" },
+  };
+  const files = { "cases.json": echoes("a", "b", "c"), "broken.cjs": "function (" };
+  const [report] = await new Bench(runners, files).run();
+  expect(report.messages).toEqual([
+    expect.stringMatching(/^port unparsed: its runner exited with 1/),
+    "port stateful: no case fails by itself, but given them all its runner exited with 3.",
+    expect.stringMatching(/^port twice fails \d of 3/),
+  ]);
+});
+
+test("a listed case file that is missing, and ports that agree only in rejecting all, are errors", async () => {
+  const files = {
+    "cases.json": echoes("a"),
+    "open.json": [
+      { id: "1", input: "bad" },
+      { id: "2", input: "bad" },
+    ],
+  };
+  const bench = new Bench(
+    { a: lines(), b: lines() },
+    files,
+    { files: ["cases.json", "gone.json"] },
+    { files: "open.json" },
+  );
+  expect((await bench.run()).map(({ severity, messages }) => [severity, messages[0].slice(0, 30)])).toEqual([
+    ["error", "no case was found in gone.json"],
+    ["error", "no port gave an output for any"],
+  ]);
 });

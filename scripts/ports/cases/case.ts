@@ -22,8 +22,14 @@ export interface Runner {
   timeoutMs: number;
 }
 
+export interface Answered {
+  answers: Map<Case, Answer>;
+  /** A process failed, yet no case fails by itself: the runner may keep state from one to the next. */
+  unexplained?: Ended;
+}
+
 /** Throws an `XportError` where the runner does not work at all. */
-export type Protocol = (runner: Runner, cases: Case[]) => Promise<Map<Case, Answer>>;
+export type Protocol = (runner: Runner, cases: Case[]) => Promise<Answered>;
 
 /** A process's first answer may take this much longer, for its start. */
 export const START_MS = 1000;

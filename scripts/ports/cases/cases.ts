@@ -3,7 +3,7 @@ import type { PortCases } from "../../../schema/results.ts";
 import { messageOf } from "../../system/error.ts";
 import { plural, suggest } from "../../system/words.ts";
 import type { Port, Scene } from "../assertion.ts";
-import type { Answer, Case } from "./case.ts";
+import { type Answered, type Case, describeEnd, withStderr } from "./case.ts";
 import { isOpen, judgeCase } from "./judge.ts";
 import { KnownFailures } from "./known-failures.ts";
 import { loadCases } from "./load.ts";
@@ -11,9 +11,8 @@ import { loadCases } from "./load.ts";
 const DEFAULT_TIMEOUT_MS = 5000;
 
 /** A port that ran, and how it is doing. */
-interface Entrant {
+interface Entrant extends Answered {
   name: string;
-  answers: Map<Case, Answer>;
   known: KnownFailures;
   tally: PortCases;
 }
@@ -46,6 +45,14 @@ export async function cases(assertion: AssertionOf<"cases">, ports: Port[], scen
     findings.warn(
       `${plural(chosen.length - judged.length, "case")} could not be judged: one port alone ran, and no answer is expected.`,
     );
+  const hasOutput = entrants.some(({ answers }) =>
+    [...answers.values()].some((answer) => "output" in answer),
+  );
+  if (entrants.length > 1 && chosen.length > 1 && chosen.every(isOpen) && !hasOutput) {
+    findings.error(
+      'no port gave an output for any case, so their agreeing shows nothing. Mend the runners, or mark the cases "error".',
+    );
+  }
   for (const entrant of entrants) conclude(entrant, all, scene);
 }
 
@@ -64,7 +71,7 @@ async function enter(
     if (run.status === "fulfilled")
       return {
         name,
-        answers: run.value,
+        ...run.value,
         known: new KnownFailures(known_failures?.[name]),
         tally: { passed: 0, failed: 0, known: 0, failures: [] },
       };
@@ -86,7 +93,7 @@ function score(one: Case, entrants: Entrant[], assertion: AssertionOf<"cases">, 
 }
 
 function conclude(
-  { name, answers, known, tally }: Entrant,
+  { name, answers, unexplained, known, tally }: Entrant,
   all: Case[],
   { findings, cases: tallies }: Scene,
 ): void {
@@ -94,6 +101,14 @@ function conclude(
   if (failed > 0)
     findings.drift(`port ${name} fails ${failed} of ${plural(passed + failed + tally.known, "case")}.`);
   for (const message of known.outdated(all.map(({ id }) => id))) findings.drift(`port ${name}: ${message}`);
+  if (unexplained) {
+    const message = withStderr(
+      `port ${name}: no case fails by itself, but given them all its runner ${describeEnd(unexplained)}`,
+      unexplained.stderr,
+    );
+    // A buffer alone can make a working runner seem to hang.
+    findings[unexplained.timedOut ? "warn" : "drift"](message);
+  }
   const reasons = new Set(
     [...answers.values()].map((answer) => ("rejection" in answer ? answer.rejection : undefined)),
   );

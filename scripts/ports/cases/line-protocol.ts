@@ -27,7 +27,8 @@ export const lineProtocol: Protocol = async (runner, cases) => {
   const ended = await run.attempt(cases);
   if (run.answers.size === 0) await run.requireLife(cases, ended);
   await run.isolate(cases);
-  return run.answers;
+  const isExplained = !ended.failure || [...run.answers.values()].some((answer) => "fault" in answer);
+  return { answers: run.answers, unexplained: isExplained ? undefined : ended };
 };
 
 class LineRun {
@@ -83,7 +84,7 @@ class LineRun {
   /** Whether the case gets an answer in a process of its own. */
   async #alone(one: Case): Promise<boolean> {
     const ended = await this.attempt([one]);
-    if (this.answers.has(one)) return true;
+    if (this.answers.has(one) && !ended.failure) return true;
     this.answers.set(one, faultOf(ended));
     return false;
   }

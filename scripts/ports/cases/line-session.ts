@@ -3,6 +3,9 @@ import { type Control, type Ended, MOST_OUTPUT, runUserCommand } from "../../sys
 import { parseExact, writeExact } from "../exact-json.ts";
 import { type Answer, type Case, type Runner, START_MS } from "./case.ts";
 
+/** After its last answer a runner is still heard for this long, in case it crashes or answers again. */
+const LINGER_MS = 500;
+
 /** One process of a runner that speaks a line of JSON each way. It is given all its cases, and then the end of input. */
 export class LineSession {
   readonly answers = new Map<Case, Answer>();
@@ -30,7 +33,14 @@ export class LineSession {
     });
     // A last answer may lack its line end.
     const garbled = ended.code === 0 ? this.#take(Buffer.concat(this.#partial)) : undefined;
-    return { ...ended, failure: ended.failure ?? garbled };
+    // One that has answered all need not end by itself.
+    return ended.timedOut && this.#isDone
+      ? { ...ended, failure: undefined }
+      : { ...ended, failure: ended.failure ?? garbled };
+  }
+
+  get #isDone(): boolean {
+    return this.#waiting.size === 0 && this.cases.length > 0;
   }
 
   *#requests(): Generator<string> {
@@ -50,13 +60,12 @@ export class LineSession {
       const line = chunk.subarray(from, end);
       const garbled = this.#take(this.#partial.length > 0 ? Buffer.concat([...this.#partial, line]) : line);
       [this.#partial, this.#partialBytes] = [[], 0];
-      if (garbled || this.bytes > this.mostBytes || (this.#waiting.size === 0 && this.cases.length > 0))
-        return stop(garbled);
+      if (garbled || this.bytes > this.mostBytes) return stop(garbled);
     }
     if (from < chunk.length) this.#partial.push(chunk.subarray(from));
     if ((this.#partialBytes += chunk.length - from) > MOST_OUTPUT)
       stop("printed a line over the limit of 16 MiB");
-    else if (this.answers.size > before) allow(this.runner.timeoutMs);
+    else if (this.answers.size > before) allow(this.#isDone ? LINGER_MS : this.runner.timeoutMs);
   }
 
   /** Returns what is wrong with the line, if anything. */
@@ -74,7 +83,13 @@ export class LineSession {
         : (error ?? null) === null && output !== undefined
           ? { output: { value: output } }
           : undefined;
-    if (!asked || !answer) return `printed a line that is no answer to a waiting case: ${line.slice(0, 200)}`;
+    const fault =
+      reply === undefined
+        ? "is not valid JSON"
+        : asked
+          ? 'has neither "output" nor a text in "error"'
+          : "names no waiting case";
+    if (!asked || !answer) return `printed a line that ${fault}: ${line.slice(0, 200)}`;
     this.#waiting.delete(asked.id);
     this.answers.set(asked, answer);
     this.bytes += bytes.length;

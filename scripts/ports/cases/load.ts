@@ -5,7 +5,7 @@ import picomatch from "picomatch";
 import type { AssertionOf } from "../../../schema/assertions.ts";
 import { isYaml, parseDocument } from "../../config/document.ts";
 import { digest } from "../../system/cache.ts";
-import { groupBy } from "../../system/collections.ts";
+import { groupBy, unique } from "../../system/collections.ts";
 import { decode } from "../../system/encoding.ts";
 import { allOrProblems, XportError } from "../../system/error.ts";
 import { cleanPath } from "../../system/paths.ts";
@@ -22,17 +22,10 @@ const CASE_KEYS = ["id", "input", "expected", "error", "description", "note"];
 /** An assertion's cases, each with an id of its own. Finding none is an error. */
 export async function loadCases(assertion: Cases, root: string): Promise<Case[]> {
   const globs = [assertion.files].flat().map(cleanPath);
-  const files = (
-    await glob(globs, {
-      cwd: root,
-      dot: true,
-      followSymbolicLinks: false,
-      onlyFiles: false,
-      markDirectories: true,
-    })
-  )
-    .filter((file) => !file.endsWith("/"))
-    .toSorted();
+  const matches = await Promise.all(globs.map((pattern) => filesAt(pattern, globs, root)));
+  const idle = globs.find((pattern, index) => !pattern.startsWith("!") && matches[index]!.length === 0);
+  if (idle) throw new XportError(`no case was found in ${idle}. Correct "files"; it starts at the root.`);
+  const files = unique(matches.flat()).toSorted();
   if (assertion.pairs && assertion.select)
     throw new XportError('cases has both "pairs" and "select". Keep one.');
   const found = assertion.pairs
@@ -43,6 +36,18 @@ export async function loadCases(assertion: Cases, root: string): Promise<Case[]>
       `no case was found in ${globs.join(", ")}. Correct "files"${assertion.select ? ' or "select"' : ""}; it starts at the root.`,
     );
   return assertion.error ? found.map((one) => ({ ...one, rejects: true })) : found;
+}
+
+async function filesAt(pattern: string, globs: string[], root: string): Promise<string[]> {
+  const options = {
+    cwd: root,
+    dot: true,
+    followSymbolicLinks: false,
+    onlyFiles: false,
+    markDirectories: true,
+  };
+  const found = await glob([pattern, ...globs.filter((other) => other.startsWith("!"))], options);
+  return found.filter((file) => !file.endsWith("/"));
 }
 
 /** A case's id is its path below the folder where the globs start to vary. */

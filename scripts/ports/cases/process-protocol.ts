@@ -19,7 +19,7 @@ import {
 
 /** Interpreters exit 1 for these too, which must not pass for a rejection of the input. */
 const CANNOT_LOAD =
-  /Cannot find (module|package)|ModuleNotFoundError|ImportError|can't open file|\(LoadError\)|Could not find or load main class/;
+  /Cannot find (module|package)|ModuleNotFoundError|ImportError|can't open file|\(LoadError\)|Could not find or load main class|^ *File ".*", line \d+\n[^]*^(Syntax|Indentation)Error|at (wrapSafe|compileSourceTextModule)/m;
 
 /** A process a case: the input on stdin, the output on stdout, and exit 1 for a rejection. */
 export const processProtocol: Protocol = async (runner, cases) => {
@@ -37,7 +37,7 @@ export const processProtocol: Protocol = async (runner, cases) => {
   if (faults.length === answers.size && rest.length > 0)
     throw new XportError(`its runner answers no case: ${faults[0]!.fault}`);
   await askAll(rest, ask);
-  return answers;
+  return { answers };
 };
 
 /** After an error it starts no more, and waits for those that are running. */
@@ -55,6 +55,7 @@ async function runOne(runner: Runner, { input }: Case): Promise<Answer> {
   const ended = await captureUserCommand({
     ...runner,
     timeoutMs: runner.timeoutMs + START_MS,
+    env: { ...runner.env, XPORT_ROW: runner.row },
     input: [stdin],
   });
   const { code, failure, started, stdout, stderr } = ended;

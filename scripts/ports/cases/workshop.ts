@@ -7,7 +7,7 @@ import { XportError } from "../../system/error.ts";
 import { Tail } from "../../system/tail.ts";
 import { timeLimitMs } from "../../system/time-limit.ts";
 import { captureUserCommand, runUserCommand } from "../../system/user-command.ts";
-import { type Answer, type Case, type Protocol, withStderr } from "./case.ts";
+import { type Answered, type Case, type Protocol, withStderr } from "./case.ts";
 import { lineProtocol } from "./line-protocol.ts";
 import { processProtocol } from "./process-protocol.ts";
 
@@ -36,11 +36,7 @@ export class Workshop {
   ) {}
 
   /** Throws where the runner cannot build or start. */
-  async answers(
-    site: Site,
-    cases: Case[],
-    about: { row: string; timeoutMs: number },
-  ): Promise<Map<Case, Answer>> {
+  async answers(site: Site, cases: Case[], about: { row: string; timeoutMs: number }): Promise<Answered> {
     if (!site.runner)
       throw new XportError('its site has no "runner". Add one, or list the other ports under "ports".');
     const { command: argv, protocol = "lines" } = site.runner;
