@@ -100,12 +100,39 @@ const RowReport = Type.Union([
 
 const AreaSummary = Type.Object({ area: string, ...tally, warnings: count });
 
-export const CheckResult = Type.Object({
-  version: Type.Literal(1),
-  command: Type.Literal("check"),
+const Shard = Type.Object({ index: Type.Integer({ minimum: 1 }), count: Type.Integer({ minimum: 1 }) });
+
+const checked = {
+  root: Optional(
+    Type.String({ description: "The manifest's root from the repository's top, where they differ." }),
+  ),
   reports: list(RowReport),
   summaries: list(AreaSummary),
   warnings: list(Problem, "About the manifest files themselves."),
+};
+
+export const CheckResult = Type.Object({
+  version: Type.Literal(1),
+  command: Type.Literal("check"),
+  repo: Optional(Type.String({ description: "The repository's name, where CI gives it." })),
+  ...checked,
+});
+
+const RepoCheck = Type.Object({
+  name: string,
+  status: Status,
+  manifest: Type.Boolean({ description: "False for a member that has none." }),
+  errors: list(Problem, "Why it could not be checked."),
+  ...checked,
+});
+
+export const FleetCheckResult = Type.Object({
+  version: Type.Literal(1),
+  command: Type.Literal("check-fleet"),
+  shard: Shard,
+  repos: list(RepoCheck),
+  summary: Type.Object(tally),
+  warnings: list(string),
 });
 
 const Cause = oneOf(["stale", "edited", "unknown"]);
@@ -145,6 +172,9 @@ const RepoReport = Type.Object({
   warnings: list(string),
   changes: list(ChangeReport),
   delivery: Optional(Delivery),
+  exempt: Optional(list(string, "Those of `files` that are not managed in this repository.")),
+  file: Optional(Type.String({ description: "The fleet file, from the top of its repository." })),
+  line: Optional(count),
   log: Optional(Type.String({ description: "For `each`: the file with the command's output." })),
   output: Optional(Type.String({ description: "For `each`: the end of that output." })),
 });
@@ -154,88 +184,43 @@ const WatchReport = Type.Object({ name: string, newest: nullable(string), values
 export const SyncResult = Type.Object({
   version: Type.Literal(1),
   command: oneOf(["sync", "each"]),
-  shard: Type.Object({ index: count, count }),
+  shard: Shard,
+  files: Optional(list(string, "Every path that the template has.")),
   watch: list(WatchReport),
   repos: list(RepoReport),
   summary: Type.Object(tally),
   warnings: list(string, "About the run as a whole."),
 });
 
-/** What decides one path in one repository. */
-export interface Explanation {
-  layer: string | null;
-  source: string | null;
-  passed_over: { layer: string; reason: string }[];
-  mode: string;
-  rule: { path: string; line: number; prune: boolean } | null;
-  opt_out: string | null;
-  vars: Record<string, { value: unknown; from: string }>;
-}
+const Mark = Type.Object({ key: string, repo: string, name: string });
 
-export interface ExplainResult {
-  version: 1;
-  command: "explain";
-  path: string;
-  repos: ({ name: string } & (Explanation | { error: string }))[];
-}
+export const ReportResult = Type.Object({
+  version: Type.Literal(1),
+  command: Type.Literal("report"),
+  sync: nullable(SyncResult),
+  checks: list(RepoCheck),
+  errors: list(Problem, "Such as a missing shard."),
+  warnings: list(string),
+  since: Optional(Type.Object({ new: list(Mark), resolved: list(Mark) })),
+  pull_requests: Optional(list(Type.Object({ repo: string, url: string, opened: string }))),
+  issue: Optional(
+    Type.Object({
+      state: oneOf(["opened", "edited", "unchanged", "closed", "reopened", "none"]),
+      url: nullable(string),
+    }),
+  ),
+});
 
-export interface UpdateReport {
-  kind: RowReport["kind"];
-  area: string;
-  id: string;
-  /** `held` and `conflict` need a person. A held pin may still have moved as far as its policy allows. */
-  state: "updated" | "planned" | "unchanged" | "held" | "conflict" | "error";
-  /** A tag or a commit; null where the row did not move. */
-  from: string | null;
-  to: string | null;
-  messages: string[];
-  warnings: string[];
-  changes: ChangeReport[];
-  /** The upstream commits that a fork or a specification has to take over. */
-  commits?: Commit[];
-  /** The conflicting regions, with their markers. */
-  conflict?: string;
-  next?: string;
-  delivery?: Delivery;
-}
+/** What a run that cannot start prints. */
+export const FailedResult = Type.Object({ errors: list(Problem) });
 
-export interface UpdateResult {
-  version: 1;
-  command: "update";
-  rows: UpdateReport[];
-}
-
-export interface DiffResult {
-  version: 1;
-  command: "diff";
-  area: string;
-  id: string;
-  from: string;
-  /** Null for our own copy. */
-  to: string | null;
-  diff: string;
-  warnings: string[];
-}
-
-export interface InitResult {
-  version: 1;
-  command: "init";
-  written: string[];
-  /** Files that were there already. */
-  kept: string[];
-  warnings: string[];
-}
-
-export interface LiftResult {
-  version: 1;
-  command: "lift";
-  repo: string;
-  path: string;
-  /** The template's file, from the fleet file. */
-  file: string;
-  state: "written" | "planned" | "unchanged" | "conflict";
-  diff: string;
-}
+export const SavedResult = Type.Union(
+  [CheckResult, FleetCheckResult, SyncResult, ReportResult, FailedResult],
+  {
+    $schema: "http://json-schema.org/draft-07/schema#",
+    description: "A result that xport printed as JSON.",
+  },
+);
 
 export type Status = Static<typeof Status>;
 export type Problem = Static<typeof Problem>;
@@ -248,6 +233,11 @@ export type ReportOf<K extends RowReport["kind"]> = Extract<RowReport, { kind: K
 export type FieldsOf<K extends RowReport["kind"]> = Omit<ReportOf<K>, "kind" | keyof typeof everyReport>;
 export type AreaSummary = Static<typeof AreaSummary>;
 export type CheckResult = Static<typeof CheckResult>;
+export type RepoCheck = Static<typeof RepoCheck>;
+export type FleetCheckResult = Static<typeof FleetCheckResult>;
+export type ReportResult = Static<typeof ReportResult>;
+export type SavedResult = Static<typeof SavedResult>;
+export type Mark = Static<typeof Mark>;
 export type ChangeReport = Static<typeof ChangeReport>;
 export type Cause = Static<typeof Cause>;
 export type WatchReport = Static<typeof WatchReport>;

@@ -7,6 +7,7 @@ import type { RunChoices } from "../ports/cases/workshop.ts";
 import { tally } from "../report/outcome.ts";
 import { compareText, groupBy } from "../system/collections.ts";
 import { messageOf, XportError } from "../system/error.ts";
+import { relativePath, repositoryTop } from "../system/paths.ts";
 import { suggest } from "../system/words.ts";
 import { featureParity } from "./feature-parity.ts";
 import { fileFork } from "./file-fork.ts";
@@ -69,6 +70,7 @@ export async function checkWith(options: CheckOptions, around: Partial<Surroundi
   return {
     version: 1,
     command: "check",
+    ...whereabouts(manifest.root),
     reports,
     summaries: summarize(reports),
     warnings: manifest.warnings,
@@ -93,6 +95,13 @@ async function checkRow(placed: PlacedRow, project: Project, { strict }: CheckOp
     ...(diffs.length > 0 && { diffs }),
   };
   return { kind, area, id, severity, messages, warnings, file, line, ...optional, ...fields } as RowReport;
+}
+
+/** What a report needs in order to name the repository and point at its files. Neither costs a call to git. */
+function whereabouts(dir: string): Pick<CheckResult, "repo" | "root"> {
+  const repo = process.env.GITHUB_REPOSITORY || process.env.CI_PROJECT_PATH;
+  const root = relativePath(repositoryTop(dir) ?? dir, dir);
+  return { ...(repo && { repo }), ...(root !== "." && { root }) };
 }
 
 function summarize(reports: RowReport[]): AreaSummary[] {

@@ -1,23 +1,23 @@
 import { type Command, Option } from "commander";
-import { exitCode } from "../report/outcome.ts";
+import type { CheckOptions } from "../check/check.ts";
+import { XportError } from "../system/error.ts";
 import { collect, examples } from "./flags.ts";
-import { type OutputFlags, printResult, withOutputFlags } from "./output.ts";
+import { type FleetFlags, fleetOptions, withSelectionFlags } from "./fleet-flags.ts";
+import { finish, withFailOn, withOutputFlags } from "./output.ts";
 
-interface Flags extends OutputFlags {
-  manifest?: string;
-  strict?: boolean;
-  remote?: boolean;
-  run?: boolean;
-  case?: string;
-  updateSnapshots?: boolean;
-  failOn: "drift" | "error";
+interface Flags
+  extends
+    FleetFlags,
+    Pick<CheckOptions, "manifest" | "strict" | "remote" | "run" | "case" | "updateSnapshots"> {
   area?: string[];
   kind?: string[];
   id?: string[];
 }
 
 export function addCheck(program: Command): void {
-  withOutputFlags(program.command("check", { isDefault: true }))
+  const ofOneProject = ["manifest", "run", "case", "updateSnapshots", "area", "kind", "id"];
+  const command = program
+    .command("check", { isDefault: true })
     .description("report drift from upstreams and between ports (the default command)")
     .option("--manifest <file>", "the manifest, instead of the nearest xport.json")
     .option("--remote", "ask each upstream itself, instead of its submodule")
@@ -25,29 +25,34 @@ export function addCheck(program: Command): void {
     .option("--case <id>", "with --run: only this case")
     .option("--update-snapshots", "with --run: rewrite the snapshots that differ")
     .option("--strict", "make rows with warnings errors")
-    .addOption(
-      new Option("--fail-on <level>", "the least that fails the run")
-        .choices(["drift", "error"])
-        .default("drift"),
-    )
     .option("--area <name>", "only rows of this area", collect)
     .option("--kind <kind>", "only rows of this kind", collect)
     .option("--id <id>", "only this row; area:id where the id is ambiguous", collect)
+    .addOption(
+      new Option("--fleet <file>", "check every member's own manifest, as --remote does").conflicts(
+        ofOneProject,
+      ),
+    );
+  withFailOn(withOutputFlags(withSelectionFlags(command, 8)))
     .addHelpText(
       "after",
       examples(
         ["xport check", "the gate: 0 in step, 1 error, 2 drift"],
-        ["xport check --kind version-pin --json", "the pins, for a program"],
-        ["xport check --strict --fail-on error", "fail on errors and warnings, but not on drift"],
+        ["xport check --remote --kind version-pin --json", "the pins today, for a program"],
+        ["xport check --run", "also run shared cases on every port"],
+        ["xport check --fleet fleet.yaml --format html --output drift.html", "every member, on one page"],
       ),
     )
-    .action((_, command: Command) => run(command.optsWithGlobals()));
+    .action(() => run(command.optsWithGlobals()));
 }
 
 async function run(flags: Flags): Promise<void> {
+  if (flags.fleet !== undefined) {
+    const { checkFleet } = await import("../check/check-fleet.ts");
+    return finish(await checkFleet({ ...fleetOptions([], flags), strict: flags.strict }), flags);
+  }
+  if (flags.group || flags.shard || flags.jobs)
+    throw new XportError("--group, --shard and --jobs are about a fleet. Add --fleet, or drop them.");
   const { check } = await import("../check/check.ts");
-  const { area: areas, kind: kinds, id: ids } = flags;
-  const result = await check({ ...flags, areas, kinds, ids });
-  printResult(result, flags);
-  process.exitCode = exitCode(result, flags.failOn);
+  await finish(await check({ ...flags, areas: flags.area, kinds: flags.kind, ids: flags.id }), flags);
 }

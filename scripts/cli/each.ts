@@ -1,9 +1,8 @@
 import type { Command } from "commander";
-import { exitCode } from "../report/outcome.ts";
 import { XportError } from "../system/error.ts";
 import { examples, wholeNumber } from "./flags.ts";
 import { type FleetFlags, fleetOptions, withFleetFlags } from "./fleet-flags.ts";
-import { printResult, withOutputFlags } from "./output.ts";
+import { finish, withOutputFlags } from "./output.ts";
 
 interface Flags extends FleetFlags {
   pr?: boolean;
@@ -52,6 +51,5 @@ async function run(words: string[], command: string[], flags: Flags): Promise<vo
   const result = await (
     await import("../each/each.ts")
   ).each({ ...options, deliver: flags.pr ? "pr" : undefined });
-  printResult(result, flags);
-  process.exitCode = exitCode(result);
+  await finish(result, flags);
 }

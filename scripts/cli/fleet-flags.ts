@@ -40,7 +40,8 @@ export function fleetOptions(
 ): FleetSource & Selection & Pace & DeliveryOptions {
   if (flags.all && repos.length > 0)
     throw new XportError("--all means every repository. Drop it, or the names.");
-  const { fleet, group: groups, shard, jobs, diff, dryRun, limit, force } = flags;
+  const { fleet, group: groups, shard, jobs, dryRun, limit, force } = flags;
+  const diff = flags.diff || flags.format === "html";
   return { fleet, repos, groups, shard, jobs, diff, dryRun, limit, force, progress: progressFor(flags) };
 }
 

@@ -9,6 +9,7 @@ import { addEach } from "./each.ts";
 import { addInit } from "./init.ts";
 import { addLift } from "./lift.ts";
 import { printFailure } from "./output.ts";
+import { addReport } from "./report.ts";
 import { addSchema } from "./schema.ts";
 import { addSync } from "./sync.ts";
 import { addUpdate } from "./update.ts";
@@ -20,6 +21,7 @@ const COMMANDS: ((program: Command, args: string[]) => void)[] = [
   addSync,
   addLift,
   addEach,
+  addReport,
   addInit,
   addSchema,
 ];
@@ -31,7 +33,7 @@ export async function main(args: string[]): Promise<void> {
     await program.parseAsync(args, { from: "user" });
   } catch (error) {
     if (error instanceof CommanderError && error.exitCode === 0) return;
-    printFailure(error instanceof CommanderError ? usageError(error, program) : error, args);
+    await printFailure(error instanceof CommanderError ? usageError(error, program) : error, args);
     process.exitCode = 1;
   }
 }

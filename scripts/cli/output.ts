@@ -1,15 +1,19 @@
-import type { Command } from "commander";
-import { Option } from "commander";
-import { type Format, FORMATS, json } from "../report/formats.ts";
-import type { Result } from "../report/outcome.ts";
+import { appendFileSync, writeFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { type Command, Option } from "commander";
+import { type Format, FORMATS, render } from "../report/formats.ts";
+import { json } from "../report/json.ts";
+import { exitCode, type Result } from "../report/outcome.ts";
 import { Terminal, type View } from "../report/terminal.ts";
-import { describeProblem, problemsOf } from "../system/error.ts";
+import { describeProblem, messageOf, problemsOf, XportError } from "../system/error.ts";
 
 export interface OutputFlags {
   json?: boolean;
   format: Format;
+  output?: string;
   quiet?: boolean;
   verbose?: boolean;
+  failOn?: "drift" | "error";
 }
 
 export function withOutputFlags(command: Command): Command {
@@ -20,19 +24,36 @@ export function withOutputFlags(command: Command): Command {
         .default("human"),
     )
     .addOption(new Option("--json", "short for --format json").conflicts("format"))
+    .option("--output <file>", "write the result there, instead of to stdout")
     .option("-q, --quiet", "show only drift and errors");
 }
 
+export function withFailOn(command: Command): Command {
+  return command.addOption(
+    new Option("--fail-on <level>", "the least that fails the run")
+      .choices(["drift", "error"])
+      .default("drift"),
+  );
+}
+
 export function isInteractive(stream: NodeJS.WriteStream): boolean {
-  return Boolean(stream.isTTY) && !process.env.NO_COLOR && process.env.TERM !== "dumb";
+  return !process.env.NO_COLOR && process.env.TERM !== "dumb" && Boolean(stream.isTTY);
 }
 
-export function viewOf({ quiet, verbose }: Partial<OutputFlags>): View {
-  return { quiet, verbose, colour: isInteractive(process.stdout) };
-}
-
-export function printResult(result: Result, flags: OutputFlags): void {
-  process.stdout.write(FORMATS[flags.json ? "json" : flags.format](result, viewOf(flags)));
+/** Prints a result in the format asked for, and sets the exit code. */
+export async function finish(result: Result, flags: OutputFlags): Promise<void> {
+  const format = flags.json ? "json" : flags.format;
+  if (flags.output === undefined)
+    process.stdout.write(await render(result, format, viewOf(flags, process.stdout)));
+  else {
+    // The log of a scheduled run should still say what was found.
+    if (format !== "human")
+      process.stderr.write(await render(result, "human", viewOf(flags, process.stderr)));
+    await save(flags.output, await render(result, format, viewOf(flags)));
+  }
+  const summary = format === "github" && process.env.GITHUB_STEP_SUMMARY;
+  if (summary) appendFileSync(summary, await render(result, "markdown"));
+  process.exitCode = exitCode(result, flags.failOn);
 }
 
 /** For the commands that have no formats beyond these two. */
@@ -41,33 +62,58 @@ export function print<R extends object>(
   show: (result: R, out: Terminal) => void,
   flags: Partial<OutputFlags>,
 ): void {
-  const out = new Terminal(viewOf(flags));
+  const out = new Terminal(viewOf(flags, process.stdout));
   const asJson = flags.json || flags.format === "json";
   if (!asJson) show(result, out);
   process.stdout.write(asJson ? json(result) : out.toString());
 }
 
 /** Reports a run that could not start. The arguments are read afresh, since they may be what failed to parse. */
-export function printFailure(error: unknown, args: string[]): void {
-  const flags = ` ${args.join(" ").split(" -- ")[0]} `;
-  const problems = problemsOf(error);
-  if (/ (--json|--format[ =]json) /.test(flags)) {
-    process.stdout.write(
-      json({
-        errors: problems.map(({ message, file = null, line = null, column }) => ({
-          message,
-          file,
-          line,
-          column,
-        })),
-      }),
-    );
-  } else {
-    const out = new Terminal({ colour: isInteractive(process.stderr) });
+export async function printFailure(error: unknown, args: string[]): Promise<void> {
+  const words = (args.includes("--") ? args.slice(0, args.indexOf("--")) : args).flatMap(
+    (word) => /^(--\w+)=(.*)$/.exec(word)?.slice(1) ?? word,
+  );
+  const valueOf = (flag: string): string | undefined =>
+    words.includes(flag) ? words[words.lastIndexOf(flag) + 1] : undefined;
+  const [problems, output] = [problemsOf(error), valueOf("--output")];
+  const asJson = words.includes("--json") || valueOf("--format") === "json";
+  const text = json({
+    errors: problems.map(({ message, file = null, line = null, column }) => ({
+      message,
+      file,
+      line,
+      column,
+    })),
+  });
+  // Saved, the failure reaches the report that joins the shards, and no earlier result is left to pass for this one.
+  const isSaved =
+    asJson &&
+    output !== undefined &&
+    !output.startsWith("-") &&
+    (await save(output, text).then(
+      () => true,
+      () => false,
+    ));
+  if (asJson && !isSaved) process.stdout.write(text);
+  else {
+    const out = new Terminal(viewOf({}, process.stderr));
     for (const problem of problems) out.line(["error", "error: "], describeProblem(problem));
     process.stderr.write(out.toString());
   }
-  if (flags.includes(" --verbose ") && error instanceof Error) {
+  if (words.includes("--verbose") && error instanceof Error)
     process.stderr.write(`${error.stack?.slice(error.stack.indexOf("\n    at ") + 1)}\n`);
+}
+
+function viewOf({ quiet, verbose }: Partial<OutputFlags>, stream?: NodeJS.WriteStream): View {
+  return { quiet, verbose, colour: stream && isInteractive(stream) };
+}
+
+async function save(file: string, text: string): Promise<void> {
+  const { writeAtomically } = await import("../system/atomic-write.ts");
+  try {
+    // A device is written to, not replaced.
+    (resolve(file).startsWith("/dev/") ? writeFileSync : writeAtomically)(resolve(file), text);
+  } catch (error) {
+    throw new XportError(`--output ${file} could not be written: ${messageOf(error)}`);
   }
 }

@@ -1,10 +1,11 @@
 import { Argument, type Command } from "commander";
-import { json } from "../report/formats.ts";
+import { json } from "../report/json.ts";
 import { examples } from "./flags.ts";
 
 const SCHEMAS = {
   manifest: async () => (await import("../../schema/manifest.ts")).ManifestFile,
   fleet: async () => (await import("../../schema/fleet.ts")).FleetFile,
+  result: async () => (await import("../../schema/results.ts")).SavedResult,
 };
 
 export function addSchema(program: Command): void {

@@ -1,11 +1,10 @@
 import { type Command, Option } from "commander";
 import { showExplanation } from "../report/human-explain.ts";
-import { exitCode } from "../report/outcome.ts";
 import type { SyncOptions } from "../sync/sync.ts";
 import { XportError } from "../system/error.ts";
 import { examples } from "./flags.ts";
 import { type FleetFlags, fleetOptions, withFleetFlags } from "./fleet-flags.ts";
-import { print, printResult, withOutputFlags } from "./output.ts";
+import { finish, print, withFailOn, withOutputFlags } from "./output.ts";
 
 interface Flags extends FleetFlags {
   target?: string;
@@ -32,9 +31,11 @@ export function addSync(program: Command): void {
         "pr",
         "push",
         "diff",
+        "format",
+        "output",
       ]),
     );
-  withOutputFlags(withFleetFlags(command, 8))
+  withFailOn(withOutputFlags(withFleetFlags(command, 8)))
     .addHelpText(
       "after",
       examples(
@@ -54,8 +55,7 @@ async function run(repos: string[], flags: Flags): Promise<void> {
   const options = { ...fleetOptions(repos, flags), target: flags.target, deliver };
   if (flags.explain !== undefined) return explainPath(flags.explain, options, flags);
   const result = await (await import("../sync/sync.ts")).sync(options);
-  printResult(result, flags);
-  process.exitCode = exitCode(result);
+  await finish(result, flags);
 }
 
 async function explainPath(path: string, options: SyncOptions, flags: Flags): Promise<void> {

@@ -119,8 +119,12 @@ export class RemoteDelivery {
   }
 }
 
-function branchOf({ pullRequest }: Member, parcel: Parcel): string {
-  return parcel.branch ?? pullRequest.branch ?? "xport/cascade";
+export function cascadeBranchOf({ pullRequest }: Member): string {
+  return pullRequest.branch ?? "xport/cascade";
+}
+
+function branchOf(member: Member, parcel: Parcel): string {
+  return parcel.branch ?? cascadeBranchOf(member);
 }
 
 function textOf({ pullRequest: { title_prefix = "" } }: Member, parcel: Parcel, changes: Change[]): Text {

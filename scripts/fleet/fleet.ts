@@ -22,7 +22,9 @@ export async function loadFleet(source: FleetSource, forges?: Forges): Promise<F
   const read = await readFleet(source);
   const entries = read.settings.repos.map((entry) => memberOf(entry, read.settings, read.dir));
   refuse([...contradictions(read.settings, read.document), ...memberProblems(entries, read)]);
-  const named = entries.filter((member) => member !== undefined);
+  const named = entries.flatMap((member, index) =>
+    member ? { ...member, line: read.document.place(["repos", index]).line } : [],
+  );
   const members = [...named, ...(forges ? await listOrganisations(read, named, forges) : [])];
   const fleet = {
     ...read,

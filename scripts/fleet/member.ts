@@ -13,6 +13,8 @@ export interface Variable {
 /** A repository of the fleet, with the settings that apply to it. */
 export interface Member {
   name: string;
+  /** Of its entry in the fleet file. */
+  line?: number;
   /** A URL or an absolute path. */
   url?: string;
   checkout?: string;

@@ -1,19 +1,21 @@
-import { showCheck } from "./human-check.ts";
-import { showSync } from "./human-sync.ts";
+import { json } from "./json.ts";
 import type { Result } from "./outcome.ts";
-import { Terminal, type View } from "./terminal.ts";
+import { overviewOf } from "./overview.ts";
+import type { View } from "./terminal.ts";
 
-export const FORMATS = { human, json } satisfies Record<string, (result: Result, view: View) => string>;
+/** Each format is a function of the result alone, and is loaded when it is asked for. */
+export const FORMATS = {
+  human: async (result, view) => (await import("./human.ts")).human(result, view),
+  json: async (result) => json(result),
+  markdown: async (result) => (await import("./markdown.ts")).markdown(overviewOf(result)),
+  github: async (result) => (await import("./github.ts")).github(overviewOf(result)),
+  sarif: async (result) => (await import("./sarif.ts")).sarif(overviewOf(result)),
+  junit: async (result) => (await import("./junit.ts")).junit(overviewOf(result)),
+  html: async (result) => (await import("./html/page.ts")).html(overviewOf(result)),
+} satisfies Record<string, (result: Result, view: View) => Promise<string>>;
 
 export type Format = keyof typeof FORMATS;
 
-function human(result: Result, view: View): string {
-  const out = new Terminal(view);
-  if (result.command === "check") showCheck(result, out);
-  else showSync(result, out);
-  return out.toString();
-}
-
-export function json(result: object): string {
-  return `${JSON.stringify(result, null, 2)}\n`;
+export function render(result: Result, format: Format, view: View = {}): Promise<string> {
+  return FORMATS[format](result, view);
 }

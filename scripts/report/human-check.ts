@@ -1,4 +1,4 @@
-import type { CheckResult, RowReport } from "../../schema/results.ts";
+import type { CheckResult, RepoCheck, RowReport } from "../../schema/results.ts";
 import { describeProblem } from "../system/error.ts";
 import { plural, shortSha } from "../system/words.ts";
 import { showCases } from "./human-cases.ts";
@@ -7,7 +7,7 @@ import type { Terminal } from "./terminal.ts";
 
 const MOST_COMMITS = 5;
 
-export function showCheck({ reports, summaries, warnings }: CheckResult, out: Terminal): void {
+export function showCheck({ reports, summaries, warnings }: CheckResult | RepoCheck, out: Terminal): void {
   const { quiet, verbose } = out.view;
   const shown = reports.filter(
     (row) =>

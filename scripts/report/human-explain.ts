@@ -1,4 +1,4 @@
-import type { Explanation, ExplainResult } from "../../schema/results.ts";
+import type { Explanation, ExplainResult } from "../../schema/command-results.ts";
 import type { Terminal } from "./terminal.ts";
 
 export function showExplanation({ path, repos }: ExplainResult, out: Terminal): void {

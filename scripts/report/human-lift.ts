@@ -1,4 +1,4 @@
-import type { LiftResult } from "../../schema/results.ts";
+import type { LiftResult } from "../../schema/command-results.ts";
 import type { Terminal } from "./terminal.ts";
 
 export function showLift({ repo, path, file, state, diff }: LiftResult, out: Terminal): void {

@@ -1,4 +1,5 @@
-import type { DiffResult, InitResult, Status, UpdateReport, UpdateResult } from "../../schema/results.ts";
+import type { DiffResult, InitResult, UpdateReport, UpdateResult } from "../../schema/command-results.ts";
+import type { Status } from "../../schema/results.ts";
 import { groupBy } from "../system/collections.ts";
 import { plural, shortRef } from "../system/words.ts";
 import { afterDelivery, worst } from "./outcome.ts";

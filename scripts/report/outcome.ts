@@ -1,6 +1,15 @@
-import type { CheckResult, Delivery, RepoReport, Status, SyncResult, Tally } from "../../schema/results.ts";
+import type {
+  CheckResult,
+  Delivery,
+  FleetCheckResult,
+  RepoReport,
+  ReportResult,
+  Status,
+  SyncResult,
+  Tally,
+} from "../../schema/results.ts";
 
-export type Result = CheckResult | SyncResult;
+export type Result = CheckResult | FleetCheckResult | SyncResult | ReportResult;
 
 const AFTER_DELIVERY: Record<Delivery["state"], Status> = {
   written: "ok",
@@ -37,9 +46,13 @@ export function standing({ status, delivery }: RepoReport): Status {
 }
 
 export function outcome(result: Result): Status {
-  return worst(
-    result.command === "check" ? result.reports.map(({ severity }) => severity) : result.repos.map(standing),
-  );
+  if (result.command === "check") return worst(result.reports.map(({ severity }) => severity));
+  if (result.command === "check-fleet") return worst(result.repos.map(({ status }) => status));
+  if (result.command !== "report") return worst(result.repos.map(standing));
+  const { errors, sync, checks } = result;
+  return errors.length > 0
+    ? "error"
+    : worst([...(sync ? [outcome(sync)] : []), ...checks.map(({ status }) => status)]);
 }
 
 /** The command's exit code for a result: 0 in step, 1 error, 2 drift. */

@@ -1,5 +1,5 @@
 /** Control characters, and those that reorder or break a line unseen. */
-const INVISIBLE = /[\p{Cc}\u2028\u2029\u202A-\u202E\u2066-\u2069]/gu;
+const INVISIBLE = /[\p{Cc}\p{Cs}\uFFFE\uFFFF\u2028\u2029\u202A-\u202E\u2066-\u2069]/gu;
 
 /** Text from outside as one line that a terminal, or a CI log, shows and does not obey. */
 export function plainLine(text: string): string {
@@ -17,4 +17,9 @@ export function plainLines(text: string): string[] {
 function spelt(character: string): string {
   const named = { "\n": "\\n", "\r": "\\r" }[character];
   return named ?? `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+}
+
+/** For HTML and XML, in text and in attributes. */
+export function escapeMarkup(text: string): string {
+  return plainLine(text).replaceAll(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`);
 }

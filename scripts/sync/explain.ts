@@ -1,4 +1,4 @@
-import type { Explanation, ExplainResult } from "../../schema/results.ts";
+import type { Explanation, ExplainResult } from "../../schema/command-results.ts";
 import { loadFleet } from "../fleet/fleet.ts";
 import { Forges } from "../fleet/forges.ts";
 import type { Member } from "../fleet/member.ts";

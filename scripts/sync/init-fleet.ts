@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import type { InitResult } from "../../schema/results.ts";
+import type { InitResult } from "../../schema/command-results.ts";
 import { findFleet } from "../config/fleet.ts";
 import { changeOf } from "../deliver/change.ts";
 import { writeChanges } from "../deliver/work-tree.ts";

@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import type { LiftResult } from "../../schema/results.ts";
+import type { LiftResult } from "../../schema/command-results.ts";
 import type { FleetSource } from "../config/fleet.ts";
 import { changeOf, type Content } from "../deliver/change.ts";
 import { writeChanges } from "../deliver/work-tree.ts";

@@ -10,8 +10,9 @@ import { type Selection, selectMembers, WHOLE } from "../fleet/selection.ts";
 import { findTarget } from "../fleet/target.ts";
 import { Visitor } from "../fleet/visitor.ts";
 import { tally } from "../report/outcome.ts";
-import { lazy } from "../system/collections.ts";
+import { lazy, unique } from "../system/collections.ts";
 import { XportError } from "../system/error.ts";
+import { relativePath, repositoryTop } from "../system/paths.ts";
 import { type Pace, sideBySide } from "../system/progress.ts";
 import { describeCascade, sourceName } from "./describe.ts";
 import { planMember } from "./plan.ts";
@@ -42,9 +43,16 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
   const courier = await Courier.prepare(members, visitor, fleet.dir, options);
   const survey = options.target ? noSurvey(fleet) : await surveyFleet(fleet, visitor, options);
   const source = lazy(() => sourceName(template));
-  const syncMember = (member: Member): Promise<RepoReport> =>
-    courier.serve(member, async (snapshot): Promise<Parcel<Planned>> => {
+  const files = unique(template.layers.flatMap((layer) => [...layer.files.keys()])).toSorted();
+  const file = relativePath(
+    repositoryTop(fleet.dir) ?? fleet.dir,
+    resolve(options.cwd ?? ".", fleet.document.file),
+  );
+  const syncMember = async (member: Member): Promise<RepoReport> => {
+    let exempt: string[] = [];
+    const report = await courier.serve(member, async (snapshot): Promise<Parcel<Planned>> => {
       const view = await MemberTemplate.of(template, member, snapshot);
+      exempt = files.filter((path) => !view.files.has(path) || !view.mayTouch(path));
       const fromTemplate = await planMember(view, snapshot);
       const plan = await withWatched(fromTemplate, survey.watched, view, snapshot);
       return {
@@ -54,6 +62,8 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
         describe: (changes) => describeCascade(changes, member, source()),
       };
     });
+    return { ...report, ...(exempt.length > 0 && { exempt }), file, line: member.line ?? 1 };
+  };
   const uncommitted =
     options.deliver === "pr" || options.deliver === "push" ? await uncommittedWarnings(template) : [];
   const repos = await sideBySide(members, options, syncMember);
@@ -61,6 +71,7 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
     version: 1,
     command: "sync",
     shard: options.shard ?? WHOLE,
+    files,
     watch: survey.watched.map((one) => one.report()),
     repos,
     summary: tally(repos.map(({ status }) => status)),

@@ -1,6 +1,6 @@
 import { mkdtempSync, realpathSync } from "node:fs";
 import { join } from "node:path";
-import type { UpdateReport } from "../../schema/results.ts";
+import type { UpdateReport } from "../../schema/command-results.ts";
 import type { Surroundings } from "../check/project.ts";
 import { findManifest } from "../config/find-manifest.ts";
 import type { PlacedRow } from "../config/manifest.ts";

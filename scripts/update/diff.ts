@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { posix, resolve } from "node:path";
 import type { RowOf } from "../../schema/manifest.ts";
-import type { DiffResult } from "../../schema/results.ts";
+import type { DiffResult } from "../../schema/command-results.ts";
 import { coneOf, pinRecords } from "../check/pin.ts";
 import { Project } from "../check/project.ts";
 import { Verdict } from "../check/verdict.ts";

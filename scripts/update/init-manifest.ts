@@ -1,12 +1,12 @@
 import { existsSync } from "node:fs";
 import { join, posix, resolve } from "node:path";
 import type { RowOf, UpstreamEntry } from "../../schema/manifest.ts";
-import type { InitResult } from "../../schema/results.ts";
+import type { InitResult } from "../../schema/command-results.ts";
 import { taggedCommit } from "../check/pin.ts";
 import { MANIFEST_NAMES } from "../config/find-manifest.ts";
 import type { Tags } from "../git/tags.ts";
 import { located, withoutCredentials } from "../git/url.ts";
-import { json } from "../report/formats.ts";
+import { json } from "../report/json.ts";
 import { writeAtomically } from "../system/atomic-write.ts";
 import { messageOf, XportError } from "../system/error.ts";
 import { relativePath, repositoryTop } from "../system/paths.ts";

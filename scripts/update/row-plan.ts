@@ -1,5 +1,5 @@
 import type { Row, RowOf } from "../../schema/manifest.ts";
-import type { UpdateReport } from "../../schema/results.ts";
+import type { UpdateReport } from "../../schema/command-results.ts";
 import type { PlacedRow } from "../config/manifest.ts";
 import type { Change } from "../deliver/change.ts";
 

@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import type { UpdateReport, UpdateResult } from "../../schema/results.ts";
+import type { UpdateReport, UpdateResult } from "../../schema/command-results.ts";
 import type { Surroundings } from "../check/project.ts";
 import type { ManifestSource } from "../config/find-manifest.ts";
 import type { DeliveryOptions } from "../deliver/parcel.ts";

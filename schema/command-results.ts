@@ -1,0 +1,78 @@
+// The results of the commands whose JSON is printed but never read back, and so has types and no schema.
+import type { ChangeReport, Commit, Delivery, RowReport } from "./results.ts";
+
+/** What decides one path in one repository. */
+export interface Explanation {
+  layer: string | null;
+  source: string | null;
+  passed_over: { layer: string; reason: string }[];
+  mode: string;
+  rule: { path: string; line: number; prune: boolean } | null;
+  opt_out: string | null;
+  vars: Record<string, { value: unknown; from: string }>;
+}
+
+export interface ExplainResult {
+  version: 1;
+  command: "explain";
+  path: string;
+  repos: ({ name: string } & (Explanation | { error: string }))[];
+}
+
+export interface UpdateReport {
+  kind: RowReport["kind"];
+  area: string;
+  id: string;
+  /** `held` and `conflict` need a person. A held pin may still have moved as far as its policy allows. */
+  state: "updated" | "planned" | "unchanged" | "held" | "conflict" | "error";
+  /** A tag or a commit; null where the row did not move. */
+  from: string | null;
+  to: string | null;
+  messages: string[];
+  warnings: string[];
+  changes: ChangeReport[];
+  /** The upstream commits that a fork or a specification has to take over. */
+  commits?: Commit[];
+  /** The conflicting regions, with their markers. */
+  conflict?: string;
+  next?: string;
+  delivery?: Delivery;
+}
+
+export interface UpdateResult {
+  version: 1;
+  command: "update";
+  rows: UpdateReport[];
+}
+
+export interface DiffResult {
+  version: 1;
+  command: "diff";
+  area: string;
+  id: string;
+  from: string;
+  /** Null for our own copy. */
+  to: string | null;
+  diff: string;
+  warnings: string[];
+}
+
+export interface InitResult {
+  version: 1;
+  command: "init";
+  written: string[];
+  /** Files that were there already. */
+  kept: string[];
+  warnings: string[];
+}
+
+export interface LiftResult {
+  version: 1;
+  command: "lift";
+  repo: string;
+  path: string;
+  /** The template's file, from the fleet file. */
+  file: string;
+  state: "written" | "planned" | "unchanged" | "conflict";
+  diff: string;
+}

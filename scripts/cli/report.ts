@@ -1,0 +1,35 @@
+import type { Command } from "commander";
+import { examples } from "./flags.ts";
+import { finish, type OutputFlags, withFailOn, withOutputFlags } from "./output.ts";
+import { progressFor } from "./progress.ts";
+
+interface Flags extends OutputFlags {
+  since?: string;
+  issue?: string;
+  fleet?: string;
+}
+
+export function addReport(program: Command): void {
+  const command = program
+    .command("report")
+    .description("merge saved JSON results, and render them in any format")
+    .argument("<files...>", "results of check and sync, shards too")
+    .option("--since <file>", "mark what is new and what is resolved since this result")
+    .option("--issue <owner/name>", "keep one tracking issue in that repository")
+    .option("--fleet <file>", "the fleet file that names the forge, instead of fleet.yaml");
+  withFailOn(withOutputFlags(command))
+    .addHelpText(
+      "after",
+      examples(
+        ["xport report shard-*.json --format html --output drift.html", "one page for the fleet"],
+        ["xport report today.json --since monday.json --issue acme/hub", "and its tracking issue"],
+      ),
+    )
+    .action((files: string[]) => run(files, command.optsWithGlobals()));
+}
+
+async function run(files: string[], flags: Flags): Promise<void> {
+  const { since, issue, fleet } = flags;
+  const { report } = await import("../tracking/report.ts");
+  await finish(await report({ files, since, issue, fleet, progress: progressFor(flags) }), flags);
+}

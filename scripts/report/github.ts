@@ -1,0 +1,27 @@
+import type { ReportResult } from "../../schema/results.ts";
+import { type Item, itemsOf, needingAttention } from "./items.ts";
+import { headline } from "./markdown.ts";
+import { UNNAMED } from "./overview.ts";
+import { plainLine } from "./plain-text.ts";
+
+const COMMANDS = { error: "error", drift: "warning", warning: "notice", ok: "notice" };
+
+/** Workflow commands, which GitHub shows as annotations on the manifest's own lines. */
+export function github(result: ReportResult): string {
+  const items = itemsOf(result);
+  // A member's manifest is no file of the repository that the workflow runs in.
+  const isOurs = ({ rule }: Item): boolean => rule === "template" || result.checks.length === 1;
+  const lines = needingAttention(items).map((item) => annotation(item, isOurs(item)));
+  return `${[...lines, `xport: ${headline(items)}`].join("\n")}\n`;
+}
+
+function annotation({ level, repo, name, file, line, messages, next }: Item, isPlaced: boolean): string {
+  const title = `${level}: ${repo && repo !== UNNAMED ? `${repo}, ` : ""}${name}`;
+  const properties = Object.entries({ ...(isPlaced && { file, line }), title }).filter(([, value]) => value);
+  const text = [...messages, ...(next ? [`next: ${next}`] : [])].map(escaped).join("%0A");
+  return `::${COMMANDS[level]} ${properties.map(([key, value]) => `${key}=${escaped(String(value)).replaceAll(":", "%3A").replaceAll(",", "%2C")}`).join(",")}::${text}`;
+}
+
+function escaped(text: string): string {
+  return plainLine(text).replaceAll("%", "%25");
+}

@@ -1,0 +1,152 @@
+import { posix } from "node:path";
+import type {
+  ChangeReport,
+  Problem,
+  RepoCheck,
+  RepoReport,
+  ReportResult,
+  RowReport,
+  Status,
+} from "../../schema/results.ts";
+import { commandLine } from "../system/words.ts";
+
+export type Level = Status | "warning";
+
+/** One thing that was judged: a row, a managed file, or a repository or run as a whole. */
+export interface Item {
+  /** The same from run to run, whatever its lines and counts. */
+  key: string;
+  repo: string;
+  name: string;
+  /** A row's kind, `template`, `manifest` or `run`. */
+  rule: string;
+  level: Level;
+  messages: string[];
+  /** From the top of the repository that holds it. */
+  file?: string;
+  line?: number;
+  criticality?: number;
+  /** The command that comes next. */
+  next?: string;
+  /** Since the earlier result, where one was given. */
+  isNew?: boolean;
+}
+
+const RANK: Record<Level, number> = { error: 0, drift: 1, warning: 2, ok: 3 };
+const CAUSES = {
+  stale: "is behind the template",
+  edited: "holds a local edit, which the template would replace",
+  unknown: "differs from the template",
+};
+
+/** All that a result judged, what is fine too, in the result's order. */
+export function itemsOf({ sync, checks, errors, warnings, since }: ReportResult): Item[] {
+  const items = [
+    ...errors.map((problem) => aboutFile("", "run", "error", problem)),
+    ...[...warnings, ...(sync?.warnings ?? [])].map((message) =>
+      aboutFile("", "run", "warning", { message }),
+    ),
+    ...(sync?.repos.flatMap((repo) => syncItems(repo, sync.command)) ?? []),
+    ...checks.flatMap(checkItems),
+  ];
+  const fresh = new Set(since?.new.map(({ key }) => key));
+  return items.map((item) => (fresh.has(item.key) ? { ...item, isNew: true } : item));
+}
+
+/** What is not fine: errors, then drift, then warnings, each the most critical first. */
+export function needingAttention(items: Item[]): Item[] {
+  return items
+    .filter(({ level }) => level !== "ok")
+    .toSorted((a, b) => RANK[a.level] - RANK[b.level] || (b.criticality ?? 0) - (a.criticality ?? 0));
+}
+
+export function rowKey(repo: string, { area, id }: RowReport): string {
+  return keyOf(repo, "row", area, id);
+}
+
+export function changeKey(repo: string, { path }: ChangeReport): string {
+  return keyOf(repo, "file", path);
+}
+
+function checkItems({ name: repo, root = ".", manifest, errors, warnings, reports }: RepoCheck): Item[] {
+  const placed = (problem: Problem): Problem => ({
+    ...problem,
+    file: problem.file && posix.join(root, problem.file),
+  });
+  const rows = reports.map((row): Item => {
+    const { kind, area, id, severity, file, line, criticality, next } = row;
+    const commits =
+      "drift" in row ? row.drift.slice(0, 3).map(({ sha, summary }) => `${sha.slice(0, 12)} ${summary}`) : [];
+    const messages = [...row.messages, ...commits, ...row.warnings.map((warning) => `warning: ${warning}`)];
+    const level = severity === "ok" && row.warnings.length > 0 ? "warning" : severity;
+    return {
+      key: rowKey(repo, row),
+      repo,
+      name: `${area}:${id}`,
+      rule: kind,
+      level,
+      messages,
+      file: posix.join(root, file),
+      line,
+      criticality,
+      next,
+    };
+  });
+  return [
+    ...(manifest ? [] : [aboutFile(repo, "manifest", "ok", { message: "it has no manifest." })]),
+    ...errors.map((problem) => aboutFile(repo, "manifest", "error", placed(problem))),
+    ...warnings.map((problem) => aboutFile(repo, "manifest", "warning", placed(problem))),
+    ...rows,
+  ];
+}
+
+function syncItems(
+  { name: repo, status, changes, messages, warnings, delivery, file, line }: RepoReport,
+  command: string,
+): Item[] {
+  const shared = { repo, rule: "template", file, line };
+  const failed = status === "error" || delivery?.state === "failed";
+  const isProposed = delivery?.url && !failed;
+  const next = command === "sync" && !isProposed ? commandLine("xport", "sync", repo, "--pr") : undefined;
+  const files = changes.map((change): Item => ({
+    ...shared,
+    key: changeKey(repo, change),
+    name: change.path,
+    level: "drift",
+    messages: describeChange(change),
+    next,
+  }));
+  const isHeld = delivery?.state === "held";
+  const said = [...(failed || isHeld ? messages : []), ...warnings.map((warning) => `warning: ${warning}`)];
+  const level = failed ? "error" : isHeld ? "drift" : warnings.length > 0 ? "warning" : "ok";
+  const whole: Item = {
+    ...shared,
+    key: keyOf(repo, "template"),
+    name: "shared files",
+    level,
+    messages: said,
+  };
+  return level === "ok" && files.length > 0 ? files : [whole, ...files];
+}
+
+function describeChange({ action, cause = "unknown", notes = [] }: ChangeReport): string[] {
+  const state = action === "add" ? "is missing" : action === "delete" ? "is to be deleted" : CAUSES[cause];
+  return action === "update" && cause === "stale" && notes.length > 0 ? notes : [`it ${state}.`, ...notes];
+}
+
+function aboutFile(repo: string, rule: string, level: Level, { message, file, line }: Problem): Item {
+  return {
+    key: keyOf(repo, rule, file ?? "", message),
+    repo,
+    name: file ?? rule,
+    rule,
+    level,
+    messages: [message],
+    file: file ?? undefined,
+    line: line ?? undefined,
+  };
+}
+
+function keyOf(...parts: string[]): string {
+  return JSON.stringify(parts);
+}

@@ -1,0 +1,106 @@
+import type { Problem, ReportResult, SavedResult, SyncResult } from "../../schema/results.ts";
+import { compareText, groupBy, unique } from "../system/collections.ts";
+import { listed } from "../system/words.ts";
+import { tally } from "./outcome.ts";
+import { overviewOf, UNNAMED } from "./overview.ts";
+
+export interface Saved {
+  file: string;
+  result: SavedResult;
+}
+
+/** One result from shards, repositories, check and sync. What is missing or doubled becomes an error in it. */
+export function mergeResults(saved: Saved[]): ReportResult {
+  const parts = saved.map(({ file, result }) =>
+    "command" in result ? overviewOf(result) : failedRun(file, result.errors),
+  );
+  // Only CI gives a check its repository's name. Where several lack one, their files tell them apart.
+  const areAmbiguous =
+    parts.flatMap(({ checks }) => checks).filter(({ name }) => name === UNNAMED).length > 1;
+  const checks = parts.flatMap((part, index) =>
+    part.checks.map((check) =>
+      areAmbiguous && check.name === UNNAMED
+        ? { ...check, name: saved[index]!.file.replace(/\.json$/, "") }
+        : check,
+    ),
+  );
+  const sync = mergeSyncs(parts.flatMap((part) => part.sync ?? []));
+  const rows = checks.flatMap(({ name, root, reports }) =>
+    reports.map(({ area, id }) => `${name} (${root ? `${root}, ` : ""}${area}:${id})`),
+  );
+  return {
+    version: 1,
+    command: "report",
+    sync,
+    checks: checks.toSorted(byName),
+    errors: [
+      ...parts.flatMap(({ errors }) => errors),
+      ...missingShards(saved),
+      ...doubled(sync?.repos.map(({ name }) => name) ?? []),
+      ...doubled(rows),
+    ],
+    warnings: unique(parts.flatMap(({ warnings }) => warnings)),
+  };
+}
+
+function failedRun(file: string, errors: Problem[]): ReportResult {
+  const explained = errors.map((error) => ({
+    ...error,
+    message: `the run behind ${file} could not start: ${error.message}`,
+  }));
+  return { version: 1, command: "report", sync: null, checks: [], errors: explained, warnings: [] };
+}
+
+function mergeSyncs(syncs: SyncResult[]): SyncResult | null {
+  if (syncs.length === 0) return null;
+  const repos = syncs.flatMap((sync) => sync.repos).toSorted(byName);
+  // Every shard reads the whole fleet's watched values.
+  const watch = [
+    ...groupBy(
+      syncs.flatMap((sync) => sync.watch),
+      ({ name }) => name,
+    ).values(),
+  ].map((seen) => ({ ...seen[0]!, values: Object.assign({}, ...seen.map(({ values }) => values)) }));
+  return {
+    version: 1,
+    command: syncs[0]!.command,
+    shard: { index: 1, count: 1 },
+    files: unique(syncs.flatMap(({ files = [] }) => files)).toSorted(),
+    watch,
+    repos,
+    summary: tally(repos.map(({ status }) => status)),
+    warnings: unique(syncs.flatMap(({ warnings }) => warnings)),
+  };
+}
+
+/** A missing shard is an error, not a smaller fleet. */
+function missingShards(saved: Saved[]): Problem[] {
+  const shards = saved.flatMap(({ result }) =>
+    "shard" in result ? [{ ...result.shard, command: result.command }] : [],
+  );
+  return [...groupBy(shards, ({ command, count }) => `${command} ${count}`).values()].flatMap((group) => {
+    const { command, count } = group[0]!;
+    const present = new Set(group.map(({ index }) => index));
+    const missing = Array.from({ length: Math.min(count, 10_000) }, (_, index) => index + 1).filter(
+      (index) => !present.has(index),
+    );
+    return missing.length === 0
+      ? []
+      : {
+          message: `${command} lacks shard ${listed(missing.map((index) => `${index}/${count}`))}, so part of the fleet is unknown. Give every shard's result.`,
+        };
+  });
+}
+
+function doubled(names: string[]): Problem[] {
+  const twice = [...groupBy(names, (name) => name)]
+    .filter(([, { length }]) => length > 1)
+    .map(([name]) => name);
+  return twice.length === 0
+    ? []
+    : [{ message: `more than one result has ${listed(twice)}. Give each once.` }];
+}
+
+function byName(a: { name: string }, b: { name: string }): number {
+  return compareText(a.name, b.name);
+}
