@@ -10,7 +10,7 @@ test("init --fleet writes a fleet that syncs", async () => {
 
   expect(await run("init", "--fleet")).toMatchObject({ code: 0, kept: [] });
   expect((await run("sync")).code).toBe(0);
-  const repos = [{ name: "api", checkout: "../api", groups: ["node"] }];
+  const repos = [{ name: "api", checkout: "../api", groups: ["workflows"] }];
   hub.commit({ "fleet.yaml": stringify({ ...parse(hub.read("fleet.yaml")), repos }) });
 
   expect(await run("sync", "--fix")).toMatchObject({ code: 0, warnings: [], summary: { drift: 1 } });

@@ -1,0 +1,116 @@
+# Takes the place of a member's workflow of this name, since a repository has one tracking issue.
+name: xport cascade and drift
+
+on:
+  push:
+    branches: ["main"]
+  schedule:
+    - cron: "23 5 * * 1"
+  workflow_dispatch:
+
+permissions: {}
+
+concurrency:
+  group: xport-drift
+
+env:
+  FLEET: "manifests/fleet.yaml"
+  SHARDS: 1
+
+jobs:
+  shard:
+    runs-on: ubuntu-latest
+    timeout-minutes: 120
+    permissions:
+      contents: read
+      pull-requests: read
+    strategy:
+      fail-fast: false
+      matrix:
+        shard: [1]
+    env:
+      SHARD: ${{ matrix.shard }}
+    steps:
+      - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
+        with:
+          # The tip, so that neither a rerun nor a start from another branch cascades another template.
+          ref: "main"
+          # The template's history tells a stale copy from an edited one.
+          fetch-depth: 0
+          persist-credentials: false
+      - uses: ./.github/actions/xport
+      - name: Cascade the template
+        id: cascade
+        env:
+          GITHUB_TOKEN: ${{ secrets.XPORT_FLEET_TOKEN || github.token }}
+        run: >-
+          xport sync --fleet "$FLEET" --shard "$SHARD/$SHARDS" --pr --diff
+          --json --output "$RUNNER_TEMP/sync-$SHARD.json" --fail-on error
+      - name: Check the members' manifests
+        if: ${{ !cancelled() && steps.cascade.outcome != 'skipped' }}
+        env:
+          GITHUB_TOKEN: ${{ secrets.XPORT_FLEET_TOKEN || github.token }}
+        run: >-
+          xport check --fleet "$FLEET" --shard "$SHARD/$SHARDS"
+          --json --output "$RUNNER_TEMP/check-$SHARD.json" --fail-on error
+      - uses: actions/upload-artifact@bbbca2ddaa5d8feaa63e36b76fdaad77386f024f # v7.0.0
+        if: ${{ !cancelled() }}
+        with:
+          name: shard-${{ matrix.shard }}
+          path: ${{ runner.temp }}/*-${{ matrix.shard }}.json
+          overwrite: true
+
+  report:
+    needs: shard
+    if: ${{ !cancelled() }}
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    permissions:
+      contents: read
+      issues: write
+      pull-requests: read
+    steps:
+      - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
+        with:
+          ref: "main"
+          persist-credentials: false
+      - uses: ./.github/actions/xport
+      - uses: actions/download-artifact@3e5f45b2cfb9172054b4087a40e8e0b5a5461e7c # v8.0.1
+        with:
+          pattern: shard-*
+          merge-multiple: true
+          path: ${{ runner.temp }}/shards
+      # The report cannot miss a command of which no shard at all has left a result.
+      - name: Record the shards that left no result
+        working-directory: ${{ runner.temp }}
+        run: |
+          mkdir -p shards
+          lost='{"errors": [{"message": "its job left no result. Read its log.", "file": null, "line": null}]}'
+          for shard in $(seq "$SHARDS"); do
+            for file in shards/{sync,check}-"$shard".json; do
+              [ -f "$file" ] || echo "$lost" > "$file"
+            done
+          done
+      - name: Join the shards, and keep the tracking issue
+        id: issue
+        env:
+          GITHUB_TOKEN: ${{ secrets.XPORT_FLEET_TOKEN || github.token }}
+        run: >-
+          xport report "$RUNNER_TEMP"/shards/*.json --fleet "$FLEET" --issue "$GITHUB_REPOSITORY"
+          --json --output "$RUNNER_TEMP/report.json" --fail-on error
+      - name: Write the page and the summary
+        if: ${{ !cancelled() && steps.issue.outcome != 'skipped' }}
+        working-directory: ${{ runner.temp }}
+        run: |
+          status=0
+          xport report report.json --format html --output drift.html --fail-on error || status=$?
+          xport report report.json --format github --fail-on error
+          exit "$status"
+      - uses: actions/upload-artifact@bbbca2ddaa5d8feaa63e36b76fdaad77386f024f # v7.0.0
+        if: ${{ !cancelled() && steps.issue.outcome != 'skipped' }}
+        with:
+          name: drift-report
+          path: |
+            ${{ runner.temp }}/drift.html
+            ${{ runner.temp }}/report.json
+          overwrite: true

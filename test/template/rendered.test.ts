@@ -1,0 +1,79 @@
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import { buildSync } from "esbuild";
+import fastGlob from "fast-glob";
+import { expect, test } from "vitest";
+import { parse } from "yaml";
+import { PROJECT, Sandbox } from "../support/sandbox.ts";
+import { groups, startFleet } from "./starter.ts";
+
+const ACTION = "actions/xport/action.yml";
+const [DRIFT, GATE, TEMPLATE_GATE, UPDATE] = ["drift", "gate", "template-gate", "update"].map(
+  (name) => `workflows/xport-${name}.yml`,
+);
+
+/** The package imports JSON in a way that only a bundler accepts. */
+function loadParser(box: Sandbox) {
+  const outfile = box.path("parser.cjs");
+  const contents = `export * from "@actions/workflow-parser";
+    export { parseAction } from "./node_modules/@actions/workflow-parser/dist/actions/action-parser.js";`;
+  buildSync({ stdin: { contents, resolveDir: PROJECT }, bundle: true, platform: "node", outfile });
+  return createRequire(import.meta.url)(outfile);
+}
+
+async function faultsOf(parser, name: string, content: string) {
+  const read = name === ACTION ? parser.parseAction : parser.parseWorkflow;
+  const { context, value } = read({ name, content }, new parser.NoOperationTraceWriter());
+  if (value && name !== ACTION) await parser.convertWorkflowTemplate(context, value);
+  return context.errors.getErrors().map(({ message }) => message);
+}
+
+function expectGuarded(content: string) {
+  const { runs, jobs = {}, on, permissions, concurrency } = parse(content);
+  for (const [, action] of content.matchAll(/uses: (?!\.\/)(.*)/g))
+    expect(action).toMatch(/@[0-9a-f]{40} # v\d+\.\d+\.\d+$/);
+  for (const step of runs?.steps ?? Object.keys(jobs).flatMap((id) => jobs[id].steps)) {
+    expect(step.run ?? "").not.toMatch(/\$\{\{|npx|dlx/);
+    if (step.uses?.startsWith("actions/checkout")) expect(step.with["persist-credentials"]).toBe(false);
+  }
+  if (runs) return;
+  expect(Object.values(permissions)).not.toContain("write");
+  expect(concurrency).toHaveProperty("group");
+  for (const job of Object.values(jobs)) expect(job).toHaveProperty("timeout-minutes");
+  for (const event of ["push", "pull_request"]) if (event in on) expect(on[event].branches).toHaveLength(1);
+}
+
+test("each repository gets the workflows that can work there, valid and guarded", async () => {
+  const box = new Sandbox();
+  const manifest = { "xport.json": { rows: [] } };
+  const hub = box.repo("hub", manifest);
+  box.repo("member", manifest, "master");
+  box.repo("no-manifest", { a: "" });
+  box.repo("no-xport", manifest);
+  const repos = ["hub", "member", "no-manifest"].map((name) => ({ name, checkout: `../${name}`, groups }));
+  await startFleet(box, hub, { repos: [...repos, { name: "no-xport", checkout: "../no-xport" }] });
+
+  const parser = loadParser(box);
+  for (const [dir, expected] of [
+    [hub.dir, [ACTION, DRIFT, GATE, TEMPLATE_GATE, UPDATE]],
+    [box.path("member"), [ACTION, DRIFT, GATE, UPDATE]],
+    [box.path("no-manifest"), [ACTION]],
+    [box.path("no-xport"), []],
+    [PROJECT, [ACTION, DRIFT, TEMPLATE_GATE]],
+  ] as [string, string[]][]) {
+    const cwd = join(dir, ".github");
+    expect(fastGlob.sync(["actions/xport/*", "workflows/xport-*"], { cwd }).toSorted()).toEqual(expected);
+    for (const name of expected) {
+      const content = readFileSync(join(cwd, name), "utf8");
+      expect(await faultsOf(parser, name, content)).toEqual([]);
+      expectGuarded(content);
+    }
+  }
+  expect(parse(readFileSync(box.path("member/.github", GATE), "utf8")).on.pull_request.branches).toEqual([
+    "master",
+  ]);
+  expect(await faultsOf(parser, GATE, hub.read(`.github/${GATE}`).replace("runs-on", "run-on"))).not.toEqual(
+    [],
+  );
+});

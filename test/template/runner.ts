@@ -1,0 +1,129 @@
+import { execFile } from "node:child_process";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, symlinkSync } from "node:fs";
+import { basename, delimiter, dirname, join } from "node:path";
+import fastGlob from "fast-glob";
+import { parse } from "yaml";
+import type { StandInForge } from "../support/forge/server.ts";
+import { EXECUTABLE, type Sandbox } from "../support/sandbox.ts";
+
+interface Job {
+  needs?: string;
+  if?: string;
+  strategy?: { matrix: { shard: number[] } };
+}
+
+/** Runs a workflow's own `run` steps in bash, and stands in for the actions and the install around them. */
+export class Runner {
+  log = "";
+  private artifacts = "";
+  private temp = "";
+
+  constructor(
+    private readonly box: Sandbox,
+    private readonly forge: StandInForge,
+    private readonly name: string,
+    private readonly bare,
+  ) {}
+
+  /** How each job ended. The machines of the shards in `lost` die before their first step. */
+  async run(file: string, lost: number[] = []) {
+    const workflow = parse(this.bare.show("main", `.github/workflows/${file}`));
+    const ended = {};
+    this.artifacts = mkdtempSync(this.box.path("artifacts-"));
+    for (const [id, job] of Object.entries<Job>(workflow.jobs))
+      for (const shard of job.strategy?.matrix.shard ?? [undefined]) {
+        const isDue = !job.needs || job.if || Object.values(ended).every((end) => end === "success");
+        const key = shard ? `${id} ${shard}` : id;
+        if (shard && lost.includes(shard)) ended[key] = "lost";
+        else ended[key] = isDue ? await this.job(workflow, job, shard) : "skipped";
+      }
+    return ended;
+  }
+
+  /** A file that the last run uploaded. */
+  artifact(name: string, file: string) {
+    return readFileSync(join(this.artifacts, name, file), "utf8");
+  }
+
+  private async job(workflow, job, shard) {
+    this.temp = mkdtempSync(this.box.path("job-"));
+    const context = { "matrix.shard": shard, "runner.temp": this.temp, "github.token": this.forge.token };
+    const expand = (value) =>
+      JSON.parse(
+        JSON.stringify(value).replaceAll(
+          /\$\{\{ (?:secrets\.\w+ \|\| )?([\w.]+) \}\}/g,
+          (_, key) => context[key],
+        ),
+      );
+    let hasFailed = false;
+    for (const step of job.steps) {
+      if (hasFailed && !step.if?.includes("!cancelled()")) continue;
+      const passed = await this.step(expand({ ...step, env: { ...workflow.env, ...job.env, ...step.env } }));
+      hasFailed ||= !passed && !step["continue-on-error"];
+    }
+    return hasFailed ? "failure" : "success";
+  }
+
+  private get work() {
+    return join(this.temp, "work");
+  }
+
+  private async step(step) {
+    if (step.run) return this.bash(step);
+    if (step.uses.startsWith("./")) return this.install(step.uses);
+    const actions = {
+      "actions/checkout": () => this.checkOut(step.with),
+      "actions/upload-artifact": () => this.copy(step.with.path, join(this.artifacts, step.with.name)),
+      "actions/download-artifact": () =>
+        this.copy(`${this.artifacts}/${step.with.pattern}/*`, step.with.path),
+    };
+    actions[step.uses.split("@")[0]]();
+    return true;
+  }
+
+  private checkOut({ ref, submodules, "fetch-depth": depth = 1 }) {
+    const flags = depth ? [`--depth=${depth}`] : [];
+    const repo = this.box.clone(
+      `file://${this.bare.dir}`,
+      this.work.slice(this.box.dir.length + 1),
+      ...flags,
+    );
+    if (submodules) repo.git("submodule", "--quiet", "update", "--init", ...flags);
+    if (!ref) repo.git("checkout", "--quiet", "--detach");
+    repo.git("remote", "set-head", "origin", "--delete");
+    repo.git("remote", "set-url", "origin", `${this.forge.url}/${this.name}`);
+  }
+
+  private install(action: string) {
+    const last = parse(readFileSync(join(this.work, action, "action.yml"), "utf8")).runs.steps.at(-1);
+    const executable = join(this.work, last.env.EXECUTABLE);
+    mkdirSync(dirname(executable), { recursive: true });
+    symlinkSync(EXECUTABLE, executable);
+    return this.bash(last);
+  }
+
+  private copy(patterns: string, folder: string) {
+    for (const file of fastGlob.sync(patterns.trim().split("\n"))) cpSync(file, join(folder, basename(file)));
+  }
+
+  private bash({ run, env, "working-directory": cwd = this.work }) {
+    const pathFile = join(this.temp, "path");
+    const added = existsSync(pathFile) ? [readFileSync(pathFile, "utf8").trim()] : [];
+    const given = {
+      PATH: [...added, process.env.PATH].join(delimiter),
+      RUNNER_TEMP: this.temp,
+      GITHUB_PATH: pathFile,
+      GITHUB_STEP_SUMMARY: join(this.temp, "summary"),
+      GITHUB_REPOSITORY: this.name,
+      GITHUB_SERVER_URL: this.forge.url,
+      GITHUB_API_URL: `${this.forge.url}/api/v3`,
+    };
+    const options = { cwd, env: { ...process.env, ...this.box.env, ...given, ...env } };
+    return new Promise<boolean>((resolve) =>
+      execFile("bash", ["-ec", run], options, (error, stdout, stderr) => {
+        this.log += `$ ${run}\n${stdout}${stderr}`;
+        resolve(!error);
+      }),
+    );
+  }
+}

@@ -1,0 +1,15 @@
+import { expect } from "vitest";
+import { parse, stringify } from "yaml";
+import type { Sandbox } from "../support/sandbox.ts";
+
+export const groups = ["workflows"];
+
+/** Makes `hub` a template's repository by `init --fleet`, and writes the template into each `checkout`. */
+export async function startFleet(box: Sandbox, hub, settings: object, ...names: string[]) {
+  await box.json(["init", "--fleet"], { cwd: hub.dir });
+  hub.commit({ "fleet.yaml": stringify({ ...parse(hub.read("fleet.yaml")), ...settings }) });
+  expect(await box.json(["sync", "--fix", ...names], { cwd: hub.dir })).toMatchObject({
+    code: 0,
+    warnings: [],
+  });
+}
