@@ -1,8 +1,10 @@
 import { defineConfig } from "vitest/config";
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ["test/**/*.test.ts"],
+    // Only `npm run test:browser` needs Chromium.
+    include: [mode === "browser" ? "test/browser/*.test.ts" : "test/**/*.test.ts"],
+    exclude: mode === "browser" ? [] : ["test/browser/**"],
     globalSetup: ["test/support/build.ts"],
     setupFiles: ["test/support/isolate.ts"],
     // These limits only end a hang; no test judges speed.
@@ -11,4 +13,4 @@ export default defineConfig({
     // A test mostly waits for the processes it started, so every core gets a worker.
     maxWorkers: "100%",
   },
-});
+}));

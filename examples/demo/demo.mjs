@@ -3,9 +3,10 @@ import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { cascade } from "./scenes/cascade.mjs";
 import { gate } from "./scenes/gate.mjs";
+import { report } from "./scenes/report.mjs";
 import { Stage } from "./stage.mjs";
 
-const SCENES = [gate, cascade];
+const SCENES = [gate, cascade, report];
 
 const [executable = fileURLToPath(new URL("../../dist/xport.js", import.meta.url))] = process.argv.slice(2);
 const stage = new Stage(resolve(executable));

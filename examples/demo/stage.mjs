@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, realpathSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join, relative } from "node:path";
+import { basename, join, relative } from "node:path";
 import { styleText } from "node:util";
 import { Repository } from "./repository.mjs";
 
@@ -20,6 +20,7 @@ allowFilter = true
 /** The demo's folder and its narrator. What runs here sees none of the user's git settings, tokens or cache. */
 export class Stage {
   dir = realpathSync(mkdtempSync(join(tmpdir(), "xport-demo-")));
+  results = { dir: join(this.dir, "results") };
   #home = join(this.dir, ".home");
   #cache = join(this.#home, "cache");
   #executable;
@@ -28,6 +29,7 @@ export class Stage {
   constructor(executable) {
     this.#executable = executable;
     mkdirSync(this.#home);
+    mkdirSync(this.results.dir);
     writeFileSync(join(this.#home, ".gitconfig"), GIT_CONFIG);
   }
 
@@ -48,18 +50,30 @@ export class Stage {
   }
 
   /** Shows the real command at work, and stops the demo unless it exits with the code given. */
-  xport(repository, args, expected) {
-    const command = ["xport", ...args].join(" ");
+  xport(repository, args, expected, { hideStderr = false } = {}) {
+    const command = ["xport", ...args, ...(hideStderr ? ["2>/dev/null"] : [])].join(" ");
     console.log(`\n  ${relative(this.dir, repository.dir)} $ ${paint("cyan", command)}`);
-    const { status, stdout, stderr, error } = spawnSync(process.execPath, [this.#executable, ...args], {
-      cwd: repository.dir,
-      env: this.env,
-      encoding: "utf8",
-    });
-    if (error) throw error;
-    for (const line of `${stderr}${stdout}`.trimEnd().split("\n")) console.log(`  │ ${line}`.trimEnd());
+    const { status, stdout, stderr } = this.#run(repository, args);
+    const output = `${hideStderr && status === expected ? "" : stderr}${stdout}`.trimEnd();
+    for (const line of output ? output.split("\n") : []) console.log(`  │ ${line}`.trimEnd());
     if (status !== expected) throw new Error(`${command} exited with ${status}, not ${expected}.`);
     console.log(`  └ ${paint(status === 0 ? "green" : "yellow", `exit ${status}: ${EXIT_CODES[status]}`)}`);
+  }
+
+  /** Keeps the JSON result of a command that finds drift in results/, as a scheduled run would. */
+  save(repository, args) {
+    // A check's result takes its repository's name from CI.
+    const env = { CI_PROJECT_PATH: basename(repository.dir) };
+    const { status, stdout } = this.#run(repository, [...args, "--json"], env);
+    if (status !== 2) throw new Error(`xport ${args[0]} --json exited with ${status}, not 2.`);
+    writeFileSync(join(this.results.dir, `${args[0]}.json`), stdout);
+  }
+
+  #run({ dir }, args, env) {
+    const options = { cwd: dir, env: { ...this.env, ...env }, encoding: "utf8" };
+    const ended = spawnSync(process.execPath, [this.#executable, ...args], options);
+    if (ended.error) throw ended.error;
+    return ended;
   }
 
   /** Leaves a shell function that runs the same command, and suggests what to try with it. */

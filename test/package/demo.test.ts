@@ -1,6 +1,7 @@
 import { spawnSync } from "node:child_process";
-import { readdirSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
 import { EXECUTABLE, PROJECT, Sandbox } from "../support/sandbox.ts";
 
@@ -24,6 +25,10 @@ test("the demo plays to its end apart from the user's set-up, and leaves a folde
   expect(stdout).toContain("3 ok, 0 drift");
   expect(readdirSync(box.path(".home"))).toEqual([".gitconfig"]);
 
+  const page = readFileSync(fileURLToPath(/file:\S+drift\.html/.exec(stdout)[0]), "utf8");
+  expect(page).toContain("3 of 4 repositories need attention");
+  expect(page).not.toContain(box.dir);
+
   const hints = stdout.split("Your turn")[1].match(/^ {2}\S.*/gm);
   const script = hints.map((hint) => `${hint}\n[ $? != 1 ] || exit 1`).join("\n");
   const explored = spawnSync("sh", ["-c", script], {
@@ -31,7 +36,7 @@ test("the demo plays to its end apart from the user's set-up, and leaves a folde
     env: { PATH: process.env.PATH, ...box.env },
   });
   expect({ status: explored.status, stderr: String(explored.stderr) }).toEqual({ status: 0, stderr: "" });
-  expect(String(explored.stdout).match(/written/g)).toHaveLength(3);
+  expect(String(explored.stdout).match(/^ +written$/gm)).toHaveLength(3);
   expect(readdirSync(box.dir).toSorted()).toEqual([".home", ".tmp", "it's here"]);
 });
 

@@ -63,6 +63,7 @@ export const cascade = {
       "no template: the newest wins. xport reads their remotes, and finds that two have strayed:",
     );
     stage.xport(fleet, ["sync", "--diff"], 2);
+    stage.save(fleet, ["sync", "--diff"]);
 
     stage.say(
       "One command pushes the mend to a branch in each. On GitHub it also opens the",

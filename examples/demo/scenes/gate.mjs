@@ -34,6 +34,7 @@ export const gate = {
       "Then upstream gains one more commit. xport names what was missed:",
     );
     stage.xport(project, ["check"], 2);
+    stage.save(project, ["check"]);
   },
 };
 
