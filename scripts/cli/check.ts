@@ -1,6 +1,9 @@
+import { resolve } from "node:path";
 import { type Command, Option } from "commander";
 import type { CheckOptions } from "../check/check.ts";
+import { findManifest } from "../config/find-manifest.ts";
 import { XportError } from "../system/error.ts";
+import { relativePath } from "../system/paths.ts";
 import { collect, examples } from "./flags.ts";
 import { type FleetFlags, fleetOptions, withSelectionFlags } from "./fleet-flags.ts";
 import { finish, withFailOn, withOutputFlags } from "./output.ts";
@@ -54,5 +57,19 @@ async function run(flags: Flags): Promise<void> {
   if (flags.group || flags.shard || flags.jobs)
     throw new XportError("--group, --shard and --jobs are about a fleet. Add --fleet, or drop them.");
   const { check } = await import("../check/check.ts");
-  await finish(await check({ ...flags, areas: flags.area, kinds: flags.kind, ids: flags.id }), flags);
+  const result = await check({ ...flags, areas: flags.area, kinds: flags.kind, ids: flags.id }).catch(
+    (error: unknown) => {
+      throw flags.format === "human" || flags.format === "json" ? error : fromWorkingFolder(error, flags);
+    },
+  );
+  await finish(result, flags);
+}
+
+/** A manifest's faults are named from its root, which the formats that point at files do not know. */
+function fromWorkingFolder(error: unknown, flags: Flags): unknown {
+  if (!(error instanceof XportError)) return error;
+  const placed = (file: string): string => relativePath(resolve(), resolve(findManifest(flags).root, file));
+  return new XportError(
+    error.problems.map((problem) => ({ ...problem, file: problem.file && placed(problem.file) })),
+  );
 }

@@ -1,11 +1,14 @@
 import { appendFileSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { type Command, Option } from "commander";
+import type { Problem } from "../../schema/results.ts";
 import { type Format, FORMATS, render } from "../report/formats.ts";
 import { json } from "../report/json.ts";
 import { exitCode, type Result } from "../report/outcome.ts";
+import { overviewOfErrors } from "../report/overview.ts";
 import { Terminal, type View } from "../report/terminal.ts";
 import { describeProblem, messageOf, problemsOf, XportError } from "../system/error.ts";
+import { relativePath, repositoryTop } from "../system/paths.ts";
 
 export interface OutputFlags {
   json?: boolean;
@@ -51,9 +54,8 @@ export async function finish(result: Result, flags: OutputFlags): Promise<void> 
       process.stderr.write(await render(result, "human", viewOf(flags, process.stderr)));
     await save(flags.output, await render(result, format, viewOf(flags)));
   }
-  const summary = format === "github" && process.env.GITHUB_STEP_SUMMARY;
-  if (summary) appendFileSync(summary, await render(result, "markdown"));
   process.exitCode = exitCode(result, flags.failOn);
+  if (format === "github") await addToJobSummary(result);
 }
 
 /** For the commands that have no formats beyond these two. */
@@ -76,8 +78,28 @@ export async function printFailure(error: unknown, args: string[]): Promise<void
   const valueOf = (flag: string): string | undefined =>
     words.includes(flag) ? words[words.lastIndexOf(flag) + 1] : undefined;
   const [problems, output] = [problemsOf(error), valueOf("--output")];
-  const asJson = words.includes("--json") || valueOf("--format") === "json";
-  const text = json({
+  const asked = words.includes("--json") ? "json" : valueOf("--format");
+  const format = asked && Object.hasOwn(FORMATS, asked) ? (asked as Format) : "human";
+  const result = overviewOfErrors(problems.map(fromRepositoryTop));
+  const text = format === "json" ? failureAsJson(problems) : await render(result, format);
+  // Saved, the failure reaches the report that joins the shards, and no earlier result is left to pass for this one.
+  const isSaved =
+    format !== "human" &&
+    output !== undefined &&
+    !output.startsWith("-") &&
+    (await save(output, text).then(
+      () => true,
+      () => false,
+    ));
+  if (format === "json" ? !isSaved : format !== "human" && output === undefined) process.stdout.write(text);
+  if (format !== "json" || isSaved) printProblems(problems);
+  if (format === "github") await addToJobSummary(result);
+  if (words.includes("--verbose") && error instanceof Error)
+    process.stderr.write(`${error.stack?.slice(error.stack.indexOf("\n    at ") + 1)}\n`);
+}
+
+function failureAsJson(problems: Problem[]): string {
+  return json({
     errors: problems.map(({ message, file = null, line = null, column }) => ({
       message,
       file,
@@ -85,23 +107,30 @@ export async function printFailure(error: unknown, args: string[]): Promise<void
       column,
     })),
   });
-  // Saved, the failure reaches the report that joins the shards, and no earlier result is left to pass for this one.
-  const isSaved =
-    asJson &&
-    output !== undefined &&
-    !output.startsWith("-") &&
-    (await save(output, text).then(
-      () => true,
-      () => false,
-    ));
-  if (asJson && !isSaved) process.stdout.write(text);
-  else {
-    const out = new Terminal(viewOf({}, process.stderr));
-    for (const problem of problems) out.line(["error", "error: "], describeProblem(problem));
-    process.stderr.write(out.toString());
+}
+
+function fromRepositoryTop(problem: Problem): Problem {
+  const { file } = problem;
+  return file
+    ? { ...problem, file: relativePath(repositoryTop(resolve()) ?? resolve(), resolve(file)) }
+    : problem;
+}
+
+function printProblems(problems: Problem[]): void {
+  const out = new Terminal(viewOf({}, process.stderr));
+  for (const problem of problems) out.line(["error", "error: "], describeProblem(problem));
+  process.stderr.write(out.toString());
+}
+
+async function addToJobSummary(result: Result): Promise<void> {
+  const file = process.env.GITHUB_STEP_SUMMARY;
+  if (!file) return;
+  try {
+    appendFileSync(file, await render(result, "markdown"));
+  } catch (error) {
+    printProblems([{ message: `GITHUB_STEP_SUMMARY (${file}) could not be written: ${messageOf(error)}` }]);
+    process.exitCode = 1;
   }
-  if (words.includes("--verbose") && error instanceof Error)
-    process.stderr.write(`${error.stack?.slice(error.stack.indexOf("\n    at ") + 1)}\n`);
 }
 
 function viewOf({ quiet, verbose }: Partial<OutputFlags>, stream?: NodeJS.WriteStream): View {

@@ -8,7 +8,8 @@ export const FORMATS = {
   human: async (result, view) => (await import("./human.ts")).human(result, view),
   json: async (result) => json(result),
   markdown: async (result) => (await import("./markdown.ts")).markdown(overviewOf(result)),
-  github: async (result) => (await import("./github.ts")).github(overviewOf(result)),
+  github: async (result) =>
+    (await import("./github.ts")).github(overviewOf(result), result.command === "check-fleet"),
   sarif: async (result) => (await import("./sarif.ts")).sarif(overviewOf(result)),
   junit: async (result) => (await import("./junit.ts")).junit(overviewOf(result)),
   html: async (result) => (await import("./html/page.ts")).html(overviewOf(result)),

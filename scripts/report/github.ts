@@ -7,10 +7,11 @@ import { plainLine } from "./plain-text.ts";
 const COMMANDS = { error: "error", drift: "warning", warning: "notice", ok: "notice" };
 
 /** Workflow commands, which GitHub shows as annotations on the manifest's own lines. */
-export function github(result: ReportResult): string {
+export function github(result: ReportResult, ofMembers = false): string {
   const items = itemsOf(result);
   // A member's manifest is no file of the repository that the workflow runs in.
-  const isOurs = ({ rule }: Item): boolean => rule === "template" || result.checks.length === 1;
+  const isOwnCheck = !ofMembers && new Set(result.checks.map(({ name }) => name)).size === 1;
+  const isOurs = ({ rule }: Item): boolean => rule === "template" || rule === "run" || isOwnCheck;
   const lines = needingAttention(items).map((item) => annotation(item, isOurs(item)));
   return `${[...lines, `xport: ${headline(items)}`].join("\n")}\n`;
 }

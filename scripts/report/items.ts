@@ -40,13 +40,15 @@ const CAUSES = {
 };
 
 /** All that a result judged, what is fine too, in the result's order. */
-export function itemsOf({ sync, checks, errors, warnings, since }: ReportResult): Item[] {
+export function itemsOf({ sync, checks, errors, warnings, since, pull_requests }: ReportResult): Item[] {
+  const proposed = new Set(pull_requests?.map(({ repo }) => repo));
   const items = [
     ...errors.map((problem) => aboutFile("", "run", "error", problem)),
     ...[...warnings, ...(sync?.warnings ?? [])].map((message) =>
       aboutFile("", "run", "warning", { message }),
     ),
-    ...(sync?.repos.flatMap((repo) => syncItems(repo, sync.command)) ?? []),
+    ...(sync?.repos.flatMap((repo) => syncItems(repo, sync.command === "sync" && !proposed.has(repo.name))) ??
+      []),
     ...checks.flatMap(checkItems),
   ];
   const fresh = new Set(since?.new.map(({ key }) => key));
@@ -102,19 +104,21 @@ function checkItems({ name: repo, root = ".", manifest, errors, warnings, report
 
 function syncItems(
   { name: repo, status, changes, messages, warnings, delivery, file, line }: RepoReport,
-  command: string,
+  mayPropose: boolean,
 ): Item[] {
   const shared = { repo, rule: "template", file, line };
   const failed = status === "error" || delivery?.state === "failed";
   const isProposed = delivery?.url && !failed;
-  const next = command === "sync" && !isProposed ? commandLine("xport", "sync", repo, "--pr") : undefined;
+  const next = mayPropose && !isProposed ? commandLine("xport", "sync", repo, "--pr") : undefined;
+  const isMended = delivery?.state === "written" || delivery?.state === "pushed";
+  const declined = delivery?.state === "declined" ? ["its pull request was declined."] : [];
   const files = changes.map((change): Item => ({
     ...shared,
     key: changeKey(repo, change),
     name: change.path,
-    level: "drift",
-    messages: describeChange(change),
-    next,
+    ...(isMended
+      ? { level: "ok", messages: [] }
+      : { level: "drift", messages: [...describeChange(change), ...declined], next }),
   }));
   const isHeld = delivery?.state === "held";
   const said = [...(failed || isHeld ? messages : []), ...warnings.map((warning) => `warning: ${warning}`)];

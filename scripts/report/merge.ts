@@ -1,8 +1,9 @@
+import { posix } from "node:path";
 import type { Problem, ReportResult, SavedResult, SyncResult } from "../../schema/results.ts";
 import { compareText, groupBy, unique } from "../system/collections.ts";
 import { listed } from "../system/words.ts";
 import { tally } from "./outcome.ts";
-import { overviewOf, UNNAMED } from "./overview.ts";
+import { overviewOf, overviewOfErrors, UNNAMED } from "./overview.ts";
 
 export interface Saved {
   file: string;
@@ -26,7 +27,9 @@ export function mergeResults(saved: Saved[]): ReportResult {
   );
   const sync = mergeSyncs(parts.flatMap((part) => part.sync ?? []));
   const rows = checks.flatMap(({ name, root, reports }) =>
-    reports.map(({ area, id }) => `${name} (${root ? `${root}, ` : ""}${area}:${id})`),
+    reports.length === 0
+      ? posix.join(name, root ?? "")
+      : reports.map(({ area, id }) => `${name} (${root ? `${root}, ` : ""}${area}:${id})`),
   );
   return {
     version: 1,
@@ -48,7 +51,7 @@ function failedRun(file: string, errors: Problem[]): ReportResult {
     ...error,
     message: `the run behind ${file} could not start: ${error.message}`,
   }));
-  return { version: 1, command: "report", sync: null, checks: [], errors: explained, warnings: [] };
+  return overviewOfErrors(explained);
 }
 
 function mergeSyncs(syncs: SyncResult[]): SyncResult | null {
