@@ -103,6 +103,7 @@ const AreaSummary = Type.Object({ area: string, ...tally, warnings: count });
 const Shard = Type.Object({ index: Type.Integer({ minimum: 1 }), count: Type.Integer({ minimum: 1 }) });
 
 const checked = {
+  filtered: Optional(Type.Boolean({ description: "Set where only some rows were checked." })),
   root: Optional(
     Type.String({ description: "The manifest's root from the repository's top, where they differ." }),
   ),

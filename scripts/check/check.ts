@@ -71,6 +71,7 @@ export async function checkWith(options: CheckOptions, around: Partial<Surroundi
     version: 1,
     command: "check",
     ...whereabouts(manifest.root),
+    ...((reports.length < manifest.rows.length || options.case !== undefined) && { filtered: true }),
     reports,
     summaries: summarize(reports),
     warnings: manifest.warnings,

@@ -108,7 +108,7 @@ function syncItems(
 ): Item[] {
   const shared = { repo, rule: "template", file, line };
   const failed = status === "error" || delivery?.state === "failed";
-  const isProposed = delivery?.url && !failed;
+  const isProposed = ["created", "updated", "unchanged", "declined", "held"].includes(delivery?.state ?? "");
   const next = mayPropose && !isProposed ? commandLine("xport", "sync", repo, "--pr") : undefined;
   const isMended = delivery?.state === "written" || delivery?.state === "pushed";
   const declined = delivery?.state === "declined" ? ["its pull request was declined."] : [];

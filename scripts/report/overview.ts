@@ -18,7 +18,20 @@ export function overviewOfErrors(errors: Problem[]): ReportResult {
   return { version: 1, command: "report", sync: null, checks: [], errors, warnings: [] };
 }
 
-export function repoCheckOf(name: string, { root, reports, summaries, warnings }: CheckResult): RepoCheck {
+export function repoCheckOf(
+  name: string,
+  { root, filtered, reports, summaries, warnings }: CheckResult,
+): RepoCheck {
   const status = worst(reports.map(({ severity }) => severity));
-  return { name, status, manifest: true, errors: [], ...(root && { root }), reports, summaries, warnings };
+  return {
+    name,
+    status,
+    manifest: true,
+    errors: [],
+    ...(root && { root }),
+    ...(filtered && { filtered }),
+    reports,
+    summaries,
+    warnings,
+  };
 }

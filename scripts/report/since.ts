@@ -1,19 +1,32 @@
 import type { Mark, ReportResult } from "../../schema/results.ts";
 import { type Item, itemsOf } from "./items.ts";
+import { UNNAMED } from "./overview.ts";
 
 /** What has come and gone since an earlier result. What could not be seen this time is not resolved. */
 export function changesSince(earlier: ReportResult, now: ReportResult): { new: Mark[]; resolved: Mark[] } {
-  const [before, after] = [failing(earlier), failing(now)];
-  const synced = new Set(now.sync?.repos.filter(({ status }) => status !== "error").map(({ name }) => name));
+  const [before, after] = [failing(namedLike(now, earlier)), failing(now)];
+  const compared = now.sync?.command === earlier.sync?.command ? (now.sync?.repos ?? []) : [];
+  const synced = new Set(compared.filter(({ status }) => status !== "error").map(({ name }) => name));
   const checked = new Set(
-    now.checks.filter(({ errors, manifest }) => manifest && errors.length === 0).map(({ name }) => name),
+    now.checks
+      .filter(({ errors, manifest, filtered }) => manifest && !filtered && errors.length === 0)
+      .map(({ name }) => name),
   );
-  const wasSeen = ({ repo, rule }: Item): boolean =>
-    rule === "run" || (rule === "template" ? synced : checked).has(repo);
+  const judged = new Set(itemsOf(now).map(({ key }) => key));
+  const wasSeen = ({ key, repo, rule }: Item): boolean =>
+    rule === "run" || (rule === "template" ? synced.has(repo) : checked.has(repo) || judged.has(key));
   return {
     new: missingFrom(before, after).map(markOf),
     resolved: missingFrom(after, before).filter(wasSeen).map(markOf),
   };
+}
+
+/** One check against one is the same repository, though only CI gives it a name. */
+function namedLike(now: ReportResult, earlier: ReportResult): ReportResult {
+  const [ours, theirs] = [now.checks[0], earlier.checks[0]];
+  const isPair =
+    now.checks.length === 1 && earlier.checks.length === 1 && [ours!.name, theirs!.name].includes(UNNAMED);
+  return isPair ? { ...earlier, checks: [{ ...theirs!, name: ours!.name }] } : earlier;
 }
 
 function failing(result: ReportResult): Item[] {
