@@ -1,5 +1,5 @@
 // The results of the commands whose JSON is printed but never read back, and so has types and no schema.
-import type { ChangeReport, Commit, Delivery, RowReport } from "./results.ts";
+import type { ChangeReport, Commit, Delivery, Finding, RowReport } from "./results.ts";
 
 /** What decides one path in one repository. */
 export interface Explanation {
@@ -24,7 +24,7 @@ export interface UpdateReport {
   area: string;
   id: string;
   /** `held` and `conflict` need a person. A held pin may still have moved as far as its policy allows. */
-  state: "updated" | "planned" | "unchanged" | "held" | "conflict" | "error";
+  state: "updated" | "planned" | "unchanged" | "held" | "conflict" | "blocked" | "error";
   /** A tag or a commit; null where the row did not move. */
   from: string | null;
   to: string | null;
@@ -35,6 +35,8 @@ export interface UpdateReport {
   commits?: Commit[];
   /** The conflicting regions, with their markers. */
   conflict?: string;
+  /** What the guard found that the changes would add. */
+  findings?: Finding[];
   next?: string;
   delivery?: Delivery;
 }

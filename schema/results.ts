@@ -136,6 +136,24 @@ export const FleetCheckResult = Type.Object({
   warnings: list(string),
 });
 
+const Finding = Type.Object({
+  rule: string,
+  severity: oneOf(["error", "warning"]),
+  file: string,
+  line: count,
+  message: string,
+  fix: string,
+  hash: string,
+});
+
+export const GuardResult = Type.Object({
+  version: Type.Literal(1),
+  command: Type.Literal("guard"),
+  strict: Type.Boolean({ description: "Whether warnings fail the run." }),
+  scanned: count,
+  findings: list(Finding),
+});
+
 const Cause = oneOf(["stale", "edited", "unknown"]);
 
 const ChangeReport = Type.Object({
@@ -157,6 +175,7 @@ const Delivery = Type.Object({
     "declined",
     "skipped",
     "held",
+    "blocked",
     "deferred",
     "planned",
     "failed",
@@ -173,6 +192,7 @@ const RepoReport = Type.Object({
   warnings: list(string),
   changes: list(ChangeReport),
   delivery: Optional(Delivery),
+  findings: Optional(list(Finding, "What the guard found that the changes would add.")),
   exempt: Optional(list(string, "Those of `files` that are not managed in this repository.")),
   file: Optional(Type.String({ description: "The fleet file, from the top of its repository." })),
   line: Optional(count),
@@ -200,6 +220,7 @@ export const ReportResult = Type.Object({
   command: Type.Literal("report"),
   sync: nullable(SyncResult),
   checks: list(RepoCheck),
+  guard: Optional(GuardResult),
   errors: list(Problem, "Such as a missing shard."),
   warnings: list(string),
   since: Optional(Type.Object({ new: list(Mark), resolved: list(Mark) })),
@@ -216,7 +237,7 @@ export const ReportResult = Type.Object({
 export const FailedResult = Type.Object({ errors: list(Problem) });
 
 export const SavedResult = Type.Union(
-  [CheckResult, FleetCheckResult, SyncResult, ReportResult, FailedResult],
+  [CheckResult, FleetCheckResult, SyncResult, GuardResult, ReportResult, FailedResult],
   {
     $schema: "http://json-schema.org/draft-07/schema#",
     description: "A result that xport printed as JSON.",
@@ -238,6 +259,8 @@ export type RepoCheck = Static<typeof RepoCheck>;
 export type FleetCheckResult = Static<typeof FleetCheckResult>;
 export type ReportResult = Static<typeof ReportResult>;
 export type SavedResult = Static<typeof SavedResult>;
+export type Finding = Static<typeof Finding>;
+export type GuardResult = Static<typeof GuardResult>;
 export type Mark = Static<typeof Mark>;
 export type ChangeReport = Static<typeof ChangeReport>;
 export type Cause = Static<typeof Cause>;

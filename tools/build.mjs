@@ -26,6 +26,7 @@ const { outputFiles, metafile } = await build({
   // Bundled CommonJS libraries still call require() for Node's own modules.
   banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
   define: { STARTER_FILES: JSON.stringify(starterFiles()) },
+  alias: { "@secretlint/profiler": "./tools/no-profiler.mjs" },
   metafile: true,
   write: false,
   logLevel: "warning",

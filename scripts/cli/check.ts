@@ -52,7 +52,7 @@ export function addCheck(program: Command): void {
 async function run(flags: Flags): Promise<void> {
   if (flags.fleet !== undefined) {
     const { checkFleet } = await import("../check/check-fleet.ts");
-    return finish(await checkFleet({ ...fleetOptions([], flags), strict: flags.strict }), flags);
+    return finish(await checkFleet(fleetOptions([], flags)), flags);
   }
   if (flags.group || flags.shard || flags.jobs)
     throw new XportError("--group, --shard and --jobs are about a fleet. Add --fleet, or drop them.");

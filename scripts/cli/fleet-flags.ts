@@ -29,6 +29,7 @@ export function withFleetFlags(command: Command, jobs: number): Command {
     .option("--all", "every repository (the default)");
   return withSelectionFlags(command, jobs)
     .option("--diff", "show each change")
+    .option("--strict", "let the guard's warnings stop a delivery too")
     .option("--dry-run", "say what would be delivered, and write nothing")
     .option("--limit <n>", "open at most this many new pull requests", wholeNumber(0))
     .option("--force", "overwrite a person's work on the branch, and propose again what was declined");
@@ -40,9 +41,21 @@ export function fleetOptions(
 ): FleetSource & Selection & Pace & DeliveryOptions {
   if (flags.all && repos.length > 0)
     throw new XportError("--all means every repository. Drop it, or the names.");
-  const { fleet, group: groups, shard, jobs, dryRun, limit, force } = flags;
+  const { fleet, group: groups, shard, jobs, dryRun, limit, force, strict } = flags;
   const diff = flags.diff || flags.format === "html";
-  return { fleet, repos, groups, shard, jobs, diff, dryRun, limit, force, progress: progressFor(flags) };
+  return {
+    fleet,
+    repos,
+    groups,
+    shard,
+    jobs,
+    diff,
+    dryRun,
+    limit,
+    force,
+    strict,
+    progress: progressFor(flags),
+  };
 }
 
 function parseShard(value: string): Shard {

@@ -6,6 +6,7 @@ import { suggest } from "../system/words.ts";
 import { addCheck } from "./check.ts";
 import { addDiff } from "./diff.ts";
 import { addEach } from "./each.ts";
+import { addGuard } from "./guard.ts";
 import { addInit } from "./init.ts";
 import { addLift } from "./lift.ts";
 import { printFailure } from "./output.ts";
@@ -22,6 +23,7 @@ const COMMANDS: ((program: Command, args: string[]) => void)[] = [
   addLift,
   addEach,
   addReport,
+  addGuard,
   addInit,
   addSchema,
 ];

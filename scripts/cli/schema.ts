@@ -5,6 +5,7 @@ import { examples } from "./flags.ts";
 const SCHEMAS = {
   manifest: async () => (await import("../../schema/manifest.ts")).ManifestFile,
   fleet: async () => (await import("../../schema/fleet.ts")).FleetFile,
+  guard: async () => (await import("../../schema/guard.ts")).GuardFile,
   result: async () => (await import("../../schema/results.ts")).SavedResult,
 };
 

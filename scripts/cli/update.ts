@@ -28,6 +28,7 @@ export function addUpdate(program: Command): void {
     .option("--pr", "deliver a pull request a row, and leave the checkout alone")
     .option("--limit <n>", "with --pr: open at most this many", wholeNumber(0))
     .option("--force", "with --pr: overwrite a person's work on a branch")
+    .option("--strict", "let the guard's warnings stop an update too")
     .option("--dry-run", "say what would change, and write nothing")
     .option("--diff", "show each change")
     .option("--json", "print the result as JSON")

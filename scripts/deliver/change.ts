@@ -1,7 +1,6 @@
 import type { Cause, ChangeReport, Delivery } from "../../schema/results.ts";
 import type { Snapshot } from "../fleet/snapshot.ts";
 import { type Entry, MODE } from "../git/objects.ts";
-import { unifiedDiff } from "../report/diff.ts";
 import { digest } from "../system/cache.ts";
 import { compareText } from "../system/collections.ts";
 
@@ -78,11 +77,29 @@ export async function reportChange(
   withDiff?: boolean,
 ): Promise<ChangeReport> {
   const { path, action, cause, notes, before, after } = change;
-  const old = withDiff &&
-    before && {
-      mode: before.mode,
-      bytes: before.mode === MODE.submodule ? Buffer.from(before.oid) : await snapshot.read(path),
-    };
-  const diff = withDiff && { diff: unifiedDiff(path, old || undefined, after) };
+  const diff = withDiff && {
+    diff: await diffOf(path, before && (await contentOf(path, before, snapshot)), after),
+  };
   return { path, action, ...(cause && { cause }), ...(notes?.length && { notes }), ...diff };
+}
+
+/** A diff that is safe to show: without the secrets that either side holds. */
+export async function diffOf(
+  path: string,
+  before: Content | undefined,
+  after: Content | undefined,
+): Promise<string> {
+  const [{ unifiedDiff }, { hideInDiff }] = await Promise.all([
+    import("../report/diff.ts"),
+    import("../guard/secrets/hide.ts"),
+  ]);
+  return hideInDiff(
+    unifiedDiff(path, before, after),
+    path,
+    [before, after].flatMap((side) => side?.bytes ?? []),
+  );
+}
+
+async function contentOf(path: string, { mode, oid }: Entry, snapshot: Snapshot): Promise<Content> {
+  return { mode, bytes: mode === MODE.submodule ? Buffer.from(oid) : await snapshot.read(path) };
 }

@@ -2,19 +2,23 @@ import type { RepoReport } from "../../schema/results.ts";
 import type { Member } from "../fleet/member.ts";
 import type { Snapshot } from "../fleet/snapshot.ts";
 import type { Visitor } from "../fleet/visitor.ts";
-import { describeProblem, problemsOf } from "../system/error.ts";
+import { describeProblem, problemsOf, XportError } from "../system/error.ts";
 import { type Delivered, reportChange, together } from "./change.ts";
+import { Checkpoint } from "./checkpoint.ts";
 import type { DeliveryOptions, Parcel } from "./parcel.ts";
 import { RemoteDelivery } from "./remote-delivery.ts";
 import { deliverToWorkTree } from "./work-tree.ts";
 
 type Plan = (snapshot: Snapshot) => Promise<Parcel>;
 
+class Blocked extends XportError {}
+
 /** Takes each member from its snapshot, through a plan, to its delivery and its report. */
 export class Courier {
   private constructor(
     private readonly visitor: Visitor,
     private readonly remotes: RemoteDelivery,
+    private readonly checkpoint: Checkpoint | undefined,
     private readonly options: DeliveryOptions,
   ) {}
 
@@ -29,7 +33,8 @@ export class Courier {
       // A member without a remote fails by itself, later.
       if (await visitor.urlOf(member).catch(() => undefined)) await visitor.hosting(member);
     }
-    return new Courier(visitor, new RemoteDelivery(visitor, dir, options), options);
+    const checkpoint = options.deliver && (await Checkpoint.at(dir, options.strict));
+    return new Courier(visitor, new RemoteDelivery(visitor, dir, options), checkpoint, options);
   }
 
   /** Never rejects: a failure is that repository's alone. `plan` is called again where the remote moves meanwhile. */
@@ -53,6 +58,9 @@ export class Courier {
         changes,
         warnings: parcel.warnings,
       });
+      const { findings = [], refusal } = (await this.checkpoint?.inspect(parcel.changes, snapshot)) ?? {};
+      if (findings.length > 0) report.findings = findings;
+      if (refusal) throw new Blocked(refusal);
       return parcel;
     };
     try {
@@ -68,7 +76,8 @@ export class Courier {
         ...skipped,
       };
     } catch (error) {
-      if (report.status !== "error") report.delivery = { state: "failed", branch: null, url: null };
+      if (report.status !== "error")
+        report.delivery = { state: error instanceof Blocked ? "blocked" : "failed", branch: null, url: null };
       return { ...report, messages: problemsOf(error).map(describeProblem) };
     }
   }

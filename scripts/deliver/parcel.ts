@@ -6,6 +6,8 @@ export interface DeliveryOptions {
   deliver?: "fix" | "pr" | "push";
   /** Says what would be delivered, and writes nothing. */
   dryRun?: boolean;
+  /** The guard's warnings stop a delivery too. */
+  strict?: boolean;
   /** Gives each change a diff. */
   diff?: boolean;
   /** Overwrites a person's work on the branch, and proposes again what a person declined. */

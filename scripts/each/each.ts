@@ -16,6 +16,7 @@ import { type Selection, selectMembers, WHOLE } from "../fleet/selection.ts";
 import { Visitor } from "../fleet/visitor.ts";
 import type { Text } from "../forge/forge.ts";
 import { withoutOuterRepository } from "../git/git.ts";
+import { hideInText } from "../guard/secrets/hide.ts";
 import { code, fenced, table } from "../report/markdown-text.ts";
 import { tally } from "../report/outcome.ts";
 import { digest } from "../system/cache.ts";
@@ -107,7 +108,7 @@ class Run {
     const log = join(this.logs, `${encodeURIComponent(this.member.name)}.log`);
     const env = { ...withoutOuterRepository(process.env), XPORT_REPO: this.member.name, PWD: cwd };
     const { output, failure } = await runLogged({ argv, cwd, env, timeoutMs: timeoutSeconds * 1000 }, log);
-    this.record = { log, output };
+    this.record = { log, output: await hideInText(output) };
     if (failure) throw new XportError(failure);
     return changesMade(git, remote.tracked);
   }

@@ -54,6 +54,21 @@ export async function diffTrees(
   ])[0]!;
 }
 
+/** What is staged against HEAD; before the first commit, all of it. */
+export async function diffIndex(git: Git, env: NodeJS.ProcessEnv): Promise<Difference[]> {
+  const args = [
+    "diff",
+    "--cached",
+    "--raw",
+    "-z",
+    "--no-abbrev",
+    "--no-renames",
+    "--no-relative",
+    "--no-ext-diff",
+  ];
+  return parseDifferences(["", ...(await git.fields(args, { env }))])[0]!;
+}
+
 /** Any field that is no difference starts the next commit's. */
 function parseDifferences(fields: string[]): Difference[][] {
   const diffs: Difference[][] = [];

@@ -1,6 +1,7 @@
 import type { RepoReport, SyncResult, WatchReport } from "../../schema/results.ts";
 import { groupBy, unique } from "../system/collections.ts";
 import { commandLine, plural } from "../system/words.ts";
+import { listFindings } from "./human-guard.ts";
 import { standing } from "./outcome.ts";
 import { describeTally } from "./priority.ts";
 import type { Terminal } from "./terminal.ts";
@@ -56,6 +57,7 @@ function showRepo(repo: RepoReport, out: Terminal): void {
       commandLine("xport", "lift", name, edited.path),
     ]);
   for (const line of output ? output.split("\n") : []) out.detail(["faint", "│ "], line);
+  listFindings(repo.findings, out);
   for (const message of messages) out.detail(message);
   for (const warning of warnings) out.detail(["warning", "warning: "], warning);
   if (status !== "ok") out.gap();

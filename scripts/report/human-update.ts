@@ -2,6 +2,7 @@ import type { DiffResult, InitResult, UpdateReport, UpdateResult } from "../../s
 import type { Status } from "../../schema/results.ts";
 import { groupBy } from "../system/collections.ts";
 import { plural, shortRef } from "../system/words.ts";
+import { listFindings } from "./human-guard.ts";
 import { afterDelivery, worst } from "./outcome.ts";
 import type { Terminal } from "./terminal.ts";
 
@@ -11,6 +12,7 @@ const STATUS: Record<UpdateReport["state"], Status> = {
   planned: "drift",
   held: "drift",
   conflict: "drift",
+  blocked: "drift",
   error: "error",
 };
 
@@ -41,6 +43,7 @@ function showRow(row: UpdateReport, out: Terminal): void {
   }
   if (delivery)
     out.detail([afterDelivery(delivery), delivery.state], ` ${delivery.url ?? delivery.branch ?? ""}`);
+  listFindings(row.findings, out);
   for (const message of row.messages) out.detail(message);
   if (row.conflict) out.diff(row.conflict);
   for (const warning of row.warnings) out.detail(["warning", "warning: "], warning);

@@ -2,6 +2,7 @@ import type { RepoCheck, ReportResult } from "../../schema/results.ts";
 import { describeProblem } from "../system/error.ts";
 import { plural } from "../system/words.ts";
 import { showCheck } from "./human-check.ts";
+import { showGuard } from "./human-guard.ts";
 import { showSync } from "./human-sync.ts";
 import { type Result, tally } from "./outcome.ts";
 import { overviewOf } from "./overview.ts";
@@ -11,14 +12,19 @@ import { Terminal, type View } from "./terminal.ts";
 export function human(result: Result, view: View): string {
   const out = new Terminal(view);
   if (result.command === "check") showCheck(result, out);
+  else if (result.command === "guard") showGuard(result, out);
   else if (result.command === "check-fleet" || result.command === "report")
     showOverview(overviewOf(result), out);
   else showSync(result, out);
   return out.toString();
 }
 
-function showOverview({ sync, checks, errors, warnings, since, issue }: ReportResult, out: Terminal): void {
+function showOverview(
+  { sync, guard, checks, errors, warnings, since, issue }: ReportResult,
+  out: Terminal,
+): void {
   if (sync) showSync(sync, out);
+  if (guard) showGuard(guard, out);
   for (const check of checks) showMember(check, out);
   out.gap();
   if (checks.length > 1 && !out.view.quiet)

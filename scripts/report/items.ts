@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import type {
   ChangeReport,
+  Finding,
   Problem,
   RepoCheck,
   RepoReport,
@@ -8,6 +9,7 @@ import type {
   RowReport,
   Status,
 } from "../../schema/results.ts";
+import { groupBy } from "../system/collections.ts";
 import { commandLine } from "../system/words.ts";
 
 export type Level = Status | "warning";
@@ -18,7 +20,7 @@ export interface Item {
   key: string;
   repo: string;
   name: string;
-  /** A row's kind, `template`, `manifest` or `run`. */
+  /** A row's kind, a guard's rule, `template`, `manifest` or `run`. */
   rule: string;
   level: Level;
   messages: string[];
@@ -40,7 +42,15 @@ const CAUSES = {
 };
 
 /** All that a result judged, what is fine too, in the result's order. */
-export function itemsOf({ sync, checks, errors, warnings, since, pull_requests }: ReportResult): Item[] {
+export function itemsOf({
+  sync,
+  guard,
+  checks,
+  errors,
+  warnings,
+  since,
+  pull_requests,
+}: ReportResult): Item[] {
   const proposed = new Set(pull_requests?.map(({ repo }) => repo));
   const items = [
     ...errors.map((problem) => aboutFile("", "run", "error", problem)),
@@ -50,6 +60,7 @@ export function itemsOf({ sync, checks, errors, warnings, since, pull_requests }
     ...(sync?.repos.flatMap((repo) => syncItems(repo, sync.command === "sync" && !proposed.has(repo.name))) ??
       []),
     ...checks.flatMap(checkItems),
+    ...findingItems(guard?.findings ?? [], guard?.strict),
   ];
   const fresh = new Set(since?.new.map(({ key }) => key));
   return items.map((item) => (fresh.has(item.key) ? { ...item, isNew: true } : item));
@@ -103,12 +114,14 @@ function checkItems({ name: repo, root = ".", manifest, errors, warnings, report
 }
 
 function syncItems(
-  { name: repo, status, changes, messages, warnings, delivery, file, line }: RepoReport,
+  { name: repo, status, changes, messages, warnings, delivery, findings = [], file, line }: RepoReport,
   mayPropose: boolean,
 ): Item[] {
   const shared = { repo, rule: "template", file, line };
   const failed = status === "error" || delivery?.state === "failed";
-  const isProposed = ["created", "updated", "unchanged", "declined", "held"].includes(delivery?.state ?? "");
+  const isProposed = ["created", "updated", "unchanged", "declined", "held", "blocked"].includes(
+    delivery?.state ?? "",
+  );
   const next = mayPropose && !isProposed ? commandLine("xport", "sync", repo, "--pr") : undefined;
   const isMended = delivery?.state === "written" || delivery?.state === "pushed";
   const declined = delivery?.state === "declined" ? ["its pull request was declined."] : [];
@@ -120,8 +133,12 @@ function syncItems(
       ? { level: "ok", messages: [] }
       : { level: "drift", messages: [...describeChange(change), ...declined], next }),
   }));
-  const isHeld = delivery?.state === "held";
-  const said = [...(failed || isHeld ? messages : []), ...warnings.map((warning) => `warning: ${warning}`)];
+  const isHeld = delivery?.state === "held" || delivery?.state === "blocked";
+  const said = [
+    ...(failed || isHeld ? messages : []),
+    ...findings.map((one) => `${one.file}:${one.line}: ${one.message} (${one.rule})`),
+    ...warnings.map((warning) => `warning: ${warning}`),
+  ];
   const level = failed ? "error" : isHeld ? "drift" : warnings.length > 0 ? "warning" : "ok";
   const whole: Item = {
     ...shared,
@@ -136,6 +153,26 @@ function syncItems(
 function describeChange({ action, cause = "unknown", notes = [] }: ChangeReport): string[] {
   const state = action === "add" ? "is missing" : action === "delete" ? "is to be deleted" : CAUSES[cause];
   return action === "update" && cause === "stale" && notes.length > 0 ? notes : [`it ${state}.`, ...notes];
+}
+
+/** Findings on equal lines of one file are told apart by their order. */
+function findingItems(findings: Finding[], strict = false): Item[] {
+  const twins = groupBy(findings, ({ rule, file, hash }) => keyOf(rule, file, hash));
+  return findings.map((finding) => {
+    const { rule, severity, file, line, message, fix, hash } = finding;
+    const key = keyOf(rule, file, hash, String(twins.get(keyOf(rule, file, hash))!.indexOf(finding)));
+    const level = severity === "error" ? "error" : strict ? "drift" : "warning";
+    return {
+      key,
+      repo: "",
+      name: `${file}:${line}`,
+      rule,
+      level,
+      messages: [`${message} (${rule})`, `fix: ${fix}`],
+      file,
+      line,
+    };
+  });
 }
 
 function aboutFile(repo: string, rule: string, level: Level, { message, file, line }: Problem): Item {

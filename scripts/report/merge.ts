@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import type { Problem, ReportResult, SavedResult, SyncResult } from "../../schema/results.ts";
+import type { GuardResult, Problem, ReportResult, SavedResult, SyncResult } from "../../schema/results.ts";
 import { compareText, groupBy, unique } from "../system/collections.ts";
 import { listed } from "../system/words.ts";
 import { tally } from "./outcome.ts";
@@ -35,6 +35,7 @@ export function mergeResults(saved: Saved[]): ReportResult {
     version: 1,
     command: "report",
     sync,
+    ...mergeGuards(parts.flatMap(({ guard }) => guard ?? [])),
     checks: checks.toSorted(byName),
     errors: [
       ...parts.flatMap(({ errors }) => errors),
@@ -73,6 +74,19 @@ function mergeSyncs(syncs: SyncResult[]): SyncResult | null {
     repos,
     summary: tally(repos.map(({ status }) => status)),
     warnings: unique(syncs.flatMap(({ warnings }) => warnings)),
+  };
+}
+
+function mergeGuards(guards: GuardResult[]): { guard?: GuardResult } {
+  if (guards.length === 0) return {};
+  const scanned = guards.reduce((sum, guard) => sum + guard.scanned, 0);
+  return {
+    guard: {
+      ...guards[0]!,
+      strict: guards.some(({ strict }) => strict),
+      scanned,
+      findings: guards.flatMap(({ findings }) => findings),
+    },
   };
 }
 

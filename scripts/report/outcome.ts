@@ -2,6 +2,7 @@ import type {
   CheckResult,
   Delivery,
   FleetCheckResult,
+  GuardResult,
   RepoReport,
   ReportResult,
   Status,
@@ -9,7 +10,7 @@ import type {
   Tally,
 } from "../../schema/results.ts";
 
-export type Result = CheckResult | FleetCheckResult | SyncResult | ReportResult;
+export type Result = CheckResult | FleetCheckResult | SyncResult | GuardResult | ReportResult;
 
 const AFTER_DELIVERY: Record<Delivery["state"], Status> = {
   written: "ok",
@@ -21,6 +22,7 @@ const AFTER_DELIVERY: Record<Delivery["state"], Status> = {
   declined: "ok",
   skipped: "ok",
   held: "drift",
+  blocked: "drift",
   deferred: "drift",
   planned: "drift",
   failed: "error",
@@ -48,11 +50,16 @@ export function standing({ status, delivery }: RepoReport): Status {
 export function outcome(result: Result): Status {
   if (result.command === "check") return worst(result.reports.map(({ severity }) => severity));
   if (result.command === "check-fleet") return worst(result.repos.map(({ status }) => status));
+  if (result.command === "guard")
+    return result.findings.some(({ severity }) => severity === "error" || result.strict) ? "drift" : "ok";
   if (result.command !== "report") return worst(result.repos.map(standing));
-  const { errors, sync, checks } = result;
+  const { errors, sync, guard, checks } = result;
   return errors.length > 0
     ? "error"
-    : worst([...(sync ? [outcome(sync)] : []), ...checks.map(({ status }) => status)]);
+    : worst([
+        ...[sync, guard].flatMap((part) => (part ? outcome(part) : [])),
+        ...checks.map(({ status }) => status),
+      ]);
 }
 
 /** The command's exit code for a result: 0 in step, 1 error, 2 drift. */

@@ -8,6 +8,7 @@ export const UNNAMED = "this repository";
 export function overviewOf(result: Result): ReportResult {
   if (result.command === "report") return result;
   const empty = overviewOfErrors([]);
+  if (result.command === "guard") return { ...empty, guard: result };
   if (result.command === "check") return { ...empty, checks: [repoCheckOf(result.repo ?? UNNAMED, result)] };
   return result.command === "check-fleet"
     ? { ...empty, checks: result.repos, warnings: result.warnings }

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import type { LiftResult } from "../../schema/command-results.ts";
 import type { FleetSource } from "../config/fleet.ts";
-import { changeOf, type Content } from "../deliver/change.ts";
+import { changeOf, type Content, diffOf } from "../deliver/change.ts";
 import { writeChanges } from "../deliver/work-tree.ts";
 import { loadFleet } from "../fleet/fleet.ts";
 import { Forges } from "../fleet/forges.ts";
@@ -10,7 +10,6 @@ import type { Snapshot } from "../fleet/snapshot.ts";
 import { Visitor } from "../fleet/visitor.ts";
 import { mergeThreeWays } from "../git/merge-file.ts";
 import { isFolder, MODE } from "../git/objects.ts";
-import { unifiedDiff } from "../report/diff.ts";
 import { XportError } from "../system/error.ts";
 import { cleanPath } from "../system/paths.ts";
 import { suggest } from "../system/words.ts";
@@ -108,7 +107,7 @@ async function deliver(
 ): Promise<Pick<LiftResult, "file" | "state" | "diff">> {
   const { layer, source, version } = file;
   const name = posix.join(layer.dir, source);
-  const diff = merged ? unifiedDiff(name, version, merged) : "";
+  const diff = merged ? await diffOf(name, version, merged) : "";
   if (merged && !merged.clean) return { file: name, state: "conflict", diff };
   if (!diff) return { file: name, state: "unchanged", diff };
   const [failure] = dryRun

@@ -5,6 +5,7 @@ import {
   CheckResult,
   FailedResult,
   FleetCheckResult,
+  GuardResult,
   ReportResult,
   type SavedResult,
   SyncResult,
@@ -21,6 +22,7 @@ const SCHEMAS = new Map<unknown, TSchema>([
   ["check-fleet", FleetCheckResult],
   ["sync", SyncResult],
   ["each", SyncResult],
+  ["guard", GuardResult],
   ["report", ReportResult],
 ]);
 

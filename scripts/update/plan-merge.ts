@@ -2,6 +2,7 @@ import type { RowOf } from "../../schema/manifest.ts";
 import type { Change } from "../deliver/change.ts";
 import { uncommittedAmong } from "../deliver/work-tree.ts";
 import type { PathAt } from "../git/objects.ts";
+import { hideInText } from "../guard/secrets/hide.ts";
 import { XportError } from "../system/error.ts";
 import { listed } from "../system/words.ts";
 import type { Upstream } from "../upstream/upstream.ts";
@@ -29,7 +30,7 @@ export async function planMerge(
   );
   plan.report.warnings.push(...warnings);
   if (conflicts.length > 0) {
-    plan.report.conflict = changes.map(conflictsIn).join("");
+    plan.report.conflict = await hideInText(changes.map(conflictsIn).join(""));
     const markers = workspace.project.xportCommand(
       "update",
       plan.placed.name,

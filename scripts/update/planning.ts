@@ -2,6 +2,7 @@ import type { RowOf } from "../../schema/manifest.ts";
 import { rowNamed } from "../check/select-rows.ts";
 import type { Manifest, PlacedRow } from "../config/manifest.ts";
 import { type Change, reportChange } from "../deliver/change.ts";
+import { Checkpoint } from "../deliver/checkpoint.ts";
 import { messageOf, XportError } from "../system/error.ts";
 import { checkoutOf } from "./apply.ts";
 import { type UpstreamPlan, UpstreamPlanner } from "./plan-upstream.ts";
@@ -35,7 +36,7 @@ export function submoduleOf({ row }: Updatable, { upstreams }: Manifest): string
 export async function planRows(
   names: string[],
   workspace: Workspace,
-  choices: TimedChoices & { diff?: boolean },
+  choices: TimedChoices & { diff?: boolean; strict?: boolean },
 ): Promise<Planned> {
   const { manifest } = workspace.project;
   const asked = rowsToUpdate(manifest, names);
@@ -51,6 +52,14 @@ export async function planRows(
       )?.obstacle(plan.target, (await workspace.project.upstream(plan.alias))!));
     if (obstacle) return abandoned(plan, "held", obstacle);
     const changes = await changesOf(plan, workspace);
+    const { findings, refusal } = await (
+      await Checkpoint.at(workspace.tree.dir, choices.strict)
+    ).inspect(changes, workspace.tree);
+    for (const { changes: own, report } of plan.rows) {
+      const found = findings.filter(({ file }) => own.some(({ path }) => path === file));
+      if (found.length > 0) report.findings = found;
+    }
+    if (refusal) return abandoned(plan, "blocked", refusal);
     await recordChanges(plan, changes, workspace, choices.diff);
     return { plan, changes };
   } catch (error) {
@@ -58,7 +67,7 @@ export async function planRows(
   }
 }
 
-export function abandoned(plan: UpstreamPlan, state: "held" | "error", message: string): Planned {
+export function abandoned(plan: UpstreamPlan, state: "held" | "blocked" | "error", message: string): Planned {
   for (const row of plan.rows.filter(({ advances, changes }) => advances || changes.length > 0)) {
     row.giveUp(state, message);
     row.report.changes = [];

@@ -72,7 +72,7 @@ export class RowPlan<R extends Row = Row> {
   }
 
   /** Takes back all that was planned. */
-  giveUp(state: "held" | "error", message: string, next?: string): void {
+  giveUp(state: "held" | "blocked" | "error", message: string, next?: string): void {
     Object.assign(this, { edits: {}, changes: [] });
     Object.assign(this.report, { state, from: null, to: null }, next && { next });
     this.report.messages.push(message);

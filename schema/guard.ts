@@ -1,0 +1,49 @@
+import * as Type from "@sinclair/typebox";
+import { Optional, type Static } from "@sinclair/typebox";
+import { closed, list, text } from "./parts.ts";
+
+const Exemption = closed({
+  reason: text("Why this is safe."),
+  rule: Optional(text("Part of the rule's id; a bare letter is a `path/` rule.")),
+  file: Optional(text("Part of the file's path.")),
+  pattern: Optional(text("Part of the line.")),
+  line: Optional(
+    Type.Integer({
+      minimum: 1,
+      description: "The line's number. Either it or `snippet_hash` matching is enough.",
+    }),
+  ),
+  snippet_hash: Optional(
+    Type.String({
+      pattern: "^[0-9a-fA-F]{12}$",
+      title: "12 hex digits",
+      description: "The finding's `hash`.",
+    }),
+  ),
+});
+
+export const Exemptions = list(Exemption, "Findings that are accepted.");
+
+const Paths = closed({
+  stages: Optional(list(text(), "The folders of build stages.")),
+  roots: Optional(list(text(), "The folders that builds go into.")),
+  modes: Optional(list(text(), "The folders of build modes.")),
+  siblings: Optional(list(text(), "The packages' folder names. Default: the workspace's.")),
+});
+
+export const GuardFile = Type.Object(
+  {
+    $schema: Optional(Type.String({ description: "For editors." })),
+    paths: Optional(Type.Union([Paths, Type.Null()], { description: "Turns the `path/` rules on." })),
+    allow: Optional(Type.Union([Exemptions, Type.Null()])),
+  },
+  {
+    $schema: "http://json-schema.org/draft-07/schema#",
+    description: "Settings of xport guard.",
+    additionalProperties: false,
+  },
+);
+
+export type GuardFile = Static<typeof GuardFile>;
+export type Exemption = Static<typeof Exemption>;
+export type PathWords = Required<Static<typeof Paths>>;

@@ -1,0 +1,87 @@
+import { text } from "node:stream/consumers";
+import { type Command, Option } from "commander";
+import type { RuleInfo } from "../guard/rule.ts";
+import { plainLine } from "../report/plain-text.ts";
+import type { Terminal } from "../report/terminal.ts";
+import { XportError } from "../system/error.ts";
+import { suggest } from "../system/words.ts";
+import { examples } from "./flags.ts";
+import { finish, type OutputFlags, print, withOutputFlags } from "./output.ts";
+
+interface Flags extends OutputFlags {
+  staged?: boolean;
+  strict?: boolean;
+  hook?: boolean;
+  explain?: string | true;
+}
+
+export function addGuard(program: Command): void {
+  const command = program
+    .command("guard")
+    .description("find secrets, injectable workflows and repeated build paths")
+    .argument("[paths...]", "files or folders; default: all tracked files")
+    .option("--staged", "what is staged, instead of the work tree")
+    .option("--strict", "fail on warnings too")
+    .option("--explain [rule]", "say what a rule, or every rule, is for")
+    .addOption(
+      new Option("--hook", "act as an editing agent's PreToolUse hook: exit 2 blocks").conflicts([
+        "staged",
+        "explain",
+      ]),
+    );
+  withOutputFlags(command)
+    .addHelpText(
+      "after",
+      examples(
+        ["xport guard --strict", "the gate"],
+        ["xport guard --staged", "in a pre-commit hook"],
+        ["xport guard --explain workflow/script-injection", "why, and how to mend it"],
+      ),
+    )
+    .action((paths: string[]) => run(paths, command.optsWithGlobals()));
+}
+
+async function run(paths: string[], flags: Flags): Promise<void> {
+  if (flags.hook) return actAsHook(flags);
+  if (flags.explain) return explain(flags.explain, flags);
+  await finish(
+    await (await import("../guard/guard.ts")).guard({ paths, staged: flags.staged, strict: flags.strict }),
+    flags,
+  );
+}
+
+/** A hook that fails must not stop the agent's work. */
+async function actAsHook({ strict }: Flags): Promise<void> {
+  try {
+    const { objectionsTo } = await import("../guard/hook/hook.ts");
+    const objections = await objectionsTo(JSON.parse(await text(process.stdin)), strict);
+    for (const objection of objections)
+      process.stderr.write(`Blocked by xport guard: ${plainLine(objection)}\n`);
+    if (objections.length > 0) process.exitCode = 2;
+  } catch {
+    // The error's own words may quote the input, secret and all.
+    process.stderr.write("xport guard could not judge this use of a tool, and allows it.\n");
+  }
+}
+
+async function explain(wanted: string | true, flags: Flags): Promise<void> {
+  const all = await (await import("../guard/registry.ts")).allRules();
+  const rules = all.filter(({ id }) => wanted === true || id.includes(wanted));
+  if (rules.length === 0)
+    throw new XportError(
+      `there is no rule "${wanted}". ${suggest(
+        String(wanted),
+        all.map(({ id }) => id),
+      )}`,
+    );
+  print({ rules }, showRules, flags);
+}
+
+function showRules({ rules }: { rules: RuleInfo[] }, out: Terminal): void {
+  for (const { id, severity, impact, fix } of rules) {
+    out.heading(severity, id, "");
+    out.detail(impact);
+    out.detail("fix: ", fix);
+    out.gap();
+  }
+}

@@ -1,0 +1,62 @@
+import { lstatSync, readdirSync, readFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { Git } from "../git/git.ts";
+import { readBlobs } from "../git/objects.ts";
+import { diffIndex } from "../git/tree-diff.ts";
+import { unique } from "../system/collections.ts";
+import { XportError } from "../system/error.ts";
+import { escapes } from "../system/paths.ts";
+
+export interface Candidate {
+  path: string;
+  read(): Buffer;
+}
+
+/** Tracked files under the paths, which are from `top`. A path that git does not track is read from the disk. */
+export async function workTreeFiles(top: string, paths: string[]): Promise<Candidate[]> {
+  const git = Git.at(top);
+  const outside = paths.find(escapes);
+  if (outside)
+    throw new XportError(`${outside} lies outside the repository. Run xport guard there, with -C.`);
+  const tracked = (await git?.fields(["ls-files", "-z"])) ?? [];
+  const listed = (paths.length > 0 ? paths : ["."]).flatMap((path) => {
+    const known = tracked.filter(isUnder(path));
+    return known.length > 0 || (git && path === ".") ? known : filesOnDisk(top, path);
+  });
+  const present = unique(listed).filter((path) =>
+    lstatSync(join(top, path), { throwIfNoEntry: false })?.isFile(),
+  );
+  return present.map((path) => ({ path, read: () => readFileSync(join(top, path)) }));
+}
+
+/** What the next commit adds or changes, as it is staged. */
+export async function stagedFiles(top: string, paths: string[]): Promise<Candidate[]> {
+  const git = Git.at(top);
+  if (!git) throw new XportError("--staged needs a git repository. Run it in one.");
+  // In the hook of `git commit --all`, what is to be committed stands in an index of its own.
+  const { GIT_INDEX_FILE: index } = process.env;
+  const gitDir = index && (await git.text(["rev-parse", "--absolute-git-dir"]));
+  const isOurs = gitDir && resolve(top, index, "..") === resolve(gitDir);
+  const changes = await diffIndex(git, isOurs ? { GIT_INDEX_FILE: resolve(top, index) } : {});
+  const staged = changes.filter(
+    ({ path, after }) =>
+      after.mode.startsWith("100") && (paths.length === 0 || paths.some((one) => isUnder(one)(path))),
+  );
+  const blobs = await readBlobs(
+    git,
+    staged.map(({ after }) => after.oid),
+  );
+  return staged.map(({ path }, position) => ({ path, read: () => blobs[position]! }));
+}
+
+function isUnder(folder: string): (path: string) => boolean {
+  return (path) => folder === "." || path === folder || path.startsWith(`${folder}/`);
+}
+
+function filesOnDisk(top: string, path: string): string[] {
+  const stats = lstatSync(join(top, path), { throwIfNoEntry: false });
+  if (!stats) throw new XportError(`${path} does not exist. Correct the path.`);
+  if (!stats.isDirectory()) return [path];
+  const names = readdirSync(join(top, path)).filter((name) => name !== ".git" && name !== "node_modules");
+  return names.flatMap((name) => filesOnDisk(top, path === "." ? name : `${path}/${name}`));
+}

@@ -1,0 +1,59 @@
+import { realpathSync } from "node:fs";
+import { resolve } from "node:path";
+import type { GuardResult } from "../../schema/results.ts";
+import { compareText } from "../system/collections.ts";
+import { relativePath, repositoryTop } from "../system/paths.ts";
+import { stagedFiles, workTreeFiles } from "./files.ts";
+import { UNUSED_EXEMPTION } from "./registry.ts";
+import { exempts, type Found, foundOf, scanFile } from "./scan.ts";
+import { guardSettings, type PlacedExemption } from "./settings.ts";
+
+export interface GuardOptions {
+  /** The working folder. Default: the process's. */
+  cwd?: string;
+  /** Files or folders. Default: all tracked files. */
+  paths?: string[];
+  /** What is staged, instead of the work tree. */
+  staged?: boolean;
+  /** Warnings fail the run too. */
+  strict?: boolean;
+}
+
+export async function guard({
+  cwd = ".",
+  paths = [],
+  staged,
+  strict = false,
+}: GuardOptions = {}): Promise<GuardResult> {
+  const here = realpathSync(cwd);
+  const top = repositoryTop(here) ?? here;
+  const settings = await guardSettings(top);
+  const fromTop = paths.map((path) => relativePath(top, resolve(here, path.replaceAll("\\", "/"))));
+  const files = await (staged ? stagedFiles : workTreeFiles)(top, fromTop);
+  let found: Found[] = [];
+  for (const { path, read } of files) found.push(...(await scanFile(path, read(), settings)));
+  if (settings.paths) found = (await import("./paths/in-code.ts")).acrossFiles(found);
+  const standing = found.filter((one) => !settings.allow.some((exemption) => exempts(exemption, one)));
+  // Only a scan of everything shows that an exemption matches nothing.
+  const isWhole = !staged && fromTop.every((path) => path === ".");
+  const unused = settings.allow.filter(
+    (exemption) => isWhole && !found.some((one) => exempts(exemption, one)),
+  );
+  const findings = [...standing, ...unused.map(asUnused)].map(({ finding }) => finding);
+  return {
+    version: 1,
+    command: "guard",
+    strict,
+    scanned: files.length,
+    findings: findings.toSorted((a, b) => compareText(a.file, b.file) || a.line - b.line),
+  };
+}
+
+function asUnused({ at, reason }: PlacedExemption): Found {
+  return foundOf(
+    UNUSED_EXEMPTION,
+    { line: at.line, message: `the exemption "${reason}" matches nothing.` },
+    at.file,
+    reason,
+  );
+}

@@ -1,0 +1,64 @@
+import { existsSync, readFileSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { decode } from "../../system/encoding.ts";
+import { relativePath, repositoryTop } from "../../system/paths.ts";
+import { ChangeGuard } from "../change-guard.ts";
+import { stops } from "../scan.ts";
+import { guardSettings } from "../settings.ts";
+
+interface Replacement {
+  old_string?: string;
+  new_string?: string;
+  replace_all?: boolean;
+}
+
+/** What an editing agent sends before it uses a tool. */
+export interface ToolUse {
+  tool_name: string;
+  cwd?: string;
+  tool_input: Replacement & { command?: string; file_path?: string; content?: string; edits?: Replacement[] };
+}
+
+/** The reasons to block a tool's use; none allows it. */
+export async function objectionsTo(
+  { tool_name: tool, tool_input: input, cwd = "." }: ToolUse,
+  strict?: boolean,
+): Promise<string[]> {
+  if (tool === "Bash") return commandObjections(input.command ?? "");
+  if (!["Write", "Edit", "MultiEdit"].includes(tool) || !input.file_path) return [];
+  const file = resolve(cwd, input.file_path);
+  const before = existsSync(file) ? readFileSync(file) : undefined;
+  const after =
+    input.content ??
+    (input.edits ?? [input]).reduce(replaced, before ? decode(before).text.replaceAll("\r\n", "\n") : "");
+  const top = repositoryTop(dirname(file)) ?? resolve(cwd);
+  // Broken settings exempt nothing; the gate reports them.
+  const settings = await guardSettings(top).catch(() => ({ allow: [] }));
+  const findings = await new ChangeGuard(settings).added(
+    relativePath(top, file),
+    Buffer.from(after),
+    before && (async () => before),
+  );
+  return findings
+    .filter((finding) => stops(finding, strict))
+    .map(({ file: path, line, rule, message, fix }) => `${path}:${line}: ${message} ${fix} (${rule})`);
+}
+
+async function commandObjections(command: string): Promise<string[]> {
+  const [{ secretsIn }, { leakIn }] = await Promise.all([
+    import("../secrets/tokens.ts"),
+    import("./leaks.ts"),
+  ]);
+  const [secret] = await secretsIn({ path: "command", text: command });
+  const reason = secret
+    ? `the command holds a literal ${secret.kind}. Revoke it, and use a variable instead.`
+    : leakIn(command);
+  return reason ? [reason] : [];
+}
+
+/** An edit whose old text is not found is judged as an addition, since the agent's tool may match more loosely. */
+function replaced(text: string, { old_string = "", new_string = "", replace_all }: Replacement): string {
+  const old = old_string.replaceAll("\r\n", "\n");
+  if (old === "" || !text.includes(old)) return text === "" ? new_string : `${text}\n${new_string}`;
+  return replace_all ? text.split(old).join(new_string) : text.replace(old, () => new_string);
+}

@@ -1,0 +1,74 @@
+import { existsSync, readFileSync } from "node:fs";
+import { join, posix } from "node:path";
+import type { TSchema } from "@sinclair/typebox";
+import { type Exemption, Exemptions, GuardFile } from "../../schema/guard.ts";
+import { type Document, parseDocument } from "../config/document.ts";
+import type { KeyPath } from "../config/parsed.ts";
+import { valueAt } from "../config/pointer.ts";
+import { inFileOrder, schemaProblems } from "../config/validate.ts";
+import { unique } from "../system/collections.ts";
+import { XportError } from "../system/error.ts";
+import { type GuardSettings, OLDER_ALLOWLIST, type PlacedExemption, SETTINGS_FILE } from "./settings.ts";
+
+const DEFAULT_WORDS = {
+  stages: ["Final", "Release", "Stripped", "Compressed", "Optimized", "Synced", "wasm", "downloaded"],
+  roots: ["build", "out"],
+  modes: ["dev", "prod", "shared"],
+};
+
+export async function readGuardSettings(top: string): Promise<GuardSettings> {
+  const [own, older] = [
+    await readValid(top, SETTINGS_FILE, GuardFile),
+    await readValid(top, OLDER_ALLOWLIST, Exemptions),
+  ];
+  const { paths } = (own?.value ?? {}) as GuardFile;
+  const allow = [...exemptionsIn(own, ["allow"]), ...exemptionsIn(older, [])];
+  if (paths === undefined) return { allow };
+  return {
+    allow,
+    paths: { ...DEFAULT_WORDS, ...paths, siblings: paths?.siblings ?? (await workspacePackages(top)) },
+  };
+}
+
+async function read(top: string, file: string): Promise<Document | undefined> {
+  return existsSync(join(top, file)) ? parseDocument(readFileSync(join(top, file)), file) : undefined;
+}
+
+async function readValid(top: string, file: string, schema: TSchema): Promise<Document | undefined> {
+  const document = await read(top, file);
+  if (!document || document.value === null) return undefined;
+  const problems = schemaProblems(schema, document);
+  if (problems.length > 0) throw new XportError(inFileOrder(problems));
+  return document;
+}
+
+function exemptionsIn(document: Document | undefined, at: KeyPath): PlacedExemption[] {
+  const entries = (valueAt(document?.value, at) ?? []) as Exemption[];
+  const boundless = entries.flatMap((entry, index) =>
+    Object.keys(entry).length > 1
+      ? []
+      : document!.problem(
+          [...at, index],
+          "this would exempt everything. Add rule, file, pattern, line or snippet_hash.",
+        ),
+  );
+  if (boundless.length > 0) throw new XportError(boundless);
+  return entries.map((entry, index) => ({ ...entry, at: document!.place([...at, index]) }));
+}
+
+/** The folder names of the packages that pnpm or npm lists. */
+async function workspacePackages(top: string): Promise<string[]> {
+  const [pnpm, npm] = await Promise.all([read(top, "pnpm-workspace.yaml"), read(top, "package.json")]);
+  const lists = [
+    valueAt(pnpm?.value, ["packages"]),
+    valueAt(npm?.value, ["workspaces"]),
+    valueAt(npm?.value, ["workspaces", "packages"]),
+  ];
+  const globs = lists
+    .filter(Array.isArray)
+    .flat()
+    .map((folder) => `${String(folder).replace(/\/$/, "")}/package.json`);
+  const { default: glob } = await import("fast-glob");
+  const manifests = await glob(globs, { cwd: top, ignore: ["**/node_modules"], followSymbolicLinks: false });
+  return unique(manifests.map((file) => posix.basename(posix.dirname(file)))).filter((name) => name !== ".");
+}

@@ -1,0 +1,25 @@
+import type { Rule } from "../rule.ts";
+import { expressionsIn, isOutsiders } from "./expressions.ts";
+import { flowsOf, type Workflow } from "./workflow.ts";
+
+export const scriptInjection: Rule<Workflow> = {
+  id: "workflow/script-injection",
+  severity: "error",
+  impact:
+    "GitHub pastes the text into the script before it runs, so whoever wrote the text runs code with the job's secrets.",
+  fix: 'Pass it through "env", and read the variable in the script.',
+  *find({ steps }) {
+    for (const { script, env } of steps) {
+      const texts = expressionsIn(script.text).map(({ text }) => text);
+      for (const [index, text] of texts.entries()) {
+        const flow = flowsOf(text, env).find(isOutsiders);
+        const nth = texts.slice(0, index).filter((earlier) => earlier === text).length;
+        if (flow)
+          yield {
+            line: script.line(text, nth),
+            message: `${flow.replace("json:", "")} is an outsider's text, and is pasted into a script.`,
+          };
+      }
+    }
+  },
+};

@@ -1,0 +1,52 @@
+import type { Rule } from "../rule.ts";
+import { callsIn, variablesIn } from "../shell.ts";
+import { flowsOf, type Part, shellText, type Step, type Workflow } from "./workflow.ts";
+
+const PRIVILEGED = ["pull_request_target", "workflow_run"];
+const HEAD =
+  /github\.(head_ref|event\.(pull_request\.(head\.(sha|ref|repo\.full_name)|merge_commit_sha)|workflow_run\.(head_(sha|branch|commit\.id|repository\.full_name)|pull_requests\.\*\.head)))|(^|[/\s])pull\/.+\/(head|merge)\b/;
+/** Conditions under which the head is the repository's own. */
+const OWN_CODE =
+  /(head\.repo|head_repository)\.(full_name|id) *==|== *github\.event\.\S*(head\.repo|head_repository)\.(full_name|id)|workflow_run\.event *== *'(push|schedule|release|workflow_dispatch)'|! *github\.event\.\S*\.fork\b|\.fork *== *false/;
+
+export const untrustedCheckout: Rule<Workflow> = {
+  id: "workflow/untrusted-checkout",
+  severity: "error",
+  impact:
+    "These triggers have the repository's secrets and a write token, and any build step then runs a stranger's code with them.",
+  fix: 'Run that code under "pull_request", and pass only data to the privileged workflow.',
+  *find(workflow) {
+    const trigger = workflow.triggers.find((name) => PRIVILEGED.includes(name));
+    for (const step of trigger ? workflow.steps : []) {
+      const place = headCheckout(step);
+      const isGated = [step.part, ...workflow.gatesOf(step.job)].some((gate) =>
+        OWN_CODE.test(gate.at("if").text),
+      );
+      if (place && !isGated)
+        yield { line: place.line(), message: `a ${trigger} workflow checks out the pull request's head.` };
+    }
+  },
+};
+
+function headCheckout(step: Step): Part | undefined {
+  const { part, action, env } = step;
+  if (action === "actions/checkout") {
+    return [part.at("with", "ref"), part.at("with", "repository")].find(({ text }) =>
+      [text, ...flowsOf(text, env)].some((value) => HEAD.test(value)),
+    );
+  }
+  const calls = callsIn(shellText(step));
+  const namesHead = ({ args, node }: (typeof calls)[number]): boolean =>
+    [...args, ...variablesIn(node).flatMap((name) => env.get(name) ?? [])].some((value) => HEAD.test(value));
+  const git = calls.filter(({ name }) => name === "git");
+  const fetchesHead = git.some((call) => call.args.includes("fetch") && namesHead(call));
+  const switches = git.some(
+    (call) =>
+      call.args.some((arg) => /^(checkout|switch|merge|pull|reset)$/.test(arg)) &&
+      (namesHead(call) || fetchesHead),
+  );
+  return switches ||
+    calls.some(({ name, args }) => name === "gh" && args[0] === "pr" && args[1] === "checkout")
+    ? part.at("run")
+    : undefined;
+}
