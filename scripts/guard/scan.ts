@@ -42,7 +42,13 @@ export async function scanFile(path: string, bytes: Buffer, settings: GuardSetti
     }
   }
   const lines = hits.length > 0 ? text.split("\n") : [];
-  return hits.map(([rule, hit]) => foundOf(rule, hit, path, lines[hit.line - 1] ?? ""));
+  // Another rule's message may quote the very text that is a secret.
+  const secrets = hits.flatMap(([{ id }, { subject }]) => (id === "secret/token" ? [subject!] : []));
+  const masked = (hit: Hit): Hit => ({
+    ...hit,
+    message: secrets.reduce((message, secret) => message.replaceAll(secret, "***"), hit.message),
+  });
+  return hits.map(([rule, hit]) => foundOf(rule, masked(hit), path, lines[hit.line - 1] ?? ""));
 }
 
 export function foundOf({ id, severity, fix }: RuleInfo, hit: Hit, file: string, source: string): Found {

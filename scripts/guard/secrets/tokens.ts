@@ -16,8 +16,12 @@ const RULES = preset
   .filter(({ meta }) => !LEFT_OUT.test(meta.id))
   .map((rule) => ({ id: rule.meta.id, rule, options: { enableIDScanRule: true } }));
 
-/** The preset has no shape for the token that xport itself uses on GitLab. */
-const GITLAB_TOKEN = /\bglpat-[\w-]{20,}/g;
+/** The preset has no shape for the token that xport itself uses on GitLab, nor for keys as short as elliptic ones. */
+const OWN_SHAPES = {
+  gitlab: /\bglpat-[\w-]{20,}/g,
+  privatekey:
+    /-----BEGIN (?:EC )?PRIVATE KEY-----(?:\s|\\[rn])+M[CHIE][A-Za-z0-9+/]{60}[\sA-Za-z0-9+/=\\]{0,600}-----END (?:EC )?PRIVATE KEY-----/g,
+};
 const PLACEHOLDER =
   /x{8}|0{12}|\*{4}|\.{3}|example|placeholder|redacted|dummy|fake|your[_-]?(token|key|secret|api)|token[_-]?here|[<{$]/i;
 
@@ -41,17 +45,25 @@ export async function secretsIn({ path, text }: TextFile): Promise<Secret[]> {
       end,
       data,
     })),
-    ...[...text.matchAll(GITLAB_TOKEN)].map(({ 0: token, index }) => ({
-      kind: "gitlab",
-      messageId: "",
-      start: index,
-      end: index + token.length,
-      data: undefined,
-    })),
+    ...Object.entries(OWN_SHAPES).flatMap(([kind, shape]) =>
+      [...text.matchAll(shape)]
+        .filter(({ index }) => !messages.some(({ range: [start] }) => start === index))
+        .map(({ 0: match, index }) => ({
+          kind,
+          messageId: "",
+          start: index,
+          end: index + match.length,
+          data: undefined,
+        })),
+    ),
   ];
   return found.flatMap(({ kind, messageId, start, end, data }) => {
     // Some ranges cover a variable's name rather than its value.
-    const value = kind === "gcp" ? text : String(Object.values(data ?? {}).at(-1) ?? text.slice(start, end));
+    const quoted = Object.values(data ?? {})
+      .map(String)
+      .filter((part) => text.includes(part, start));
+    const value =
+      kind === "gcp" ? text : (quoted.toSorted((a, b) => b.length - a.length)[0] ?? text.slice(start, end));
     const isKey = kind === "privatekey" || kind === "gcp";
     // An account's number and the ids of its users and roles are no secrets.
     const isPublic =

@@ -20,13 +20,22 @@ export const untrustedCheckout: Rule<Workflow> = {
     for (const step of trigger ? workflow.steps : []) {
       const place = headCheckout(step);
       const isGated = [step.part, ...workflow.gatesOf(step.job)].some((gate) =>
-        OWN_CODE.test(gate.at("if").text),
+        admitsOwnCodeOnly(gate.at("if").text),
       );
       if (place && !isGated)
         yield { line: place.line(), message: `a ${trigger} workflow checks out the pull request's head.` };
     }
   },
 };
+
+/** Every alternative must: `own || labelled` admits forks. One about the event's name is for the other triggers. */
+function admitsOwnCodeOnly(condition: string): boolean {
+  const flat = condition.replaceAll(/\([^()]*\)/g, (group) => (OWN_CODE.test(group) ? group : ""));
+  return (
+    OWN_CODE.test(flat) &&
+    flat.split("||").every((alternative) => OWN_CODE.test(alternative) || alternative.includes("event_name"))
+  );
+}
 
 function headCheckout(step: Step): Part | undefined {
   const { part, action, env } = step;
