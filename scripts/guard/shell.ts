@@ -16,20 +16,23 @@ export interface Call {
 
 type Surroundings = Pick<Call, "redirects" | "pipedTo" | "capturedBy">;
 
-const WRAPPERS = new Set([
-  "sudo",
-  "doas",
-  "command",
-  "builtin",
-  "exec",
-  "time",
-  "nohup",
-  "nice",
-  "timeout",
-  "env",
-]);
+const WRAPPER = /^(.*\/)?(sudo|doas|command|builtin|exec|time|nohup|nice|timeout|env)$/;
 const SHELLS = new Set(["sh", "bash", "zsh", "dash", "ksh"]);
 const MOST_NESTED_SCRIPTS = 8;
+
+/** Their first plain argument is a pattern or a program, unless an option gives that. */
+const SEARCHER = /^([ef]?grep|rg|sed|awk|[jy]q)$/;
+/** The programs that print the files they are given, each with its options that take the next word. */
+const READERS: [names: RegExp, valued?: RegExp][] = [
+  [/^[ef]?grep$/, /^(-\w*[ABCmef]|--(include|exclude(-dir)?|regexp))$/],
+  [/^rg$/, /^(-\w*[ABCmefgtT]|--(i?glob|type|regexp|ignore-file))$/],
+  [/^sed$/, /^-\w*[ef]$/],
+  [/^awk$/, /^-[Fvf]$/],
+  [/^[jy]q$/, /^(-[fop]|--indent)$/],
+  [/^(head|tail)$/, /^-[nc]$/],
+  [/^(cut|paste|sort|column|base64|diff)$/, /^-[bcfkowx]$/],
+  [/^(cat|tac|nl|less|more|bat|uniq|rev|strings|xxd|od|hexdump)$/],
+];
 
 /** Every simple command of a script, also inside substitutions, `eval` and `sh -c`. */
 export function callsIn(script: string): Call[] {
@@ -45,6 +48,33 @@ export function variablesIn(node: SyntaxNode): string[] {
     return onlyTests ? [] : [node.parameter];
   }
   return node.type === "CommandExpansion" ? [] : childrenOf(node).flatMap(variablesIn);
+}
+
+/** Whether a call prints what it reads, or most of it. */
+export function printsInput({ name, args }: Call): boolean {
+  if (name === "xargs") return args.every((arg) => /^(-|\d+$|echo$)/.test(arg));
+  if (/^(sed|yq)$/.test(name) && args.some((arg) => /^(-[Enr]*i|--in-?place)/.test(arg))) return false;
+  return name === "tr" || name === "tee" || READERS.some(([names]) => names.test(name));
+}
+
+/** The files that a call is fed with `<`, and those that it is given to print. */
+export function filesRead({ name, args, redirects }: Call): string[] {
+  const fed = redirects.flatMap((redirect) =>
+    redirect.type === "Redirect" && redirect.operator === "<" ? (redirect.target?.value ?? []) : [],
+  );
+  const reader = READERS.find(([names]) => names.test(name));
+  const isValue = (index: number): boolean =>
+    reader?.[1]?.test(args[index - 1] ?? "") ||
+    (/^(cut|paste)$/.test(name) && args[index - 1] === "-d") ||
+    args.slice(Math.max(index - 2, 0), index).some((arg) => /^--arg(json)?$/.test(arg));
+  const plain = args.filter((arg, index) => !arg.startsWith("-") && !isValue(index));
+  return reader ? [...plain.slice(programWords(name, args)), ...fed] : fed;
+}
+
+function programWords(name: string, args: string[]): number {
+  if (name === "yq") return /^(e|ea|eval(-all)?)$/.test(args[0] ?? "") ? 2 : 1;
+  const byOption = name === "jq" ? /^-f$/ : /^(-[a-zA-Z]*[ef]|--regexp(=.*)?)$/;
+  return SEARCHER.test(name) && !args.some((arg) => byOption.test(arg)) ? 1 : 0;
 }
 
 /** The redirection that takes a call's stdout, if any. */
@@ -66,7 +96,7 @@ function callsUnder(node: SyntaxNode, around: Surroundings, depth: number): Call
   if (node.type === "Redirected")
     return callsUnder(
       node.command,
-      { ...around, redirects: [...node.redirects, ...around.redirects] },
+      { ...around, redirects: [...node.redirects.toReversed(), ...around.redirects] },
       depth,
     );
   if (node.type === "CommandExpansion" || node.type === "ProcessSubstitution") {
@@ -117,11 +147,7 @@ function callsOfCommand(node: Command, around: Surroundings, depth: number): Cal
 }
 
 function unwrapped(words: string[]): string[] {
-  if (
-    !WRAPPERS.has(words[0]!.replace(/.*\//, "")) ||
-    (words[0] === "command" && /^-[vV]$/.test(words[1] ?? ""))
-  )
-    return words;
+  if (!WRAPPER.test(words[0]!) || (words[0] === "command" && /^-[vV]$/.test(words[1] ?? ""))) return words;
   const start = words.findIndex(
     (word, index) => index > 0 && !/^(-|\w+=|\d+[smh]?$)/.test(word) && words[index - 1] !== "-u",
   );

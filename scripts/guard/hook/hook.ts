@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
+import type { Finding } from "../../../schema/results.ts";
 import { decode } from "../../system/encoding.ts";
 import { relativePath, repositoryTop } from "../../system/paths.ts";
 import { ChangeGuard } from "../change-guard.ts";
@@ -39,9 +40,24 @@ export async function objectionsTo(
     Buffer.from(after),
     before && (async () => before),
   );
+  const isLocal = findings.some(isEnvFinding) && (await isIgnored(top, file));
   return findings
-    .filter((finding) => stops(finding, strict))
+    .filter((finding) => stops(finding, strict) && !(isLocal && isEnvFinding(finding)))
     .map(({ file: path, line, rule, message, fix }) => `${path}:${line}: ${message} ${fix} (${rule})`);
+}
+
+function isEnvFinding({ rule }: Finding): boolean {
+  return rule === "secret/env-file";
+}
+
+/** An env file that git ignores is where local settings belong. */
+async function isIgnored(top: string, file: string): Promise<boolean> {
+  const { Git } = await import("../../git/git.ts");
+  // check-ignore refuses literal pathspecs.
+  const options = { accept: [0, 1, 128], env: { GIT_LITERAL_PATHSPECS: "0" } };
+  return (
+    (await Git.at(top)?.run(["check-ignore", "--", `./${relativePath(top, file)}`], options))?.code === 0
+  );
 }
 
 async function commandObjections(command: string): Promise<string[]> {

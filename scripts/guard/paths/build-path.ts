@@ -18,18 +18,26 @@ export function isBuildPath(segments: string[], { stages, roots, modes }: PathWo
   return count(stages) >= 2 || (count(stages) === 1 && count(roots) > 0 && count(modes) > 0);
 }
 
-/** The build paths in a script or a comment, each up to its last stage. There a variable may stand for the mode. */
+/** The build paths in a script or a comment, each up to its last stage. There a variable after a root stands for the mode. */
 export function buildPathsIn(text: string, words: PathWords): { written: string; path: string }[] {
-  const spelt = text.match(/(?:\$\{\{[^}\n]*\}\}|\$\([\w.-]+\)|\$\{[^}\n]*\}|[\w$.@*<>/-])+/g) ?? [];
+  const spelt =
+    text
+      .replaceAll(/\w+:\/\/\S+/g, "")
+      .match(/(?:\$\{\{[^}\n]*\}\}|\$\([\w.-]+\)|\$\{[^}\n]*\}|[\w$.@*<>/-])+/g) ?? [];
   return spelt.flatMap((written) => {
     const segments = written
-      .replaceAll(/\$\{\{[^}]*\}\}/g, "$X")
+      .replaceAll(/[\s{}()]/g, "")
       .split("/")
-      .map((segment) => (/[$<]/.test(segment) ? VARIABLE : segment));
+      .map((segment, index, all) =>
+        /[$<]/.test(segment) && words.roots.includes(all[index - 1] ?? "") ? VARIABLE : segment,
+      );
     const path = segments
       .slice(0, segments.findLastIndex((segment) => words.stages.includes(segment)) + 1)
       .filter((segment) => segment !== ".");
-    return isBuildPath(path, { ...words, modes: [...words.modes, VARIABLE] })
+    const hasOpenMode = words.roots.some((root) =>
+      path.some((segment, index) => segment === root && path[index + 1] === VARIABLE),
+    );
+    return isBuildPath(path, hasOpenMode ? { ...words, modes: [VARIABLE] } : words)
       ? [{ written, path: path.join("/") }]
       : [];
   });

@@ -15,6 +15,8 @@ export interface CodeSubject extends Subject {
 }
 
 const PATHS_MODULE = /(^|\/)paths(\.[cm]?[jt]sx?$|\/)/;
+/** A string after one of these is compared, or is the other choice: it does not follow the segment before. */
+const ALTERNATIVE = /^(:|[=!]==?)$/;
 
 export const builtInPlace: Rule<CodeSubject> = {
   id: "path/A",
@@ -90,15 +92,15 @@ export function constructionsIn({ path, text }: Subject): Construction[] {
       open.push({ line, segments: [] });
     else if (type === "Punctuator" && "([{".includes(value)) open.push(null);
     const isAlone = type === "NoSubstitutionTemplate" && !open.at(-1);
-    (isAlone ? done[done.push({ line, segments: [] }) - 1] : open.at(-1))?.segments.push(
-      ...segmentsOf(token),
-    );
+    if (isAlone) done.push({ line, segments: segmentsOf(token) });
+    else if (type !== "StringLiteral" || !ALTERNATIVE.test(previous))
+      open.at(-1)?.segments.push(...segmentsOf(token));
     if (type === "TemplateTail" || (type === "Punctuator" && ")]}".includes(value)))
       done.push(...[open.pop() ?? []].flat());
     line += value.split("\n").length - 1;
     if (value.trim() && !type.endsWith("Comment")) previous = value;
   }
-  return done;
+  return done.filter(({ segments }) => !/^https?:$/.test(segments[0] ?? ""));
 }
 
 function segmentsOf({ type, value }: Token): string[] {

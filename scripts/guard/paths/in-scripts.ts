@@ -22,13 +22,19 @@ export const twiceInWorkflow: Rule<Subject> = {
     const mentionsIn = (part: Part): Mention[] => {
       if (/compute\b.*\bpaths?\b/i.test(part.at("name").text)) return [];
       if (typeof part.value !== "string") return part.children.flatMap(mentionsIn);
-      const lines = part.text.replaceAll(/^\s*#.*/gm, "");
-      return buildPathsIn(lines, file.words).map(({ written, path }, index, all) => ({
-        path,
-        line: part.line(written, all.slice(0, index).filter((one) => one.written === written).length),
-      }));
+      const seen: string[] = [];
+      return part.text.split("\n").flatMap((text) =>
+        buildPathsIn(text, file.words).flatMap(({ written, path }) => {
+          const line = part.line(written, seen.filter((earlier) => earlier.includes(written)).length);
+          seen.push(written);
+          return /^\s*#/.test(text) ? [] : { path, line };
+        }),
+      );
     };
-    return repeats(mentionsIn(await Workflow.read(file)));
+    // The workflow pack reports a file that does not parse.
+    const { children } = await Workflow.read(file).catch(() => ({ children: [] }));
+    // A trigger's filters cannot use a variable.
+    return repeats(children.filter(({ key }) => key !== "on").flatMap(mentionsIn));
   },
 };
 
@@ -42,9 +48,15 @@ export const inWorkflowComment: Rule<Subject> = {
     for (const lexeme of isWorkflow(path) ? new Lexer().lex(text) : []) {
       const at = text.indexOf(lexeme, from);
       if (at >= 0) from = at + lexeme.length;
-      const [found] = lexeme.startsWith("#") ? buildPathsIn(lexeme, words) : [];
-      if (found)
-        yield { line: lineAt(text, at), message: `a comment spells out the build path ${found.path}.` };
+      // A script is one lexeme, with its own comments inside.
+      for (const { 0: comment, index } of lexeme.matchAll(/^ *#.*/gm)) {
+        const [found] = buildPathsIn(comment, words);
+        if (found)
+          yield {
+            line: lineAt(text, at + index),
+            message: `a comment spells out the build path ${found.path}.`,
+          };
+      }
     }
   },
 };
@@ -60,14 +72,12 @@ export const twiceInScript: Rule<Subject> = {
     const stages: Mention[][] = [[]];
     for (const [index, line] of text.split("\n").entries()) {
       if (/dockerfile/i.test(path) && /^\s*FROM\s/i.test(line)) stages.push([]);
-      stages
-        .at(-1)!
-        .push(
-          ...buildPathsIn(line.replace(/(^|\s)#.*/, ""), words).map((found) => ({
-            line: index + 1,
-            path: found.path,
-          })),
-        );
+      stages.at(-1)!.push(
+        ...buildPathsIn(line.replace(/(^|\s)#.*/, ""), words).map((found) => ({
+          line: index + 1,
+          path: found.path,
+        })),
+      );
     }
     return stages.flatMap(repeats);
   },

@@ -1,11 +1,11 @@
 import type { Hit, Rule } from "../rule.ts";
-import { callsIn, variablesIn } from "../shell.ts";
+import { type Call, callsIn, variablesIn } from "../shell.ts";
 import { isOutsiders } from "./expressions.ts";
 import { flowsOf, shellText, type Step, type Workflow } from "./workflow.ts";
 
 const AGENT_ACTION =
   /^(anthropics\/claude-code(-base)?-action|google-github-actions\/run-gemini-cli|google-gemini\/gemini-cli-action|openai\/codex-action|actions\/ai-inference)(\/|$)/;
-const AGENT_PROGRAMS = new Set(["claude", "codex", "gemini", "copilot"]);
+const AGENT_PROGRAMS = new Set(["claude", "codex", "gemini"]);
 const PROMPT_INPUT = /prompt|instructions|args/;
 const SANDBOX_OFF =
   /danger-full-access|--dangerously-|--yolo|--approval-mode[ =]yolo|Bash\(\*\)|"sandbox": *false/;
@@ -28,9 +28,7 @@ export const agentInput: Rule<Workflow> = {
 function* inInputs({ part, env }: Step): Generator<Hit> {
   for (const input of part.at("with").children) {
     const { key, text } = input;
-    const mentioned = [...env]
-      .filter(([name]) => text.split(/\W+/).includes(name))
-      .flatMap(([, flows]) => flows);
+    const mentioned = [...env].filter(([name]) => mentions(text, name)).flatMap(([, flows]) => flows);
     const flow = PROMPT_INPUT.test(key) ? [...flowsOf(text, env), ...mentioned].find(isOutsiders) : undefined;
     if (flow) yield reaches(flow, input.line());
     const isUnsafe =
@@ -42,29 +40,45 @@ function* inInputs({ part, env }: Step): Generator<Hit> {
   }
 }
 
+/** A name in lower case, such as `title`, is a plain word unless it is written as a variable. */
+function mentions(prompt: string, name: string): boolean {
+  return [...prompt.matchAll(/(\$\{?)?(\w+)/g)].some(
+    ([, sign, word]) => word === name && (sign !== undefined || /[A-Z_]/.test(name)),
+  );
+}
+
+/** AWS has a `copilot` too, which takes no prompt. */
+function isAgent({ name, args }: Call): boolean {
+  return AGENT_PROGRAMS.has(name) || (name === "copilot" && args.some((arg) => /^(-p|--prompt)\b/.test(arg)));
+}
+
 function* inCommand(step: Step): Generator<Hit> {
   const calls = callsIn(shellText(step));
-  for (const agent of calls.filter(({ name }) => AGENT_PROGRAMS.has(name))) {
+  for (const agent of calls.filter(isAgent)) {
     const feeding = calls.filter((call) => call === agent || call.pipedTo.includes(agent));
-    const flow = feeding
+    const passed = feeding
       .flatMap(({ node }) => variablesIn(node))
-      .flatMap((name) => step.env.get(name) ?? [])
-      .find(isOutsiders);
-    if (flow) yield reaches(flow, step.script.line(agent.name));
-    if (SANDBOX_OFF.test(agent.args.join(" "))) yield unconfined(step.script.line(agent.name));
+      .flatMap((name) => step.env.get(name) ?? []);
+    const pasted = feeding.flatMap(
+      ({ args }) => args.join(" ").match(/(?<=EXPR:\S*)github(\.[\w*]+)+/g) ?? [],
+    );
+    const flow = [...passed, ...pasted].find(isOutsiders);
+    const line = step.script.line(`${agent.name} `);
+    if (flow) yield reaches(flow, line);
+    if (SANDBOX_OFF.test(agent.args.join(" "))) yield unconfined(line);
   }
 }
 
 function* evaluatedOutput({ part, later }: Step): Generator<Hit> {
   const isOutput = (flow: string): boolean =>
     flow.includes(`steps.${part.at("id").text.toLowerCase()}.outputs.`) &&
-    !/_(file|id|name)$|conclusion$/.test(flow);
+    !/[-_](file|id|name|token)$|conclusion$/.test(flow);
   for (const step of later()) {
     const carriers = [...step.env].filter(([, flows]) => flows.some(isOutput)).map(([name]) => name);
     const evaluates = callsIn(shellText(step)).some((call) => {
       const isRun = [call, ...call.pipedTo].some(
         ({ name, args }) =>
-          name === "eval" || (/^(ba|z)?sh$/.test(name) && (args.length === 0 || args.includes("-c"))),
+          name === "eval" || (/^(ba|z)?sh$/.test(name) && (args.length === 0 || args.at(-2) === "-c")),
       );
       return isRun && variablesIn(call.node).some((name) => carriers.includes(name));
     });

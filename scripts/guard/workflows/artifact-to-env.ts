@@ -1,8 +1,9 @@
 import type { Rule } from "../rule.ts";
-import { type Call, callsIn, stdoutOf, variablesIn } from "../shell.ts";
+import { type Call, callsIn, filesRead, stdoutOf, variablesIn } from "../shell.ts";
 import { shellText, type Step, type Workflow } from "./workflow.ts";
 
-const READERS = new Set(["cat", "head", "tail", "jq", "yq", "sed", "awk", "grep", "cut", "tr", "unzip"]);
+/** The runner's own files, and those that come with a checkout. */
+const NOT_FROM_ARTIFACT = /GITHUB_(EVENT|ACTION)_PATH|^\/(etc|proc|dev)\/|^(\.\/)?(\.\w|package\.json$)/;
 
 export const artifactToEnv: Rule<Workflow> = {
   id: "workflow/artifact-to-env",
@@ -13,9 +14,14 @@ export const artifactToEnv: Rule<Workflow> = {
   *find({ triggers, steps }) {
     const downloads = triggers.includes("workflow_run") ? steps.filter(downloadsArtifact) : [];
     for (const step of new Set(downloads.flatMap((download) => [download, ...download.later()]))) {
-      if (writesFileToEnv(callsIn(shellText(step))))
+      const script = shellText(step);
+      const write = writeOfFile(script);
+      if (write)
         yield {
-          line: step.script.line("GITHUB_ENV"),
+          line: step.script.line(
+            "GITHUB_ENV",
+            script.slice(0, write.node.pos).split("GITHUB_ENV").length - 1,
+          ),
           message: "a downloaded artifact's content is written to GITHUB_ENV.",
         };
     }
@@ -26,8 +32,9 @@ function downloadsArtifact({ action, script }: Step): boolean {
   return action.includes("download-artifact") || /\bgh run download\b|\.downloadArtifact\(/.test(script.text);
 }
 
-function writesFileToEnv(calls: Call[]): boolean {
-  const readers = calls.filter(readsFile);
+function writeOfFile(script: string): Call | undefined {
+  const calls = callsIn(script);
+  const readers = calls.filter((call) => readsArtifact(call) && ![call, ...call.pipedTo].some(givesNumber));
   const fed = new Set(readers.map(({ capturedBy }) => capturedBy));
   const assigned = calls
     .filter((call) => fed.has(call))
@@ -38,21 +45,22 @@ function writesFileToEnv(calls: Call[]): boolean {
     ...assigned,
     ...readers.filter(({ name }) => name === "read").flatMap(({ args }) => args),
   ]);
+  for (const [, checked] of script.matchAll(/\$\{?(\w+)\}?"? +=~ +\^\[[\w.-]+\]\S*\$/g))
+    variables.delete(checked!);
   const carries = (call: Call): boolean =>
     readers.includes(call) || fed.has(call) || variablesIn(call.node).some((name) => variables.has(name));
-  return calls.some((call) => carries(call) && [call, ...call.pipedTo].some(appendsToEnv));
+  return calls.find((call) => carries(call) && [call, ...call.pipedTo].some(appendsToEnv));
 }
 
-/** `$(< file)` is a command with no name. */
-function readsFile({ name, args, redirects }: Call): boolean {
-  const files = args
-    .filter((arg) => !arg.startsWith("-"))
-    .slice(["cat", "head", "tail", "unzip"].includes(name) ? 0 : 1);
+function readsArtifact(call: Call): boolean {
+  const unzips = call.name === "unzip" && call.args.includes("-p");
+  return unzips || filesRead(call).some((file) => !NOT_FROM_ARTIFACT.test(file));
+}
+
+function givesNumber({ name, args }: Call): boolean {
   return (
-    redirects.some(({ operator }) => operator === "<") ||
-    (READERS.has(name) &&
-      !["tr", "cut"].includes(name) &&
-      files.some((file) => !file.includes("GITHUB_EVENT_PATH")))
+    /^(wc|(md5|sha\d+)sum)$/.test(name) ||
+    (name === "tr" && /^-(dc|cd) \[?(0-9|:digit:)\]?$/.test(args.join(" ")))
   );
 }
 
