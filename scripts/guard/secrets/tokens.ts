@@ -57,7 +57,7 @@ export async function secretsIn({ path, text }: TextFile): Promise<Secret[]> {
         })),
     ),
   ];
-  return found.flatMap(({ kind, messageId, start, end, data }) => {
+  const secrets = found.flatMap(({ kind, messageId, start, end, data }) => {
     // Some ranges cover a variable's name rather than its value.
     const quoted = Object.values(data ?? {})
       .map(String)
@@ -76,4 +76,6 @@ export async function secretsIn({ path, text }: TextFile): Promise<Secret[]> {
       value,
     };
   });
+  // Two shapes can match one secret.
+  return [...new Map(secrets.map((secret) => [`${secret.line} ${secret.value}`, secret])).values()];
 }
