@@ -49,6 +49,7 @@ export class Courier {
     };
     const planAndReport = async (snapshot: Snapshot): Promise<Parcel> => {
       Object.assign(report, { status: "error", base: snapshot.branch, changes: [] });
+      delete report.findings;
       const parcel = await plan(snapshot);
       const changes = await Promise.all(
         parcel.changes.map((change) => reportChange(change, snapshot, this.options.diff)),

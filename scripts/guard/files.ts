@@ -1,11 +1,10 @@
-import { lstatSync, readdirSync, readFileSync } from "node:fs";
+import { lstatSync, readdirSync, readFileSync, type Stats } from "node:fs";
 import { join, resolve } from "node:path";
 import { Git } from "../git/git.ts";
 import { readBlobs } from "../git/objects.ts";
 import { diffIndex } from "../git/tree-diff.ts";
 import { unique } from "../system/collections.ts";
 import { XportError } from "../system/error.ts";
-import { escapes } from "../system/paths.ts";
 
 export interface Candidate {
   path: string;
@@ -15,17 +14,12 @@ export interface Candidate {
 /** Tracked files under the paths, which are from `top`. A path that git does not track is read from the disk. */
 export async function workTreeFiles(top: string, paths: string[]): Promise<Candidate[]> {
   const git = Git.at(top);
-  const outside = paths.find(escapes);
-  if (outside)
-    throw new XportError(`${outside} lies outside the repository. Run xport guard there, with -C.`);
   const tracked = (await git?.fields(["ls-files", "-z"])) ?? [];
   const listed = (paths.length > 0 ? paths : ["."]).flatMap((path) => {
     const known = tracked.filter(isUnder(path));
     return known.length > 0 || (git && path === ".") ? known : filesOnDisk(top, path);
   });
-  const present = unique(listed).filter((path) =>
-    lstatSync(join(top, path), { throwIfNoEntry: false })?.isFile(),
-  );
+  const present = unique(listed).filter((path) => statsOf(top, path)?.isFile());
   return present.map((path) => ({ path, read: () => readFileSync(join(top, path)) }));
 }
 
@@ -38,6 +32,8 @@ export async function stagedFiles(top: string, paths: string[]): Promise<Candida
   const gitDir = index && (await git.text(["rev-parse", "--absolute-git-dir"]));
   const isOurs = gitDir && resolve(top, index, "..") === resolve(gitDir);
   const changes = await diffIndex(git, isOurs ? { GIT_INDEX_FILE: resolve(top, index) } : {});
+  const unknown = paths.find((one) => !statsOf(top, one) && !changes.some(({ path }) => isUnder(one)(path)));
+  if (unknown) throw missing(unknown);
   const staged = changes.filter(
     ({ path, after }) =>
       after.mode.startsWith("100") && (paths.length === 0 || paths.some((one) => isUnder(one)(path))),
@@ -54,9 +50,23 @@ function isUnder(folder: string): (path: string) => boolean {
 }
 
 function filesOnDisk(top: string, path: string): string[] {
-  const stats = lstatSync(join(top, path), { throwIfNoEntry: false });
-  if (!stats) throw new XportError(`${path} does not exist. Correct the path.`);
+  const stats = statsOf(top, path);
+  if (!stats) throw missing(path);
   if (!stats.isDirectory()) return [path];
   const names = readdirSync(join(top, path)).filter((name) => name !== ".git" && name !== "node_modules");
   return names.flatMap((name) => filesOnDisk(top, path === "." ? name : `${path}/${name}`));
+}
+
+function statsOf(top: string, path: string): Stats | undefined {
+  try {
+    return lstatSync(join(top, path), { throwIfNoEntry: false });
+  } catch (error) {
+    // A file stands where a tracked folder was.
+    if ((error as NodeJS.ErrnoException).code === "ENOTDIR") return undefined;
+    throw error;
+  }
+}
+
+function missing(path: string): XportError {
+  return new XportError(`${path} does not exist. Correct the path.`);
 }

@@ -8,6 +8,7 @@ import { valueAt } from "../config/pointer.ts";
 import { inFileOrder, schemaProblems } from "../config/validate.ts";
 import { unique } from "../system/collections.ts";
 import { XportError } from "../system/error.ts";
+import { relativePath } from "../system/paths.ts";
 import { type GuardSettings, OLDER_ALLOWLIST, type PlacedExemption, SETTINGS_FILE } from "./settings.ts";
 
 const DEFAULT_WORDS = {
@@ -16,33 +17,33 @@ const DEFAULT_WORDS = {
   modes: ["dev", "prod", "shared"],
 };
 
-export async function readGuardSettings(top: string): Promise<GuardSettings> {
+export async function readGuardSettings(top: string, cwd: string): Promise<GuardSettings> {
   const [own, older] = [
-    await readValid(top, SETTINGS_FILE, GuardFile),
-    await readValid(top, OLDER_ALLOWLIST, Exemptions),
+    await readValid(cwd, join(top, SETTINGS_FILE), GuardFile),
+    await readValid(cwd, join(top, OLDER_ALLOWLIST), Exemptions),
   ];
   const { paths } = (own?.value ?? {}) as GuardFile;
-  const allow = [...exemptionsIn(own, ["allow"]), ...exemptionsIn(older, [])];
+  const allow = [...exemptionsIn(own, ["allow"], SETTINGS_FILE), ...exemptionsIn(older, [], OLDER_ALLOWLIST)];
   if (paths === undefined) return { allow };
   return {
     allow,
-    paths: { ...DEFAULT_WORDS, ...paths, siblings: paths?.siblings ?? (await workspacePackages(top)) },
+    paths: { ...DEFAULT_WORDS, ...paths, siblings: paths?.siblings ?? (await workspacePackages(top, cwd)) },
   };
 }
 
-async function read(top: string, file: string): Promise<Document | undefined> {
-  return existsSync(join(top, file)) ? parseDocument(readFileSync(join(top, file)), file) : undefined;
+async function read(cwd: string, file: string): Promise<Document | undefined> {
+  return existsSync(file) ? parseDocument(readFileSync(file), relativePath(cwd, file)) : undefined;
 }
 
-async function readValid(top: string, file: string, schema: TSchema): Promise<Document | undefined> {
-  const document = await read(top, file);
+async function readValid(cwd: string, file: string, schema: TSchema): Promise<Document | undefined> {
+  const document = await read(cwd, file);
   if (!document || document.value === null) return undefined;
   const problems = schemaProblems(schema, document);
   if (problems.length > 0) throw new XportError(inFileOrder(problems));
   return document;
 }
 
-function exemptionsIn(document: Document | undefined, at: KeyPath): PlacedExemption[] {
+function exemptionsIn(document: Document | undefined, at: KeyPath, file: string): PlacedExemption[] {
   const entries = (valueAt(document?.value, at) ?? []) as Exemption[];
   const boundless = entries.flatMap((entry, index) =>
     Object.keys(entry).length > 1
@@ -53,12 +54,18 @@ function exemptionsIn(document: Document | undefined, at: KeyPath): PlacedExempt
         ),
   );
   if (boundless.length > 0) throw new XportError(boundless);
-  return entries.map((entry, index) => ({ ...entry, at: document!.place([...at, index]) }));
+  return entries.map((entry, index) => ({
+    ...entry,
+    at: { file, line: document!.place([...at, index]).line },
+  }));
 }
 
 /** The folder names of the packages that pnpm or npm lists. */
-async function workspacePackages(top: string): Promise<string[]> {
-  const [pnpm, npm] = await Promise.all([read(top, "pnpm-workspace.yaml"), read(top, "package.json")]);
+async function workspacePackages(top: string, cwd: string): Promise<string[]> {
+  const [pnpm, npm] = await Promise.all([
+    read(cwd, join(top, "pnpm-workspace.yaml")),
+    read(cwd, join(top, "package.json")),
+  ]);
   const lists = [
     valueAt(pnpm?.value, ["packages"]),
     valueAt(npm?.value, ["workspaces"]),

@@ -15,8 +15,8 @@ export interface GuardSettings {
   allow: PlacedExemption[];
 }
 
-/** The settings of the repository at `top`. Most have none, and then no parser is loaded. */
-export async function guardSettings(top: string): Promise<GuardSettings> {
+/** The settings of the repository at `top`. Most have none, and then no parser is loaded. Errors name files from `cwd`. */
+export async function guardSettings(top: string, cwd = top): Promise<GuardSettings> {
   if (![SETTINGS_FILE, OLDER_ALLOWLIST].some((file) => existsSync(join(top, file)))) return { allow: [] };
-  return (await import("./read-settings.ts")).readGuardSettings(top);
+  return (await import("./read-settings.ts")).readGuardSettings(top, cwd);
 }

@@ -1,5 +1,6 @@
 import type { ReportResult } from "../../schema/results.ts";
-import { type Item, itemsOf, needingAttention } from "./items.ts";
+import type { Item } from "./item.ts";
+import { itemsOf, needingAttention } from "./items.ts";
 import { headline } from "./markdown.ts";
 import { UNNAMED } from "./overview.ts";
 import { plainLine } from "./plain-text.ts";
@@ -11,16 +12,20 @@ export function github(result: ReportResult, ofMembers = false): string {
   const items = itemsOf(result);
   // A member's manifest is no file of the repository that the workflow runs in.
   const isOwnCheck = !ofMembers && new Set(result.checks.map(({ name }) => name)).size === 1;
-  const isOurs = ({ rule }: Item): boolean => rule === "template" || rule === "run" || isOwnCheck;
+  const isOurs = ({ rule, severity }: Item): boolean =>
+    severity !== undefined || rule === "template" || rule === "run" || isOwnCheck;
   const lines = needingAttention(items).map((item) => annotation(item, isOurs(item)));
   return `${[...lines, `xport: ${headline(items)}`].join("\n")}\n`;
 }
 
-function annotation({ level, repo, name, file, line, messages, next }: Item, isPlaced: boolean): string {
-  const title = `${level}: ${repo && repo !== UNNAMED ? `${repo}, ` : ""}${name}`;
+function annotation(
+  { level, severity, repo, name, file, line, messages, next }: Item,
+  isPlaced: boolean,
+): string {
+  const title = `${severity ?? level}: ${repo && repo !== UNNAMED ? `${repo}, ` : ""}${name}`;
   const properties = Object.entries({ ...(isPlaced && { file, line }), title }).filter(([, value]) => value);
   const text = [...messages, ...(next ? [`next: ${next}`] : [])].map(escaped).join("%0A");
-  return `::${COMMANDS[level]} ${properties.map(([key, value]) => `${key}=${escaped(String(value)).replaceAll(":", "%3A").replaceAll(",", "%2C")}`).join(",")}::${text}`;
+  return `::${severity ?? COMMANDS[level]} ${properties.map(([key, value]) => `${key}=${escaped(String(value)).replaceAll(":", "%3A").replaceAll(",", "%2C")}`).join(",")}::${text}`;
 }
 
 function escaped(text: string): string {

@@ -1,38 +1,15 @@
 import { posix } from "node:path";
 import type {
   ChangeReport,
-  Finding,
   Problem,
   RepoCheck,
   RepoReport,
   ReportResult,
   RowReport,
-  Status,
 } from "../../schema/results.ts";
-import { groupBy } from "../system/collections.ts";
 import { commandLine } from "../system/words.ts";
-
-export type Level = Status | "warning";
-
-/** One thing that was judged: a row, a managed file, or a repository or run as a whole. */
-export interface Item {
-  /** The same from run to run, whatever its lines and counts. */
-  key: string;
-  repo: string;
-  name: string;
-  /** A row's kind, a guard's rule, `template`, `manifest` or `run`. */
-  rule: string;
-  level: Level;
-  messages: string[];
-  /** From the top of the repository that holds it. */
-  file?: string;
-  line?: number;
-  criticality?: number;
-  /** The command that comes next. */
-  next?: string;
-  /** Since the earlier result, where one was given. */
-  isNew?: boolean;
-}
+import { describeFinding, guardItems } from "./guard-items.ts";
+import { type Item, keyOf, type Level } from "./item.ts";
 
 const RANK: Record<Level, number> = { error: 0, drift: 1, warning: 2, ok: 3 };
 const CAUSES = {
@@ -60,7 +37,7 @@ export function itemsOf({
     ...(sync?.repos.flatMap((repo) => syncItems(repo, sync.command === "sync" && !proposed.has(repo.name))) ??
       []),
     ...checks.flatMap(checkItems),
-    ...findingItems(guard?.findings ?? [], guard?.strict),
+    ...(guard ? guardItems(guard) : []),
   ];
   const fresh = new Set(since?.new.map(({ key }) => key));
   return items.map((item) => (fresh.has(item.key) ? { ...item, isNew: true } : item));
@@ -136,10 +113,10 @@ function syncItems(
   const isHeld = delivery?.state === "held" || delivery?.state === "blocked";
   const said = [
     ...(failed || isHeld ? messages : []),
-    ...findings.map((one) => `${one.file}:${one.line}: ${one.message} (${one.rule})`),
+    ...findings.map(describeFinding),
     ...warnings.map((warning) => `warning: ${warning}`),
   ];
-  const level = failed ? "error" : isHeld ? "drift" : warnings.length > 0 ? "warning" : "ok";
+  const level = failed ? "error" : isHeld ? "drift" : said.length > 0 ? "warning" : "ok";
   const whole: Item = {
     ...shared,
     key: keyOf(repo, "template"),
@@ -155,26 +132,6 @@ function describeChange({ action, cause = "unknown", notes = [] }: ChangeReport)
   return action === "update" && cause === "stale" && notes.length > 0 ? notes : [`it ${state}.`, ...notes];
 }
 
-/** Findings on equal lines of one file are told apart by their order. */
-function findingItems(findings: Finding[], strict = false): Item[] {
-  const twins = groupBy(findings, ({ rule, file, hash }) => keyOf(rule, file, hash));
-  return findings.map((finding) => {
-    const { rule, severity, file, line, message, fix, hash } = finding;
-    const key = keyOf(rule, file, hash, String(twins.get(keyOf(rule, file, hash))!.indexOf(finding)));
-    const level = severity === "error" ? "error" : strict ? "drift" : "warning";
-    return {
-      key,
-      repo: "",
-      name: `${file}:${line}`,
-      rule,
-      level,
-      messages: [`${message} (${rule})`, `fix: ${fix}`],
-      file,
-      line,
-    };
-  });
-}
-
 function aboutFile(repo: string, rule: string, level: Level, { message, file, line }: Problem): Item {
   return {
     key: keyOf(repo, rule, file ?? "", message),
@@ -186,8 +143,4 @@ function aboutFile(repo: string, rule: string, level: Level, { message, file, li
     file: file ?? undefined,
     line: line ?? undefined,
   };
-}
-
-function keyOf(...parts: string[]): string {
-  return JSON.stringify(parts);
 }

@@ -1,6 +1,7 @@
 import type { ReportResult } from "../../schema/results.ts";
 import { groupBy } from "../system/collections.ts";
-import { type Item, itemsOf } from "./items.ts";
+import type { Item } from "./item.ts";
+import { itemsOf } from "./items.ts";
 import { escapeMarkup } from "./plain-text.ts";
 
 /** A suite a repository, and a test case for each row and each drifted file. */
@@ -20,10 +21,10 @@ export function junit(result: ReportResult): string {
   ].join("\n");
 }
 
-function testCase({ name, rule, level, messages, next, file, line }: Item, suite: string): string {
+function testCase({ name, rule, level, severity, messages, next, file, line }: Item, suite: string): string {
   const text = [...messages, ...(next ? [`next: ${next}`] : [])].map(escapeMarkup).join("&#10;");
   const element = level === "error" ? "error" : "failure";
-  const failed = `<${element}${attributes({ message: messages[0], type: level })}>${text}</${element}>`;
+  const failed = `<${element}${attributes({ message: messages[0], type: severity ?? level })}>${text}</${element}>`;
   const body = level === "error" || level === "drift" ? failed : text && `<system-out>${text}</system-out>`;
   return `<testcase${attributes({ name, classname: `${suite}.${rule}`, file, line })}>${body}</testcase>`;
 }

@@ -1,7 +1,8 @@
 import type { ReportResult, WatchReport } from "../../schema/results.ts";
 import { groupBy, unique } from "../system/collections.ts";
 import { listed, plural } from "../system/words.ts";
-import { type Item, itemsOf, needingAttention } from "./items.ts";
+import type { Item } from "./item.ts";
+import { itemsOf, needingAttention } from "./items.ts";
 import { code, prose, table } from "./markdown-text.ts";
 
 /** With lines of up to this length, the whole stays under a job summary's 1 MiB. */
@@ -36,7 +37,9 @@ export function markdown(result: ReportResult): string {
 }
 
 export function headline(items: Item[]): string {
-  const count = (level: string): number => items.filter((item) => item.level === level).length;
+  const count = (level: string): number =>
+    items.filter((item) => (item.severity ?? item.level) === level).length;
+  const isStrict = items.some(({ level, severity }) => severity && level === "drift");
   const repos = unique(items.map(({ repo }) => repo).filter(Boolean));
   const behind = unique(
     items
@@ -51,23 +54,26 @@ export function headline(items: Item[]): string {
     repos.length > 1
       ? ` in ${failures.length > 0 ? `${behind.length} of ` : ""}${repos.length} repositories`
       : "";
-  return `${failures.join(", ") || "all in step"}${where}${count("warning") > 0 ? `, ${plural(count("warning"), "warning")}` : ""}`;
+  const warnings = count("warning") > 0 ? `, ${plural(count("warning"), "warning")}` : "";
+  return `${failures.join(", ") || (isStrict ? "failed under --strict" : "all in step")}${where}${warnings}`;
 }
 
 function attentionTable(items: Item[], withRepo: boolean): string[] {
   if (items.length === 0) return [];
-  const rows = items.slice(0, MOST_ROWS).map(({ level, isNew, repo, name, criticality, messages, next }) => [
-    `${level === "warning" ? level : `**${level}**`}${isNew ? " (new)" : ""}`,
-    ...(withRepo ? [repo && code(repo, true)] : []),
-    code(name, true) + (criticality ? `<br>criticality ${criticality}` : ""),
-    messages
-      .slice(0, MOST_MESSAGES)
-      .map((message) =>
-        prose(message.length > LONGEST_MESSAGE ? `${message.slice(0, LONGEST_MESSAGE)}…` : message),
-      )
-      .join("<br>"),
-    next ? code(next, true) : "",
-  ]);
+  const rows = items
+    .slice(0, MOST_ROWS)
+    .map(({ level, severity, isNew, repo, name, criticality, messages, next }) => [
+      `${level === "warning" ? level : `**${severity ?? level}**`}${isNew ? " (new)" : ""}`,
+      ...(withRepo ? [repo && code(repo, true)] : []),
+      code(name, true) + (criticality ? `<br>criticality ${criticality}` : ""),
+      messages
+        .slice(0, MOST_MESSAGES)
+        .map((message) =>
+          prose(message.length > LONGEST_MESSAGE ? `${message.slice(0, LONGEST_MESSAGE)}…` : message),
+        )
+        .join("<br>"),
+      next ? code(next, true) : "",
+    ]);
   return [
     table(["State", ...(withRepo ? ["Repository"] : []), "What", "Why", "Next"], rows),
     ...more(items.length),

@@ -2,7 +2,8 @@ import type { ReportResult } from "../../schema/results.ts";
 import manifest from "../../package.json" with { type: "json" };
 import { digest } from "../system/cache.ts";
 import { unique } from "../system/collections.ts";
-import { type Item, itemsOf, needingAttention } from "./items.ts";
+import type { Item } from "./item.ts";
+import { itemsOf, needingAttention } from "./items.ts";
 import { json } from "./json.ts";
 import { UNNAMED } from "./overview.ts";
 import { plainLine } from "./plain-text.ts";
@@ -31,7 +32,7 @@ export function sarif(result: ReportResult): string {
 }
 
 function resultOf(
-  { key, repo, name, rule, level, messages, next, file = "xport.json", line, isNew }: Item,
+  { key, repo, name, rule, level, severity, messages, next, file = "xport.json", line, isNew }: Item,
   ruleIndex: number,
   hasBaseline: boolean,
 ): object {
@@ -44,7 +45,7 @@ function resultOf(
   return {
     ruleId: rule,
     ruleIndex,
-    level: LEVELS[level],
+    level: severity ?? LEVELS[level],
     // In a message, brackets make a link and braces a placeholder.
     message: {
       text: lines

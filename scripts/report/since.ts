@@ -1,5 +1,6 @@
 import type { Mark, ReportResult } from "../../schema/results.ts";
-import { type Item, itemsOf } from "./items.ts";
+import type { Item } from "./item.ts";
+import { itemsOf } from "./items.ts";
 import { UNNAMED } from "./overview.ts";
 
 /** What has come and gone since an earlier result. What could not be seen this time is not resolved. */

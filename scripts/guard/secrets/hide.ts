@@ -4,6 +4,8 @@ import { isEnvFile } from "./env-file.ts";
 import { secretsIn } from "./tokens.ts";
 
 const HIDDEN = "[a line with a secret is hidden]";
+/** Mixed case tells it from a checksum. */
+const KEY_LINE = /^\s*(?=\S*[a-z])(?=\S*[A-Z])[A-Za-z\d+/]{64,76}\s*$/;
 
 /** A file's diff without the lines that hold a secret. Whole files are searched, as a diff may show half a key. */
 export async function hideInDiff(diff: string, path: string, sides: Buffer[]): Promise<string> {
@@ -21,15 +23,13 @@ export async function hideInDiff(diff: string, path: string, sides: Buffer[]): P
       );
 }
 
-/** Any text, such as a command's output, without the lines that hold a secret. */
+/** Any text, such as a command's output, without the lines that hold a secret. It may show a key's middle alone. */
 export async function hideInText(text: string): Promise<string> {
   const secret = new Set(await secretLines({ path: "output", text }));
-  return secret.size === 0
-    ? text
-    : text
-        .split("\n")
-        .map((line) => (secret.has(line) ? HIDDEN : line))
-        .join("\n");
+  return text
+    .split("\n")
+    .map((line) => (secret.has(line) || KEY_LINE.test(line) ? HIDDEN : line))
+    .join("\n");
 }
 
 async function secretLines(file: TextFile): Promise<string[]> {

@@ -36,8 +36,8 @@ export function awaitsSync({ member, next }: Finding): boolean {
 
 function card(cause: Finding[], diffs: Diffs): Markup {
   const first = cause[0]!;
-  const { level, name, criticality, change, row } = first;
-  const label = change ? markOf(change).label : isHeld(first) ? "held" : level;
+  const { level, severity, name, criticality, member, change, row } = first;
+  const label = change ? markOf(change).label : isHeld(first) ? member!.delivery!.state : (severity ?? level);
   const spread = unique(cause.map(({ repo }) => repo)).length;
   const facts = [row?.kind, criticality && `criticality ${criticality}`, spread > 1 && repositories(spread)];
   const variants = groupBy(cause, (one) =>
@@ -50,7 +50,7 @@ function card(cause: Finding[], diffs: Diffs): Markup {
   );
   const shown = [...variants.values()].toSorted((a, b) => b.length - a.length);
   return markup`<article>
-    <header>${badge(level, label)}<h3>${name}</h3><p class="faint">${facts.filter(Boolean).join(" · ")}</p></header>
+    <header>${badge(severity ?? level, label)}<h3>${name}</h3><p class="faint">${facts.filter(Boolean).join(" · ")}</p></header>
     <div data-most="${MOST_VARIANTS}"><div data-list>${shown.map((same) => variant(same, diffs))}</div></div>
   </article>`;
 }
@@ -58,12 +58,12 @@ function card(cause: Finding[], diffs: Diffs): Markup {
 /** The repositories in which one cause reads the same. */
 function variant(same: Finding[], diffs: Diffs): Markup {
   const first = same[0]!;
-  const { level, isNew, member, change, file, line } = first;
+  const { level, severity, isNew, member, change, file, line } = first;
   const repos = unique(same.map(({ repo }) => repo).filter(Boolean));
   const messages = repos.length > 1 ? generalMessages(first) : first.messages;
-  const place = repos.length <= 1 && !member && file && (line ? `${file}:${line}` : file);
+  const place = repos.length <= 1 && !member && !severity && file && (line ? `${file}:${line}` : file);
   const aside = change && member?.delivery ? `delivery: ${member.delivery.state}` : place;
-  return markup`<div class="variant" data-state="${stateOf(level, isNew)}">
+  return markup`<div class="variant" data-state="${stateOf(severity ?? level, isNew)}">
     <div class="where">${names(repos)}${isNew && NEW}${aside && markup`<span class="faint">${aside}</span>`}</div>
     ${messages.map((message) => markup`<p>${message}</p>`)}
     ${repos.length === 1 && isHeld(first) && member?.delivery?.url && markup`<p>${link(member.delivery.url)}</p>`}

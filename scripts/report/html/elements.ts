@@ -1,5 +1,5 @@
 import { groupBy } from "../../system/collections.ts";
-import type { Level } from "../items.ts";
+import type { Level } from "../item.ts";
 import { type Content, type Markup, markup } from "./markup.ts";
 
 export interface Section {

@@ -1,6 +1,7 @@
 import type { ChangeReport, RepoReport, ReportResult, RowReport } from "../../../schema/results.ts";
 import { groupBy } from "../../system/collections.ts";
-import { changeKey, type Item, needingAttention, rowKey } from "../items.ts";
+import type { Item } from "../item.ts";
+import { changeKey, needingAttention, rowKey } from "../items.ts";
 
 /** An item that is not fine, with the part of the result that it came from. */
 export interface Finding extends Item {
@@ -36,14 +37,18 @@ export function causesOf({ sync, checks }: ReportResult, items: Item[]): Finding
 
 /** Whether running a command without a thought would not mend it, or would lose something. */
 export function needsPerson(finding: Finding): boolean {
-  const { level, criticality = 0 } = finding;
+  const { level, severity, criticality = 0 } = finding;
   return (
-    level === "error" || isHeld(finding) || isEdit(finding) || (level === "drift" && criticality >= CRITICAL)
+    level === "error" ||
+    isHeld(finding) ||
+    isEdit(finding) ||
+    (level === "drift" && (severity !== undefined || criticality >= CRITICAL))
   );
 }
 
+/** Whether it says why a delivery waits: for a person's work on its branch, or by the guard. */
 export function isHeld({ member, change }: Finding): boolean {
-  return !change && member?.delivery?.state === "held";
+  return !change && (member?.delivery?.state === "held" || member?.delivery?.state === "blocked");
 }
 
 export function isEdit({ change }: Finding): boolean {

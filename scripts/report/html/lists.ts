@@ -1,6 +1,6 @@
 import type { Mark, ReportResult, WatchReport } from "../../../schema/results.ts";
 import { groupBy } from "../../system/collections.ts";
-import type { Item } from "../items.ts";
+import type { Item } from "../item.ts";
 import { badge, link, NEW, names, type Section, stateOf, table } from "./elements.ts";
 import { type Markup, markup } from "./markup.ts";
 

@@ -1,14 +1,21 @@
-import type { ReportResult } from "../../../schema/results.ts";
+import type { GuardResult, ReportResult } from "../../../schema/results.ts";
 import { unique } from "../../system/collections.ts";
-import type { Item, Level } from "../items.ts";
+import { plural } from "../../system/words.ts";
+import type { Item, Level } from "../item.ts";
 import { awaitsSync } from "./causes.ts";
 import { badge, command, figure, link, repositories } from "./elements.ts";
 import { type Finding, isEdit, needsPerson } from "./findings.ts";
 import { type Markup, markup } from "./markup.ts";
 
-export function verdict({ since, issue }: ReportResult, items: Item[], findings: Finding[]): Markup {
-  const count = (level: Level): number => findings.filter((finding) => finding.level === level).length;
-  const level = count("error") > 0 ? "error" : count("drift") > 0 ? "drift" : "ok";
+export function verdict(
+  { since, issue, guard, errors }: ReportResult,
+  items: Item[],
+  findings: Finding[],
+): Markup {
+  const count = (level: Level): number =>
+    findings.filter((finding) => (finding.severity ?? finding.level) === level).length;
+  const isStrict = findings.some((one) => one.severity && one.level === "drift");
+  const level = count("error") > 0 ? "error" : count("drift") > 0 ? "drift" : isStrict ? "warning" : "ok";
   const counts = [
     ["Need a person", findings.filter(needsPerson).length],
     ["Errors", count("error")],
@@ -25,17 +32,19 @@ export function verdict({ since, issue }: ReportResult, items: Item[], findings:
   );
   return markup`<header class="verdict">
     <p class="brand">xport report ${badge(level)}</p>
-    <h1>${sentence(items, level)}</h1>
+    <h1>${sentence(items, errors.length > 0, guard)}</h1>
     ${firstCommand(findings)}
     ${issue?.url && markup`<p class="faint">Tracking issue: ${link(issue.url)}</p>`}
     <dl>${tiles}</dl>
   </header>`;
 }
 
-function sentence(items: Item[], level: Level): string {
+function sentence(items: Item[], isIncomplete: boolean, guard?: GuardResult): string {
   const total = countRepos(items);
   const failing = countRepos(items.filter((item) => item.level === "error" || item.level === "drift"));
-  if (failing === 0 && level === "error") return "This report is incomplete";
+  if (failing === 0 && isIncomplete) return "This report is incomplete";
+  if (guard && failing === 0 && (total === 0 || guard.findings.length > 0))
+    return `The guard has ${plural(guard.findings.length, "finding")} in ${plural(guard.scanned, "file")}`;
   if (total === 0) return "Nothing was checked";
   if (total === 1)
     return `${items.find(({ repo }) => repo)!.repo} ${failing > 0 ? "needs attention" : "is in step"}`;
