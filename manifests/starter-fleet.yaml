@@ -8,6 +8,8 @@ templates:
   - { dir: template/actions, groups: [workflows] }
   - { dir: template/manifest, groups: [workflows], if_exists: xport.json }
   - { dir: template/hub, groups: [workflows], if_exists: fleet.yaml }
+  # An editing agent's hook, which calls that same xport.
+  - { dir: template/agent, groups: [workflows] }
 
 groups:
   workflows: {}

@@ -22,3 +22,5 @@ jobs:
           persist-credentials: false
       - uses: ./.github/actions/xport
       - run: xport sync --target . --format github
+      - if: ${{ !cancelled() }}
+        run: xport guard --strict --format github

@@ -70,6 +70,11 @@ test("each repository gets the workflows that can work there, valid and guarded"
       expectGuarded(content);
     }
   }
+  for (const name of ["hub", "member"]) {
+    const repo = box.repo(name);
+    repo.commit({});
+    expect(await box.json(["guard", "--strict"], { cwd: repo.dir })).toMatchObject({ code: 0, findings: [] });
+  }
   expect(parse(readFileSync(box.path("member/.github", GATE), "utf8")).on.pull_request.branches).toEqual([
     "master",
   ]);

@@ -41,7 +41,10 @@ test("a member's gate, drift report and update", async () => {
   expect(states(forge.issues(API))).toEqual(["closed"]);
 
   scene.repo.git("pull", "--quiet", "--ff-only", bare.dir, "main");
-  publish(scene.repo, bare, { "xport.json": "{" });
+  publish(scene.repo, bare, { ".env": "A=1\n" });
+  expect(await runner.run("xport-gate.yml")).toEqual({ check: "failure" });
+  expect(runner.log).toContain("::error file=.env,line=1,");
+  publish(scene.repo, bare, { ".env": null, "xport.json": "{" });
   expect(await runner.run("xport-gate.yml")).toEqual({ check: "failure" });
   expect(await runner.run("xport-update.yml")).toEqual({ update: "failure" });
   expect(await runner.run(DRIFT)).toEqual({ report: "failure" });
