@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { posix, resolve } from "node:path";
-import type { RowOf } from "../../schema/manifest.ts";
 import type { DiffResult } from "../../schema/command-results.ts";
+import type { RowOf } from "../../schema/manifest.ts";
 import { coneOf, pinRecords } from "../check/pin.ts";
 import { Project } from "../check/project.ts";
 import { Verdict } from "../check/verdict.ts";
@@ -10,6 +10,7 @@ import type { ManifestSource } from "../config/find-manifest.ts";
 import { loadManifest } from "../config/manifest.ts";
 import { MODE } from "../git/objects.ts";
 import { diffCommits } from "../git/tree-diff.ts";
+import { hideInText } from "../guard/secrets/hide.ts";
 import { unifiedDiff } from "../report/diff.ts";
 import { unique } from "../system/collections.ts";
 import { XportError } from "../system/error.ts";
@@ -57,8 +58,12 @@ async function diffRow(options: DiffOptions, mirrors?: Mirrors): Promise<DiffRes
   const warnings = options.local ? [] : await blindSpots(row, range, upstream);
   const about = { version: 1, command: "diff", area, id: row.id, from: range.from, warnings } as const;
   if (row.kind === "file-fork" && options.local)
-    return { ...about, to: null, diff: await localDiff(row, range.from, upstream, project) };
-  return { ...about, to: range.to, diff: await upstreamDiff(range, upstream) };
+    return {
+      ...about,
+      to: null,
+      diff: await hideInText(await localDiff(row, range.from, upstream, project)),
+    };
+  return { ...about, to: range.to, diff: await hideInText(await upstreamDiff(range, upstream)) };
 }
 
 async function blindSpots(row: Updatable["row"], { from, to }: Range, upstream: Upstream): Promise<string[]> {
