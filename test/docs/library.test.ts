@@ -1,0 +1,46 @@
+import { spawnSync } from "node:child_process";
+import { readFileSync, symlinkSync } from "node:fs";
+import { expect, inject, test } from "vitest";
+import * as library from "../../scripts/index.ts";
+import { Sandbox } from "../support/sandbox.ts";
+import { codeIn, read, rowsIn } from "./manual.ts";
+
+const EXAMPLE = read("examples/library/drift.mjs");
+const ROW = { kind: "lang-parity", name: "A", description: "A.", ports: { js: { status: "implemented" } } };
+
+function runExample(rows: unknown) {
+  const box = new Sandbox();
+  box.repo("project", { "xport.json": { sites: { js: { path: "." } }, rows } });
+  box.write({ "drift.mjs": EXAMPLE, "node_modules/xport/package.json": read("package.json") });
+  symlinkSync(inject("built"), box.path("node_modules/xport/dist"));
+  const { status, stdout, stderr } = spawnSync(process.execPath, ["drift.mjs", "project"], {
+    cwd: box.dir,
+    env: { ...process.env, ...box.env },
+    encoding: "utf8",
+  });
+  return { box, run: { status, stdout, stderr } };
+}
+
+test("the example lists the drift, writes a page, and exits as the command would", () => {
+  const { box, run } = runExample([
+    { ...ROW, id: "parse", category: "api" },
+    { ...ROW, id: "eval", category: "rejected" },
+  ]);
+
+  expect(run).toEqual({ status: 2, stdout: expect.stringMatching(/^drift eval: .+\n$/), stderr: "" });
+  expect(readFileSync(box.path("drift.html"), "utf8")).toContain("eval");
+});
+
+test("the example shows where a manifest is wrong", () => {
+  const stderr = expect.stringMatching(/^\S*xport\.json:\d+:\d+: rows.+\n$/);
+
+  expect(runExample(1).run).toEqual({ status: 1, stdout: "", stderr });
+});
+
+test("library.md shows the example as it is, and lists the exports", () => {
+  const page = read("docs/library.md");
+  const listed = rowsIn(page).map((row) => codeIn(row.Export)[0].replace(/\(.*/, ""));
+
+  expect(page).toContain(EXAMPLE);
+  expect(listed.toSorted()).toEqual(Object.keys(library).toSorted());
+});

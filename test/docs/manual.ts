@@ -1,0 +1,70 @@
+// Reads the manual as a renderer does, so that the tests see its links, code and tables.
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import MarkdownIt from "markdown-it";
+import { PROJECT } from "../support/sandbox.ts";
+
+const markdown = new MarkdownIt({ html: true });
+
+export const PAGES = [
+  "README.md",
+  "examples/netstring/README.md",
+  ...readdirSync(join(PROJECT, "docs"))
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => `docs/${name}`),
+];
+
+export const read = (path: string) => readFileSync(join(PROJECT, path), "utf8");
+
+const inlines = (text: string) => markdown.parse(text, {}).flatMap((token) => token.children ?? [token]);
+
+export function codeIn(text: string, types = ["code_inline"]) {
+  return inlines(text).flatMap(({ type, content }) => (types.includes(type) ? content : []));
+}
+
+/** The names that stand in a text's code spans. */
+export const namesIn = (text: string) => codeIn(text).flatMap((code) => code.match(/[\w$/-]+/g) ?? []);
+
+export function linksIn(text: string) {
+  const html = markdown.render(text);
+  return [...html.matchAll(/<(?:a href|img src)="([^"]*)"/g)].map(([, target]) => target);
+}
+
+/** A page's sections by the anchors that GitHub gives them, each with its subsections. */
+export function sectionsOf(path: string) {
+  const text = read(path);
+  const headings = markdown
+    .parse(text, {})
+    .flatMap(({ type, tag, map }, index, all) =>
+      type === "heading_open" ? { tag, line: map[0], title: all[index + 1].content } : [],
+    );
+  const sections = new Map<string, string>();
+  for (const { tag, line, title } of headings) {
+    const end = headings.find((next) => next.line > line && next.tag <= tag)?.line;
+    const anchor = title
+      .toLowerCase()
+      .replaceAll(/[^\w -]/g, "")
+      .replaceAll(" ", "-");
+    if (!sections.has(anchor)) sections.set(anchor, text.split("\n").slice(line, end).join("\n"));
+  }
+  return sections;
+}
+
+/** Every table's rows, each from column title to cell. */
+export function rowsIn(text: string): Record<string, string>[] {
+  return (text.match(/(^\|.*\n?)+/gm) ?? []).flatMap((table) => {
+    const lines = table.trim().split("\n");
+    const [titles, , ...rows] = lines.map((line) => line.split(/ *(?<!\\)\| */).slice(1, -1));
+    return rows.map((cells) => Object.fromEntries(titles.map((title, index) => [title, cells[index]])));
+  });
+}
+
+/** The names in every column whose title matches. */
+export function column(text: string, title: RegExp) {
+  return rowsIn(text)
+    .flatMap((row) => Object.entries(row))
+    .flatMap(([name, cell]) => (title.test(name) ? namesIn(cell) : []));
+}
+
+export const without = (names: string[], known: string[]) =>
+  [...new Set(names)].filter((name) => !known.includes(name));
