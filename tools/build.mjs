@@ -2,15 +2,20 @@
 // Unbundled, loading the libraries costs more than most checks.
 import { execFileSync } from "node:child_process";
 import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { isBuiltin } from "node:module";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { build } from "esbuild";
+import { build as esbuild } from "esbuild";
 
 const { values, positionals } = parseArgs({
   options: { types: { type: "boolean" } },
   allowPositionals: true,
 });
 const outdir = resolve(positionals[0] ?? "dist");
+
+// What a check needs, and small libraries, which would cost more as files of their own.
+const IN_THE_SCRIPT =
+  /^(commander|@sinclair|jsonc-parser|fastest-levenshtein|env-paths|p-limit|js-tokens|@actions)/;
 
 const shared = {
   bundle: true,
@@ -25,29 +30,27 @@ const shared = {
 
 // Only these are removed, since the folder may be anyone's.
 for (const name of existsSync(outdir) ? readdirSync(outdir) : []) {
-  if (/^(library|command\..*)$/.test(name)) rmSync(join(outdir, name), { recursive: true });
+  if (/^(library|vendor|command\..*)$/.test(name)) rmSync(join(outdir, name), { recursive: true });
 }
-const [{ metafile }] = await Promise.all([buildCommand(), buildLibrary()]);
-writeFileSync(
-  join(outdir, "THIRD-PARTY-LICENSES.txt"),
-  bundledPackages(metafile).map(licenceOf).join("\n\n"),
-);
+const bundled = new Set();
+await Promise.all([buildCommand(), buildLibrary()]);
+writeFileSync(join(outdir, "THIRD-PARTY-LICENSES.txt"), [...bundled].toSorted().map(licenceOf).join("\n\n"));
 if (values.types) emitTypes(join(outdir, "library/types"));
 
 /** One CommonJS script, whose parts run only when a command imports them. Node starts that sooner than any module. */
 async function buildCommand() {
-  await build({ ...shared, entryPoints: ["scripts/xport.ts"], format: "cjs", outdir });
-  const { outputFiles, metafile: inputs } = await build({
-    ...shared,
+  await build({ entryPoints: ["scripts/xport.ts"], format: "cjs", outdir });
+  const vendored = new Set();
+  const { outputFiles } = await build({
     entryPoints: ["scripts/cli/main.ts"],
     format: "cjs",
     supported: { "dynamic-import": false },
-    minifyWhitespace: true,
-    legalComments: "none",
+    minify: true,
     lineLimit: 200,
-    metafile: true,
+    plugins: [setAside(vendored)],
     write: false,
   });
+  await Promise.all([...vendored].map(buildVendored));
   // esbuild escapes all but regular expressions, in which an escape means the same.
   const ascii = outputFiles[0].text.replaceAll(
     /[\u0080-\uFFFF]/g,
@@ -62,12 +65,31 @@ async function buildCommand() {
   execFileSync(process.execPath, ["tools/precompile.cjs", join(outdir, "xport.js")], {
     stdio: ["ignore", "ignore", "inherit"],
   });
-  return { metafile: inputs };
+}
+
+/** Keeps large libraries out of the script, since even the bytes that never run take time to read. */
+function setAside(vendored) {
+  const setup = (plugin) =>
+    plugin.onResolve({ filter: /^[^.]/ }, ({ path, importer }) => {
+      if (importer.includes("node_modules") || isBuiltin(path) || IN_THE_SCRIPT.test(path)) return undefined;
+      vendored.add(path);
+      return { path: `./vendor/${path}.js`, external: true };
+    });
+  return { name: "set-aside", setup };
+}
+
+function buildVendored(name) {
+  const contents = `module.exports = require(${JSON.stringify(name)});`;
+  return build({
+    stdin: { contents, resolveDir: "." },
+    format: "cjs",
+    minify: true,
+    outfile: join(outdir, `vendor/${name}.js`),
+  });
 }
 
 async function buildLibrary() {
   await build({
-    ...shared,
     entryPoints: ["scripts/index.ts"],
     outdir: join(outdir, "library"),
     chunkNames: "chunks/[name]-[hash]",
@@ -107,9 +129,14 @@ function emitTypes(folder) {
   }
 }
 
-function bundledPackages({ inputs }) {
-  const folders = Object.keys(inputs).map((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0]);
-  return [...new Set(folders.filter(Boolean))].toSorted();
+/** Also notes the packages that go in, for their licences. */
+async function build(options) {
+  const built = await esbuild({ ...shared, metafile: true, ...options });
+  for (const input of Object.keys(built.metafile.inputs)) {
+    const [folder] = /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input) ?? [];
+    if (folder) bundled.add(folder);
+  }
+  return built;
 }
 
 function licenceOf(folder) {

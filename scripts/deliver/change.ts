@@ -1,7 +1,7 @@
 import type { Cause, ChangeReport, Delivery } from "../../schema/results.ts";
 import type { Snapshot } from "../fleet/snapshot.ts";
 import { type Entry, MODE } from "../git/objects.ts";
-import { digest } from "../system/cache.ts";
+import { digest } from "../system/hash.ts";
 import { compareText } from "../system/collections.ts";
 
 const CHOSEN = "chosen_";

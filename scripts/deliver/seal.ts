@@ -1,7 +1,7 @@
 // People run xport under their own name, so an author cannot tell its commits from theirs. A trailer that hashes the
 // commit's own tree, parent and message can: any amend, rebase or further commit breaks it. Branches store this format.
 import type { CommitParts } from "../git/commits.ts";
-import { digest } from "../system/cache.ts";
+import { digest } from "../system/hash.ts";
 
 const SEALED = /^([^]*\nXport-Change: (\w+)\n)Xport-Seal: v1 (\w+)\n$/;
 

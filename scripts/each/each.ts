@@ -19,7 +19,7 @@ import { withoutOuterRepository } from "../git/git.ts";
 import { hideInText } from "../guard/secrets/hide.ts";
 import { code, fenced, table } from "../report/markdown-text.ts";
 import { tally } from "../report/outcome.ts";
-import { digest } from "../system/cache.ts";
+import { digest } from "../system/hash.ts";
 import { XportError } from "../system/error.ts";
 import { type Pace, sideBySide } from "../system/progress.ts";
 import { withTemporaryFolder } from "../system/temporary-folder.ts";

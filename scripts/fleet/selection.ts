@@ -1,4 +1,4 @@
-import { digest } from "../system/cache.ts";
+import { digest } from "../system/hash.ts";
 import { XportError } from "../system/error.ts";
 import { suggest } from "../system/words.ts";
 import type { Member } from "./member.ts";

@@ -1,5 +1,5 @@
 import type { Finding } from "../../schema/results.ts";
-import { digest } from "../system/cache.ts";
+import { digest } from "../system/hash.ts";
 import { groupBy } from "../system/collections.ts";
 import { exempts, type Found, scanFile } from "./scan.ts";
 import type { GuardSettings } from "./settings.ts";

@@ -1,5 +1,5 @@
 import type { Finding } from "../../schema/results.ts";
-import { digest } from "../system/cache.ts";
+import { digest } from "../system/hash.ts";
 import { decode } from "../system/encoding.ts";
 import { XportError } from "../system/error.ts";
 import { PACKS, UNSCANNED } from "./registry.ts";
@@ -74,7 +74,7 @@ export function exempts(exemption: PlacedExemption, { finding, source }: Found):
   const isThatRule = finding.rule.includes(/^[A-Z]$/.test(rule) ? `path/${rule}` : rule);
   return (
     isThatRule &&
-    finding.file.includes(file.replaceAll("\\", "/").replace(/^\.\//, "")) &&
+    finding.file.normalize().includes(file.normalize().replaceAll("\\", "/").replace(/^\.\//, "")) &&
     source.includes(pattern) &&
     isThatLine
   );

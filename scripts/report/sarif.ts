@@ -1,6 +1,6 @@
 import type { ReportResult } from "../../schema/results.ts";
 import manifest from "../../package.json" with { type: "json" };
-import { digest } from "../system/cache.ts";
+import { digest } from "../system/hash.ts";
 import { unique } from "../system/collections.ts";
 import type { Item } from "./item.ts";
 import { itemsOf, needingAttention } from "./items.ts";

@@ -1,13 +1,20 @@
-import { createHash } from "node:crypto";
+import { accessSync, constants, mkdirSync } from "node:fs";
 import { join, resolve } from "node:path";
 import envPaths from "env-paths";
-
-export function digest(content: string | Uint8Array): string {
-  return createHash("sha256").update(content).digest("hex");
-}
+import { messageOf, XportError } from "./error.ts";
+import { digest } from "./hash.ts";
 
 /** The cache folder for one URL. It is named by a hash, since a URL may hold a password. */
 export function cacheFolder(shelf: "members" | "upstreams", url: string): string {
   const root = process.env.XPORT_CACHE_DIR || envPaths("xport", { suffix: "" }).cache;
-  return join(resolve(root), shelf, digest(url).slice(0, 32));
+  const folder = resolve(root, shelf);
+  try {
+    mkdirSync(folder, { recursive: true });
+    accessSync(folder, constants.W_OK);
+  } catch (error) {
+    throw new XportError(
+      `the cache cannot be written: ${messageOf(error)}. Set XPORT_CACHE_DIR to a writable folder.`,
+    );
+  }
+  return join(folder, digest(url).slice(0, 32));
 }

@@ -1,7 +1,7 @@
 // Cache files that start with their own hash, so that a damaged one reads as an absent one.
 import { readFileSync } from "node:fs";
 import { writeAtomically } from "./atomic-write.ts";
-import { digest } from "./cache.ts";
+import { digest } from "./hash.ts";
 
 export function readChecked(path: string): string | undefined {
   try {

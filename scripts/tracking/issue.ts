@@ -3,7 +3,7 @@ import { markerIn, tag, withinBodyLimit, withMarker } from "../deliver/marker.ts
 import type { Forge } from "../forge/forge.ts";
 import { itemsOf } from "../report/items.ts";
 import { markdown } from "../report/markdown.ts";
-import { digest } from "../system/cache.ts";
+import { digest } from "../system/hash.ts";
 
 const TAG = tag("report");
 const TITLE = "Drift report";

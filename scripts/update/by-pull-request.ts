@@ -10,7 +10,7 @@ import { Forges } from "../fleet/forges.ts";
 import { ownRepository } from "../fleet/own-repository.ts";
 import type { RemoteTree } from "../fleet/remote-tree.ts";
 import { Visitor } from "../fleet/visitor.ts";
-import { digest } from "../system/cache.ts";
+import { digest } from "../system/hash.ts";
 import { XportError } from "../system/error.ts";
 import { relativePath } from "../system/paths.ts";
 import { sideBySide } from "../system/progress.ts";

@@ -4,7 +4,7 @@ import glob from "fast-glob";
 import picomatch from "picomatch";
 import type { AssertionOf } from "../../../schema/assertions.ts";
 import { isYaml, parseDocument } from "../../config/document.ts";
-import { digest } from "../../system/cache.ts";
+import { digest } from "../../system/hash.ts";
 import { groupBy, unique } from "../../system/collections.ts";
 import { decode } from "../../system/encoding.ts";
 import { allOrProblems, XportError } from "../../system/error.ts";

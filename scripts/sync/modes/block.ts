@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { lineEndOf, splice } from "../../config/splice.ts";
-import { digest } from "../../system/cache.ts";
+import { digest } from "../../system/hash.ts";
 import { decode, type Decoded, encode } from "../../system/encoding.ts";
 import { XportError } from "../../system/error.ts";
 import { type Canon, indexWhere, type Mode, readPlainFile } from "./mode.ts";

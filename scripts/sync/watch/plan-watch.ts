@@ -1,7 +1,7 @@
 import { byPath, changeOf } from "../../deliver/change.ts";
 import type { Snapshot } from "../../fleet/snapshot.ts";
 import { blobId } from "../../git/objects.ts";
-import { digest } from "../../system/cache.ts";
+import { digest } from "../../system/hash.ts";
 import { unique } from "../../system/collections.ts";
 import { modeOf } from "../modes/modes.ts";
 import { canonOf } from "../plan.ts";

@@ -1,0 +1,120 @@
+import assert from "node:assert/strict";
+import { cpSync, readFileSync } from "node:fs";
+import { pathToFileURL } from "node:url";
+import pLimit from "p-limit";
+import { commitOf, dice, filePath, sourceText, timed, times } from "./harness.mjs";
+
+const JOBS = 8;
+const SHARED = times(
+  20,
+  (index) => `${["", ".github/", "tools/", "src/part1/"][index % 4]}shared${index}.txt`,
+);
+
+export async function cascade(lab) {
+  const names = buildFleet(lab, 100);
+  const [sync, eachRepo] = [
+    ["sync", "--jobs", String(JOBS)],
+    (work) => timed(() => pLimit(JOBS).map(names, work)),
+  ];
+  const clone = (name, folder) =>
+    lab.run(["git", "clone", "--quiet", "--depth=1", urlOf(lab, name), `${folder}/${name}`]);
+
+  const byPlumbing = await timed(() => lab.xport([...sync, "--pr"]));
+  const byClone = await eachRepo(async (name) => {
+    await clone(name, "first");
+    cpSync(lab.path("template"), lab.path("first", name), { recursive: true });
+    for (const args of [
+      ["add", "--all"],
+      ["commit", "--quiet", "--message=Sync"],
+      ["push", "--quiet", "origin", "HEAD:refs/heads/baseline"],
+    ]) {
+      await lab.run(["git", ...args], { cwd: `first/${name}` });
+    }
+  });
+  for (const name of names) {
+    const [ours, theirs] = lab
+      .git(`remotes/${name}`, ["rev-parse", "xport/cascade^{tree}", "baseline^{tree}"])
+      .split("\n");
+    assert.equal(ours, theirs);
+    lab.git(
+      `remotes/${name}`,
+      ["update-ref", "--stdin"],
+      "update refs/heads/main baseline\ndelete refs/heads/xport/cascade\n",
+    );
+  }
+
+  await lab.xport(sync);
+  const warm = await timed(() => lab.xport(sync));
+  const compared = await eachRepo(async (name) => {
+    await clone(name, "second");
+    return SHARED.every((path) =>
+      readFileSync(lab.path("template", path)).equals(readFileSync(lab.path("second", name, path))),
+    )
+      ? "ok"
+      : "drift";
+  });
+  assert.deepEqual(
+    JSON.parse(warm.answer).repos.map(({ status }) => status),
+    compared.answer,
+  );
+  return [
+    {
+      work: "a first cascade of 20 files to 100 repositories",
+      xport: byPlumbing,
+      baseline: byClone,
+      atLeast: 3,
+    },
+    { work: "that fleet in step, cache warm", xport: warm, baseline: compared, atLeast: 10 },
+  ];
+}
+
+export async function manyRepositories(lab) {
+  const sizes = [];
+  for (const count of [100, 1000]) {
+    for (const folder of ["remotes", "cache", "seed"]) lab.remove(folder);
+    buildFleet(lab, count);
+    sizes.push(await lab.xportWithPeak(["sync", "--pr"]));
+    assert.equal(
+      JSON.parse(sizes.at(-1).answer).repos.filter(({ delivery }) => delivery?.state === "created").length,
+      count,
+    );
+  }
+  return [
+    {
+      work: "a first cascade to 1,000 repositories, against 100",
+      xport: sizes[1],
+      baseline: sizes[0],
+      atMost: 12,
+    },
+  ];
+}
+
+/** Bare repositories of 2,000 files, which have an old copy of half the shared files and lack the rest. */
+function buildFleet(lab, count) {
+  const roll = dice(4);
+  const old = SHARED.slice(0, 10).map((path) => [path, sourceText(roll)]);
+  lab.git(".", ["init", "--quiet", "--bare", "--template=", "--initial-branch=main", "seed"]);
+  lab.git(
+    "seed",
+    ["fast-import", "--quiet"],
+    commitOf({ mark: 1, files: [...old, ...times(1990, (index) => [filePath(index), sourceText(roll)])] }),
+  );
+  const names = times(count, (index) => `repo${index}`);
+  for (const name of names) cpSync(lab.path("seed"), lab.path("remotes", name), { recursive: true });
+  lab.git(".", ["init", "--quiet", "--initial-branch=main"]);
+  for (const version of [old, SHARED.map((path) => [path, sourceText(roll)])]) {
+    for (const [path, text] of version) lab.write(`template/${path}`, text);
+    lab.git(".", ["add", "template"]);
+    lab.git(".", ["commit", "--quiet", "--message=Change the template"]);
+  }
+  lab.write("fleet.json", {
+    templates: ["template"],
+    repos: names.map((name) => ({ name, url: urlOf(lab, name) })),
+  });
+  return names;
+}
+
+/** A URL and not a path, so that git uses its transport, as it would for a server. */
+function urlOf(lab, name) {
+  return pathToFileURL(lab.path("remotes", name)).href;
+}

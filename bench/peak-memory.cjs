@@ -1,0 +1,6 @@
+// Loaded into xport, to note its peak resident memory in MB.
+const { writeFileSync } = require("node:fs");
+
+process.on("exit", () =>
+  writeFileSync("peak", String(Math.round((process.resourceUsage().maxRSS * 1024) / 1e6))),
+);
