@@ -80,7 +80,10 @@ function handleProcessEvents(): void {
   for (const stream of [process.stdout, process.stderr]) {
     stream.on("error", (error) => {
       // A reader that has seen enough changes no verdict; a full disk has lost the result.
-      if (!hasCode(error, "EPIPE")) process.once("exit", () => (process.exitCode = 1));
+      if (hasCode(error, "EPIPE")) return;
+      if (stream === process.stdout)
+        process.stderr.write(`error: the result could not be written to stdout: ${messageOf(error)}\n`);
+      process.once("exit", () => (process.exitCode = 1));
     });
   }
   // Exiting, unlike dying of the signal, stops child processes and removes temporary folders.

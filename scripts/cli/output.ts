@@ -1,4 +1,4 @@
-import { appendFileSync, writeFileSync } from "node:fs";
+import { appendFileSync, fstatSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { type Command, Option } from "commander";
 import type { Problem } from "../../schema/results.ts";
@@ -43,11 +43,20 @@ export function isInteractive(stream: NodeJS.WriteStream): boolean {
   return !process.env.NO_COLOR && process.env.TERM !== "dumb" && Boolean(stream.isTTY);
 }
 
+export function printText(text: string): void {
+  try {
+    // On a file, Node's stream takes a write that the disk cut short for a whole one.
+    if (fstatSync(process.stdout.fd).isFile()) writeFileSync(process.stdout.fd, text);
+    else process.stdout.write(text);
+  } catch (error) {
+    process.stdout.emit("error", error);
+  }
+}
+
 /** Prints a result in the format asked for, and sets the exit code. */
 export async function finish(result: Result, flags: OutputFlags): Promise<void> {
   const format = flags.json ? "json" : flags.format;
-  if (flags.output === undefined)
-    process.stdout.write(await render(result, format, viewOf(flags, process.stdout)));
+  if (flags.output === undefined) printText(await render(result, format, viewOf(flags, process.stdout)));
   else {
     // The log of a scheduled run should still say what was found.
     if (format !== "human")
@@ -67,7 +76,7 @@ export function print<R extends object>(
   const out = new Terminal(viewOf(flags, process.stdout));
   const asJson = flags.json || flags.format === "json";
   if (!asJson) show(result, out);
-  process.stdout.write(asJson ? json(result) : out.toString());
+  printText(asJson ? json(result) : out.toString());
 }
 
 /** Reports a run that could not start. The arguments are read afresh, since they may be what failed to parse. */
@@ -91,7 +100,7 @@ export async function printFailure(error: unknown, args: string[]): Promise<void
       () => true,
       () => false,
     ));
-  if (format === "json" ? !isSaved : format !== "human" && output === undefined) process.stdout.write(text);
+  if (format === "json" ? !isSaved : format !== "human" && output === undefined) printText(text);
   if (format !== "json" || isSaved) printProblems(problems);
   if (format === "github") await addToJobSummary(result);
   if (words.includes("--verbose") && error instanceof Error)

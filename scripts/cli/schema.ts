@@ -1,6 +1,7 @@
 import { Argument, type Command } from "commander";
 import { json } from "../report/json.ts";
 import { examples } from "./flags.ts";
+import { printText } from "./output.ts";
 
 const SCHEMAS = {
   manifest: async () => (await import("../../schema/manifest.ts")).ManifestFile,
@@ -16,6 +17,7 @@ export function addSchema(program: Command): void {
     .addArgument(
       new Argument("[file]", "which file's schema").choices(Object.keys(SCHEMAS)).default("manifest"),
     )
+    .option("--json", "changes nothing: a schema is always JSON")
     .addHelpText("after", examples(["xport schema fleet > fleet.schema.json", "completion for fleet.yaml"]))
-    .action(async (file: keyof typeof SCHEMAS) => void process.stdout.write(json(await SCHEMAS[file]())));
+    .action(async (file: keyof typeof SCHEMAS) => printText(json(await SCHEMAS[file]())));
 }

@@ -4,10 +4,8 @@ import { isRecord } from "../system/collections.ts";
 import { decode } from "../system/encoding.ts";
 import { hasCode, messageOf, XportError } from "../system/error.ts";
 import { parseJson } from "./json.ts";
-import type { Fault, KeyPath, Parsed } from "./parsed.ts";
+import { type Fault, type KeyPath, MOST_BYTES, type Parsed } from "./parsed.ts";
 import { valueAt } from "./pointer.ts";
-
-const MOST_BYTES = 16 * 1024 * 1024;
 
 export interface Place {
   file: string;
@@ -21,7 +19,7 @@ export class Document {
   /** Faults that left the value readable, such as a key given twice. */
   readonly problems: Problem[];
   readonly #parsed: Parsed;
-  readonly #lineStarts = [0];
+  #lineStarts: Uint32Array | undefined;
 
   /** Throws where the text does not parse. */
   constructor(
@@ -29,7 +27,6 @@ export class Document {
     readonly text: string,
     private readonly parse: (text: string) => Parsed,
   ) {
-    for (const end of text.matchAll(/\r\n?|\n/g)) this.#lineStarts.push(end.index + end[0].length);
     this.#parsed = parse(text);
     this.value = this.#parsed.value;
     this.problems = this.#parsed.faults.map(({ offset, message }: Fault) => ({
@@ -81,14 +78,23 @@ export class Document {
   }
 
   #placeAt(offset: number): Place {
-    let [low, high] = [0, this.#lineStarts.length - 1];
+    const starts = (this.#lineStarts ??= lineStartsOf(this.text));
+    let [low, high] = [0, starts.length - 1];
     while (low < high) {
       const middle = (low + high + 1) >> 1;
-      if (this.#lineStarts[middle]! <= offset) low = middle;
+      if (starts[middle]! <= offset) low = middle;
       else high = middle - 1;
     }
-    return { file: this.file, line: low + 1, column: offset - this.#lineStarts[low]! + 1 };
+    return { file: this.file, line: low + 1, column: offset - starts[low]! + 1 };
   }
+}
+
+/** A typed array stays off the heap, which 16 MiB of line ends would fill. */
+function lineStartsOf(text: string): Uint32Array {
+  const starts = new Uint32Array(text.length + 1);
+  let count = 1;
+  for (const end = /\r\n?|\n/g; end.test(text);) starts[count++] = end.lastIndex;
+  return starts.slice(0, count);
 }
 
 /** Reads the file at `path`; `file` is its name in messages. */
@@ -112,11 +118,11 @@ export function isYaml(file: string): boolean {
 function exactText(bytes: Buffer, file: string): string {
   const { text, exact } = decode(bytes);
   if (exact) return text;
-  const line = text.slice(0, text.indexOf("\uFFFD")).split("\n").length;
+  const line = text.slice(0, text.indexOf("\uFFFD")).split(/\r\n?|\n/).length;
   throw new XportError([{ message: "the file is neither UTF-8 nor UTF-16. Save it as UTF-8.", file, line }]);
 }
 
-function readLimited(path: string, file: string): Buffer {
+export function readLimited(path: string, file: string): Buffer {
   let message: string;
   try {
     const stats = statSync(path);

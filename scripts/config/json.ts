@@ -6,6 +6,7 @@ import {
   printParseErrorCode,
 } from "jsonc-parser";
 import type { Node, ParseError } from "jsonc-parser";
+import { MemoryBudget, TOO_MUCH } from "./memory.ts";
 import {
   type Fault,
   givenTwice,
@@ -15,6 +16,8 @@ import {
   TOO_DEEP,
   unreadable,
 } from "./parsed.ts";
+
+const BYTES_A_TOKEN = 150;
 
 const CURES: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = {
   InvalidSymbol: "this is not a JSON value. Put text in straight double quotes",
@@ -33,8 +36,8 @@ const CURES: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = {
 
 /** JSON as people write it: comments and trailing commas are fine. */
 export function parseJson(text: string): Parsed {
-  const tooDeep = offsetTooDeep(text);
-  if (tooDeep !== undefined) return unreadable([{ offset: tooDeep, message: TOO_DEEP }]);
+  const excess = overLimit(text);
+  if (excess) return unreadable([excess]);
   const errors: ParseError[] = [];
   const root = parseTree(text, errors, { allowTrailingComma: true });
   if (!root || errors.length > 0) return unreadable(syntaxFaults(errors, text));
@@ -45,8 +48,9 @@ export function parseJson(text: string): Parsed {
   };
 }
 
-/** The parser recurses, so depth is measured before it runs. */
-function offsetTooDeep(text: string): number | undefined {
+/** The parser recurses, and cannot be stopped, so depth and size are measured before it runs. */
+function overLimit(text: string): Fault | undefined {
+  const budget = new MemoryBudget();
   const scanner = createScanner(text, true);
   const open: string[] = [];
   while (scanner.getPosition() < text.length) {
@@ -54,7 +58,8 @@ function offsetTooDeep(text: string): number | undefined {
     const token = text[scanner.getTokenOffset()];
     if (token === "{" || token === "[") open.push(token === "{" ? "}" : "]");
     else if (token === open.at(-1)) open.pop();
-    if (open.length > MOST_LEVELS) return scanner.getTokenOffset();
+    if (open.length > MOST_LEVELS) return { offset: scanner.getTokenOffset(), message: TOO_DEEP };
+    if (!budget.take(BYTES_A_TOKEN)) return TOO_MUCH;
   }
   return undefined;
 }

@@ -13,6 +13,7 @@ export interface Parsed {
   offsetOf(path: KeyPath, part: "key" | "value"): number;
 }
 
+export const MOST_BYTES = 16 * 1024 * 1024;
 export const MOST_LEVELS = 64;
 export const TOO_DEEP = `values are nested deeper than the limit of ${MOST_LEVELS} levels. Flatten them.`;
 

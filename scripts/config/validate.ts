@@ -6,6 +6,8 @@ import { nearest, plural, suggest } from "../system/words.ts";
 import type { Document } from "./document.ts";
 import type { KeyPath } from "./parsed.ts";
 
+const MOST_FAULTS = 1000;
+
 interface Mismatch {
   path: KeyPath;
   message: string;
@@ -14,11 +16,14 @@ interface Mismatch {
 
 /** Every way in which a document departs from a schema, each with its place and its cure. */
 export function schemaProblems(schema: TSchema, document: Document): Problem[] {
-  const found = [...mismatches(schema, document.value, [])];
-  return [
-    ...document.problems,
-    ...found.map(({ path, message, part }) => document.problem(path, message, part)),
-  ];
+  const problems = [...document.problems];
+  for (const { path, message, part } of mismatches(schema, document.value, [])) {
+    if (problems.length > MOST_FAULTS) break;
+    problems.push(document.problem(path, message, part));
+  }
+  const next = problems[MOST_FAULTS];
+  const message = "only the first 1,000 faults are listed. Mend them, and run again.";
+  return next ? [...problems.slice(0, MOST_FAULTS), { ...next, message }] : problems;
 }
 
 export function* mismatches(schema: TSchema, value: unknown, path: KeyPath): Generator<Mismatch> {

@@ -4,6 +4,7 @@ import { valueAt } from "./pointer.ts";
 import { addChild, columnAt, endOfLine, indented, lineEndOf, removeChild, splice } from "./splice.ts";
 import { type Span, startsLine, withoutLines } from "./splice.ts";
 import type { Donor, Syntax } from "./syntax.ts";
+import { withLineFeeds } from "./yaml.ts";
 
 /** A map's entry or a list's item, without the comments and line ends around it. */
 interface Entry extends Span {
@@ -78,7 +79,7 @@ export const yamlSyntax: Syntax = {
 
 function find(
   { text, path }: Donor,
-  root: Node | null = parseDocument(text, OPTIONS).contents,
+  root: Node | null = parseDocument(withLineFeeds(text), OPTIONS).contents,
 ): Entry | undefined {
   const whole = { ...entryOf({ start: [], value: root?.srcToken }), node: root };
   return path.reduce<Entry | undefined>((outer, step) => {
@@ -162,7 +163,7 @@ function tails(donor: Donor, target: string, like?: Entry): string[] {
 
 /** As the donor has it, where that is one line; then in flow style; then with every text in quotes. */
 function oneLine(donor: Donor): string[] {
-  const document = parseDocument(donor.text, OPTIONS);
+  const document = parseDocument(withLineFeeds(donor.text), OPTIONS);
   const write = (value: unknown, node: Node | null | undefined, care: number): string => {
     const token = node?.srcToken;
     const tag = node?.tag ? `${document.directives.tagString(node.tag)} ` : "";

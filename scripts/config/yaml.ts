@@ -7,10 +7,12 @@ import {
   isScalar,
   isSeq,
   Lexer,
+  type Pair,
   Parser,
   visit,
 } from "yaml";
 import { messageOf } from "../system/error.ts";
+import { MemoryBudget, TOO_MUCH } from "./memory.ts";
 import {
   type Fault,
   givenTwice,
@@ -20,26 +22,42 @@ import {
   TOO_DEEP,
   unreadable,
 } from "./parsed.ts";
+import { followAliases } from "./yaml-aliases.ts";
+
+const BYTES_A_LEXEME = 400;
+/** The library joins text in double quotes one character at a time. */
+const BYTES_A_QUOTED_CHARACTER = 50;
+
+/** Slips that cannot be seen, or that the library reports lines away and by another name. */
+const SLIPS: [RegExp, string][] = [
+  [/^```/m, "this is a Markdown code fence. Remove it"],
+  [/^\t+[^\s#]/m, "this line is indented with a tab. Use spaces"],
+  [/^[ -]*(?:[\w"-]+:)?\u00A0/m, "this line has a no-break space. Type a plain space in its place"],
+];
+
+/** To YAML a bare CR ends a line, but not to the library. Every offset stays. */
+export function withLineFeeds(text: string): string {
+  return text.replaceAll(/\r(?!\n)/g, "\n");
+}
 
 export function parseYaml(text: string): Parsed {
-  const tokens = tokenize(text);
-  if (typeof tokens === "number") return unreadable([{ offset: tokens, message: TOO_DEEP }]);
-  // The library's own test for repeated keys takes quadratic time.
-  const composer = new Composer({ merge: true, uniqueKeys: false, stringKeys: true });
-  const [document, second] = [...composer.compose(tokens, true, text.length)] as [
-    Document.Parsed,
-    Document.Parsed?,
-  ];
+  const tokens = tokenize(withLineFeeds(text));
+  if (!Array.isArray(tokens)) return unreadable([tokens]);
+  const [document, second] = compose(tokens, text.length);
   const faults = document.errors.slice(0, 20).map(({ pos, message }) => invalid(pos[0], message));
   if (second) faults.push(invalid(second.range[0], "the file holds more than one document. Keep one"));
-  if (faults.length > 0) return unreadable(faults);
+  if (faults.length > 0)
+    return unreadable([...slipsIn(text), ...faults.toSorted((a, b) => a.offset - b.offset)]);
+  const repeated = repeatedKeys(document);
+  const badAlias = followAliases(document);
+  if (badAlias) return unreadable([badAlias]);
   try {
-    const value: unknown = document.toJS({ maxAliasCount: 10_000 });
-    // An alias can nest values, or make them endless, without the text being deep.
+    const value: unknown = document.toJS();
+    // An alias can nest values without the text being deep.
     if (deeperThan(MOST_LEVELS, value)) return unreadable([{ offset: 0, message: TOO_DEEP }]);
     return {
       value,
-      faults: repeatedKeys(document),
+      faults: repeated,
       offsetOf: (path, part) => offsetOf(document, path, part),
     };
   } catch (error) {
@@ -47,15 +65,39 @@ export function parseYaml(text: string): Parsed {
   }
 }
 
-/** The text's tokens, or the offset at which it is nested too deep for the composer, which recurses. */
-function tokenize(text: string): CST.Token[] | number {
+/** The text's tokens, unless they are too many for memory, or nested too deep for the composer, which recurses. */
+function tokenize(text: string): CST.Token[] | Fault {
+  const budget = new MemoryBudget();
   const parser = new Parser();
   const tokens: CST.Token[] = [];
   for (const lexeme of new Lexer().lex(text)) {
     tokens.push(...parser.next(lexeme));
-    if (parser.stack.length > MOST_LEVELS + 2) return parser.offset;
+    if (parser.stack.length > MOST_LEVELS + 2) return { offset: parser.offset, message: TOO_DEEP };
+    const quoted = lexeme.startsWith('"') ? lexeme.length : 0;
+    if (!budget.take(BYTES_A_LEXEME + quoted * BYTES_A_QUOTED_CHARACTER)) return TOO_MUCH;
   }
   return [...tokens, ...parser.end()];
+}
+
+function compose(tokens: CST.Token[], end: number): [Document.Parsed, Document.Parsed?] {
+  // The library's own test for repeated keys takes quadratic time.
+  const composer = new Composer({ merge: true, uniqueKeys: false, stringKeys: true });
+  // Each fault is an Error, and the stack traces of a file that is not YAML would fill the heap.
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  try {
+    const [first, second] = composer.compose(tokens, true, end);
+    return [first!, second];
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
+  }
+}
+
+function slipsIn(text: string): Fault[] {
+  return SLIPS.flatMap(([sign, message]) => {
+    const offset = text.search(sign);
+    return offset < 0 ? [] : invalid(offset, message);
+  });
 }
 
 function invalid(offset: number, message: string): Fault {
@@ -82,10 +124,21 @@ function repeatedKeys(document: Document): Fault[] {
   return faults;
 }
 
+/** A map's own entry, or else the first that a `<<` merges into it. */
+function pairIn(node: unknown, name: string | number): Pair | undefined {
+  if (!isMap(node)) return undefined;
+  const named = (wanted: unknown): Pair | undefined =>
+    node.items.find(({ key }) => isScalar(key) && key.value === wanted);
+  const own = named(name);
+  if (own) return own;
+  const merged = named("<<")?.value;
+  return (isSeq(merged) ? merged.items : [merged]).map((map) => pairIn(map, name)).find(Boolean);
+}
+
 function offsetOf(document: Document, path: KeyPath, part: "key" | "value"): number {
   let node: unknown = document.contents;
   for (const [index, step] of path.entries()) {
-    const pair = isMap(node) ? node.items.find(({ key }) => isScalar(key) && key.value === step) : undefined;
+    const pair = pairIn(node, step);
     const onKey = part === "key" && index === path.length - 1;
     const next: unknown = isSeq(node)
       ? node.items[Number(step)]

@@ -1,8 +1,8 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { join, posix } from "node:path";
 import type { TSchema } from "@sinclair/typebox";
 import { type Exemption, Exemptions, GuardFile } from "../../schema/guard.ts";
-import { type Document, parseDocument } from "../config/document.ts";
+import { type Document, parseDocument, readLimited } from "../config/document.ts";
 import type { KeyPath } from "../config/parsed.ts";
 import { valueAt } from "../config/pointer.ts";
 import { inFileOrder, schemaProblems } from "../config/validate.ts";
@@ -32,7 +32,8 @@ export async function readGuardSettings(top: string, cwd: string): Promise<Guard
 }
 
 async function read(cwd: string, file: string): Promise<Document | undefined> {
-  return existsSync(file) ? parseDocument(readFileSync(file), relativePath(cwd, file)) : undefined;
+  const name = relativePath(cwd, file);
+  return existsSync(file) ? parseDocument(readLimited(file, name), name) : undefined;
 }
 
 async function readValid(cwd: string, file: string, schema: TSchema): Promise<Document | undefined> {

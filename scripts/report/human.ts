@@ -27,7 +27,7 @@ function showOverview(
   if (guard) showGuard(guard, out);
   for (const check of checks) showMember(check, out);
   out.gap();
-  if (checks.length > 1 && !out.view.quiet)
+  if (checks.length > 0 && !out.view.quiet)
     out.line(
       `${plural(checks.length, "repository", "repositories")} checked: ${describeTally(tally(checks.map(({ status }) => status)))}`,
     );

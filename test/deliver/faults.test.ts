@@ -1,4 +1,5 @@
-import { execFileSync, spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import fastGlob from "fast-glob";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { BRANCH, TestFleet } from "../support/fleet.ts";
@@ -75,13 +76,15 @@ test.each([
 
     // GIT_TRACE has put every command line into the folder, beside the cache and what the killed runs left behind.
     const spellings = [forge.token, Buffer.from(`oauth2:${forge.token}`).toString("base64")];
-    expect(execFileSync("grep", ["-c", "git push", box.path("argv.log")], { encoding: "utf8" })).toMatch(
-      /^[1-9]/,
-    );
-    expect(
-      spawnSync("grep", ["-rlF", ...spellings.flatMap((text) => ["-e", text]), box.dir], { encoding: "utf8" })
-        .stdout,
-    ).toBe("");
+    expect(readFileSync(box.path("argv.log"), "utf8")).toContain("git push");
+    const files = fastGlob.sync("**", {
+      cwd: box.dir,
+      dot: true,
+      absolute: true,
+      followSymbolicLinks: false,
+    });
+    expect(files).toContain(box.path("argv.log"));
+    expect(files.filter((file) => spellings.some((text) => readFileSync(file).includes(text)))).toEqual([]);
     for (const text of spellings) expect(JSON.stringify([...printed, last])).not.toContain(text);
   },
   900_000,

@@ -1,6 +1,6 @@
-import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import type { PortCases } from "../../schema/results.ts";
+import { isRunning } from "../support/processes.ts";
 import { rows } from "../support/project.ts";
 import type { Files } from "../support/repo.ts";
 import { Sandbox } from "../support/sandbox.ts";
@@ -78,14 +78,9 @@ export class Bench {
     return existsSync(path) ? readFileSync(path, "utf8").trimEnd().split("\n") : [];
   }
 
-  /** The logged processes that still run. A zombie only waits for its new parent. */
+  /** The logged processes that still run. */
   strays() {
-    const { stdout, error } = spawnSync("ps", ["-o", "stat=,pid=", "-p", this.log("pids").join(",")]);
-    if (error) throw error;
-    return stdout
-      .toString()
-      .split("\n")
-      .filter((line) => /^\s*[^Z\s]/.test(line));
+    return this.log("pids").map(Number).filter(isRunning);
   }
 }
 

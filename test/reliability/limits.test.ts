@@ -1,0 +1,85 @@
+import { truncateSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { messagesOf } from "../config/manifests.ts";
+import { Sandbox } from "../support/sandbox.ts";
+import { fleetOfOne } from "./stage.ts";
+
+const env = { NODE_OPTIONS: "--max-old-space-size=128", XPORT_TIMEOUT: "30" };
+const MEMORY =
+  "the file needs more memory than Node may use. Split it, or raise --max-old-space-size in NODE_OPTIONS.";
+const ALIASES = "aliases repeat more than the limit of 1,000,000 values or 16 MiB. Use fewer.";
+const DEEP = "values are nested deeper than the limit of 64 levels. Flatten them.";
+
+/** Exactly 16 MiB. */
+const filled = (head: string, unit: string, tail = "") => head.padEnd(2 ** 24 - tail.length, unit) + tail;
+const chain = (length: number, first: string, next: (alias: string) => string) =>
+  `rows: []\n${Array.from({ length }, (_, n) => `$a${n}: &a${n} ${n ? next(`*a${n - 1}`) : first}`).join("\n")}`;
+
+test.each([
+  ["16 MiB of YAML comment", "yaml", () => filled("rows: []\n#", "x"), undefined],
+  ["16 MiB of JSON text", "json", () => filled('{"rows": [], "$x": "', "x", '"}'), undefined],
+  ["16 MiB of YAML values", "yaml", () => filled("rows: []\n$x:\n", "- 1\n"), MEMORY],
+  ["16 MiB of quoted YAML", "yaml", () => filled('rows: []\n$x: "', "x", '"'), MEMORY],
+  ["16 MiB of JSON values", "json", () => filled('{"rows": [], "$x": [', "1,", "]}"), MEMORY],
+  ["16 MiB of nesting in JSON", "json", () => filled("", "["), DEEP],
+  ["16 MiB of nesting in YAML", "yaml", () => filled("", "- "), DEEP],
+  ["an alias bomb", "yaml", () => chain(40, "[1]", (alias) => `[${alias}, ${alias}]`), ALIASES],
+  ["a bomb of empty lists", "yaml", () => chain(40, "[]", (alias) => `[${alias}, ${alias}]`), ALIASES],
+  ["a bomb of merges", "yaml", () => chain(40, "{}", (alias) => `{<<: [${alias}, ${alias}]}`), ALIASES],
+  [
+    "a long text repeated",
+    "yaml",
+    () => chain(2, "x".repeat(1e5), (a) => `[${`${a},`.repeat(200)}]`),
+    ALIASES,
+  ],
+  ["nesting by aliases", "yaml", () => chain(900, "[]", (alias) => `[${alias}]`), DEEP],
+  ["20,000 aliases", "yaml", () => chain(2, "1", (alias) => `[${`${alias},`.repeat(20_000)}]`), undefined],
+])("%s ends well in 128 MB", async (_, extension, text, message) => {
+  const box = new Sandbox();
+  box.write({ [`xport.${extension}`]: text() });
+  const result = await box.json(["check"], { env });
+  expect([result.code, messagesOf(result)]).toEqual(message ? [1, [message]] : [0, undefined]);
+});
+
+test("150,000 faults of syntax fit in 128 MB", async () => {
+  const box = new Sandbox();
+  box.write({ "xport.yaml": "]\n".repeat(150_000) });
+  expect(messagesOf(await box.json(["check"], { env }))).toHaveLength(20);
+});
+
+test("of 200,000 faults, the first thousand are listed", async () => {
+  const box = new Sandbox();
+  box.write({ "xport.json": `{"rows": [${"1,".repeat(200_000)}]}` });
+  const messages = messagesOf(await box.json(["check"], { env }));
+  expect(messages.slice(1000)).toEqual(["only the first 1,000 faults are listed. Mend them, and run again."]);
+});
+
+test.each([
+  ["template/a", 100 * 2 ** 20 + 1, "sync", "templates[0]: a is over the limit of 100 MiB"],
+  ["fleet.yaml", 2 ** 32, "sync", "over the limit of 16 MiB"],
+  ["xport-guard.yaml", 2 ** 32, "guard", "over the limit of 16 MiB"],
+])("%s of %i bytes is refused unread", async (file, size, command, cause) => {
+  const { box, cwd } = fleetOfOne();
+  box.write({ [`hub/${file}`]: "" });
+  truncateSync(join(cwd, file), size);
+  const { code, stdout } = await box.xport([command, "--json"], { cwd, env });
+  expect([code, stdout]).toEqual([1, expect.stringContaining(cause)]);
+});
+
+test.each([
+  ["1", "gave no answer in 1 s. Try again, or raise XPORT_TIMEOUT."],
+  ["soon", "Set it to a number of seconds above zero."],
+])("a git that hangs, under XPORT_TIMEOUT=%s", async (XPORT_TIMEOUT, cause) => {
+  const { box, cwd } = fleetOfOne();
+  box.write({
+    "bin/git": { executable: `#!/bin/sh\nexec "${process.execPath}" -e "setTimeout(() => {}, 1e6)"\n` },
+  });
+  for (const command of ["sync", "guard"]) {
+    const { code, stdout } = await box.xport([command, "--json"], {
+      cwd,
+      env: { XPORT_TIMEOUT, PATH: box.path("bin") },
+    });
+    expect([code, stdout]).toEqual([1, expect.stringContaining(cause)]);
+  }
+});
