@@ -47,7 +47,7 @@ async function buildCommand() {
     supported: { "dynamic-import": false },
     minify: true,
     lineLimit: 200,
-    plugins: [setAside(vendored)],
+    plugins: [setAside(vendored), withoutSubprocesses()],
     write: false,
   });
   await Promise.all([...vendored].map(buildVendored));
@@ -76,6 +76,17 @@ function setAside(vendored) {
       return { path: `./vendor/${path}.js`, external: true };
     });
   return { name: "set-aside", setup };
+}
+
+/** Commander loads child_process for subcommands in other executables, of which xport has none. */
+function withoutSubprocesses() {
+  const setup = (plugin) => {
+    plugin.onResolve({ filter: /^node:child_process$/ }, ({ importer, path }) =>
+      /node_modules.commander/.test(importer) ? { path, namespace: "unused" } : undefined,
+    );
+    plugin.onLoad({ filter: /./, namespace: "unused" }, () => ({ contents: "" }));
+  };
+  return { name: "without-subprocesses", setup };
 }
 
 function buildVendored(name) {

@@ -5,7 +5,7 @@ import type { ScratchRepository } from "../git/scratch.ts";
 import { writeAtomically } from "../system/atomic-write.ts";
 import { batched } from "../system/batch.ts";
 import { lazy, unique } from "../system/collections.ts";
-import { foldersOf } from "../system/paths.ts";
+import { allFolders } from "../system/paths.ts";
 import type { Snapshot } from "./snapshot.ts";
 
 /** The tip of a remote's base branch, read without a checkout. File contents are fetched only when asked for. */
@@ -15,7 +15,7 @@ export class RemoteTree implements Snapshot {
     return readBlobs(this.repository.git, oids);
   });
   readonly lineEnds = batched((paths: string[]) => this.#lineEnds(paths));
-  readonly #folders = lazy(() => new Set([...this.tracked.keys()].flatMap(foldersOf)));
+  readonly #folders = lazy(() => allFolders(this.tracked.keys()));
 
   constructor(
     readonly repository: ScratchRepository,
@@ -39,7 +39,7 @@ export class RemoteTree implements Snapshot {
 
   /** Git reads attributes from a work tree, so the files that bear on these paths are laid out as one. */
   async #lineEnds(paths: string[]): Promise<LineEndRule[]> {
-    const folders = unique(paths.flatMap(foldersOf));
+    const folders = [...allFolders(paths)];
     const candidates = [".gitattributes", ...folders.map((folder) => `${folder}/.gitattributes`)];
     const files = candidates.filter((file) => this.tracked.get(file)?.mode.startsWith("100"));
     if (files.length === 0) return paths.map(() => UNCONVERTED);

@@ -105,6 +105,8 @@ export class ScratchRepository {
     const url = `"${this.access.url.replaceAll(/["\\]/g, "\\$&")}"`;
     const config = [
       `[core]\nrepositoryFormatVersion = 1\nbare = true\nhooksPath = no-hooks`,
+      // A damaged cache is rebuilt, and the packs are too small to gain from threads or deltas.
+      `[core]\nfsync = none\n[pack]\nthreads = 1\nwindow = 0\nwriteReverseIndex = false`,
       `[extensions]\nobjectFormat = ${objectFormat}`,
       `[remote "origin"]\nurl = ${url}`,
       `[fetch]\nunpackLimit = 1\nwriteCommitGraph = false\nprune = false`,

@@ -35,14 +35,15 @@ const LOT_CHARACTERS = 1 << 20;
 /** Reads each file at most once, however many searches cover it, and not at all once they are all settled. */
 export function searchAll(searches: Search[], read: (file: string) => string): SearchResult[] {
   const jobs = searches.map((search) => ({ files: search.files, job: compile(search) }));
-  const groups = [...groupBy(jobs, ({ files }) => files)].flatMap(([files, members]) => {
+  const covering = new Map<string, Job[]>();
+  for (const [files, members] of groupBy(jobs, (member) => member.files)) {
     const shared = members.map(({ job }) => job);
-    return files.map((file) => ({ file, shared }));
-  });
+    for (const file of files) covering.set(file, covering.get(file)?.concat(shared) ?? shared);
+  }
   let lot: Loaded[] = [];
   let size = 0;
-  for (const [file, covering] of groupBy(groups, (group) => group.file)) {
-    const open = covering.flatMap(({ shared }) => shared.filter(isOpen));
+  for (const [file, all] of covering) {
+    const open = all.filter(isOpen);
     if (open.length === 0) continue;
     try {
       lot.push({ file, text: read(file), jobs: open });

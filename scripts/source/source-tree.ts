@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { batched } from "../system/batch.ts";
 import { compareText, memoized } from "../system/collections.ts";
-import { decode } from "../system/encoding.ts";
+import { readText } from "../system/encoding.ts";
 import { isTestFile, languageOf } from "./languages.ts";
 import { type Search, searchAll, type SearchResult } from "./search.ts";
 
@@ -30,7 +30,7 @@ export class SourceTree {
 
   /** Empty for a binary file. */
   text(file: string): string {
-    const { text } = decode(readFileSync(resolve(this.root, file)));
+    const text = readText(resolve(this.root, file));
     return text.slice(0, 8000).includes("\0") ? "" : text;
   }
 

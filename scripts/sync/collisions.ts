@@ -2,8 +2,8 @@
 import type { Change } from "../deliver/change.ts";
 import type { Snapshot } from "../fleet/snapshot.ts";
 import { MODE } from "../git/objects.ts";
-import { groupBy, unique } from "../system/collections.ts";
-import { foldersOf } from "../system/paths.ts";
+import { groupBy } from "../system/collections.ts";
+import { allFolders, foldersOf } from "../system/paths.ts";
 import type { Managed } from "./template/member-template.ts";
 
 export function collisionsInTemplate(files: [path: string, file: Managed][]): string[] {
@@ -26,7 +26,7 @@ export async function collisionsInRepository(changes: Change[], snapshot: Snapsh
   const deleted = new Set(changes.filter(({ action }) => action === "delete").map(({ path }) => path));
   const staying = [...snapshot.tracked.keys()].filter((path) => !deleted.has(path));
   const byName = new Map(staying.map((path) => [folded(path), path]));
-  const foldersByName = new Map(unique(staying.flatMap(foldersOf)).map((path) => [folded(path), path]));
+  const foldersByName = new Map([...allFolders(staying)].map((path) => [folded(path), path]));
   // Two folders whose names differ only in case become one, which harms no file.
   const twinOf = (path: string): string | undefined =>
     [path, ...foldersOf(path)].map((name) => byName.get(folded(name))).find(Boolean) ??

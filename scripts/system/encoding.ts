@@ -1,4 +1,5 @@
 import { isUtf8 } from "node:buffer";
+import { readFileSync } from "node:fs";
 
 export type Encoding = "utf-8" | "utf-16le" | "utf-16be";
 
@@ -24,6 +25,13 @@ export function decode(bytes: Buffer): Decoded {
       : bytes.toString(encoding);
   const marked = whole.startsWith(MARK);
   return { text: marked ? whole.slice(1) : whole, encoding, marked, exact };
+}
+
+/** Nearly every file is plain UTF-8, which Node reads several times faster without a buffer in between. */
+export function readText(path: string): string {
+  const text = readFileSync(path, "utf8");
+  const mayBeOther = /[\0\uFEFF\uFFFD]/.test(text.slice(0, 2));
+  return mayBeOther ? decode(readFileSync(path)).text : text;
 }
 
 /** Text in the encoding that a file came in. */

@@ -23,6 +23,16 @@ export function foldersOf(path: string): string[] {
   return folders;
 }
 
+/** Every folder that holds one of these clean paths. */
+export function allFolders(paths: Iterable<string>): Set<string> {
+  const folders = new Set<string>();
+  for (const path of paths) {
+    if (folders.has(posix.dirname(path))) continue;
+    for (const folder of foldersOf(path)) folders.add(folder);
+  }
+  return folders;
+}
+
 /** A folder and those above it, up to the top of its repository, or of the disk where it is in none. */
 export function* upToRepositoryTop(folder: string): Generator<string> {
   for (let at = folder; ; at = dirname(at)) {

@@ -1,4 +1,4 @@
-import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
+import type { ChildProcessWithoutNullStreams } from "node:child_process";
 import { onInterrupt } from "./interrupt.ts";
 
 export interface StartOptions {
@@ -41,6 +41,8 @@ export function startProcess(
   { cwd, env, ownSession, gently }: StartOptions,
 ): Started {
   const detached = Boolean(ownSession) && process.platform !== "win32";
+  // Loaded here, since a run that starts no process should not pay milliseconds for it.
+  const { spawn } = process.getBuiltinModule("node:child_process");
   const child = spawn(command, args, { cwd, env, detached, windowsHide: true });
   const stop = (): void => {
     try {

@@ -69,8 +69,8 @@ class Walk {
   #changes(commit: GraphCommit): boolean {
     if (commit.parents.length === 0) return !known(this.unchanged(commit, 0));
     let changes = false;
-    for (const [nth, maybe] of commit.parents.entries()) {
-      const parent = known(maybe);
+    for (let nth = 0; nth < commit.parents.length; nth++) {
+      const parent = known(commit.parents[nth]);
       this.#set(parent, READ);
       if (!known(this.unchanged(commit, nth))) changes = true;
       else if (parent === this.base || !this.#has(parent, EXCLUDED)) {
