@@ -180,5 +180,3 @@ export type UpstreamEntry = Static<typeof UpstreamEntry>;
 export type Site = Static<typeof Site>;
 export type Tolerance = Static<typeof Tolerance>;
 export type Port = Static<typeof Port>;
-
-export const ROW_KINDS: RowKind[] = Row.anyOf.map((row) => row.properties.kind.const);

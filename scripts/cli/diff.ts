@@ -3,6 +3,7 @@ import { showDiff } from "../report/human-update.ts";
 import { plainLine } from "../report/plain-text.ts";
 import { examples } from "./flags.ts";
 import { print } from "./output.ts";
+import { stderr } from "./streams.ts";
 
 interface Flags {
   manifest?: string;
@@ -34,7 +35,6 @@ async function run(id: string, flags: Flags): Promise<void> {
   const { manifest, local, remote } = flags;
   const result = await (await import("../update/diff.ts")).diff({ id, manifest, local, remote });
   print(result, showDiff, flags);
-  if (!flags.json)
-    for (const warning of result.warnings) process.stderr.write(`warning: ${plainLine(warning)}\n`);
+  if (!flags.json) for (const warning of result.warnings) stderr.write(`warning: ${plainLine(warning)}\n`);
   process.exitCode = result.diff && !local ? 2 : 0;
 }

@@ -1,4 +1,3 @@
-import { text } from "node:stream/consumers";
 import { type Command, Option } from "commander";
 import type { RuleInfo } from "../guard/rule.ts";
 import { plainLine } from "../report/plain-text.ts";
@@ -7,6 +6,7 @@ import { XportError } from "../system/error.ts";
 import { suggest } from "../system/words.ts";
 import { examples } from "./flags.ts";
 import { finish, type OutputFlags, print, withOutputFlags } from "./output.ts";
+import { stderr } from "./streams.ts";
 
 interface Flags extends OutputFlags {
   staged?: boolean;
@@ -54,13 +54,13 @@ async function run(paths: string[], flags: Flags): Promise<void> {
 async function actAsHook({ strict }: Flags): Promise<void> {
   try {
     const { objectionsTo } = await import("../guard/hook/hook.ts");
+    const { text } = await import("node:stream/consumers");
     const objections = await objectionsTo(JSON.parse(await text(process.stdin)), strict);
-    for (const objection of objections)
-      process.stderr.write(`Blocked by xport guard: ${plainLine(objection)}\n`);
+    for (const objection of objections) stderr.write(`Blocked by xport guard: ${plainLine(objection)}\n`);
     if (objections.length > 0) process.exitCode = 2;
   } catch {
     // The error's own words may quote the input, secret and all.
-    process.stderr.write("xport guard could not judge this use of a tool, and allows it.\n");
+    stderr.write("xport guard could not judge this use of a tool, and allows it.\n");
   }
 }
 

@@ -12,6 +12,7 @@ import { addLift } from "./lift.ts";
 import { printFailure } from "./output.ts";
 import { addReport } from "./report.ts";
 import { addSchema } from "./schema.ts";
+import { stderr, stdout } from "./streams.ts";
 import { addSync } from "./sync.ts";
 import { addUpdate } from "./update.ts";
 
@@ -29,7 +30,7 @@ const COMMANDS: ((program: Command, args: string[]) => void)[] = [
 ];
 
 export async function main(args: string[]): Promise<void> {
-  handleProcessEvents();
+  exitOnSignals();
   const program = createProgram(args);
   try {
     await program.parseAsync(args, { from: "user" });
@@ -48,7 +49,11 @@ function createProgram(args: string[]): Command {
     .option("--verbose", "also show what is fine, and stack traces")
     .addHelpText("after", "\nExit codes: 0 in step, 1 error, 2 drift.")
     .configureHelp({ showGlobalOptions: true })
-    .configureOutput({ outputError: () => {} })
+    .configureOutput({
+      writeOut: (text) => stdout.write(text),
+      writeErr: (text) => stderr.write(text),
+      outputError: () => {},
+    })
     .exitOverride();
   for (const add of COMMANDS) add(program, args);
   return program;
@@ -76,17 +81,8 @@ function usageError({ code, message }: CommanderError, program: Command): XportE
   return new XportError(text.endsWith("?") ? text : `${text.replace(/\.$/, "")}. See ${help}.`);
 }
 
-function handleProcessEvents(): void {
-  for (const stream of [process.stdout, process.stderr]) {
-    stream.on("error", (error) => {
-      // A reader that has seen enough changes no verdict; a full disk has lost the result.
-      if (hasCode(error, "EPIPE")) return;
-      if (stream === process.stdout)
-        process.stderr.write(`error: the result could not be written to stdout: ${messageOf(error)}\n`);
-      process.once("exit", () => (process.exitCode = 1));
-    });
-  }
-  // Exiting, unlike dying of the signal, stops child processes and removes temporary folders.
+/** Exiting, unlike dying of the signal, stops child processes and removes temporary folders. */
+function exitOnSignals(): void {
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
     process.once(signal, () => process.exit(128 + constants.signals[signal]));
   }

@@ -1,4 +1,4 @@
-import { appendFileSync, fstatSync, writeFileSync } from "node:fs";
+import { appendFileSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { type Command, Option } from "commander";
 import type { Problem } from "../../schema/results.ts";
@@ -9,6 +9,7 @@ import { overviewOfErrors } from "../report/overview.ts";
 import { Terminal, type View } from "../report/terminal.ts";
 import { describeProblem, messageOf, problemsOf, XportError } from "../system/error.ts";
 import { relativePath, repositoryTop } from "../system/paths.ts";
+import { type StandardStream, stderr, stdout } from "./streams.ts";
 
 export interface OutputFlags {
   json?: boolean;
@@ -39,28 +40,13 @@ export function withFailOn(command: Command): Command {
   );
 }
 
-export function isInteractive(stream: NodeJS.WriteStream): boolean {
-  return !process.env.NO_COLOR && process.env.TERM !== "dumb" && Boolean(stream.isTTY);
-}
-
-export function printText(text: string): void {
-  try {
-    // On a file, Node's stream takes a write that the disk cut short for a whole one.
-    if (fstatSync(process.stdout.fd).isFile()) writeFileSync(process.stdout.fd, text);
-    else process.stdout.write(text);
-  } catch (error) {
-    process.stdout.emit("error", error);
-  }
-}
-
 /** Prints a result in the format asked for, and sets the exit code. */
 export async function finish(result: Result, flags: OutputFlags): Promise<void> {
   const format = flags.json ? "json" : flags.format;
-  if (flags.output === undefined) printText(await render(result, format, viewOf(flags, process.stdout)));
+  if (flags.output === undefined) stdout.write(await render(result, format, viewOf(flags, stdout)));
   else {
     // The log of a scheduled run should still say what was found.
-    if (format !== "human")
-      process.stderr.write(await render(result, "human", viewOf(flags, process.stderr)));
+    if (format !== "human") stderr.write(await render(result, "human", viewOf(flags, stderr)));
     await save(flags.output, await render(result, format, viewOf(flags)));
   }
   process.exitCode = exitCode(result, flags.failOn);
@@ -73,10 +59,10 @@ export function print<R extends object>(
   show: (result: R, out: Terminal) => void,
   flags: Partial<OutputFlags>,
 ): void {
-  const out = new Terminal(viewOf(flags, process.stdout));
+  const out = new Terminal(viewOf(flags, stdout));
   const asJson = flags.json || flags.format === "json";
   if (!asJson) show(result, out);
-  printText(asJson ? json(result) : out.toString());
+  stdout.write(asJson ? json(result) : out.toString());
 }
 
 /** Reports a run that could not start. The arguments are read afresh, since they may be what failed to parse. */
@@ -100,11 +86,11 @@ export async function printFailure(error: unknown, args: string[]): Promise<void
       () => true,
       () => false,
     ));
-  if (format === "json" ? !isSaved : format !== "human" && output === undefined) printText(text);
+  if (format === "json" ? !isSaved : format !== "human" && output === undefined) stdout.write(text);
   if (format !== "json" || isSaved) printProblems(problems);
   if (format === "github") await addToJobSummary(result);
   if (words.includes("--verbose") && error instanceof Error)
-    process.stderr.write(`${error.stack?.slice(error.stack.indexOf("\n    at ") + 1)}\n`);
+    stderr.write(`${error.stack?.slice(error.stack.indexOf("\n    at ") + 1)}\n`);
 }
 
 function failureAsJson(problems: Problem[]): string {
@@ -126,9 +112,9 @@ function fromRepositoryTop(problem: Problem): Problem {
 }
 
 function printProblems(problems: Problem[]): void {
-  const out = new Terminal(viewOf({}, process.stderr));
+  const out = new Terminal(viewOf({}, stderr));
   for (const problem of problems) out.line(["error", "error: "], describeProblem(problem));
-  process.stderr.write(out.toString());
+  stderr.write(out.toString());
 }
 
 async function addToJobSummary(result: Result): Promise<void> {
@@ -142,8 +128,8 @@ async function addToJobSummary(result: Result): Promise<void> {
   }
 }
 
-function viewOf({ quiet, verbose }: Partial<OutputFlags>, stream?: NodeJS.WriteStream): View {
-  return { quiet, verbose, colour: stream && isInteractive(stream) };
+function viewOf({ quiet, verbose }: Partial<OutputFlags>, stream?: StandardStream): View {
+  return { quiet, verbose, colour: stream?.isInteractive };
 }
 
 async function save(file: string, text: string): Promise<void> {

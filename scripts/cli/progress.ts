@@ -2,7 +2,7 @@ import { writeSync } from "node:fs";
 import { plainLine } from "../report/plain-text.ts";
 import { onInterrupt } from "../system/interrupt.ts";
 import { type Job, type Progress, SILENT } from "../system/progress.ts";
-import { isInteractive } from "./output.ts";
+import { stderr, stdout } from "./streams.ts";
 
 const LOG_EVERY_MS = 10_000;
 const SHOW_CURSOR = "\u001B[?25h";
@@ -10,11 +10,11 @@ const SHOW_CURSOR = "\u001B[?25h";
 /** Progress goes to stderr: a task list on a terminal, else a line now and then. */
 export function progressFor({ quiet }: { quiet?: boolean }): Progress {
   if (quiet) return SILENT;
-  return isInteractive(process.stderr) ? new TaskList() : { runAll: runLogged, note: log };
+  return stderr.isInteractive ? new TaskList() : { runAll: runLogged, note: log };
 }
 
 function log(text: string): void {
-  process.stderr.write(`${plainLine(text)}\n`);
+  stderr.write(`${plainLine(text)}\n`);
 }
 
 async function runLogged(jobs: Job[], atOnce: number): Promise<void> {
@@ -35,7 +35,7 @@ class TaskList implements Progress {
     // listr2 draws on its first stream, and by default only where stdout is a terminal.
     const logger = new ListrLogger({
       useIcons: false,
-      processOutput: new ProcessOutput(process.stderr, process.stdout),
+      processOutput: new ProcessOutput(stderr.stream, stdout.stream),
     });
     const renderer = class extends DefaultRenderer {
       static override nonTTY = true;
@@ -65,7 +65,7 @@ class TaskList implements Progress {
         return all.newListr(lanes, { concurrent: true });
       },
     });
-    const withdraw = onInterrupt(() => writeSync(process.stderr.fd, SHOW_CURSOR));
+    const withdraw = onInterrupt(() => writeSync(stderr.fd, SHOW_CURSOR));
     await list.run();
     withdraw();
     this.note = log;

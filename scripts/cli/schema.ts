@@ -1,7 +1,7 @@
 import { Argument, type Command } from "commander";
 import { json } from "../report/json.ts";
 import { examples } from "./flags.ts";
-import { printText } from "./output.ts";
+import { stdout } from "./streams.ts";
 
 const SCHEMAS = {
   manifest: async () => (await import("../../schema/manifest.ts")).ManifestFile,
@@ -19,5 +19,5 @@ export function addSchema(program: Command): void {
     )
     .option("--json", "changes nothing: a schema is always JSON")
     .addHelpText("after", examples(["xport schema fleet > fleet.schema.json", "completion for fleet.yaml"]))
-    .action(async (file: keyof typeof SCHEMAS) => printText(json(await SCHEMAS[file]())));
+    .action(async (file: keyof typeof SCHEMAS) => stdout.write(json(await SCHEMAS[file]())));
 }

@@ -1,0 +1,51 @@
+// Making one of Node's standard streams takes longer than a small check does, so files and pipes are written directly.
+// That also notices a write that the disk cut short, which the stream takes for a whole one.
+import { fstatSync, writeSync } from "node:fs";
+import { hasCode, messageOf } from "../system/error.ts";
+
+export class StandardStream {
+  #stream?: NodeJS.WriteStream;
+
+  constructor(private readonly name: "stdout" | "stderr") {}
+
+  get fd(): number {
+    return this.name === "stdout" ? 1 : 2;
+  }
+
+  /** Once it is made, all text goes through it, so that nothing overtakes what it still holds. */
+  get stream(): NodeJS.WriteStream {
+    return (this.#stream ??= process[this.name].on("error", (error) => this.#fail(error)));
+  }
+
+  get isInteractive(): boolean {
+    return (
+      !process.env.NO_COLOR && process.env.TERM !== "dumb" && this.#isDevice() && Boolean(this.stream.isTTY)
+    );
+  }
+
+  write(text: string): void {
+    let rest = Buffer.from(text);
+    try {
+      if (this.#stream || this.#isDevice()) this.stream.write(text);
+      else while (rest.length > 0) rest = rest.subarray(writeSync(this.fd, rest));
+    } catch (error) {
+      if (hasCode(error, "EAGAIN")) this.stream.write(rest);
+      else this.#fail(error);
+    }
+  }
+
+  #isDevice(): boolean {
+    return fstatSync(this.fd).isCharacterDevice();
+  }
+
+  #fail(error: unknown): void {
+    // A reader that has seen enough changes no verdict; a full disk has lost the result.
+    if (hasCode(error, "EPIPE", "EOF")) return;
+    if (this.name === "stdout")
+      stderr.write(`error: the result could not be written to stdout: ${messageOf(error)}\n`);
+    process.once("exit", () => (process.exitCode = 1));
+  }
+}
+
+export const stdout = new StandardStream("stdout");
+export const stderr = new StandardStream("stderr");
