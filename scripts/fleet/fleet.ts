@@ -21,25 +21,29 @@ export interface Fleet extends FleetDocument {
 export async function loadFleet(source: FleetSource, forges?: Forges): Promise<Fleet> {
   const read = await readFleet(source);
   const entries = read.settings.repos.map((entry) => memberOf(entry, read.settings, read.dir));
-  refuse([...contradictions(read.settings, read.document), ...memberProblems(entries, read)]);
   const named = entries.flatMap((member, index) =>
     member ? { ...member, line: read.document.place(["repos", index]).line } : [],
   );
+  const isWhole = !read.settings.repos.some(isOrganisation);
+  refuse([
+    ...contradictions(read.settings, read.document),
+    ...memberProblems(entries, read),
+    ...(isWhole ? unknownSources(named, read) : []),
+  ]);
   const members = [...named, ...(forges ? await listOrganisations(read, named, forges) : [])];
-  const fleet = {
+  if (forges && !isWhole) refuse(unknownSources(members, read));
+  return {
     ...read,
     members,
     warnings: members.length === 0 ? ['the fleet has no repositories. Add them under "repos".'] : [],
   };
-  if (forges || !read.settings.repos.some(isOrganisation)) refuse(unknownSources(fleet));
-  return fleet;
 }
 
 function refuse(problems: Problem[]): void {
   if (problems.length > 0) throw new XportError(inFileOrder(problems));
 }
 
-function unknownSources({ settings, members, document }: Fleet): Problem[] {
+function unknownSources(members: Member[], { settings, document }: FleetDocument): Problem[] {
   const names = members.map(({ name }) => name);
   return (settings.watch ?? []).flatMap(({ from }, index) =>
     unknownAmong("repository", from ? [from] : [], names).map((message) =>
