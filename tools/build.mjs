@@ -29,9 +29,9 @@ const shared = {
 };
 
 // Only these are removed, since the folder may be anyone's.
-for (const name of existsSync(outdir) ? readdirSync(outdir) : []) {
-  if (/^(library|vendor|command\..*)$/.test(name)) rmSync(join(outdir, name), { recursive: true });
-}
+const earlier = existsSync(outdir) ? readdirSync(outdir).filter((name) => name.startsWith("command.")) : [];
+for (const name of [...earlier, "vendor", "library/chunks", ...(values.types ? ["library/types"] : [])])
+  rmSync(join(outdir, name), { recursive: true, force: true });
 const bundled = new Set();
 await Promise.all([buildCommand(), buildLibrary()]);
 writeFileSync(join(outdir, "THIRD-PARTY-LICENSES.txt"), [...bundled].toSorted().map(licenceOf).join("\n\n"));
@@ -133,11 +133,6 @@ function starterFiles() {
 function emitTypes(folder) {
   const tsc = ["node_modules/typescript/bin/tsc", "--project", "tsconfig.build.json", "--outDir", folder];
   execFileSync(process.execPath, tsc, { stdio: "inherit" });
-  // Only inner modules name Buffer, but a consumer's tsc reads those too, and would ask for @types/node.
-  for (const name of readdirSync(folder, { recursive: true }).filter((entry) => entry.endsWith(".d.ts"))) {
-    const path = join(folder, name);
-    writeFileSync(path, readFileSync(path, "utf8").replaceAll(/\bBuffer\b/g, "Uint8Array"));
-  }
 }
 
 /** Also notes the packages that go in, for their licences. */

@@ -7,7 +7,7 @@ import { json } from "../report/json.ts";
 import { exitCode, type Result } from "../report/outcome.ts";
 import { overviewOfErrors } from "../report/overview.ts";
 import { Terminal, type View } from "../report/terminal.ts";
-import { describeProblem, messageOf, problemsOf, XportError } from "../system/error.ts";
+import { describeProblem, hasCode, messageOf, problemsOf, XportError } from "../system/error.ts";
 import { relativePath, repositoryTop } from "../system/paths.ts";
 import { type StandardStream, stderr, stdout } from "./streams.ts";
 
@@ -138,6 +138,9 @@ async function save(file: string, text: string): Promise<void> {
     // A device is written to, not replaced.
     (resolve(file).startsWith("/dev/") ? writeFileSync : writeAtomically)(resolve(file), text);
   } catch (error) {
-    throw new XportError(`--output ${file} could not be written: ${messageOf(error)}`);
+    const reason = hasCode(error, "EISDIR", "EBUSY", "ENOTEMPTY")
+      ? "it is a folder. Name a file."
+      : messageOf(error);
+    throw new XportError(`--output ${file} could not be written: ${reason}`);
   }
 }

@@ -1,3 +1,5 @@
+import { XportError } from "../system/error.ts";
+import { suggest } from "../system/words.ts";
 import { json } from "./json.ts";
 import type { Result } from "./outcome.ts";
 import { overviewOf } from "./overview.ts";
@@ -17,6 +19,8 @@ export const FORMATS = {
 
 export type Format = keyof typeof FORMATS;
 
-export function render(result: Result, format: Format, view: View = {}): Promise<string> {
+export async function render(result: Result, format: Format, view: View = {}): Promise<string> {
+  if (!Object.hasOwn(FORMATS, format))
+    throw new XportError(`there is no format "${format}". ${suggest(String(format), Object.keys(FORMATS))}`);
   return FORMATS[format](result, view);
 }

@@ -39,7 +39,9 @@ test("the example shows where a manifest is wrong", () => {
 
 test("library.md shows the example as it is, and lists the exports", () => {
   const page = read("docs/library.md");
-  const listed = rowsIn(page).map((row) => codeIn(row.Export)[0].replace(/\(.*/, ""));
+  const listed = rowsIn(page)
+    .filter((row) => row.Export)
+    .map((row) => codeIn(row.Export)[0].replace(/\(.*/, ""));
 
   expect(page).toContain(EXAMPLE);
   expect(listed.toSorted()).toEqual(Object.keys(library).toSorted());
