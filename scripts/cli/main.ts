@@ -1,4 +1,3 @@
-import { constants } from "node:os";
 import { Command, CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { hasCode, messageOf, XportError } from "../system/error.ts";
@@ -83,7 +82,6 @@ function usageError({ code, message }: CommanderError, program: Command): XportE
 
 /** Exiting, unlike dying of the signal, stops child processes and removes temporary folders. */
 function exitOnSignals(): void {
-  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
-    process.once(signal, () => process.exit(128 + constants.signals[signal]));
-  }
+  for (const [signal, code] of Object.entries({ SIGHUP: 129, SIGINT: 130, SIGTERM: 143 }))
+    process.once(signal, () => process.exit(code));
 }
