@@ -71,7 +71,7 @@ export async function cascade(lab) {
 export async function manyRepositories(lab) {
   const sizes = [];
   for (const count of [100, 1000]) {
-    for (const folder of ["remotes", "cache", "seed"]) lab.remove(folder);
+    for (const folder of ["remotes", "cache", "seed", "template", ".git"]) lab.remove(folder);
     buildFleet(lab, count);
     sizes.push(await lab.xportWithPeak(["sync", "--pr"]));
     assert.equal(
