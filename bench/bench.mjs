@@ -10,7 +10,9 @@ const asked = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SCEN
 const unknown = asked.find((name) => !Object.hasOwn(SCENARIOS, name));
 if (unknown) throw new Error(`There is no scenario ${unknown}. Use: ${Object.keys(SCENARIOS).join(", ")}.`);
 
-console.log("| Work | xport | Baseline | Result | Target |\n| --- | --- | --- | --- | --- |");
+console.log(
+  "| Work | xport | Baseline | Result | Target | Git alone |\n| --- | --- | --- | --- | --- | --- |",
+);
 for (const name of asked) {
   const lab = new Lab();
   try {
@@ -20,12 +22,13 @@ for (const name of asked) {
   }
 }
 
-function rowOf({ work, xport, baseline, atLeast, atMost }) {
+function rowOf({ work, xport, baseline, floor, atLeast, atMost }) {
   const ratio = atLeast ? baseline.ms / xport.ms : xport.ms / baseline.ms;
   const isMet = (atLeast ? ratio >= atLeast : ratio <= atMost) && !(xport.megabytes >= MOST_MEGABYTES);
   const result = `${Number(ratio.toPrecision(3))} times ${atLeast ? "faster" : "as long"}${xport.megabytes ? `, ${xport.megabytes} MB` : ""}`;
   const target = `${atLeast ? `at least ${atLeast}` : `at most ${atMost}`}${xport.megabytes ? `, under ${MOST_MEGABYTES} MB` : ""}${isMet ? "" : ": **missed**"}`;
-  return `| ${[work, duration(xport), duration(baseline), result, target].join(" | ")} |`;
+  const alone = floor ? `${duration(floor)}: ${(baseline.ms / floor.ms).toPrecision(3)} times faster` : "";
+  return `| ${[work, duration(xport), duration(baseline), result, target, alone].join(" | ")} |`;
 }
 
 function duration({ ms }) {

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { cpSync, readFileSync } from "node:fs";
+import { cpSync, mkdirSync, readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import pLimit from "p-limit";
 import { commitOf, dice, filePath, sourceText, timed, times } from "./harness.mjs";
@@ -9,6 +9,9 @@ const SHARED = times(
   20,
   (index) => `${["", ".github/", "tools/", "src/part1/"][index % 4]}shared${index}.txt`,
 );
+const FETCH = ["fetch", "--quiet", "--no-tags", "--no-auto-gc", "--depth=1", "--filter=blob:none"];
+const BARE_CONFIG =
+  "[core]\nbare = true\nfsync = none\n[pack]\nthreads = 1\nwindow = 0\n[fastimport]\nunpackLimit = 0\n";
 
 export async function cascade(lab) {
   const names = buildFleet(lab, 100);
@@ -31,20 +34,20 @@ export async function cascade(lab) {
       await lab.run(["git", ...args], { cwd: `first/${name}` });
     }
   });
+  const byGit = await eachRepo((name) => cascadeByBareGit(lab, name));
   for (const name of names) {
-    const [ours, theirs] = lab
-      .git(`remotes/${name}`, ["rev-parse", "xport/cascade^{tree}", "baseline^{tree}"])
-      .split("\n");
-    assert.equal(ours, theirs);
+    const trees = ["xport/cascade", "baseline", "bare"].map((branch) => `${branch}^{tree}`);
+    assert.equal(new Set(lab.git(`remotes/${name}`, ["rev-parse", ...trees]).split("\n")).size, 1);
     lab.git(
       `remotes/${name}`,
       ["update-ref", "--stdin"],
-      "update refs/heads/main baseline\ndelete refs/heads/xport/cascade\n",
+      "update refs/heads/main baseline\ndelete refs/heads/xport/cascade\ndelete refs/heads/bare\n",
     );
   }
 
   await lab.xport(sync);
   const warm = await timed(() => lab.xport(sync));
+  const listed = await eachRepo((name) => lab.run(["git", "ls-remote", "--symref", urlOf(lab, name)]));
   const compared = await eachRepo(async (name) => {
     await clone(name, "second");
     return SHARED.every((path) =>
@@ -62,9 +65,10 @@ export async function cascade(lab) {
       work: "a first cascade of 20 files to 100 repositories",
       xport: byPlumbing,
       baseline: byClone,
+      floor: byGit,
       atLeast: 3,
     },
-    { work: "that fleet in step, cache warm", xport: warm, baseline: compared, atLeast: 10 },
+    { work: "that fleet in step, cache warm", xport: warm, baseline: compared, floor: listed, atLeast: 10 },
   ];
 }
 
@@ -87,6 +91,23 @@ export async function manyRepositories(lab) {
       atMost: 12,
     },
   ];
+}
+
+/** The six commands that xport runs for a repository, and nothing between them. */
+async function cascadeByBareGit(lab, name) {
+  const cwd = `bare/${name}`;
+  const git = async (args, input) => (await lab.run(["git", "--git-dir=.", ...args], { cwd, input })).trim();
+  for (const folder of ["objects", "refs"]) mkdirSync(lab.path(cwd, folder), { recursive: true });
+  lab.write(`${cwd}/HEAD`, "ref: refs/heads/none\n");
+  lab.write(`${cwd}/config`, `${BARE_CONFIG}[remote "origin"]\nurl = ${urlOf(lab, name)}\npromisor = true\n`);
+  const [base] = /^\w{40}/m.exec(await git(["ls-remote", "--symref", "origin"]));
+  await git([...FETCH, "origin", base]);
+  await git(["ls-tree", "-r", base]);
+  const files = SHARED.map((path) => [path, readFileSync(lab.path("template", path), "utf8")]);
+  const edits = commitOf({ mark: 1, files }).replace("END\nM", `END\nfrom ${base}\nM`);
+  const [, , tree] = (await git(["fast-import", "--quiet"], edits.replace(/\n$/, 'ls ""\n'))).split(/\s/);
+  const commit = await git(["commit-tree", "-p", base, "-m", "Sync", tree]);
+  await git(["push", "--quiet", "--no-thin", "origin", `${commit}:refs/heads/bare`]);
 }
 
 /** Bare repositories of 2,000 files, which have an old copy of half the shared files and lack the rest. */

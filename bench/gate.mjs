@@ -24,12 +24,13 @@ export async function forks(lab) {
       lists.push(await lab.run(["git", "log", "--format=%H", `${base}..HEAD`, "--", path], { cwd: "up" }));
     return lists;
   };
-  const [xport, baseline] = await medians(3, () => lab.xport(["check"]), logEach);
+  const logAll = () => lab.run(["git", "log", "-m", "--name-status", "--format=%H %P %s"], { cwd: "up" });
+  const [xport, baseline, floor] = await medians(5, () => lab.xport(["check"]), logEach, logAll);
   assert.deepEqual(
     JSON.parse(xport.answer).reports.map(({ drift }) => drift.map(({ sha }) => `${sha}\n`).join("")),
     baseline.answer,
   );
-  return [{ work: "200 forks, 2,000 files, 3,000 commits", xport, baseline, atLeast: 20 }];
+  return [{ work: "200 forks, 2,000 files, 3,000 commits", xport, baseline, floor, atLeast: 20 }];
 }
 
 export async function manyRows(lab) {
@@ -63,7 +64,7 @@ export async function features(lab) {
   lab.write("xport.json", { upstreams, rows });
   const script = fileURLToPath(new URL("read-for-each-pattern.mjs", import.meta.url));
   const [xport, baseline] = await medians(
-    3,
+    5,
     () => lab.xport(["check"]),
     () => lab.run([process.execPath, script]),
   );

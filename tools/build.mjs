@@ -14,8 +14,7 @@ const { values, positionals } = parseArgs({
 const outdir = resolve(positionals[0] ?? "dist");
 
 // What a check needs, and small libraries, which would cost more as files of their own.
-const IN_THE_SCRIPT =
-  /^(commander|@sinclair|jsonc-parser|fastest-levenshtein|env-paths|p-limit|js-tokens|@actions)/;
+const IN_THE_SCRIPT = /^(commander|@sinclair|jsonc-parser|fastest-levenshtein|env-paths|p-limit)/;
 
 const shared = {
   bundle: true,
@@ -40,14 +39,14 @@ if (values.types) emitTypes(join(outdir, "library/types"));
 /** One CommonJS script, whose parts run only when a command imports them. Node starts that sooner than any module. */
 async function buildCommand() {
   await build({ entryPoints: ["scripts/xport.ts"], format: "cjs", outdir });
-  const vendored = new Set();
+  const vendored = new Map();
   const { outputFiles } = await build({
     entryPoints: ["scripts/cli/main.ts"],
     format: "cjs",
     supported: { "dynamic-import": false },
     minify: true,
     lineLimit: 200,
-    plugins: [setAside(vendored), withoutSubprocesses()],
+    plugins: [setAside(vendored), withoutUnusedParts()],
     write: false,
   });
   await Promise.all([...vendored].map(buildVendored));
@@ -72,25 +71,37 @@ function setAside(vendored) {
   const setup = (plugin) =>
     plugin.onResolve({ filter: /^[^.]/ }, ({ path, importer }) => {
       if (importer.includes("node_modules") || isBuiltin(path) || IN_THE_SCRIPT.test(path)) return undefined;
-      vendored.add(path);
-      return { path: `./vendor/${path}.js`, external: true };
+      // The entry points of one package share a file, or each would have its own copy of the classes.
+      const [name] = /^(@[^/]+\/)?[^/]+/.exec(path);
+      vendored.set(name, (vendored.get(name) ?? new Set()).add(path));
+      return { path: `./vendor/${name}.js`, external: true };
     });
   return { name: "set-aside", setup };
 }
 
-/** Commander loads child_process for subcommands in other executables, of which xport has none. */
-function withoutSubprocesses() {
+/**
+ * Commander loads child_process for subcommands in other executables, and jsonc-parser builds 1,200 strings for its
+ * formatter. xport uses neither.
+ */
+function withoutUnusedParts() {
   const setup = (plugin) => {
     plugin.onResolve({ filter: /^node:child_process$/ }, ({ importer, path }) =>
       /node_modules.commander/.test(importer) ? { path, namespace: "unused" } : undefined,
     );
     plugin.onLoad({ filter: /./, namespace: "unused" }, () => ({ contents: "" }));
+    plugin.onLoad({ filter: /jsonc-parser.*string-intern\.js$/ }, () => ({
+      contents: "export let cachedSpaces, cachedBreakLinesWithSpaces, supportedEols;",
+    }));
   };
-  return { name: "without-subprocesses", setup };
+  return { name: "without-unused-parts", setup };
 }
 
-function buildVendored(name) {
-  const contents = `module.exports = require(${JSON.stringify(name)});`;
+function buildVendored([name, paths]) {
+  const quoted = [...paths].toSorted().map((path) => JSON.stringify(path));
+  const contents =
+    quoted.length > 1
+      ? quoted.map((path) => `export * from ${path};`).join("")
+      : `module.exports = require(${quoted[0]});`;
   return build({
     stdin: { contents, resolveDir: "." },
     format: "cjs",

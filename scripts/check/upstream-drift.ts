@@ -1,5 +1,6 @@
 import type { Commit } from "../../schema/results.ts";
 import { plural, shortSha } from "../system/words.ts";
+import type { History } from "../upstream/history.ts";
 import type { Upstream } from "../upstream/upstream.ts";
 import type { Project } from "./project.ts";
 import type { Verdict } from "./verdict.ts";
@@ -23,7 +24,11 @@ export async function judgeDrift(
   project: Project,
 ): Promise<string | undefined> {
   const { upstream, base, path, pathKey } = followed;
-  const isGone = path !== undefined && !(await upstream.entry({ commit: upstream.head, path }));
+  const [isThere, history] = await Promise.all([
+    path === undefined || upstream.entry({ commit: upstream.head, path }),
+    base && upstream.history({ base, path }),
+  ]);
+  const isGone = path !== undefined && !isThere;
   const renamed = isGone && base ? await upstream.renames.follow(base, path) : undefined;
   // The project's own submodule must have the path. What the remote has done since is only drift.
   const wentSince = isGone && base && project.isRemote && (await upstream.entry({ commit: base, path }));
@@ -34,17 +39,17 @@ export async function judgeDrift(
     verdict.error(
       `${pathKey} ${path} is not in the ${project.isRemote ? "upstream's tip" : "submodule's HEAD"} (${shortSha(upstream.head)}). ${cure}`,
     );
-  } else if (base) await judgeHistory({ ...followed, base }, verdict, project);
+  } else if (base && history) await judgeHistory({ ...followed, base }, history, verdict, project);
   if (wentSince) verdict.drift(`${path} was ${renamed ? `renamed to ${renamed}` : "deleted"} upstream.`);
   return renamed;
 }
 
 async function judgeHistory(
   { upstream, base, path, baseName }: Followed & { base: string },
+  { commits, cut, behind: isAncestor }: History,
   verdict: Verdict<{ drift: Commit[] }>,
   project: Project,
 ): Promise<void> {
-  const { commits, cut, behind: isAncestor } = await upstream.history({ base, path });
   // A cut history does not show that the head is the older; their dates do.
   const behind =
     isAncestor || (cut && (await upstream.timeOf(upstream.head)) < (await upstream.timeOf(base)));

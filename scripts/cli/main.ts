@@ -15,18 +15,18 @@ import { stderr, stdout } from "./streams.ts";
 import { addSync } from "./sync.ts";
 import { addUpdate } from "./update.ts";
 
-const COMMANDS: ((program: Command, args: string[]) => void)[] = [
-  addCheck,
-  addDiff,
-  addUpdate,
-  addSync,
-  addLift,
-  addEach,
-  addReport,
-  addGuard,
-  addInit,
-  addSchema,
-];
+const COMMANDS: Record<string, (program: Command, args: string[]) => void> = {
+  check: addCheck,
+  diff: addDiff,
+  update: addUpdate,
+  sync: addSync,
+  lift: addLift,
+  each: addEach,
+  report: addReport,
+  guard: addGuard,
+  init: addInit,
+  schema: addSchema,
+};
 
 export async function main(args: string[]): Promise<void> {
   exitOnSignals();
@@ -54,7 +54,9 @@ function createProgram(args: string[]): Command {
       outputError: () => {},
     })
     .exitOverride();
-  for (const add of COMMANDS) add(program, args);
+  // Declaring every command takes a tenth of the start-up.
+  const named = Object.hasOwn(COMMANDS, args[0] ?? "") && COMMANDS[args[0]!];
+  for (const add of named ? [named] : Object.values(COMMANDS)) add(program, args);
   return program;
 }
 
@@ -69,7 +71,7 @@ function changeFolder(dir: string): void {
 }
 
 function usageError({ code, message }: CommanderError, program: Command): XportError {
-  const names = program.commands.map((command) => command.name());
+  const names = Object.keys(COMMANDS);
   const [word = ""] = program.args;
   // To commander a misspelt command is an argument of the default one.
   if (/excessArguments|unknownOption/.test(code) && /^[^-]/.test(word) && !names.includes(word)) {

@@ -6,6 +6,7 @@ import {
   printParseErrorCode,
 } from "jsonc-parser";
 import type { Node, ParseError } from "jsonc-parser";
+import { lazy } from "../system/collections.ts";
 import { MemoryBudget, TOO_MUCH } from "./memory.ts";
 import {
   type Fault,
@@ -16,6 +17,8 @@ import {
   TOO_DEEP,
   unreadable,
 } from "./parsed.ts";
+import { readPlainJson } from "./plain-json.ts";
+import { valueAt } from "./pointer.ts";
 
 const BYTES_A_TOKEN = 150;
 
@@ -36,6 +39,20 @@ const CURES: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = {
 
 /** JSON as people write it: comments and trailing commas are fine. */
 export function parseJson(text: string): Parsed {
+  // A position may yet be asked of the whole tree, so that must fit however many tokens there are.
+  const plain = new MemoryBudget().take(text.length * BYTES_A_TOKEN) ? readPlainJson(text) : undefined;
+  if (!plain) return parseFully(text);
+  const whole = lazy(() => parseFully(text));
+  return {
+    value: plain.value,
+    faults: [],
+    offsetOf: (path, part) =>
+      (part === "value" ? plain.offsets.get(valueAt(plain.value, path)) : undefined) ??
+      whole().offsetOf(path, part),
+  };
+}
+
+function parseFully(text: string): Parsed {
   const excess = overLimit(text);
   if (excess) return unreadable([excess]);
   const errors: ParseError[] = [];

@@ -1,5 +1,6 @@
 import { readdirSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { Listing } from "../git/listing.ts";
 import { cacheFolder } from "../system/cache.ts";
 import { readChecked, writeChecked } from "../system/checked-file.ts";
 
@@ -19,12 +20,13 @@ export class MemberCache {
   }
 
   /** Undefined where it was never finished, or has been damaged. */
-  listing(): string | undefined {
-    return readChecked(join(this.#entry, "files"));
+  listing(): Listing | undefined {
+    const bytes = readChecked(join(this.#entry, "files"));
+    return bytes && new Listing(bytes);
   }
 
-  saveListing(listing: string): void {
-    writeChecked(join(this.#entry, "files"), listing);
+  saveListing({ bytes }: Listing): void {
+    writeChecked(join(this.#entry, "files"), bytes);
     for (const other of readdirSync(this.#shelf).map((name) => join(this.#shelf, name))) {
       const changed = statSync(other, { throwIfNoEntry: false })?.mtimeMs ?? Infinity;
       if (changed < Date.now() - OUTDATED_AFTER_MS) rmSync(other, { recursive: true, force: true });

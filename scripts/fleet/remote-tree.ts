@@ -1,10 +1,11 @@
 import { join } from "node:path";
 import { type LineEndRule, lineEndRules, UNCONVERTED } from "../git/line-ends.ts";
-import { type Entry, MODE, readBlobs } from "../git/objects.ts";
+import type { Listing } from "../git/listing.ts";
+import { type Entry, readBlobs } from "../git/objects.ts";
 import type { ScratchRepository } from "../git/scratch.ts";
 import { writeAtomically } from "../system/atomic-write.ts";
 import { batched } from "../system/batch.ts";
-import { lazy, unique } from "../system/collections.ts";
+import { unique } from "../system/collections.ts";
 import { allFolders } from "../system/paths.ts";
 import type { Snapshot } from "./snapshot.ts";
 
@@ -15,33 +16,36 @@ export class RemoteTree implements Snapshot {
     return readBlobs(this.repository.git, oids);
   });
   readonly lineEnds = batched((paths: string[]) => this.#lineEnds(paths));
-  readonly #folders = lazy(() => allFolders(this.tracked.keys()));
 
   constructor(
     readonly repository: ScratchRepository,
     /** The tips of all its branches, by name. */
     readonly tips: ReadonlyMap<string, string>,
     readonly branch: string,
-    readonly tracked: ReadonlyMap<string, Entry>,
+    private readonly listing: Listing,
   ) {}
 
   get commit(): string {
     return this.tips.get(this.branch)!;
   }
 
+  get tracked(): ReadonlyMap<string, Entry> {
+    return this.listing.files;
+  }
+
   async entry(path: string): Promise<Entry | undefined> {
-    return this.tracked.get(path) ?? (this.#folders().has(path) ? { mode: MODE.folder, oid: "" } : undefined);
+    return this.listing.entry(path);
   }
 
   read(path: string): Promise<Buffer> {
-    return this.blob(this.tracked.get(path)!.oid);
+    return this.blob(this.listing.entry(path)!.oid);
   }
 
   /** Git reads attributes from a work tree, so the files that bear on these paths are laid out as one. */
   async #lineEnds(paths: string[]): Promise<LineEndRule[]> {
     const folders = [...allFolders(paths)];
     const candidates = [".gitattributes", ...folders.map((folder) => `${folder}/.gitattributes`)];
-    const files = candidates.filter((file) => this.tracked.get(file)?.mode.startsWith("100"));
+    const files = candidates.filter((file) => this.listing.entry(file)?.mode.startsWith("100"));
     if (files.length === 0) return paths.map(() => UNCONVERTED);
     const tree = join(this.repository.dir, "attributes");
     await Promise.all(files.map(async (file) => writeAtomically(join(tree, file), await this.read(file))));

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { GitError } from "../git/git.ts";
-import { parseListing, readListing } from "../git/objects.ts";
+import { Listing } from "../git/listing.ts";
 import { type RemoteAccess, ScratchRepository } from "../git/scratch.ts";
 import { despitePassingFailures, isPassing } from "../git/transfer-failure.ts";
 import { XportError } from "../system/error.ts";
@@ -87,10 +87,10 @@ async function readTree(
   const commit = tips.get(base)!;
   repository.keepObjectsIn(cache.objects, commit);
   let listing = cache.listing();
-  if (listing === undefined) {
+  if (!listing) {
     await repository.fetch([commit], ["--depth=1"]);
-    listing = await readListing(repository.git, commit);
+    listing = await Listing.read(repository.git, commit);
     cache.saveListing(listing);
   } else writeFileSync(join(repository.dir, "shallow"), `${commit}\n`);
-  return new RemoteTree(repository, tips, base, parseListing(listing));
+  return new RemoteTree(repository, tips, base, listing);
 }

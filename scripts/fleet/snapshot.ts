@@ -5,6 +5,7 @@ import type { Entry } from "../git/objects.ts";
 export interface Snapshot {
   /** The base branch; null outside a repository. */
   readonly branch: string | null;
+  /** Costs more than asking for a few entries. */
   readonly tracked: ReadonlyMap<string, Entry>;
   /** What stands at a path: a file, link, submodule or folder. */
   entry(path: string): Promise<Entry | undefined>;

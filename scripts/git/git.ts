@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { dirname } from "node:path";
+import { lazy } from "../system/collections.ts";
 import { hasCode, XportError } from "../system/error.ts";
 import { isRepositoryTop } from "../system/paths.ts";
 import { type Finished, runProcess, withoutTokens } from "../system/process.ts";
@@ -39,6 +40,9 @@ export class GitError extends XportError {
 
 /** Runs git in one folder. Any failure is a `GitError`. */
 export class Git {
+  /** Each reading of the process's environment is slow. */
+  readonly #inherited = lazy(() => withoutOuterRepository(process.env));
+
   constructor(
     readonly dir: string,
     private readonly env: NodeJS.ProcessEnv = {},
@@ -97,9 +101,8 @@ export class Git {
   }
 
   #environment({ env, network, ownHelpers }: GitOptions): NodeJS.ProcessEnv {
-    const inherited = ownHelpers ? process.env : withoutTokens(process.env);
     return {
-      ...withoutOuterRepository(inherited),
+      ...(ownHelpers ? this.#inherited() : withoutTokens(this.#inherited())),
       LC_ALL: "C",
       GIT_TERMINAL_PROMPT: "0",
       GCM_INTERACTIVE: "never",

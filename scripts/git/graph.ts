@@ -1,39 +1,46 @@
 import type { Git } from "./git.ts";
 import { asLines } from "./objects.ts";
 
-export interface GraphCommit {
-  /** Its position in the graph. */
-  index: number;
+export interface ListedCommit {
   sha: string;
   time: number;
-  subject: string;
+  parents: string[];
+  summary: string;
+}
+
+export interface GraphCommit extends Omit<ListedCommit, "parents"> {
+  /** Its position in the graph. */
+  index: number;
   /** Undefined stands for a parent beyond the part that was read. */
   parents: (GraphCommit | undefined)[];
 }
 
 export type Graph = Map<string, GraphCommit>;
 
+/** The commits that `git rev-list` gives for these arguments, in its order. */
+export async function listCommits(git: Git, args: string[], input?: string): Promise<ListedCommit[]> {
+  const lines = await git.lines(["rev-list", "--encoding=UTF-8", "--format=%ct%n%P%n=%s", ...args], {
+    input,
+  });
+  const commits: ListedCommit[] = [];
+  for (let at = 0; at < lines.length; at += 4) {
+    commits.push({
+      sha: lines[at]!.slice("commit ".length),
+      time: Number(lines[at + 1]),
+      parents: lines[at + 2] ? lines[at + 2]!.split(" ") : [],
+      summary: lines[at + 3]!.slice(1),
+    });
+  }
+  return commits;
+}
+
 /** The newest `limit` commits that the tips lead to. */
 export async function readGraph(git: Git, tips: string[], limit: number): Promise<Graph> {
-  const args = ["rev-list", "--stdin", `--max-count=${limit}`, "--encoding=UTF-8", "--format=%ct %P%x09%s"];
-  const lines = await git.lines(args, { input: asLines(tips) });
+  const listed = await listCommits(git, ["--stdin", `--max-count=${limit}`], asLines(tips));
   const graph: Graph = new Map();
-  const parentShas: string[][] = [];
-  for (let at = 0; at < lines.length; at += 2) {
-    const sha = lines[at]!.slice("commit ".length);
-    const details = lines[at + 1]!;
-    const tab = details.indexOf("\t");
-    const [time, ...parents] = details.slice(0, tab).trimEnd().split(" ");
-    graph.set(sha, {
-      index: graph.size,
-      sha,
-      time: Number(time),
-      subject: details.slice(tab + 1),
-      parents: [],
-    });
-    parentShas.push(parents);
-  }
-  for (const commit of graph.values())
-    commit.parents = parentShas[commit.index]!.map((sha) => graph.get(sha));
+  listed.forEach(({ sha, time, summary }, index) =>
+    graph.set(sha, { index, sha, time, summary, parents: [] }),
+  );
+  graph.forEach((commit) => (commit.parents = listed[commit.index]!.parents.map((sha) => graph.get(sha))));
   return graph;
 }

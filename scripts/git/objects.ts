@@ -91,27 +91,6 @@ export async function readEntries(git: Git, places: PathAt[]): Promise<(Entry | 
   });
 }
 
-/** Every file, link and submodule under a commit or tree, by path. */
-export async function listFiles(git: Git, treeish: string): Promise<Map<string, Entry>> {
-  return parseListing(await readListing(git, treeish));
-}
-
-export function readListing(git: Git, treeish: string): Promise<string> {
-  return git.text(["ls-tree", "-r", "-z", "--full-tree", treeish]);
-}
-
-export function parseListing(listing: string): Map<string, Entry> {
-  const files = new Map<string, Entry>();
-  for (const field of listing.split("\0").slice(0, -1)) {
-    const tab = field.indexOf("\t");
-    files.set(field.slice(tab + 1), {
-      mode: field.slice(0, 6),
-      oid: field.slice(field.indexOf(" ", 7) + 1, tab),
-    });
-  }
-  return files;
-}
-
 /** Every path in the index, from the folder that git runs in. */
 export async function listIndex(git: Git): Promise<Map<string, Entry>> {
   const files = new Map<string, Entry>();
@@ -130,12 +109,14 @@ export function asLines(items: string[]): string {
 
 function parseTree({ oid, bytes }: GitObject): Map<string, Entry> {
   const entries = new Map<string, Entry>();
-  for (let at = 0; at < bytes.length;) {
-    const space = bytes.indexOf(" ", at);
-    const end = bytes.indexOf(0, space);
-    const mode = bytes.toString("latin1", at, space).padStart(6, "0");
+  // Searching and slicing a text is much quicker than a buffer. Here each has a fixed width for a byte.
+  const [text, hex] = [bytes.toString("latin1"), bytes.toString("hex")];
+  for (let at = 0; at < text.length;) {
+    const space = text.indexOf(" ", at);
+    const end = text.indexOf("\0", space);
+    const mode = text.slice(at, space).padStart(6, "0");
     at = end + 1 + oid.length / 2;
-    entries.set(bytes.toString("utf8", space + 1, end), { mode, oid: bytes.toString("hex", end + 1, at) });
+    entries.set(bytes.toString("utf8", space + 1, end), { mode, oid: hex.slice(2 * (end + 1), 2 * at) });
   }
   return entries;
 }

@@ -15,28 +15,38 @@ export interface Difference {
 export type CommitPair = [commit: string, parent?: string];
 
 /** Compares many pairs of commits in one process. Renames are looked for only where `flags` ask. */
-export async function diffCommits(
+export function diffCommits(
   git: Git,
   pairs: CommitPair[],
   flags: string[] = [],
   paths: string[] = [],
 ): Promise<Difference[][]> {
+  return comparePairs(git, pairs, ["--raw", ...flags, "--", ...paths], parseDifferences);
+}
+
+/** The same, for long histories: the paths alone cost far less to read. */
+export function changedPaths(git: Git, pairs: CommitPair[], paths: string[]): Promise<string[][]> {
+  return comparePairs(git, pairs, ["--name-status", "--", ...paths], (fields) => {
+    const changed: string[][] = [];
+    // A status is one letter, and a commit's id is longer.
+    for (let at = 0; at < fields.length; at++) {
+      if (fields[at]!.length > 1) changed.push([]);
+      else changed[changed.length - 1]!.push(fields[++at]!);
+    }
+    return changed;
+  });
+}
+
+async function comparePairs<T>(
+  git: Git,
+  pairs: CommitPair[],
+  args: string[],
+  parse: (fields: string[]) => T[],
+): Promise<T[]> {
   if (pairs.length === 0) return [];
-  const args = [
-    "diff-tree",
-    "--stdin",
-    "--always",
-    "--root",
-    "-r",
-    "--raw",
-    "-z",
-    "--ignore-submodules=none",
-    ...flags,
-    "--",
-    ...paths,
-  ];
-  const fields = await git.fields(args, { input: asLines(pairs.map((pair) => pair.join(" "))) });
-  const diffs = parseDifferences(fields);
+  const flags = ["--stdin", "--always", "--root", "-r", "-z", "--ignore-submodules=none"];
+  const input = asLines(pairs.map((pair) => pair.join(" ")));
+  const diffs = parse(await git.fields(["diff-tree", ...flags, ...args], { input }));
   if (diffs.length !== pairs.length)
     throw new Error(`git diff-tree compared ${diffs.length} of ${pairs.length} commits.`);
   return diffs;

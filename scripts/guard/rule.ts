@@ -34,9 +34,3 @@ export interface Pack<Subject = unknown> {
   rules: Rule<Subject>[];
   read(file: TextFile, words: PathWords): Subject | Promise<Subject>;
 }
-
-export function lineAt(text: string, offset: number): number {
-  let line = 1;
-  for (let at = text.indexOf("\n"); at >= 0 && at < offset; at = text.indexOf("\n", at + 1)) line++;
-  return line;
-}

@@ -1,6 +1,7 @@
 import { groupBy } from "../system/collections.ts";
 import { messageOf } from "../system/error.ts";
 import { finishesInTime } from "../system/runaway.ts";
+import { lineAt } from "../system/words.ts";
 
 export interface Search {
   pattern: string;
@@ -43,13 +44,13 @@ export function searchAll(searches: Search[], read: (file: string) => string): S
   let lot: Loaded[] = [];
   let size = 0;
   for (const [file, all] of covering) {
-    const open = all.filter(isOpen);
-    if (open.length === 0) continue;
+    if (!all.some(isOpen)) continue;
     try {
-      lot.push({ file, text: read(file), jobs: open });
+      lot.push({ file, text: read(file), jobs: all });
       size += lot.at(-1)!.text.length;
     } catch (error) {
-      for (const { result } of open) result.fault = `${file} cannot be read: ${messageOf(error)}`;
+      for (const { result } of all.filter(isOpen))
+        result.fault = `${file} cannot be read: ${messageOf(error)}`;
     }
     if (size < LOT_CHARACTERS) continue;
     searchLot(lot);
@@ -90,6 +91,6 @@ function searchLot(lot: Loaded[]): void {
 }
 
 function attempt(job: Job, { file, text }: Loaded): void {
-  const at = isOpen(job) ? text.search(job.regex) : -1;
-  if (at >= 0) job.result.hits.push({ file, line: text.slice(0, at).split("\n").length });
+  if (isOpen(job) && job.regex.test(text))
+    job.result.hits.push({ file, line: lineAt(text, text.search(job.regex)) });
 }

@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
-import { resolve } from "node:path";
+import { isAbsolute, resolve } from "node:path";
 import { batched } from "../system/batch.ts";
 import { compareText, memoized } from "../system/collections.ts";
 import { readText } from "../system/encoding.ts";
@@ -30,7 +30,7 @@ export class SourceTree {
 
   /** Empty for a binary file. */
   text(file: string): string {
-    const text = readText(resolve(this.root, file));
+    const text = readText(isAbsolute(file) ? file : `${this.root}/${file}`);
     return text.slice(0, 8000).includes("\0") ? "" : text;
   }
 

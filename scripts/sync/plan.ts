@@ -82,8 +82,10 @@ async function planAddition(
 }
 
 /** A misspelt opt-out protects nothing. */
-function idleOptOuts(view: MemberTemplate, { tracked }: Snapshot): string[] {
-  const idle = view.optOuts.filter(({ covers }) => ![...view.files.keys(), ...tracked.keys()].some(covers));
+function idleOptOuts(view: MemberTemplate, snapshot: Snapshot): string[] {
+  const idle = view.optOuts.filter(
+    ({ covers }) => ![...view.files.keys(), ...snapshot.tracked.keys()].some(covers),
+  );
   return idle.map(
     ({ glob }) => `the opt-out for ${glob} matches no file here or in the template. Correct or remove it.`,
   );

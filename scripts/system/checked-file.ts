@@ -3,16 +3,17 @@ import { readFileSync } from "node:fs";
 import { writeAtomically } from "./atomic-write.ts";
 import { digest } from "./hash.ts";
 
-export function readChecked(path: string): string | undefined {
+export function readChecked(path: string): Buffer | undefined {
   try {
-    const saved = readFileSync(path, "utf8");
-    const text = saved.slice(saved.indexOf("\n") + 1);
-    return saved.startsWith(`${digest(text)}\n`) ? text : undefined;
+    const saved = readFileSync(path);
+    const start = saved.indexOf("\n") + 1;
+    const bytes = saved.subarray(start);
+    return saved.toString("latin1", 0, start) === `${digest(bytes)}\n` ? bytes : undefined;
   } catch {
     return undefined;
   }
 }
 
-export function writeChecked(path: string, text: string): void {
-  writeAtomically(path, `${digest(text)}\n${text}`);
+export function writeChecked(path: string, bytes: Buffer): void {
+  writeAtomically(path, Buffer.concat([Buffer.from(`${digest(bytes)}\n`), bytes]));
 }

@@ -29,7 +29,7 @@ export function decode(bytes: Buffer): Decoded {
 
 /** Nearly every file is plain UTF-8, which Node reads several times faster without a buffer in between. */
 export function readText(path: string): string {
-  const text = readFileSync(path, "utf8");
+  const text = readFileSync(path, { encoding: "utf8" });
   const mayBeOther = /[\0\uFEFF\uFFFD]/.test(text.slice(0, 2));
   return mayBeOther ? decode(readFileSync(path)).text : text;
 }

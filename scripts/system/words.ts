@@ -44,3 +44,9 @@ export function commandLine(...words: string[]): string {
 export function shortRef(ref: string): string {
   return /^[0-9a-f]{40,64}$/.test(ref) ? shortSha(ref) : ref;
 }
+
+export function lineAt(text: string, offset: number): number {
+  let line = 1;
+  for (let at = text.indexOf("\n"); at >= 0 && at < offset; at = text.indexOf("\n", at + 1)) line++;
+  return line;
+}

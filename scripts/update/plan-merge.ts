@@ -4,7 +4,7 @@ import { uncommittedAmong } from "../deliver/work-tree.ts";
 import type { PathAt } from "../git/objects.ts";
 import { hideInText } from "../guard/secrets/hide.ts";
 import { XportError } from "../system/error.ts";
-import { listed } from "../system/words.ts";
+import { lineAt, listed } from "../system/words.ts";
 import type { Upstream } from "../upstream/upstream.ts";
 import { mergeFork } from "./merge-fork.ts";
 import type { RowPlan, UpdateChoices } from "./row-plan.ts";
@@ -55,10 +55,7 @@ function conflictsIn({ path, after }: Change): string {
   const text = after?.bytes.toString() ?? "";
   const regions = [...text.matchAll(/^<{7} ours\r?$[^]*?^>{7} upstream \w+/gm)];
   return regions
-    .map(
-      ({ 0: region, index }) =>
-        `@@ ${path}:${text.slice(0, index).split("\n").length}\n${region.replaceAll(/^/gm, " ")}\n`,
-    )
+    .map(({ 0: region, index }) => `@@ ${path}:${lineAt(text, index)}\n${region.replaceAll(/^/gm, " ")}\n`)
     .join("");
 }
 

@@ -1,8 +1,8 @@
 import type { Commit } from "../../schema/results.ts";
 import type { Git } from "../git/git.ts";
-import { type Graph, type GraphCommit, readGraph } from "../git/graph.ts";
-import { type CommitPair, diffCommits } from "../git/tree-diff.ts";
-import { unique } from "../system/collections.ts";
+import { type Graph, type GraphCommit, listCommits, readGraph } from "../git/graph.ts";
+import { changedPaths, type CommitPair } from "../git/tree-diff.ts";
+import { memoized, unique } from "../system/collections.ts";
 import { foldersOf } from "../system/paths.ts";
 import { type Unchanged, walk } from "./walk.ts";
 
@@ -48,7 +48,8 @@ export async function readHistories(tip: Tip, questions: HistoryQuestion[]): Pro
     if (range.length === 0 || history.cut) histories.push(history);
     else {
       const listed = path === undefined ? range : walk(graph, base, tip.head, unchangedAt(path));
-      histories.push({ ...history, commits: listed?.map(summarize) ?? (await askGit(tip, base, path!)) });
+      const found: Commit[] = listed ?? (await askGit(tip, base, path!));
+      histories.push({ ...history, commits: found.map(({ sha, summary }) => ({ sha, summary })) });
     }
   }
   return histories;
@@ -83,21 +84,27 @@ async function readChanges(
 ): Promise<(path: string) => Unchanged> {
   const firstPair: number[] = [];
   const pairs: CommitPair[] = [];
-  for (const { index, sha, parents } of commits) {
+  commits.forEach(({ index, sha, parents }) => {
     firstPair[index] = pairs.length;
     if (parents.length === 0) pairs.push([sha]);
-    for (const parent of parents) pairs.push([sha, parent!.sha]);
-  }
-  const touching = new Map(paths.map((path) => [path, new Set<number>()]));
-  for (const [pair, differences] of (await diffCommits(git, pairs, [], pathspecsFor(paths))).entries()) {
-    for (const { path } of differences)
-      for (const name of [path, ...foldersOf(path), "."]) touching.get(name)?.add(pair);
-  }
+    parents.forEach((parent) => pairs.push([sha, parent!.sha]));
+  });
+  const touching = pairsTouching(paths, await changedPaths(git, pairs, pathspecsFor(paths)));
   return (path) => {
     const touched = touching.get(path)!;
     return ({ index }, nth) =>
       firstPair[index] === undefined ? undefined : !touched.has(firstPair[index] + nth);
   };
+}
+
+/** For each of the files and folders, the positions of the lists that change it. */
+function pairsTouching(paths: string[], changed: string[][]): Map<string, Set<number>> {
+  const touching = new Map(paths.map((path) => [path, new Set<number>()]));
+  const setsOf = memoized((file: string) =>
+    [file, ...foldersOf(file), "."].flatMap((path) => touching.get(path) ?? []),
+  );
+  changed.forEach((files, pair) => files.forEach((file) => setsOf(file).forEach((set) => set.add(pair))));
+  return touching;
 }
 
 /** A few folders that cover all the paths; none means everything. */
@@ -111,20 +118,6 @@ function pathspecsFor(paths: string[]): string[] {
 }
 
 /** For the rare walk that wrong or equal clocks lead outside the part that was read. */
-async function askGit({ git, head }: Tip, base: string, path: string): Promise<Commit[]> {
-  const lines = await git.lines([
-    "rev-list",
-    "--encoding=UTF-8",
-    "--format=%H %s",
-    `${base}..${head}`,
-    "--",
-    path,
-  ]);
-  return lines
-    .filter((_, index) => index % 2 === 1)
-    .map((line) => ({ sha: line.slice(0, head.length), summary: line.slice(head.length + 1) }));
-}
-
-function summarize({ sha, subject }: GraphCommit): Commit {
-  return { sha, summary: subject };
+function askGit({ git, head }: Tip, base: string, path: string): Promise<Commit[]> {
+  return listCommits(git, [`${base}..${head}`, "--", path]);
 }

@@ -29,9 +29,9 @@ export class ObjectStore {
   /** The one that was saved last, if it is intact; else an empty one. */
   static of(url: string): ObjectStore {
     const entry = cacheFolder("upstreams", url);
-    const text = readChecked(join(entry, "state"));
-    if (text === undefined) return ObjectStore.empty(url);
-    const { name, tips, packs } = JSON.parse(text) as Saved;
+    const state = readChecked(join(entry, "state"));
+    if (!state) return ObjectStore.empty(url);
+    const { name, tips, packs } = JSON.parse(state.toString()) as Saved;
     const store = new ObjectStore(join(entry, name), tips);
     const now = store.#packs();
     const intact = Object.entries(packs).every(([pack, size]) => now[pack] === size);
@@ -50,7 +50,7 @@ export class ObjectStore {
 
   save(tips: string[]): void {
     const saved: Saved = { name: basename(this.dir), tips, packs: this.#packs() };
-    writeChecked(join(dirname(this.dir), "state"), JSON.stringify(saved));
+    writeChecked(join(dirname(this.dir), "state"), Buffer.from(JSON.stringify(saved)));
   }
 
   #packs(): Record<string, number> {

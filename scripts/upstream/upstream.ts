@@ -1,8 +1,8 @@
 import { Git } from "../git/git.ts";
+import { Listing } from "../git/listing.ts";
 import {
   asLines,
   type Entry,
-  listFiles,
   MODE,
   type PathAt,
   readBlobs,
@@ -113,7 +113,7 @@ export class Upstream implements Tip {
     const entry = await this.entry(place);
     const all =
       entry?.mode === MODE.folder
-        ? await listFiles(this.git, entry.oid)
+        ? (await Listing.read(this.git, entry.oid)).files
         : new Map(entry ? [[".", entry]] : []);
     return new Map([...all].filter(([, { mode }]) => mode !== MODE.submodule));
   }

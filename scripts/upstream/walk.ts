@@ -9,6 +9,8 @@ const QUEUED = 1;
 const EXCLUDED = 2;
 /** Git has read the commit, so an exclusion passes through it to its parents at once. */
 const READ = 4;
+/** Followed through its first parent alone. */
+const FIRST_ONLY = 8;
 /** Git goes on for this many commits after the last that can matter, in case clocks were wrong. */
 const SLOP = 5;
 
@@ -52,7 +54,7 @@ class Walk {
     const listed: GraphCommit[] = [];
     let lastTime = Infinity;
     for (let slop = SLOP; slop > 0 && this.#queue.length > 0;) {
-      const commit = this.#queue.pop()!;
+      const commit = this.#glide(this.#queue.pop()!);
       if (this.#has(commit, EXCLUDED)) {
         this.#passExcluded(commit);
         slop = this.#mayMatter(lastTime) ? SLOP : slop - 1;
@@ -63,6 +65,23 @@ class Walk {
       }
     }
     return listed.filter((commit) => !this.#has(commit, EXCLUDED));
+  }
+
+  /**
+   * Most commits leave the path as their first parent has it, and that parent is next in the queue. This takes those
+   * turns of the walk without the queue, and returns the first commit that needs a thought.
+   */
+  #glide(commit: GraphCommit): GraphCommit {
+    const [flags, newest] = [this.#flags, this.#queue.at(-1)?.time ?? -Infinity];
+    if (this.#has(commit, EXCLUDED)) return commit;
+    for (;;) {
+      const parent = commit.parents[0];
+      if (!parent || flags[parent.index] !== 0 || parent.time <= newest || !this.unchanged(commit, 0))
+        return commit;
+      flags[commit.index]! |= FIRST_ONLY;
+      flags[parent.index] = QUEUED | READ;
+      commit = parent;
+    }
   }
 
   /** Whether a commit changes the path. A merge that took it from one parent is followed through that parent alone. */
@@ -116,7 +135,9 @@ class Walk {
   }
 
   #parents(commit: GraphCommit): (GraphCommit | undefined)[] {
-    return commit.parents.length > 1 ? (this.#pruned.get(commit) ?? commit.parents) : commit.parents;
+    const { parents } = commit;
+    if (parents.length <= 1) return parents;
+    return this.#has(commit, FIRST_ONLY) ? [parents[0]] : (this.#pruned.get(commit) ?? parents);
   }
 
   #has(commit: GraphCommit, flag: number): boolean {

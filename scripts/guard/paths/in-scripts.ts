@@ -1,7 +1,8 @@
 import { posix } from "node:path";
 import { Lexer } from "yaml";
+import { lineAt } from "../../system/words.ts";
 import { isWorkflow } from "../registry.ts";
-import { type Hit, lineAt, type Rule } from "../rule.ts";
+import { type Hit, type Rule } from "../rule.ts";
 import { type Part, Workflow } from "../workflows/workflow.ts";
 import { buildPathsIn, IMPACT, type Subject } from "./build-path.ts";
 

@@ -1,7 +1,8 @@
 import { posix } from "node:path";
 import { lintSource } from "@secretlint/core";
 import { rules as preset } from "@secretlint/secretlint-rule-preset-recommend";
-import { lineAt, type TextFile } from "../rule.ts";
+import { lineAt } from "../../system/words.ts";
+import { type TextFile } from "../rule.ts";
 
 export interface Secret {
   kind: string;

@@ -1,8 +1,9 @@
 import { isUtf8 } from "node:buffer";
 import { lineEndOf, splice } from "../../config/splice.ts";
-import { digest } from "../../system/hash.ts";
 import { decode, type Decoded, encode } from "../../system/encoding.ts";
 import { XportError } from "../../system/error.ts";
+import { digest } from "../../system/hash.ts";
+import { lineAt } from "../../system/words.ts";
 import { type Canon, indexWhere, type Mode, readPlainFile } from "./mode.ts";
 
 /** A file, and the block in it: its marker lines and all between them. */
@@ -92,14 +93,13 @@ function findBlock(text: string, begin: string, end: string, file: string): [num
   const [first, second] = markers;
   if (!first) return undefined;
   if (markers.length === 2 && first.begins && !second!.begins) return [first.start, second!.end];
-  const lineOf = (offset: number): number => text.slice(0, offset).split("\n").length;
   const seen = markers
     .slice(0, 6)
-    .map(({ begins, start }) => `${begins ? "begin" : "end"} on line ${lineOf(start)}`);
+    .map(({ begins, start }) => `${begins ? "begin" : "end"} on line ${lineAt(text, start)}`);
   throw new XportError([
     {
       file,
-      line: lineOf(first.start),
+      line: lineAt(text, first.start),
       message: `the markers must be one begin, then one end, but are: ${seen.join(", ")}. Mend them by hand.`,
     },
   ]);

@@ -1,7 +1,8 @@
 import { realpathSync } from "node:fs";
 import type { Commit } from "../../../schema/results.ts";
 import { Git } from "../../git/git.ts";
-import { type Entry, listFiles, MODE, readObjects } from "../../git/objects.ts";
+import { Listing } from "../../git/listing.ts";
+import { type Entry, MODE, readObjects } from "../../git/objects.ts";
 import { type LoggedCommit, logPath } from "../../git/path-log.ts";
 import { diffCommits } from "../../git/tree-diff.ts";
 import { batched } from "../../system/batch.ts";
@@ -127,9 +128,6 @@ async function earlierName(
   const gone = new Set(
     differences.filter(({ status }) => status === "R" || status === "D").map(({ from }) => from),
   );
-  return [...(await listFiles(git, `${parent}:${folder}`)).keys()].every((path) =>
-    gone.has(`${folder}/${path}`),
-  )
-    ? folder
-    : undefined;
+  const { files } = await Listing.read(git, `${parent}:${folder}`);
+  return [...files.keys()].every((path) => gone.has(`${folder}/${path}`)) ? folder : undefined;
 }
