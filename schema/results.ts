@@ -150,6 +150,7 @@ export const GuardResult = Type.Object({
   version: Type.Literal(1),
   command: Type.Literal("guard"),
   strict: Type.Boolean({ description: "Whether warnings fail the run." }),
+  filtered: Optional(Type.Boolean({ description: "Set where only some files were scanned." })),
   scanned: count,
   findings: list(Finding),
 });

@@ -33,11 +33,11 @@ export const featureParity: Checker<"feature-parity"> = {
     }
     const { sources } = project;
     const [code, test] = await Promise.all([
-      scorePatterns("code", code_patterns, sources.code(local_area), verdict, project),
+      scorePatterns("code", code_patterns, () => sources.code(local_area), verdict, project),
       scorePatterns(
         "test",
         test_patterns,
-        test_area ? sources.sources(test_area) : sources.tests(local_area),
+        () => (test_area ? sources.sources(test_area) : sources.tests(local_area)),
         verdict,
         project,
       ),
@@ -62,11 +62,11 @@ export const featureParity: Checker<"feature-parity"> = {
 async function scorePatterns(
   kind: string,
   patterns: string[],
-  files: string[],
+  files: () => string[],
   verdict: Verdict,
   { sources }: Project,
 ): Promise<Score> {
-  const results = await Promise.all(patterns.map((pattern) => sources.search({ pattern, files })));
+  const results = await Promise.all(patterns.map((pattern) => sources.search({ pattern, files: files() })));
   for (const { fault } of results) if (fault) verdict.warn(fault);
   const missed = patterns.filter((_, index) => results[index]!.hits.length === 0);
   return {

@@ -7,7 +7,7 @@ import { MODE } from "../git/objects.ts";
 import type { Workshop } from "../ports/cases/workshop.ts";
 import { agree, difference } from "../ports/compare.ts";
 import { XportError } from "../system/error.ts";
-import { escapes } from "../system/paths.ts";
+import { isRepositoryPath } from "../system/paths.ts";
 import type { Project } from "./project.ts";
 import type { Verdict } from "./verdict.ts";
 
@@ -61,7 +61,7 @@ export async function runFixture(
 }
 
 async function writeSnapshot(path: string, bytes: Buffer, project: Project): Promise<void> {
-  if (escapes(path) || /(^|\/)\.git(\/|$)/i.test(path))
+  if (!isRepositoryPath(path))
     throw new XportError(`the snapshot ${path} lies outside the project, so it is not written. Move it.`);
   const tree = await WorkTree.of(project.manifest.root);
   const [failure] = await writeChanges(tree, [

@@ -1,4 +1,5 @@
 import type { Commit } from "../../schema/results.ts";
+import { isSameEntry } from "../git/objects.ts";
 import { plural, shortSha } from "../system/words.ts";
 import type { History } from "../upstream/history.ts";
 import type { Upstream } from "../upstream/upstream.ts";
@@ -68,8 +69,7 @@ async function judgeHistory(
   const [before, after] = await Promise.all(
     [base, upstream.head].map((commit) => upstream.entry({ commit, path: path ?? "." })),
   );
-  if (before?.oid !== after?.oid || before?.mode !== after?.mode)
-    verdict.drift(`${what} differs from ${baseName}.`, next);
+  if (!isSameEntry(before, after)) verdict.drift(`${what} differs from ${baseName}.`, next);
   verdict.warn(
     `a shallow clone cuts the history since ${baseName}, so contents were compared and no commits are listed.`,
   );

@@ -1,6 +1,5 @@
 import { readFileSync } from "node:fs";
-import { posix } from "node:path";
-import { MODE, type PathAt } from "../git/objects.ts";
+import { type PathAt } from "../git/objects.ts";
 import { messageOf } from "../system/error.ts";
 import { listed } from "../system/words.ts";
 import type { Upstream } from "../upstream/upstream.ts";
@@ -17,8 +16,7 @@ export async function mirrorWarning(
   project: Project,
 ): Promise<string | undefined> {
   try {
-    const files = [...(await upstream.filesAt(origin))].filter(([, { mode }]) => mode !== MODE.link);
-    const originals = new Map(files.map(([path, entry]) => [posix.join(local, path), entry]));
+    const originals = await upstream.copiedTo(local, origin);
     const changed = await Promise.all(
       [...originals].map(async ([file, { oid }]) => {
         const original = await upstream.blob(oid);

@@ -1,5 +1,4 @@
 import type { Command } from "commander";
-import { showDiff } from "../report/human-update.ts";
 import { plainLine } from "../report/plain-text.ts";
 import { examples } from "./flags.ts";
 import { print } from "./output.ts";
@@ -34,7 +33,7 @@ export function addDiff(program: Command): void {
 async function run(id: string, flags: Flags): Promise<void> {
   const { manifest, local, remote } = flags;
   const result = await (await import("../update/diff.ts")).diff({ id, manifest, local, remote });
-  print(result, showDiff, flags);
+  print(result, ({ diff }, out) => diff && out.diff(diff, 0), flags);
   if (!flags.json) for (const warning of result.warnings) stderr.write(`warning: ${plainLine(warning)}\n`);
   process.exitCode = result.diff && !local ? 2 : 0;
 }

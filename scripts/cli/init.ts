@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { showInit } from "../report/human-update.ts";
+import { showInit } from "../report/human-init.ts";
 import { examples } from "./flags.ts";
 import { print } from "./output.ts";
 

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { isRecord } from "../system/collections.ts";
 import { decode, type Decoded, encode } from "../system/encoding.ts";
-import { XportError } from "../system/error.ts";
+import { refuse, XportError } from "../system/error.ts";
 import { type Document, isYaml, parseDocument } from "./document.ts";
 import { jsonSyntax } from "./json-syntax.ts";
 import type { KeyPath } from "./parsed.ts";
@@ -21,7 +21,7 @@ export class Editor {
 
   static async open(bytes: Buffer, file: string): Promise<Editor> {
     const document = await parseDocument(bytes, file);
-    if (document.problems.length > 0) throw new XportError(document.problems);
+    refuse(document.problems);
     const syntax = isYaml(file) ? (await import("./yaml-syntax.ts")).yamlSyntax : jsonSyntax;
     return new Editor(document, syntax, decode(bytes));
   }

@@ -1,6 +1,6 @@
 import type { FleetFile, Rule, Watch } from "../../schema/fleet.ts";
 import type { Problem } from "../../schema/results.ts";
-import { cleanPath, escapes } from "../system/paths.ts";
+import { cleanPath, isRepositoryPath } from "../system/paths.ts";
 import { nearest, suggest } from "../system/words.ts";
 import type { Document } from "./document.ts";
 import type { KeyPath } from "./parsed.ts";
@@ -86,6 +86,6 @@ function* inGroups({ groups, templates = [], repos }: FleetFile): Generator<Foun
 }
 
 function* outsideRepository(at: KeyPath, path: string): Generator<Found> {
-  if (escapes(cleanPath(path)) || /(^|\/)\.git(\/|$)/i.test(cleanPath(path)))
+  if (!isRepositoryPath(cleanPath(path)))
     yield [at, `"${path}" is no file of a repository. Give a path from its top.`];
 }

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { FleetFile } from "../../schema/fleet.ts";
 import { isRecord } from "../system/collections.ts";
-import { XportError } from "../system/error.ts";
+import { refuse, XportError } from "../system/error.ts";
 import { relativePath } from "../system/paths.ts";
 import { type Document, readDocument } from "./document.ts";
 import type { KeyPath } from "./parsed.ts";
@@ -39,8 +39,7 @@ export async function readFleet(source: FleetSource): Promise<FleetDocument> {
       `no fleet.yaml in ${cwd} or its manifests/. Run xport init --fleet, or name one with --fleet.`,
     );
   const document = await readDocument(path, relativePath(cwd, path));
-  const problems = schemaProblems(FleetFile, document);
-  if (problems.length > 0) throw new XportError(inFileOrder(problems));
+  refuse(inFileOrder(schemaProblems(FleetFile, document)));
   return { dir: dirname(path), settings: withVariablesAsWritten(document), document };
 }
 

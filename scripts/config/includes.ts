@@ -1,9 +1,9 @@
-import { existsSync, realpathSync, statSync } from "node:fs";
+import { existsSync, realpathSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import type { Problem } from "../../schema/results.ts";
 import { isRecord } from "../system/collections.ts";
 import { problemsOf } from "../system/error.ts";
-import { cleanPath, relativePath } from "../system/paths.ts";
+import { cleanPath, relativePath, statsAt } from "../system/paths.ts";
 import { type Document, readDocument } from "./document.ts";
 import type { KeyPath } from "./parsed.ts";
 
@@ -83,7 +83,7 @@ export class IncludeTree {
     const files = matches
       .toSorted()
       .map((match) => resolve(dirname(from), match))
-      .filter((file) => file !== from && existsSync(file) && statSync(file).isFile());
+      .filter((file) => file !== from && statsAt(file)?.isFile());
     if (files.length === 0)
       this.warnings.push(document.problem(at, `${target} matches no file. Correct or remove it.`));
     return files;

@@ -2,7 +2,7 @@ import { posix } from "node:path";
 import { ManifestFile, type Row, type Site, type UpstreamEntry } from "../../schema/manifest.ts";
 import type { Problem } from "../../schema/results.ts";
 import { groupBy, isRecord } from "../system/collections.ts";
-import { XportError } from "../system/error.ts";
+import { refuse } from "../system/error.ts";
 import { suggest } from "../system/words.ts";
 import {
   pathsOutsideUpstream,
@@ -57,7 +57,7 @@ export async function loadManifest(source: ManifestSource = {}): Promise<Manifes
     ...rows.flatMap(pathsOutsideUpstream),
     ...named.flatMap((row) => [...unknownUpstream(row, upstreams), ...unknownPorts(row, sites)]),
   ];
-  if (problems.length > 0) throw new XportError(inFileOrder(problems));
+  refuse(inFileOrder(problems));
   const warnings = [...tree.documents.flatMap(unknownKeys), ...tree.warnings];
   const byId = groupBy(rows, ({ row }) => row.id);
   return {

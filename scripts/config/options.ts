@@ -1,7 +1,7 @@
-import { statSync } from "node:fs";
 import type { TSchema } from "@sinclair/typebox";
 import { isRecord } from "../system/collections.ts";
 import { XportError } from "../system/error.ts";
+import { statsAt } from "../system/paths.ts";
 import { mismatches } from "./validate.ts";
 
 /** Holds a program's options to their schema, as the command line holds flags. Undefined counts as absent. */
@@ -11,16 +11,8 @@ export function checked<T extends { cwd?: string }>(schema: TSchema, options: T)
     : options;
   const faults = [...mismatches(schema, given, ["options"])];
   if (faults.length > 0)
-    throw new XportError(faults.map(({ path, message }) => ({ message: `${path.join(".")}: ${message}` })));
-  if (options.cwd && !isFolder(options.cwd))
+    throw new XportError(faults.map(({ path, message }) => `${path.join(".")}: ${message}`));
+  if (options.cwd && !statsAt(options.cwd)?.isDirectory())
     throw new XportError(`options.cwd: ${options.cwd} is no folder. Correct the path.`);
   return options;
-}
-
-function isFolder(path: string): boolean {
-  try {
-    return statSync(path).isDirectory();
-  } catch {
-    return false;
-  }
 }

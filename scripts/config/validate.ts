@@ -1,7 +1,7 @@
 import type { TSchema } from "@sinclair/typebox";
 import { Check } from "@sinclair/typebox/value";
 import type { Problem } from "../../schema/results.ts";
-import { isRecord } from "../system/collections.ts";
+import { isRecord, unique } from "../system/collections.ts";
 import { nearest, plural, suggest } from "../system/words.ts";
 import type { Document } from "./document.ts";
 import type { KeyPath } from "./parsed.ts";
@@ -102,7 +102,7 @@ function wrongValue(schema: TSchema, value: unknown): string {
 function expected(schema: TSchema): string {
   if (schema.title) return schema.title;
   if (schema.const !== undefined) return JSON.stringify(schema.const);
-  if (schema.anyOf) return [...new Set(schema.anyOf.map(expected))].join(" or ");
+  if (schema.anyOf) return unique(schema.anyOf.map(expected)).join(" or ");
   if (schema.minItems) return `a list of at least ${plural(schema.minItems, "item")}`;
   const names = {
     string: "text",
@@ -130,7 +130,7 @@ function show(value: unknown): string {
 
 /** In the order in which a person would mend them: file by file, from the top. */
 export function inFileOrder(problems: Problem[]): Problem[] {
-  const files = [...new Set(problems.map(({ file }) => file))];
+  const files = unique(problems.map(({ file }) => file));
   const rank = ({ file }: Problem): number => files.indexOf(file);
   return problems.toSorted(
     (a, b) => rank(a) - rank(b) || (a.line ?? 0) - (b.line ?? 0) || (a.column ?? 0) - (b.column ?? 0),

@@ -1,5 +1,5 @@
 import { type CST, isMap, isScalar, isSeq, type Node, type Pair, parseDocument, stringify } from "yaml";
-import { isRecord } from "../system/collections.ts";
+import { isRecord, unique } from "../system/collections.ts";
 import { valueAt } from "./pointer.ts";
 import { addChild, columnAt, endOfLine, indented, lineEndOf, removeChild, splice } from "./splice.ts";
 import { type Span, startsLine, withoutLines } from "./splice.ts";
@@ -182,14 +182,12 @@ function oneLine(donor: Donor): string[] {
       .join(", ")}}`;
   };
   const value = valueAt(document.toJS({ maxAliasCount: -1 }), donor.path);
-  return [...new Set([0, 1, 2].map((care) => write(value, find(donor, document.contents)?.node, care)))];
+  return unique([0, 1, 2].map((care) => write(value, find(donor, document.contents)?.node, care)));
 }
 
 function keySpellings(key: string, donor: Donor): string[] {
   const token = donor.path.at(-1) === key ? find(donor)?.key : undefined;
-  return [
-    ...new Set([token ? donor.text.slice(token.offset, endOf(token)) : quoted(key, 0), quoted(key, 2)]),
-  ];
+  return unique([token ? donor.text.slice(token.offset, endOf(token)) : quoted(key, 0), quoted(key, 2)]);
 }
 
 function quoted(key: string, care: number): string {

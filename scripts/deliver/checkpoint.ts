@@ -1,5 +1,6 @@
 import type { Finding } from "../../schema/results.ts";
 import type { Snapshot } from "../fleet/snapshot.ts";
+import { isPlainFile } from "../git/objects.ts";
 import { ChangeGuard } from "../guard/change-guard.ts";
 import { stops } from "../guard/scan.ts";
 import { guardSettings } from "../guard/settings.ts";
@@ -26,10 +27,8 @@ export class Checkpoint {
 
   async inspect(changes: Change[], snapshot: Snapshot): Promise<Inspected> {
     const added = changes.map(({ path, before, after }) => {
-      const readBefore = before?.mode.startsWith("100")
-        ? (): Promise<Buffer> => snapshot.read(path)
-        : undefined;
-      return after?.mode.startsWith("100") ? this.guard.added(path, after.bytes, readBefore) : [];
+      const readBefore = isPlainFile(before) ? (): Promise<Buffer> => snapshot.read(path) : undefined;
+      return isPlainFile(after) ? this.guard.added(path, after.bytes, readBefore) : [];
     });
     const findings = (await Promise.all(added)).flat();
     const isStopped = findings.some((finding) => stops(finding, this.strict));

@@ -1,7 +1,7 @@
 import type { RemoteTree } from "../fleet/remote-tree.ts";
 import { type CommitParts, readCommit } from "../git/commits.ts";
 import { mergeThreeWays } from "../git/merge-file.ts";
-import { type Entry, readEntries } from "../git/objects.ts";
+import { type Entry, isPlainFile, isSameEntry, readEntries } from "../git/objects.ts";
 import { diffCommits } from "../git/tree-diff.ts";
 import { lazy } from "../system/collections.ts";
 import type { Change } from "./change.ts";
@@ -51,7 +51,7 @@ export class ExistingBranch {
     if (!forkPoint) return false;
     const [differences] = await diffCommits(this.remote.repository.git, [[this.tip, forkPoint]]);
     return differences!.every(({ path, status, after }) =>
-      same(this.remote.tracked.get(path), status === "D" ? undefined : after),
+      isSameEntry(this.remote.tracked.get(path), status === "D" ? undefined : after),
     );
   }
 
@@ -65,10 +65,10 @@ export class ExistingBranch {
       );
     const [then, proposed] = await Promise.all([entriesAt(this.commit.parents[0]!), entriesAt(this.tip)]);
     const merges = changes.map(async ({ before }, index) => {
-      if (same(before, then[index])) return true;
+      if (isSameEntry(before, then[index])) return true;
       const sides = [before, then[index], proposed[index]];
-      if (!sides.every((entry) => entry?.mode.startsWith("100"))) return false;
-      const [ours, base, theirs] = await Promise.all(sides.map((entry) => this.remote.blob(entry!.oid)));
+      if (!sides.every(isPlainFile)) return false;
+      const [ours, base, theirs] = await Promise.all(sides.map((entry) => this.remote.blob(entry.oid)));
       return (await mergeThreeWays({ ours: ours!, base: base!, theirs: theirs! })).clean;
     });
     return (await Promise.all(merges)).every(Boolean);
@@ -77,8 +77,4 @@ export class ExistingBranch {
   #sitsOnBase(): boolean {
     return this.commit.parents[0] === this.remote.commit;
   }
-}
-
-function same(a: Entry | undefined, b: Entry | undefined): boolean {
-  return a?.oid === b?.oid && a?.mode === b?.mode;
 }

@@ -1,6 +1,10 @@
 import type { Text } from "../forge/forge.ts";
 import type { Change } from "./change.ts";
 
+/** What every pull request tells its reader. */
+export const HOW_TO_REFUSE =
+  "Close this request, and xport will not propose the same change again. Push to its branch, and xport leaves the branch to you.";
+
 export interface DeliveryOptions {
   /** Where to deliver: into work trees, by pull request, or onto the base branch. Default: only report. */
   deliver?: "fix" | "pr" | "push";

@@ -5,7 +5,7 @@ import { checkedOut } from "../git/line-ends.ts";
 import { blobId, type Entry, MODE, readEntries } from "../git/objects.ts";
 import { linkAtomically, writeAtomically } from "../system/atomic-write.ts";
 import { messageOf, XportError } from "../system/error.ts";
-import { foldersOf } from "../system/paths.ts";
+import { foldersOf, isRepositoryPath } from "../system/paths.ts";
 import { commandLine } from "../system/words.ts";
 import type { Change, Delivered } from "./change.ts";
 
@@ -84,6 +84,7 @@ async function bytesForDisk(tree: WorkTree, { path, after }: Change): Promise<Bu
 }
 
 function write(tree: WorkTree, { path, before, after }: Change, bytes: Buffer | undefined): void {
+  if (!isRepositoryPath(path)) throw new XportError("it is no file of the repository.");
   const obstacle = foldersOf(path).find((folder) => tree.stat(folder)?.isDirectory() === false);
   if (obstacle) throw new XportError(`${obstacle} is not a folder. Move it away.`);
   const now = tree.readNow(path);

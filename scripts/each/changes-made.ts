@@ -1,6 +1,6 @@
 import { type Change, changeOf } from "../deliver/change.ts";
 import type { Git } from "../git/git.ts";
-import { type Entry, listIndex, MODE, readBlobs } from "../git/objects.ts";
+import { type Entry, isSameEntry, listIndex, MODE, readBlobs } from "../git/objects.ts";
 import { unique } from "../system/collections.ts";
 import { XportError } from "../system/error.ts";
 
@@ -9,7 +9,7 @@ export async function changesMade(git: Git, base: ReadonlyMap<string, Entry>): P
   await git.run(["add", "--all"]);
   const now = await listIndex(git);
   const paths = unique([...base.keys(), ...now.keys()]).filter(
-    (path) => base.get(path)?.oid !== now.get(path)?.oid || base.get(path)?.mode !== now.get(path)?.mode,
+    (path) => !isSameEntry(base.get(path), now.get(path)),
   );
   const nested = paths.find((path) => now.get(path)?.mode === MODE.submodule && !base.has(path));
   if (nested && !paths.includes(".gitmodules"))

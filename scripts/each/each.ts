@@ -5,7 +5,7 @@ import type { RepoReport, SyncResult } from "../../schema/results.ts";
 import type { FleetSource } from "../config/fleet.ts";
 import type { Change } from "../deliver/change.ts";
 import { Courier } from "../deliver/courier.ts";
-import type { DeliveryOptions } from "../deliver/parcel.ts";
+import { type DeliveryOptions, HOW_TO_REFUSE } from "../deliver/parcel.ts";
 import { checkOut } from "../fleet/checkout.ts";
 import { loadFleet } from "../fleet/fleet.ts";
 import { Forges } from "../fleet/forges.ts";
@@ -23,7 +23,7 @@ import { digest } from "../system/hash.ts";
 import { XportError } from "../system/error.ts";
 import { type Pace, sideBySide } from "../system/progress.ts";
 import { withTemporaryFolder } from "../system/temporary-folder.ts";
-import { commandLine, listed } from "../system/words.ts";
+import { commandLine, hyphenated, listed } from "../system/words.ts";
 import { changesMade } from "./changes-made.ts";
 import { runLogged } from "./logged-command.ts";
 
@@ -116,10 +116,7 @@ class Run {
 
 /** A name with letters that a branch cannot show ends in a hash, so that two titles never share a branch by losing them. */
 function slug(name: string): string {
-  const words = name
-    .toLowerCase()
-    .replaceAll(/[^a-z0-9]+/g, "-")
-    .replaceAll(/^-|-$/g, "");
+  const words = hyphenated(name);
   return words.length > 0 && words.length <= 60 && /^[ -~]*$/.test(name)
     ? words
     : `${words.slice(0, 50)}${digest(name).slice(0, 8)}`;
@@ -130,14 +127,13 @@ function describe(title: string, command: string[], changes: Change[]): Text {
     ["File", "Change"],
     changes.map(({ path, action }) => [code(path, true), action]),
   );
-  const ways =
-    "Close this request, and xport will not propose the same change again. Push to its branch, and xport leaves the branch to you.";
+
   return {
     title,
     body: [
       `${code("xport each")} ran this command in every repository of the fleet:`,
       fenced(commandLine(...command), "sh"),
-      ways,
+      HOW_TO_REFUSE,
       files,
     ].join("\n\n"),
   };

@@ -3,7 +3,7 @@ import { contradictions } from "../config/fleet-checks.ts";
 import { type FleetDocument, type FleetSource, readFleet } from "../config/fleet.ts";
 import { inFileOrder } from "../config/validate.ts";
 import { repositoryKey } from "../git/url.ts";
-import { XportError } from "../system/error.ts";
+import { refuse } from "../system/error.ts";
 import type { Forges } from "./forges.ts";
 import { isOrganisation, type Member, memberOf } from "./member.ts";
 import { listOrganisations } from "./organisations.ts";
@@ -25,11 +25,13 @@ export async function loadFleet(source: FleetSource, forges?: Forges): Promise<F
     member ? { ...member, line: read.document.place(["repos", index]).line } : [],
   );
   const isWhole = !read.settings.repos.some(isOrganisation);
-  refuse([
-    ...contradictions(read.settings, read.document),
-    ...memberProblems(entries, read),
-    ...(isWhole ? unknownSources(named, read) : []),
-  ]);
+  refuse(
+    inFileOrder([
+      ...contradictions(read.settings, read.document),
+      ...memberProblems(entries, read),
+      ...(isWhole ? unknownSources(named, read) : []),
+    ]),
+  );
   const members = [...named, ...(forges ? await listOrganisations(read, named, forges) : [])];
   if (forges && !isWhole) refuse(unknownSources(members, read));
   return {
@@ -37,10 +39,6 @@ export async function loadFleet(source: FleetSource, forges?: Forges): Promise<F
     members,
     warnings: members.length === 0 ? ['the fleet has no repositories. Add them under "repos".'] : [],
   };
-}
-
-function refuse(problems: Problem[]): void {
-  if (problems.length > 0) throw new XportError(inFileOrder(problems));
 }
 
 function unknownSources(members: Member[], { settings, document }: FleetDocument): Problem[] {

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { type LineEndRule, lineEndRules, UNCONVERTED } from "../git/line-ends.ts";
 import type { Listing } from "../git/listing.ts";
-import { type Entry, readBlobs } from "../git/objects.ts";
+import { type Entry, isPlainFile, readBlobs } from "../git/objects.ts";
 import type { ScratchRepository } from "../git/scratch.ts";
 import { writeAtomically } from "../system/atomic-write.ts";
 import { batched } from "../system/batch.ts";
@@ -45,7 +45,7 @@ export class RemoteTree implements Snapshot {
   async #lineEnds(paths: string[]): Promise<LineEndRule[]> {
     const folders = [...allFolders(paths)];
     const candidates = [".gitattributes", ...folders.map((folder) => `${folder}/.gitattributes`)];
-    const files = candidates.filter((file) => this.listing.entry(file)?.mode.startsWith("100"));
+    const files = candidates.filter((file) => isPlainFile(this.listing.entry(file)));
     if (files.length === 0) return paths.map(() => UNCONVERTED);
     const tree = join(this.repository.dir, "attributes");
     await Promise.all(files.map(async (file) => writeAtomically(join(tree, file), await this.read(file))));

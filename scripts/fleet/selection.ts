@@ -1,5 +1,5 @@
 import { digest } from "../system/hash.ts";
-import { XportError } from "../system/error.ts";
+import { refuse, XportError } from "../system/error.ts";
 import { suggest } from "../system/words.ts";
 import type { Member } from "./member.ts";
 
@@ -36,7 +36,7 @@ export function selectMembers(
       members.flatMap((member) => member.groups),
     ),
   ];
-  if (unknown.length > 0) throw new XportError(unknown.map((message) => ({ message })));
+  refuse(unknown);
   const named = members.filter(({ name }) => repos.length === 0 || repos.includes(name));
   const selected = named.filter(
     (member) => groups.length === 0 || groups.some((group) => member.groups.includes(group)),

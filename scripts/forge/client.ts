@@ -1,3 +1,4 @@
+import { compareText } from "../system/collections.ts";
 import type { ForgeApi } from "./api.ts";
 import type { Calls } from "./calls.ts";
 import { Refused } from "./failure.ts";
@@ -21,7 +22,7 @@ export class Client implements Forge {
     );
     // A repository that is made during the listing pushes another onto a second page.
     return [...new Map(all.map((one) => [one.name, one])).values()].toSorted((a, b) =>
-      a.name < b.name ? -1 : 1,
+      compareText(a.name, b.name),
     );
   }
 

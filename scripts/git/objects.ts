@@ -34,6 +34,15 @@ export function isFolder({ mode }: Entry): boolean {
   return mode === MODE.folder || mode === MODE.submodule;
 }
 
+/** Executable or not; no link. */
+export function isPlainFile<T extends { mode: string }>(entry: T | undefined): entry is T {
+  return entry?.mode.startsWith("100") ?? false;
+}
+
+export function isSameEntry(a: Entry | undefined, b: Entry | undefined): boolean {
+  return a?.oid === b?.oid && a?.mode === b?.mode;
+}
+
 /** The id that git gives these bytes, in a repository whose ids look like `sample`. */
 export function blobId(bytes: Buffer, sample: string): string {
   return createHash(sample.length === 64 ? "sha256" : "sha1")

@@ -1,10 +1,10 @@
 import { lstatSync, readdirSync, readFileSync, type Stats } from "node:fs";
 import { join, resolve } from "node:path";
 import { Git } from "../git/git.ts";
-import { readBlobs } from "../git/objects.ts";
+import { isPlainFile, readBlobs } from "../git/objects.ts";
 import { diffIndex } from "../git/tree-diff.ts";
 import { unique } from "../system/collections.ts";
-import { XportError } from "../system/error.ts";
+import { hasCode, XportError } from "../system/error.ts";
 
 export interface Candidate {
   path: string;
@@ -36,7 +36,7 @@ export async function stagedFiles(top: string, paths: string[]): Promise<Candida
   if (unknown) throw missing(unknown);
   const staged = changes.filter(
     ({ path, after }) =>
-      after.mode.startsWith("100") && (paths.length === 0 || paths.some((one) => isUnder(one)(path))),
+      isPlainFile(after) && (paths.length === 0 || paths.some((one) => isUnder(one)(path))),
   );
   const blobs = await readBlobs(
     git,
@@ -62,7 +62,7 @@ function statsOf(top: string, path: string): Stats | undefined {
     return lstatSync(join(top, path), { throwIfNoEntry: false });
   } catch (error) {
     // A file stands where a tracked folder was.
-    if ((error as NodeJS.ErrnoException).code === "ENOTDIR") return undefined;
+    if (hasCode(error, "ENOTDIR")) return undefined;
     throw error;
   }
 }

@@ -46,6 +46,7 @@ export async function guard({
     version: 1,
     command: "guard",
     strict,
+    ...(!isWhole && { filtered: true }),
     scanned: files.length,
     findings: findings.toSorted((a, b) => compareText(a.file, b.file) || a.line - b.line),
   };

@@ -7,7 +7,7 @@ import type { KeyPath } from "../config/parsed.ts";
 import { valueAt } from "../config/pointer.ts";
 import { inFileOrder, schemaProblems } from "../config/validate.ts";
 import { unique } from "../system/collections.ts";
-import { XportError } from "../system/error.ts";
+import { refuse } from "../system/error.ts";
 import { relativePath } from "../system/paths.ts";
 import { type GuardSettings, OLDER_ALLOWLIST, type PlacedExemption, SETTINGS_FILE } from "./settings.ts";
 
@@ -39,8 +39,7 @@ async function read(cwd: string, file: string): Promise<Document | undefined> {
 async function readValid(cwd: string, file: string, schema: TSchema): Promise<Document | undefined> {
   const document = await read(cwd, file);
   if (!document || document.value === null) return undefined;
-  const problems = schemaProblems(schema, document);
-  if (problems.length > 0) throw new XportError(inFileOrder(problems));
+  refuse(inFileOrder(schemaProblems(schema, document)));
   return document;
 }
 
@@ -54,7 +53,7 @@ function exemptionsIn(document: Document | undefined, at: KeyPath, file: string)
           "this would exempt everything. Add rule, file, pattern, line or snippet_hash.",
         ),
   );
-  if (boundless.length > 0) throw new XportError(boundless);
+  refuse(boundless);
   return entries.map((entry, index) => ({
     ...entry,
     at: { file, line: document!.place([...at, index]).line },

@@ -1,6 +1,7 @@
 import type { Tolerance } from "../../schema/manifest.ts";
 import { pointerSteps } from "../config/pointer.ts";
 import { hunks } from "../report/diff.ts";
+import { unique } from "../system/collections.ts";
 import { decode } from "../system/encoding.ts";
 import { Decimal, type Exact, parseExact, writeExact } from "./exact-json.ts";
 
@@ -102,9 +103,7 @@ function equal(
   const shared = (one: Map<string, Exact>, other: Map<string, Exact>): string =>
     JSON.stringify([...one.keys()].filter((key) => other.has(key)));
   if (how.asWritten && shared(a, b) !== shared(b, a)) return false;
-  return [...new Set([...a.keys(), ...b.keys()])].every((key) =>
-    equal(a.get(key), b.get(key), how, below(key)),
-  );
+  return unique([...a.keys(), ...b.keys()]).every((key) => equal(a.get(key), b.get(key), how, below(key)));
 }
 
 function sorted(value: Exact): Exact {

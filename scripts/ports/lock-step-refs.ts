@@ -1,7 +1,6 @@
-import { statSync } from "node:fs";
 import { posix, resolve } from "node:path";
 import type { Site } from "../../schema/manifest.ts";
-import { cleanPath, escapes } from "../system/paths.ts";
+import { cleanPath, escapes, statsAt } from "../system/paths.ts";
 import { suggest } from "../system/words.ts";
 import type { Port, Scene } from "./assertion.ts";
 
@@ -46,7 +45,7 @@ export function peerOf(
   const candidates = named.flatMap((site) =>
     [posix.join(site, path), path].filter((file) => !escapes(posix.relative(site, file))),
   );
-  const peer = candidates.find((file) => isFile(resolve(root, file)));
+  const peer = candidates.find((file) => statsAt(resolve(root, file))?.isFile());
   if (peer) return peer;
   const why =
     named.length === 0
@@ -78,12 +77,4 @@ function referencesOf(port: Port, { sources }: Scene): Reference[] {
       ? text.split(/\r?\n/).flatMap((line, index) => referenceIn(line, `${file}:${index + 1}`) ?? [])
       : [];
   });
-}
-
-function isFile(path: string): boolean {
-  try {
-    return statSync(path).isFile();
-  } catch {
-    return false;
-  }
 }

@@ -2,7 +2,8 @@ import type { CheckResult, RepoCheck, RowReport } from "../../schema/results.ts"
 import { describeProblem } from "../system/error.ts";
 import { plural, shortSha } from "../system/words.ts";
 import { showCases } from "./human-cases.ts";
-import { byUrgency, describeTally } from "./priority.ts";
+import { levelOf, RANK } from "./item.ts";
+import { describeTally } from "./outcome.ts";
 import type { Terminal } from "./terminal.ts";
 
 const MOST_COMMITS = 5;
@@ -25,7 +26,7 @@ export function showCheck({ reports, summaries, warnings }: CheckResult | RepoCh
 }
 
 function showRow(row: RowReport, out: Terminal): void {
-  const label = row.severity === "ok" && row.warnings.length > 0 ? "warning" : row.severity;
+  const label = levelOf(row);
   const criticality = row.criticality ? `, criticality ${row.criticality}` : "";
   out.heading(label, `${row.area}:${row.id}`, `${row.kind}${criticality}, ${row.file}:${row.line}`);
   for (const message of row.messages) out.message(message);
@@ -41,4 +42,12 @@ function showRow(row: RowReport, out: Terminal): void {
   for (const warning of row.warnings) out.detail(["warning", "warning: "], warning);
   if (row.next) out.detail("next: ", ["command", row.next]);
   if (label !== "ok" || row.diffs || "cases" in row) out.gap();
+}
+
+/** Rows that fail before rows that only warn; then the most critical first, errors before drift. */
+function byUrgency(a: RowReport, b: RowReport): number {
+  const need = (row: RowReport): number => Math.max(RANK.drift, RANK[levelOf(row)]);
+  return (
+    need(a) - need(b) || (b.criticality ?? 0) - (a.criticality ?? 0) || RANK[a.severity] - RANK[b.severity]
+  );
 }

@@ -2,8 +2,7 @@ import type { RepoReport, SyncResult, WatchReport } from "../../schema/results.t
 import { groupBy, unique } from "../system/collections.ts";
 import { commandLine, plural } from "../system/words.ts";
 import { listFindings } from "./human-guard.ts";
-import { standing } from "./outcome.ts";
-import { describeTally } from "./priority.ts";
+import { describeTally, standing } from "./outcome.ts";
 import type { Terminal } from "./terminal.ts";
 
 const CAUSES = { stale: "stale", edited: "edited: replaces a local edit", unknown: "cause unknown" };

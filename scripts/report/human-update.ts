@@ -1,4 +1,4 @@
-import type { DiffResult, InitResult, UpdateReport, UpdateResult } from "../../schema/command-results.ts";
+import type { UpdateReport, UpdateResult } from "../../schema/command-results.ts";
 import type { Status } from "../../schema/results.ts";
 import { groupBy } from "../system/collections.ts";
 import { plural, shortRef } from "../system/words.ts";
@@ -49,19 +49,4 @@ function showRow(row: UpdateReport, out: Terminal): void {
   for (const warning of row.warnings) out.detail(["warning", "warning: "], warning);
   if (row.next) out.detail("next: ", ["command", row.next]);
   out.gap();
-}
-
-export function showDiff({ diff }: DiffResult, out: Terminal): void {
-  if (diff) out.diff(diff, 0);
-}
-
-export function showInit({ written, kept, warnings }: InitResult, out: Terminal): void {
-  for (const path of written) out.line(`wrote ${path}`);
-  for (const path of kept) out.line(`kept  ${path}`);
-  for (const warning of warnings) out.line(["warning", "warning "], warning);
-  const isFleet = written.includes("fleet.yaml");
-  out.line(`next: ${isFleet ? 'list your repositories under "repos" in fleet.yaml, commit, and run ' : ""}`, [
-    "command",
-    isFleet ? "xport sync --diff" : "xport check",
-  ]);
 }

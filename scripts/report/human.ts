@@ -4,9 +4,8 @@ import { plural } from "../system/words.ts";
 import { showCheck } from "./human-check.ts";
 import { showGuard } from "./human-guard.ts";
 import { showSync } from "./human-sync.ts";
-import { type Result, tally } from "./outcome.ts";
+import { describeTally, type Result, tally } from "./outcome.ts";
 import { overviewOf } from "./overview.ts";
-import { describeTally } from "./priority.ts";
 import { Terminal, type View } from "./terminal.ts";
 
 export function human(result: Result, view: View): string {

@@ -1,4 +1,4 @@
-import type { Finding, Status } from "../../schema/results.ts";
+import type { Finding, RowReport, Status } from "../../schema/results.ts";
 
 export type Level = Status | "warning";
 
@@ -26,4 +26,11 @@ export interface Item {
 
 export function keyOf(...parts: string[]): string {
   return JSON.stringify(parts);
+}
+
+/** The worst first. */
+export const RANK: Record<Level, number> = { error: 0, drift: 1, warning: 2, ok: 3 };
+
+export function levelOf({ severity, warnings }: RowReport): Level {
+  return severity === "ok" && warnings.length > 0 ? "warning" : severity;
 }

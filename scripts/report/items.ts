@@ -7,11 +7,10 @@ import type {
   ReportResult,
   RowReport,
 } from "../../schema/results.ts";
-import { commandLine } from "../system/words.ts";
+import { commandLine, shortSha } from "../system/words.ts";
 import { describeFinding, guardItems } from "./guard-items.ts";
-import { type Item, keyOf, type Level } from "./item.ts";
+import { type Item, keyOf, type Level, levelOf, RANK } from "./item.ts";
 
-const RANK: Record<Level, number> = { error: 0, drift: 1, warning: 2, ok: 3 };
 const CAUSES = {
   stale: "is behind the template",
   edited: "holds a local edit, which the template would replace",
@@ -64,17 +63,17 @@ function checkItems({ name: repo, root = ".", manifest, errors, warnings, report
     file: problem.file && posix.join(root, problem.file),
   });
   const rows = reports.map((row): Item => {
-    const { kind, area, id, severity, file, line, criticality, next } = row;
+    const { kind, area, id, file, line, criticality, next } = row;
     const commits =
-      "drift" in row ? row.drift.slice(0, 3).map(({ sha, summary }) => `${sha.slice(0, 12)} ${summary}`) : [];
+      "drift" in row ? row.drift.slice(0, 3).map(({ sha, summary }) => `${shortSha(sha)} ${summary}`) : [];
     const messages = [...row.messages, ...commits, ...row.warnings.map((warning) => `warning: ${warning}`)];
-    const level = severity === "ok" && row.warnings.length > 0 ? "warning" : severity;
+
     return {
       key: rowKey(repo, row),
       repo,
       name: `${area}:${id}`,
       rule: kind,
-      level,
+      level: levelOf(row),
       messages,
       file: posix.join(root, file),
       line,

@@ -84,6 +84,7 @@ function mergeGuards(guards: GuardResult[]): { guard?: GuardResult } {
     guard: {
       ...guards[0]!,
       strict: guards.some(({ strict }) => strict),
+      ...(guards.some(({ filtered }) => filtered) && { filtered: true }),
       scanned,
       findings: guards.flatMap(({ findings }) => findings),
     },

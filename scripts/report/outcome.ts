@@ -9,6 +9,7 @@ import type {
   SyncResult,
   Tally,
 } from "../../schema/results.ts";
+import { plural } from "../system/words.ts";
 
 export type Result = CheckResult | FleetCheckResult | SyncResult | GuardResult | ReportResult;
 
@@ -70,4 +71,13 @@ export function exitCode(result: Result, failOn: "drift" | "error" = "drift"): 0
 
 export function codeFor(status: Status): 0 | 1 | 2 {
   return ({ ok: 0, error: 1, drift: 2 } as const)[status];
+}
+
+export function describeTally({ ok, drift, error, warnings = 0 }: Tally & { warnings?: number }): string {
+  return [
+    `${ok} ok`,
+    `${drift} drift`,
+    plural(error, "error"),
+    ...(warnings > 0 ? [plural(warnings, "warning")] : []),
+  ].join(", ");
 }

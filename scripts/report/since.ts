@@ -14,8 +14,10 @@ export function changesSince(earlier: ReportResult, now: ReportResult): { new: M
       .map(({ name }) => name),
   );
   const judged = new Set(itemsOf(now).map(({ key }) => key));
-  const wasSeen = ({ key, repo, rule }: Item): boolean =>
-    rule === "run" || (rule === "template" ? synced.has(repo) : checked.has(repo) || judged.has(key));
+  const wasSeen = ({ key, repo, rule, severity }: Item): boolean => {
+    if (severity) return now.guard !== undefined && !now.guard.filtered;
+    return rule === "run" || (rule === "template" ? synced.has(repo) : checked.has(repo) || judged.has(key));
+  };
   return {
     new: missingFrom(before, after).map(markOf),
     resolved: missingFrom(after, before).filter(wasSeen).map(markOf),

@@ -1,8 +1,9 @@
-import { existsSync, readdirSync, statSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { isAbsolute, resolve } from "node:path";
 import { batched } from "../system/batch.ts";
 import { compareText, memoized } from "../system/collections.ts";
 import { readText } from "../system/encoding.ts";
+import { statsAt } from "../system/paths.ts";
 import { isTestFile, languageOf } from "./languages.ts";
 import { type Search, searchAll, type SearchResult } from "./search.ts";
 
@@ -35,8 +36,7 @@ export class SourceTree {
   }
 
   #list(area: string): string[] {
-    const path = resolve(this.root, area);
-    const stats = existsSync(path) ? statSync(path) : undefined;
+    const stats = statsAt(resolve(this.root, area));
     if (stats?.isDirectory()) return this.#below(area, []);
     return stats?.isFile() ? [area] : [];
   }

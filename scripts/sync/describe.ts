@@ -1,4 +1,5 @@
 import { basename, posix } from "node:path";
+import { HOW_TO_REFUSE } from "../deliver/parcel.ts";
 import type { Member } from "../fleet/member.ts";
 import { parseRemote } from "../git/url.ts";
 import { code, fenced, prose, table } from "../report/markdown-text.ts";
@@ -97,7 +98,7 @@ function waysOut(changes: Planned[], member: Member, source: string): string[] {
     "<details><summary>If this repository should differ</summary>",
     `To keep a file for good, opt out of it in the fleet file of ${code(source)}:`,
     fenced(entry, "yaml"),
-    "Close this request, and xport will not propose the same change again. Push to its branch, and xport leaves the branch to you.",
+    HOW_TO_REFUSE,
     "</details>",
   ];
 }

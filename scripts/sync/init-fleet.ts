@@ -5,7 +5,7 @@ import { changeOf } from "../deliver/change.ts";
 import { writeChanges } from "../deliver/work-tree.ts";
 import { WorkTree } from "../fleet/work-tree.ts";
 import { MODE } from "../git/objects.ts";
-import { XportError } from "../system/error.ts";
+import { refuse, XportError } from "../system/error.ts";
 import { relativePath } from "../system/paths.ts";
 
 /** `manifests/starter-fleet.yaml` and `template/`, put in by the build: npm would drop or rename dot files. */
@@ -21,8 +21,7 @@ export async function initFleet(cwd: string): Promise<InitResult> {
   const changes = fresh.map(({ path, text, executable }) =>
     changeOf(path, undefined, { bytes: Buffer.from(text), mode: executable ? MODE.executable : MODE.file }),
   );
-  const failures = await writeChanges(tree, changes);
-  if (failures.length > 0) throw new XportError(failures.map((message) => ({ message })));
+  refuse(await writeChanges(tree, changes));
   return {
     version: 1,
     command: "init",

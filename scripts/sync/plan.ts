@@ -2,7 +2,7 @@ import { byPath, changeOf } from "../deliver/change.ts";
 import type { Snapshot } from "../fleet/snapshot.ts";
 import { hasCrlf, stored } from "../git/line-ends.ts";
 import { blobId, isFolder } from "../git/objects.ts";
-import { allOrProblems, XportError } from "../system/error.ts";
+import { allOrProblems, refuse } from "../system/error.ts";
 import { collisionsInRepository, collisionsInTemplate } from "./collisions.ts";
 import { planDeletions } from "./deletions.ts";
 import type { Canon, Copy } from "./modes/mode.ts";
@@ -89,8 +89,4 @@ function idleOptOuts(view: MemberTemplate, snapshot: Snapshot): string[] {
   return idle.map(
     ({ glob }) => `the opt-out for ${glob} matches no file here or in the template. Correct or remove it.`,
   );
-}
-
-function refuse(messages: string[]): void {
-  if (messages.length > 0) throw new XportError(messages.map((message) => ({ message })));
 }

@@ -1,15 +1,23 @@
 import type { Problem } from "../../schema/results.ts";
+import { unique } from "./collections.ts";
 
 /** A failure that xport can explain: each problem says what is wrong, where, and what to do. */
 export class XportError extends Error {
   override name = "XportError";
   readonly problems: Problem[];
 
-  constructor(problems: string | Problem[], options?: ErrorOptions) {
-    const list = typeof problems === "string" ? [{ message: problems }] : problems;
+  constructor(problems: string | (string | Problem)[], options?: ErrorOptions) {
+    const list = [problems]
+      .flat()
+      .map((problem) => (typeof problem === "string" ? { message: problem } : problem));
     super(list.map(describeProblem).join("\n"), options);
     this.problems = list;
   }
+}
+
+/** Throws them as one, if there are any. */
+export function refuse(problems: (string | Problem)[]): void {
+  if (problems.length > 0) throw new XportError(problems);
 }
 
 export function describeProblem({ message, file, line, column }: Problem): string {
@@ -33,9 +41,9 @@ export function hasCode(error: unknown, ...codes: string[]): boolean {
 /** Like `Promise.all`, but it waits for every failure, and throws them as one. */
 export async function allOrProblems<T>(work: Promise<T>[]): Promise<T[]> {
   const settled = await Promise.allSettled(work);
-  const failures = [
-    ...new Set(settled.flatMap((one) => (one.status === "rejected" ? [one.reason as unknown] : []))),
-  ];
+  const failures = unique(
+    settled.flatMap((one) => (one.status === "rejected" ? [one.reason as unknown] : [])),
+  );
   if (failures.length > 0)
     throw failures.length === 1 ? failures[0] : new XportError(failures.flatMap(problemsOf));
   return Promise.all(work);

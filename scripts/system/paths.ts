@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, type Stats, statSync } from "node:fs";
 import { dirname, join, posix, relative, sep } from "node:path";
 
 /** `./a`, `a/` and `a\b` as git spells them. The folder itself is `.`. */
@@ -13,6 +13,11 @@ export function relativePath(from: string, to: string): string {
 /** Whether a clean path leaves the folder that it is relative to. */
 export function escapes(path: string): boolean {
   return /^(\.\.(\/|$)|\/|[a-z]:\/)/i.test(path);
+}
+
+/** Whether a path names a file of a repository: one that is neither outside it nor, as Windows reads names, in `.git`. */
+export function isRepositoryPath(path: string): boolean {
+  return !escapes(path) && !/(^|[/\\])(\.git[. ]*|git~1|\.\.?)([/\\]|$)/i.test(path);
 }
 
 /** The folders that hold a clean path, nearest first: `a/b/c` gives `a/b` and `a`. */
@@ -43,6 +48,15 @@ export function* upToRepositoryTop(folder: string): Generator<string> {
 
 export function repositoryTop(folder: string): string | undefined {
   return [...upToRepositoryTop(folder)].find(isRepositoryTop);
+}
+
+/** Follows links. Undefined for whatever cannot be reached, as below a file. */
+export function statsAt(path: string): Stats | undefined {
+  try {
+    return statSync(path, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
 }
 
 export function isRepositoryTop(folder: string): boolean {

@@ -87,7 +87,11 @@ export async function updateByPullRequest(
         ...(delivery && { delivery }),
       };
     };
-    return sideBySide(rowsToUpdate(manifest, options.ids ?? []), { ...options, jobs: 4 }, propose);
+    return sideBySide(
+      rowsToUpdate(manifest, options.ids ?? []),
+      { ...options, jobs: options.jobs ?? 4 },
+      propose,
+    );
   });
 }
 

@@ -1,4 +1,5 @@
 import type { PlacedRow } from "../config/manifest.ts";
+import { HOW_TO_REFUSE } from "../deliver/parcel.ts";
 import type { Text } from "../forge/forge.ts";
 import { withoutCredentials } from "../git/url.ts";
 import { code, prose, table } from "../report/markdown-text.ts";
@@ -31,7 +32,7 @@ export function describeUpdate(asked: PlacedRow, rows: RowPlan[], repo: string):
     row.kind === "file-fork" &&
       `### Our deviations, which the merge should keep\n\n${bullets(row.deviations.map(prose))}`,
     row.conformance_test && `The row's conformance test is ${code(row.conformance_test)}.`,
-    "Close this request, and xport will not propose the same change again. Push to its branch, and xport leaves the branch to you.",
+    HOW_TO_REFUSE,
   ];
   return {
     title: `chore(upstream): update ${row.id}${version}`,

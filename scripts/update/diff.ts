@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { posix, resolve } from "node:path";
+import { resolve } from "node:path";
 import type { DiffResult } from "../../schema/command-results.ts";
 import type { RowOf } from "../../schema/manifest.ts";
 import { coneOf, pinRecords } from "../check/pin.ts";
@@ -8,7 +8,6 @@ import { Verdict } from "../check/verdict.ts";
 import { requirePin } from "../check/version-pin.ts";
 import type { ManifestSource } from "../config/find-manifest.ts";
 import { loadManifest } from "../config/manifest.ts";
-import { MODE } from "../git/objects.ts";
 import { diffCommits } from "../git/tree-diff.ts";
 import { hideInText } from "../guard/secrets/hide.ts";
 import { unifiedDiff } from "../report/diff.ts";
@@ -141,10 +140,7 @@ async function localDiff(
   project: Project,
 ): Promise<string> {
   if (!project.has(local)) throw new XportError(`local ${local} does not exist. Correct the path.`);
-  const files = [...(await upstream.filesAt({ commit, path: upstream_path }))].filter(
-    ([, { mode }]) => mode !== MODE.link,
-  );
-  const originals = new Map(files.map(([path, entry]) => [posix.join(local, path), entry]));
+  const originals = await upstream.copiedTo(local, { commit, path: upstream_path });
   const diffs = unique([...originals.keys(), ...project.sources.files(local)])
     .toSorted()
     .map(async (path) => {

@@ -1,5 +1,6 @@
 import type { RowOf } from "../../schema/manifest.ts";
 import { specBase } from "../check/spec-conformance.ts";
+import { isSameEntry } from "../git/objects.ts";
 import { languageOf } from "../source/languages.ts";
 import { listed, plural } from "../system/words.ts";
 import type { Upstream } from "../upstream/upstream.ts";
@@ -106,8 +107,7 @@ async function catchUp(
     upstream.history({ base, path }),
   ]);
   plan.report.commits = commits;
-  if (before?.oid === after?.oid && before?.mode === after?.mode)
-    return submoduleMoves || newPath !== path || commits.length > 0;
+  if (isSameEntry(before, after)) return submoduleMoves || newPath !== path || commits.length > 0;
   if (row.kind === "file-fork" && !isPort(row))
     return planMerge(plan as RowPlan<typeof row>, { from, to }, destination, workspace, choices);
   plan.needsPerson(

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join, posix, resolve } from "node:path";
-import type { RowOf, UpstreamEntry } from "../../schema/manifest.ts";
 import type { InitResult } from "../../schema/command-results.ts";
+import type { RowOf, UpstreamEntry } from "../../schema/manifest.ts";
 import { taggedCommit } from "../check/pin.ts";
 import { MANIFEST_NAMES } from "../config/find-manifest.ts";
 import type { Tags } from "../git/tags.ts";
@@ -10,6 +10,7 @@ import { json } from "../report/json.ts";
 import { writeAtomically } from "../system/atomic-write.ts";
 import { messageOf, XportError } from "../system/error.ts";
 import { relativePath, repositoryTop } from "../system/paths.ts";
+import { hyphenated } from "../system/words.ts";
 import { readGitmodules, type Submodule } from "../upstream/gitmodules.ts";
 import { type Mirrors, withMirrors } from "../upstream/mirrors.ts";
 import { releasesOf } from "../upstream/releases.ts";
@@ -107,11 +108,7 @@ function releaseAt(written: string, tags: Tags): string | undefined {
 
 /** A folder's name where that is enough, else its whole path, else with a number. */
 function idsFor(paths: string[]): string[] {
-  const idOf = (text: string): string =>
-    text
-      .toLowerCase()
-      .replaceAll(/[^a-z0-9]+/g, "-")
-      .replaceAll(/^-|-$/g, "") || "upstream";
+  const idOf = (text: string): string => hyphenated(text) || "upstream";
   const isShared = (ids: string[], id: string): boolean => ids.indexOf(id) !== ids.lastIndexOf(id);
   const short = paths.map((path) => idOf(posix.basename(path)));
   const long = short.map((id, index) => (isShared(short, id) ? idOf(paths[index]!) : id));

@@ -1,5 +1,4 @@
-import { posix } from "node:path";
-import { type Change, changeOf, type Content } from "../deliver/change.ts";
+import { byPath, type Change, changeOf, type Content } from "../deliver/change.ts";
 import type { WorkTree } from "../fleet/work-tree.ts";
 import { checkedOut, hasCrlf } from "../git/line-ends.ts";
 import { mergeThreeWays } from "../git/merge-file.ts";
@@ -7,7 +6,7 @@ import { type Entry, isFolder, MODE, type PathAt } from "../git/objects.ts";
 import { diffTrees } from "../git/tree-diff.ts";
 import { unique } from "../system/collections.ts";
 import { XportError } from "../system/error.ts";
-import { foldersOf } from "../system/paths.ts";
+import { allFolders, isRepositoryPath } from "../system/paths.ts";
 import { shortSha } from "../system/words.ts";
 import type { Upstream } from "../upstream/upstream.ts";
 
@@ -61,9 +60,9 @@ export async function mergeFork(
 
 /** A renamed file is written before its old name goes, in case the run is killed. A file in a folder's way goes first. */
 function inWritingOrder(changes: Change[]): Change[] {
-  const folders = new Set(changes.flatMap(({ path }) => foldersOf(path)));
+  const folders = allFolders(changes.map(({ path }) => path));
   const turn = ({ path, after }: Change): number => (after ? 1 : folders.has(path) ? 0 : 2);
-  return changes.toSorted((a, b) => turn(a) - turn(b) || (a.path < b.path ? -1 : 1));
+  return changes.toSorted((a, b) => turn(a) - turn(b) || byPath(a, b));
 }
 
 async function journeysIn(
@@ -79,8 +78,8 @@ async function journeysIn(
   const present = (entry: Entry): Entry | undefined =>
     entry.mode === "000000" || entry.mode === MODE.submodule ? undefined : entry;
   return differences.map((one) => ({
-    from: posix.join(local, one.from),
-    to: posix.join(local, one.path),
+    from: `${local}/${one.from}`,
+    to: `${local}/${one.path}`,
     base: present(one.before),
     theirs: present(one.after),
   }));
@@ -93,7 +92,9 @@ async function mergeFile(
   labels: string[],
   merge: ForkMerge,
 ): Promise<void> {
-  if (/(^|\/)\.git(\/|$)/i.test(to)) return void merge.conflicts.push(`${to} cannot be written`);
+  // An upstream's folder may hold any name, even "..".
+  const forbidden = [to, from].find((path) => !isRepositoryPath(path));
+  if (forbidden) return void merge.conflicts.push(`${forbidden} cannot be written`);
   const [ours, occupant] = await Promise.all([tree.entry(from), from === to ? undefined : tree.entry(to)]);
   const [old, now] = await Promise.all(
     [base, theirs].map(async (entry) => entry && { mode: entry.mode, bytes: await upstream.blob(entry.oid) }),

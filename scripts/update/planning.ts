@@ -3,6 +3,7 @@ import { rowNamed } from "../check/select-rows.ts";
 import type { Manifest, PlacedRow } from "../config/manifest.ts";
 import { type Change, reportChange } from "../deliver/change.ts";
 import { Checkpoint } from "../deliver/checkpoint.ts";
+import { unique } from "../system/collections.ts";
 import { messageOf, XportError } from "../system/error.ts";
 import { checkoutOf } from "./apply.ts";
 import { type UpstreamPlan, UpstreamPlanner } from "./plan-upstream.ts";
@@ -18,14 +19,14 @@ export interface Planned {
 }
 
 export function rowsToUpdate({ rows }: Manifest, ids: string[]): Updatable[] {
-  return (
-    ids.length === 0 ? rows.filter(isUpdatable) : [...new Set(ids.map((id) => rowNamed(rows, id)))]
-  ).map((placed) => {
-    if (isUpdatable(placed)) return placed;
-    throw new XportError(
-      `${placed.name} is a ${placed.row.kind} row, which follows no commit. Name a pin, a fork or a specification.`,
-    );
-  });
+  return (ids.length === 0 ? rows.filter(isUpdatable) : unique(ids.map((id) => rowNamed(rows, id)))).map(
+    (placed) => {
+      if (isUpdatable(placed)) return placed;
+      throw new XportError(
+        `${placed.name} is a ${placed.row.kind} row, which follows no commit. Name a pin, a fork or a specification.`,
+      );
+    },
+  );
 }
 
 export function submoduleOf({ row }: Updatable, { upstreams }: Manifest): string {

@@ -1,4 +1,5 @@
 import { GitError } from "../git/git.ts";
+import { currentBranch } from "../git/head.ts";
 import { credentialOptions } from "../git/scratch.ts";
 import { XportError } from "../system/error.ts";
 import type { Upstream } from "../upstream/upstream.ts";
@@ -50,7 +51,7 @@ export class SubmoduleCheckout {
   async moveTo({ commit }: Target): Promise<() => Promise<void>> {
     const { git, head } = this.checkout;
     if (head === commit) return async () => {};
-    const branch = await git.text(["symbolic-ref", "--quiet", "--short", "HEAD"], { accept: [0, 1] });
+    const branch = await currentBranch(git);
     await this.#switch(["--detach", commit]).catch((error: GitError) => {
       throw new XportError(`${this.path} could not be moved, so nothing was: ${error.message}`);
     });

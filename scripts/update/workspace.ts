@@ -1,11 +1,11 @@
 import { existsSync, realpathSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { dirname, join } from "node:path";
 import { Project, type Surroundings } from "../check/project.ts";
 import type { ManifestSource } from "../config/find-manifest.ts";
 import { loadManifest } from "../config/manifest.ts";
 import { WorkTree } from "../fleet/work-tree.ts";
 import { XportError } from "../system/error.ts";
-import { escapes, relativePath, repositoryTop } from "../system/paths.ts";
+import { isRepositoryPath, relativePath, repositoryTop } from "../system/paths.ts";
 
 /** A project, and the work tree of the repository that holds it. */
 export class Workspace {
@@ -29,13 +29,7 @@ export class Workspace {
     const absolute = join(realpathSync(this.project.manifest.root), fromRoot);
     const path = relativePath(this.tree.dir, absolute);
     const parent = existsSync(dirname(absolute)) ? dirname(absolute) : this.tree.dir;
-    const isOurs =
-      !escapes(path) &&
-      path !== "." &&
-      basename(absolute) !== ".git" &&
-      repositoryTop(parent) === this.tree.dir &&
-      !/(^|\/)\.git\//i.test(path);
-    if (!isOurs)
+    if (!isRepositoryPath(path) || repositoryTop(parent) !== this.tree.dir)
       throw new XportError(
         `${fromRoot} is no file of this repository, so it is not written. Update it by hand.`,
       );

@@ -1,6 +1,6 @@
 import type { RowOf } from "../../schema/manifest.ts";
 import type { Tags } from "../git/tags.ts";
-import { compareNumbers, compareText } from "../system/collections.ts";
+import { compareNumbers, compareText, unique } from "../system/collections.ts";
 import { messageOf, XportError } from "../system/error.ts";
 import { finishesInTime } from "../system/runaway.ts";
 import { parseTag, startsWithYear, type TagVersion } from "./tag-version.ts";
@@ -19,7 +19,7 @@ export interface Releases {
 
 /** Undefined where the pin's tag, or else a tag on its commit, gives no family. */
 export function releasesOf(row: PinRow, commit: string, tags: Tags): Releases | undefined {
-  const names = [...new Set([...tags.keys(), ...(row.pinned_tag ? [row.pinned_tag] : [])])];
+  const names = unique([...tags.keys(), ...(row.pinned_tag ? [row.pinned_tag] : [])]);
   const versions =
     row.tag_pattern === undefined
       ? names.flatMap((name) => parseTag(name) ?? [])

@@ -1,5 +1,6 @@
 import { dirname, resolve } from "node:path";
 import { Git } from "../git/git.ts";
+import { currentBranch } from "../git/head.ts";
 import { listIndex, MODE } from "../git/objects.ts";
 import { readSettings } from "../git/settings.ts";
 import { located } from "../git/url.ts";
@@ -43,10 +44,7 @@ export class Superproject {
 /** The current branch's remote, else origin. */
 async function defaultRemoteOf(top: string): Promise<string | undefined> {
   const git = Git.at(top)!;
-  const [settings, branch] = await Promise.all([
-    readSettings(git),
-    git.text(["symbolic-ref", "--quiet", "--short", "HEAD"], { accept: [0, 1] }),
-  ]);
+  const [settings, branch] = await Promise.all([readSettings(git), currentBranch(git)]);
   const url = settings.get(`remote.${settings.get(`branch.${branch}.remote`) ?? "origin"}.url`);
   return url && located(url, top);
 }

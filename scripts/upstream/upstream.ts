@@ -1,8 +1,11 @@
+import { posix } from "node:path";
 import { Git } from "../git/git.ts";
+import { readHead } from "../git/head.ts";
 import { Listing } from "../git/listing.ts";
 import {
   asLines,
   type Entry,
+  isPlainFile,
   MODE,
   type PathAt,
   readBlobs,
@@ -12,6 +15,7 @@ import {
 import { readTags } from "../git/tags.ts";
 import { batched } from "../system/batch.ts";
 import { lazy, memoized, unique } from "../system/collections.ts";
+import { isRepositoryPath } from "../system/paths.ts";
 import { type History, type HistoryQuestion, readHistories, type Tip } from "./history.ts";
 import { Renames } from "./renames.ts";
 
@@ -70,11 +74,8 @@ export class Upstream implements Tip {
   static async checkedOutAt(dir: string): Promise<Upstream | undefined> {
     const git = Git.at(dir);
     if (!git) return undefined;
-    const [shallow, head] = await git.lines(
-      ["rev-parse", "--is-shallow-repository", "--verify", "--quiet", "HEAD"],
-      { accept: [0, 1] },
-    );
-    return head ? new Upstream(git, head, shallow === "true") : undefined;
+    const { head, shallow } = await readHead(git);
+    return head ? new Upstream(git, head, shallow) : undefined;
   }
 
   /** The branch that `.gitmodules` names, if it is one, else the first of the usual ones that exists. */
@@ -108,14 +109,13 @@ export class Upstream implements Tip {
     return Number.parseInt(await this.#ask("rev-list", "--max-count=1", "--timestamp", commit));
   }
 
-  /** The files and links at a path, by their paths below it. A file is its own only one, as `.`. */
-  async filesAt(place: PathAt): Promise<Map<string, Entry>> {
+  /** The files at a path, links aside, by the paths that they have in a copy at `local`. */
+  async copiedTo(local: string, place: PathAt): Promise<Map<string, Entry>> {
     const entry = await this.entry(place);
-    const all =
-      entry?.mode === MODE.folder
-        ? (await Listing.read(this.git, entry.oid)).files
-        : new Map(entry ? [[".", entry]] : []);
-    return new Map([...all].filter(([, { mode }]) => mode !== MODE.submodule));
+    if (entry?.mode !== MODE.folder) return new Map(isPlainFile(entry) ? [[local, entry]] : []);
+    const { files } = await Listing.read(this.git, entry.oid);
+    const plain = [...files].filter(([path, file]) => isPlainFile(file) && isRepositoryPath(path));
+    return new Map(plain.map(([path, file]) => [posix.join(local, path), file]));
   }
 
   /** Makes sure of the contents that git will compare, which it would otherwise fetch one by one. */

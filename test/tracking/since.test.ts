@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { Project, rows } from "../support/project.ts";
+import { Sandbox } from "../support/sandbox.ts";
 
 test("--since resolves no row that a filter left out, and matches a named check with an unnamed one", async () => {
   const project = new Project();
@@ -14,4 +15,18 @@ test("--since resolves no row that a filter left out, and matches a named check 
     });
     expect(since).toEqual({ new: [], resolved: [] });
   }
+});
+
+test("--since resolves a finding of the guard only after a scan of everything", async () => {
+  const box = new Sandbox();
+  const repo = box.repo("app", { ".env": "", "a.txt": "" });
+  const scan = (file: string, ...args: string[]) =>
+    box.xport(["guard", "--json", "--output", box.path(file), ...args], { cwd: repo.dir });
+  await scan("then");
+  repo.commit({ ".env": null });
+  await Promise.all([scan("whole"), scan("part", "a.txt"), scan("staged", "--staged")]);
+
+  const resolved = async (file: string) =>
+    (await box.json(["report", file, "--since", "then"])).since.resolved.map(({ name }) => name);
+  expect(await Promise.all(["whole", "part", "staged"].map(resolved))).toEqual([[".env:1"], [], []]);
 });

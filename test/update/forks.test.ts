@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { rows, SUBMODULE } from "../support/project.ts";
 import { HOLDINGS, Scene, text } from "./scene.ts";
@@ -69,6 +70,29 @@ test("a folder takes upstream's edits, additions, deletions, renames and modes, 
   expect(scene.repo.read("src/deep/b.js")).toBe(MERGED);
   await scene.expectAt(tip);
 });
+
+test.each(["..", ".git", ".GIT ", "git~1"])(
+  "an upstream's folder named %j is never written",
+  async (name) => {
+    const scene = new Scene();
+    scene.declare([scene.fork({ local: "src", upstream_path: "lib" })]);
+    const { upstream } = scene;
+    const tree = (...entries: string[]) =>
+      execFileSync("git", ["mktree"], { cwd: upstream.dir, input: entries.join("\n") })
+        .toString()
+        .trim();
+    const file = `100644 blob ${upstream.git("rev-parse", "HEAD:lib/a.js")}`;
+    const lib = tree(`${file}\ta.js`, `040000 tree ${tree(`${file}\tplanted`)}\t${name}`);
+    const tip = upstream.git("commit-tree", "-p", "HEAD", "-m", "odd", tree(`040000 tree ${lib}\tlib`));
+    upstream.git("update-ref", "HEAD", tip);
+
+    expect(await scene.update()).toMatchObject({
+      ended: "2, fork conflict",
+      rows: [{ messages: [`src/${name}/planted cannot be written, so nothing was written.`] }],
+    });
+    scene.expectUntouched();
+  },
+);
 
 test("a conflict writes nothing; --conflicts writes markers; --accept records what was seen", async () => {
   const scene = new Scene();

@@ -7,7 +7,7 @@ import { isYaml, parseDocument } from "../../config/document.ts";
 import { digest } from "../../system/hash.ts";
 import { groupBy, unique } from "../../system/collections.ts";
 import { decode } from "../../system/encoding.ts";
-import { allOrProblems, XportError } from "../../system/error.ts";
+import { allOrProblems, refuse, XportError } from "../../system/error.ts";
 import { cleanPath } from "../../system/paths.ts";
 import { suggest } from "../../system/words.ts";
 import { type Exact, parseExact, writeExact } from "../exact-json.ts";
@@ -100,7 +100,7 @@ async function readSuite(bytes: Buffer, file: string): Promise<Exact> {
     return text.split("\n").flatMap((line, index) => (line.trim() ? [lineOf(line, index, file)] : []));
   if (whole !== undefined) return whole;
   const document = await parseDocument(bytes, file);
-  if (document.problems.length > 0) throw new XportError(document.problems);
+  refuse(document.problems);
   if (isYaml(file)) return parseExactYaml(text, file);
   throw new XportError([{ file, message: "the file is not one JSON value. Correct it." }]);
 }

@@ -1,5 +1,5 @@
 import { groupBy } from "../../system/collections.ts";
-import type { Level } from "../item.ts";
+import { type Level, RANK } from "../item.ts";
 import { type Content, type Markup, markup } from "./markup.ts";
 
 export interface Section {
@@ -69,11 +69,9 @@ export interface Row {
   cells: Markup;
 }
 
-const RANK: Level[] = ["error", "drift", "warning", "ok"];
-
 /** The worst first, and repositories whose cells are the same on one line. */
 export function sharedRows(rows: Row[]): Markup[] {
-  const ordered = rows.toSorted((a, b) => RANK.indexOf(a.level) - RANK.indexOf(b.level));
+  const ordered = rows.toSorted((a, b) => RANK[a.level] - RANK[b.level]);
   const groups = groupBy(ordered, ({ level, isNew, cells }) => stateOf(level, isNew) + cells.source);
   return [...groups.values()].map((same) => {
     const { level, isNew, cells } = same[0]!;

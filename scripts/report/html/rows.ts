@@ -1,6 +1,7 @@
 import type { RepoCheck, ReportOf, RowReport } from "../../../schema/results.ts";
 import { groupBy } from "../../system/collections.ts";
 import { plural, shortRef } from "../../system/words.ts";
+import { levelOf } from "../item.ts";
 import { rowKey } from "../items.ts";
 import { tally } from "../outcome.ts";
 import { badge, figure, type Row, type Section, sharedRows, table } from "./elements.ts";
@@ -48,7 +49,7 @@ export function manifestsSection(checks: RepoCheck[]): Section {
 }
 
 function rowOf(repo: string, row: RowReport, cells: Markup[], fresh: Set<string>): Row {
-  const level = row.severity === "ok" && row.warnings.length > 0 ? "warning" : row.severity;
+  const level = levelOf(row);
   return {
     repo,
     level,

@@ -2,7 +2,7 @@ import type { Rule } from "../../../schema/fleet.ts";
 import type { Document } from "../../config/document.ts";
 import type { KeyPath } from "../../config/parsed.ts";
 import { pathIn, pointerOf, valueAt } from "../../config/pointer.ts";
-import { isRecord } from "../../system/collections.ts";
+import { isRecord, unique } from "../../system/collections.ts";
 import { XportError } from "../../system/error.ts";
 
 export interface Step {
@@ -57,7 +57,7 @@ function appends(theirs: Document, ours: Document, path: KeyPath): Step[] {
 }
 
 function removals(theirs: Document, remove: string[] = []): Step[] {
-  const outermost = [...new Set(remove)].filter(
+  const outermost = unique(remove).filter(
     (pointer) => !remove.some((other) => pointer.startsWith(`${other}/`)),
   );
   const paths = outermost

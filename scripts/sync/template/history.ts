@@ -1,6 +1,7 @@
 import { realpathSync } from "node:fs";
 import type { Commit } from "../../../schema/results.ts";
 import { Git } from "../../git/git.ts";
+import { readHead } from "../../git/head.ts";
 import { Listing } from "../../git/listing.ts";
 import { type Entry, MODE, readObjects } from "../../git/objects.ts";
 import { type LoggedCommit, logPath } from "../../git/path-log.ts";
@@ -77,13 +78,10 @@ async function readLog(dir: string, only?: string): Promise<Log> {
   const top = repositoryTop(real);
   if (!top) return { revisions: new Map(), complete: false };
   const git = Git.at(top)!;
-  const [shallow, head] = await git.lines(
-    ["rev-parse", "--is-shallow-repository", "--verify", "--quiet", "HEAD"],
-    { accept: [0, 1] },
-  );
+  const { head, shallow } = await readHead(git);
   const revisions = head ? await revisionsUnder(git, head, relativePath(top, real), only) : [];
   const byPath = groupBy(revisions, ({ source }) => source.replace(TEMPLATE_SUFFIX, ""));
-  return { git, revisions: byPath, complete: shallow === "false" && revisions.length > 0 };
+  return { git, revisions: byPath, complete: !shallow && revisions.length > 0 };
 }
 
 async function revisionsUnder(git: Git, tip: string, folder: string, only?: string): Promise<Revision[]> {

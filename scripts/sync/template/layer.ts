@@ -1,11 +1,11 @@
-import { readdirSync, statSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { join, resolve } from "node:path";
 import type { LayerEntry } from "../../../schema/fleet.ts";
 import type { Fleet } from "../../fleet/fleet.ts";
 import { WorkTree } from "../../fleet/work-tree.ts";
 import { groupBy, unique } from "../../system/collections.ts";
-import { messageOf, XportError } from "../../system/error.ts";
-import { cleanPath, isRepositoryTop } from "../../system/paths.ts";
+import { messageOf, refuse, XportError } from "../../system/error.ts";
+import { cleanPath, isRepositoryPath, isRepositoryTop, statsAt } from "../../system/paths.ts";
 import { FolderHistory } from "./history.ts";
 import { TEMPLATE_SUFFIX, Version } from "./version.ts";
 
@@ -35,13 +35,13 @@ export async function readLayers({ dir, settings, document }: Fleet): Promise<La
   const problems = layers.flatMap((layer, index) =>
     layer.status === "rejected" ? document.problem(["templates", index], messageOf(layer.reason)) : [],
   );
-  if (problems.length > 0) throw new XportError(problems);
+  refuse(problems);
   return layers.flatMap((layer) => (layer.status === "fulfilled" ? layer.value : []));
 }
 
 async function readLayer(entry: LayerEntry, fleetDir: string): Promise<Layer> {
   const dir = resolve(fleetDir, entry.dir);
-  if (!statSync(dir, { throwIfNoEntry: false })?.isDirectory()) {
+  if (!statsAt(dir)?.isDirectory()) {
     throw new XportError(`${entry.dir} is not a folder. Correct the path, which is relative to this file.`);
   }
   const tree = await WorkTree.of(dir);
@@ -52,7 +52,7 @@ async function readLayer(entry: LayerEntry, fleetDir: string): Promise<Layer> {
     );
   const files = [...byTarget].map(async ([path, [source, rival]]): Promise<[string, TemplateFile]> => {
     if (rival) throw new XportError(`${source} and ${rival} collide: both become ${path}. Remove one.`);
-    if (/(^|[/\\])(\.git[. ]*|git~1|\.\.?)([/\\]|$)/i.test(path))
+    if (!isRepositoryPath(path))
       throw new XportError(`${source} cannot be written into a repository. Remove it.`);
     return [path, { source: source!, version: await readVersion(tree, source!) }];
   });

@@ -1,6 +1,6 @@
 import { byPath, changeOf } from "../../deliver/change.ts";
 import type { Snapshot } from "../../fleet/snapshot.ts";
-import { blobId } from "../../git/objects.ts";
+import { blobId, isPlainFile } from "../../git/objects.ts";
 import { digest } from "../../system/hash.ts";
 import { unique } from "../../system/collections.ts";
 import { modeOf } from "../modes/modes.ts";
@@ -40,8 +40,9 @@ async function planValue(
   snapshot: Snapshot,
 ): Promise<{ change?: Planned; warnings: string[] }> {
   const before = earlier ? earlier.before : await snapshot.entry(path);
-  const mode = earlier ? earlier.after?.mode : before?.mode;
-  if (!mode?.startsWith("100")) return { warnings: [] };
+  const file = earlier ? earlier.after : before;
+  if (!isPlainFile(file)) return { warnings: [] };
+  const { mode } = file;
   const current = earlier?.after?.bytes ?? (await snapshot.read(path));
   const readings = await one.source.read(path, current, snapshot);
   const { winner, watch } = one;

@@ -1,6 +1,7 @@
 import type { Watch } from "../../../schema/fleet.ts";
 import type { WatchReport } from "../../../schema/results.ts";
 import type { Snapshot } from "../../fleet/snapshot.ts";
+import { isPlainFile } from "../../git/objects.ts";
 import { compareText, groupBy, unique } from "../../system/collections.ts";
 import { cleanPath } from "../../system/paths.ts";
 import { action } from "./action-source.ts";
@@ -22,7 +23,7 @@ export class Watched {
 
   async readingsIn(snapshot: Snapshot): Promise<Reading[]> {
     const inFile = async (path: string): Promise<Reading[]> => {
-      const isFile = (await snapshot.entry(path))?.mode.startsWith("100");
+      const isFile = isPlainFile(await snapshot.entry(path));
       return isFile ? this.source.read(path, await snapshot.read(path), snapshot) : [];
     };
     return (await Promise.all(this.source.files(snapshot).map(inFile))).flat();
