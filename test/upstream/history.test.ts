@@ -2,8 +2,20 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Git } from "../../scripts/git/git.ts";
 import { readHistories } from "../../scripts/upstream/history.ts";
-import { history, importHistory, PATHS } from "../support/random-history.ts";
+import { FILES, history, importHistory, PATHS } from "../support/random-history.ts";
 import { Sandbox } from "../support/sandbox.ts";
+
+/** A wrong clock lets git prune a merge before it learns that the base holds it, so the other side stays listed. */
+const PRUNED_THEN_EXCLUDED = [
+  { parents: [], edits: [[0, 0]] },
+  { parents: [0], edits: [[0, 1]] },
+  { parents: [0] },
+  { parents: [2] },
+  { parents: [0, 2] },
+  { parents: [0], tick: -200 },
+  { parents: [0] },
+  { parents: [2, 4], edits: [[0, 2]], tick: 500 },
+].map((step) => ({ picks: FILES.map(() => 0), edits: [], tick: 10, ...step }));
 
 test("the batched walk lists what git log lists, on random histories", async () => {
   const repo = new Sandbox().repo("random");
@@ -32,6 +44,7 @@ test("the batched walk lists what git log lists, on random histories", async () 
   );
   await fc.assert(property, {
     seed: 20,
+    examples: [[PRUNED_THEN_EXCLUDED, [6, 6]]],
     numRuns: Number(process.env.PROPERTY_RUNS ?? 60),
     endOnFailure: true,
   });
