@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { cpSync, mkdirSync, readFileSync } from "node:fs";
+import { cpSync, lstatSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import pLimit from "p-limit";
 import { commitOf, dice, filePath, sourceText, timed, times } from "./harness.mjs";
@@ -115,11 +116,7 @@ function buildFleet(lab, count) {
   const roll = dice(4);
   const old = SHARED.slice(0, 10).map((path) => [path, sourceText(roll)]);
   lab.git(".", ["init", "--quiet", "--bare", "--template=", "--initial-branch=main", "seed"]);
-  lab.git(
-    "seed",
-    ["fast-import", "--quiet"],
-    commitOf({ mark: 1, files: [...old, ...times(1990, (index) => [filePath(index), sourceText(roll)])] }),
-  );
+  lab.git("seed", ["fast-import", "--quiet"], commitOf({ mark: 1, files: [...old, ...ownFiles(roll)] }));
   const names = times(count, (index) => `repo${index}`);
   for (const name of names) cpSync(lab.path("seed"), lab.path("remotes", name), { recursive: true });
   lab.git(".", ["init", "--quiet", "--initial-branch=main"]);
@@ -133,6 +130,15 @@ function buildFleet(lab, count) {
     repos: names.map((name) => ({ name, url: urlOf(lab, name) })),
   });
   return names;
+}
+
+/** Made up, unless BENCH_TREE names a folder with a real project's files. */
+function ownFiles(roll) {
+  const tree = process.env.BENCH_TREE;
+  if (!tree) return times(1990, (index) => [filePath(index), sourceText(roll)]);
+  return readdirSync(tree, { recursive: true })
+    .filter((path) => !/(^|\/)\.git/.test(path) && lstatSync(join(tree, path)).isFile())
+    .map((path) => [path, readFileSync(join(tree, path), "utf8")]);
 }
 
 /** A URL and not a path, so that git uses its transport, as it would for a server. */
