@@ -14,7 +14,8 @@ const { values, positionals } = parseArgs({
 const outdir = resolve(positionals[0] ?? "dist");
 
 // What a check needs, and small libraries, which would cost more as files of their own.
-const IN_THE_SCRIPT = /^(commander|@sinclair|jsonc-parser|fastest-levenshtein|env-paths|p-limit)/;
+// So must a library be whose default export is an ES module's: from a file of its own, that would come wrapped twice.
+const IN_THE_SCRIPT = /^(commander|@sinclair|jsonc-parser|fastest-levenshtein|env-paths|p-limit|js-tokens)/;
 
 const shared = {
   bundle: true,
