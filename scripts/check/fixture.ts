@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import type { RowOf } from "../../schema/manifest.ts";
 import { changeOf } from "../deliver/change.ts";
 import { writeChanges } from "../deliver/work-tree.ts";
@@ -36,7 +35,10 @@ export async function runFixture(
     verdict.warn('the output of the fixture\'s command was compared with nothing. Add "snapshot_path".');
     return true;
   }
-  const expected = project.has(snapshot) ? { bytes: readFileSync(project.path(snapshot)) } : undefined;
+  const saved = project.read(snapshot);
+  if (!saved && project.has(snapshot))
+    throw new XportError(`the snapshot ${snapshot} is no file. Correct the path.`);
+  const expected = saved && { bytes: saved };
   if (expected && agree(expected, actual, { tolerance })) return true;
   if (workshop.choices.updateSnapshots) {
     if (snapshot === fixture)

@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import type { UpstreamEntry } from "../../schema/manifest.ts";
 import type { Manifest } from "../config/manifest.ts";
@@ -7,7 +7,7 @@ import { located, withoutCredentials } from "../git/url.ts";
 import type { Workshop } from "../ports/cases/workshop.ts";
 import { SourceTree } from "../source/source-tree.ts";
 import { memoized } from "../system/collections.ts";
-import { relativePath } from "../system/paths.ts";
+import { relativePath, statsAt } from "../system/paths.ts";
 import { commandLine } from "../system/words.ts";
 import type { Mirror } from "../upstream/mirror.ts";
 import type { Mirrors } from "../upstream/mirrors.ts";
@@ -38,7 +38,7 @@ export class Project {
     readonly manifest: Manifest,
     private readonly around: Surroundings,
   ) {
-    this.sources = new SourceTree(manifest.root, new Set(manifest.files));
+    this.sources = new SourceTree(manifest.root, manifest.files);
     this.superproject = new Superproject(manifest.root);
   }
 
@@ -56,6 +56,11 @@ export class Project {
 
   has(path: string): boolean {
     return existsSync(this.path(path));
+  }
+
+  /** Undefined where no file stands there. */
+  read(path: string): Buffer | undefined {
+    return statsAt(this.path(path))?.isFile() ? readFileSync(this.path(path)) : undefined;
   }
 
   declared(alias: string): UpstreamEntry {

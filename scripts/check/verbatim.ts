@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import { type PathAt } from "../git/objects.ts";
 import { messageOf } from "../system/error.ts";
 import { listed } from "../system/words.ts";
@@ -19,8 +18,8 @@ export async function mirrorWarning(
     const originals = await upstream.copiedTo(local, origin);
     const changed = await Promise.all(
       [...originals].map(async ([file, { oid }]) => {
-        const original = await upstream.blob(oid);
-        return project.has(file) && body(readFileSync(project.path(file))) === body(original) ? [] : [file];
+        const [original, ours] = [await upstream.blob(oid), project.read(file)];
+        return ours && body(ours) === body(original) ? [] : [file];
       }),
     );
     const differing = [

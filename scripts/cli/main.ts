@@ -1,7 +1,7 @@
 import { Command, CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { hasCode, messageOf, XportError } from "../system/error.ts";
-import { suggest } from "../system/words.ts";
+import { nearest, suggest } from "../system/words.ts";
 import { addCheck } from "./check.ts";
 import { addDiff } from "./diff.ts";
 import { addEach } from "./each.ts";
@@ -72,13 +72,23 @@ function changeFolder(dir: string): void {
 
 function usageError({ code, message }: CommanderError, program: Command): XportError {
   const names = Object.keys(COMMANDS);
-  const [word = ""] = program.args;
+  const [first = "", second = ""] = program.args;
+  const word = code === "commander.help" ? second : first;
   // To commander a misspelt command is an argument of the default one.
-  if (/excessArguments|unknownOption/.test(code) && /^[^-]/.test(word) && !names.includes(word)) {
+  if (/excessArguments|unknownOption|help$/.test(code) && /^[^-]/.test(word) && !names.includes(word)) {
     return new XportError(`unknown command "${word}". ${suggest(word, names)}`);
   }
+  const misplaced =
+    code.includes("excessArguments") &&
+    !names.includes(word) &&
+    program.args.find((arg) => names.includes(arg));
+  if (misplaced) return new XportError(`flags go after their command. Put "${misplaced}" first.`);
+  const [, value = "", choices] = /'([^']*)' is invalid.* Allowed choices are (.*)\.$/.exec(message) ?? [];
+  const guess = choices && nearest(value, choices.split(", "));
   const help = `xport ${names.includes(word) ? word : "check"} --help`;
-  const text = message.replace(/^error: /, "").replace(/\n\((.*)\)/, ". $1");
+  const text =
+    message.replace(/^error: /, "").replace(/\n\((.*)\)/, ". $1") +
+    (guess ? ` Did you mean "${guess}"?` : "");
   return new XportError(text.endsWith("?") ? text : `${text.replace(/\.$/, "")}. See ${help}.`);
 }
 

@@ -65,7 +65,7 @@ function searchesOf(
     const files =
       glob === null
         ? scene.sources.sources(port.path)
-        : filesMatching(glob, port, scene).filter((file) => !scene.sources.manifests.has(file));
+        : filesMatching(glob, port, scene).filter((file) => !scene.sources.isManifest(file));
     return [{ port, regex, files }];
   });
 }

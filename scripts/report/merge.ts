@@ -42,6 +42,8 @@ export function mergeResults(saved: Saved[]): ReportResult {
       ...missingShards(saved),
       ...doubled(sync?.repos.map(({ name }) => name) ?? []),
       ...doubled(rows),
+      // A scan names no repository, so only its file can show that it came twice.
+      ...doubled(saved.filter((_, index) => parts[index]!.guard).map(({ file }) => `the scan in ${file}`)),
     ],
     warnings: unique(parts.flatMap(({ warnings }) => warnings)),
   };

@@ -14,8 +14,11 @@ export function changesSince(earlier: ReportResult, now: ReportResult): { new: M
       .map(({ name }) => name),
   );
   const judged = new Set(itemsOf(now).map(({ key }) => key));
-  const wasSeen = ({ key, repo, rule, severity }: Item): boolean => {
-    if (severity) return now.guard !== undefined && !now.guard.filtered;
+  const unscanned = new Set<string | undefined>(
+    now.guard?.findings.filter(({ rule }) => rule === "guard/unscanned").map(({ file }) => file),
+  );
+  const wasSeen = ({ key, repo, rule, severity, file }: Item): boolean => {
+    if (severity) return now.guard !== undefined && !now.guard.filtered && !unscanned.has(file);
     return rule === "run" || (rule === "template" ? synced.has(repo) : checked.has(repo) || judged.has(key));
   };
   return {

@@ -1,48 +1,74 @@
-import { readdirSync } from "node:fs";
-import { isAbsolute, resolve } from "node:path";
+import { readdirSync, realpathSync } from "node:fs";
+import { basename, resolve } from "node:path";
+import { MANIFEST_NAMES } from "../config/find-manifest.ts";
 import { batched } from "../system/batch.ts";
-import { compareText, memoized } from "../system/collections.ts";
+import { compareText, lazy, memoized } from "../system/collections.ts";
 import { readText } from "../system/encoding.ts";
-import { statsAt } from "../system/paths.ts";
+import { escapes, relativePath, statsAt } from "../system/paths.ts";
 import { isTestFile, languageOf } from "./languages.ts";
 import { type Search, searchAll, type SearchResult } from "./search.ts";
 
 const SKIPPED = new Set(["node_modules", ".git", "dist"]);
+/** It names each pattern that was not found, which the next run would then find. */
+const SAVED_RESULT = /^\{\s*"version": \d+,\s*"command": "(check|check-fleet|report)"/;
 
 /** The files under a manifest's root. Paths are from that root, and links below an area are not followed. */
 export class SourceTree {
   /** Every file under a path, which may itself be a file. */
   readonly files = memoized((area: string) => this.#list(area));
   readonly sources = memoized((area: string) =>
-    this.files(area).filter((file) => languageOf(file) && !this.manifests.has(file)),
+    this.files(area).filter((file) => languageOf(file) && !this.isManifest(file)),
   );
-  readonly code = memoized((area: string) => this.sources(area).filter((file) => !isTestFile(file)));
-  readonly tests = memoized((area: string) => this.sources(area).filter(isTestFile));
+  readonly code = memoized((area: string) => this.sources(area).filter((file) => !this.#isTest(file)));
+  readonly tests = memoized((area: string) => this.sources(area).filter((file) => this.#isTest(file)));
   /** Searches asked together read each file once. */
   readonly search: (search: Search) => Promise<SearchResult> = batched((all) =>
-    searchAll(all, (file) => this.text(file)),
+    searchAll(all, (file) => {
+      const text = this.text(file);
+      return SAVED_RESULT.test(text) ? "" : text;
+    }),
+  );
+  /** By their real paths, since an area may reach them through a link or from above. */
+  readonly #manifests = lazy(() => this.manifestFiles.map((file) => realpathSync(this.#path(file))));
+  readonly #manifestNames = lazy(
+    () => new Set([...this.manifestFiles, ...this.#manifests()].map((file) => basename(file))),
   );
 
-  /** Manifests are no source: a pattern would find itself in the one that states it. */
   constructor(
     private readonly root: string,
-    readonly manifests: ReadonlySet<string>,
+    private readonly manifestFiles: string[],
   ) {}
+
+  /** Manifests are no source: a pattern would find itself in the one that states it, or in a neighbour's. */
+  isManifest(file: string): boolean {
+    const name = file.slice(file.lastIndexOf("/") + 1);
+    if (MANIFEST_NAMES.includes(name)) return true;
+    return this.#manifestNames().has(name) && this.#manifests().includes(realpathSync(this.#path(file)));
+  }
 
   /** Empty for a binary file. */
   text(file: string): string {
-    const text = readText(isAbsolute(file) ? file : `${this.root}/${file}`);
+    const text = readText(this.#path(file));
     return text.slice(0, 8000).includes("\0") ? "" : text;
   }
 
+  #isTest(file: string): boolean {
+    return isTestFile(escapes(file) ? relativePath(this.root, this.#path(file)) : file);
+  }
+
+  /** Most paths are clean already, and resolving thousands takes a while. */
+  #path(file: string): string {
+    return escapes(file) ? resolve(this.root, file) : `${this.root}/${file}`;
+  }
+
   #list(area: string): string[] {
-    const stats = statsAt(resolve(this.root, area));
+    const stats = statsAt(this.#path(area));
     if (stats?.isDirectory()) return this.#below(area, []);
     return stats?.isFile() ? [area] : [];
   }
 
   #below(folder: string, files: string[]): string[] {
-    const entries = readdirSync(resolve(this.root, folder), { withFileTypes: true });
+    const entries = readdirSync(this.#path(folder), { withFileTypes: true });
     for (const entry of entries.toSorted((a, b) => compareText(a.name, b.name))) {
       const path = folder === "." ? entry.name : `${folder}/${entry.name}`;
       if (SKIPPED.has(entry.name)) continue;

@@ -4,12 +4,12 @@ import { finishesInTime } from "./runaway.ts";
 
 export type Glob = (path: string) => boolean;
 
-/** Matches whole paths, dot files too. `dir/` means all under it, and a path always matches itself. */
+/** Matches whole paths, dot files too. `dir/` means all under it and no file `dir`, and a path always matches itself. */
 export function compileGlob(written: string): Glob {
   // A backslash is a Windows separator, unless it escapes a bracket.
   const slashed = written.replaceAll(/\\(?![[\](){}])/g, "/");
   const pattern = slashed.replace(/^(\.?\/)+/, "").replace(/\/$/, "/**") || "**";
-  const matches = picomatch(pattern, { dot: true, nonegate: true, windows: false });
+  const matches = picomatch(pattern, { dot: true, nonegate: true, strictSlashes: true, windows: false });
   const mayRunAway = pattern.includes("(") || (pattern.match(/\*+/g)?.length ?? 0) > 3;
   if (!mayRunAway) return (path) => matches(path);
   let stopped: XportError | undefined;

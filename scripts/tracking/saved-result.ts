@@ -47,7 +47,7 @@ export async function readSaved(file: string, cwd: string): Promise<Saved> {
     command === undefined && Array.isArray(errors) && errors.length > 0 ? FailedResult : SCHEMAS.get(command);
   if (!schema)
     return refuse(
-      "this is no result of xport check, sync, each or report. Save one with --json --output FILE.",
+      "this is no result of xport check, sync, each, guard or report. Save one with --json --output FILE.",
     );
   const [misfit] = mismatches(schema, value, []);
   if (misfit) refuse(`the result is damaged at ${pointerOf(misfit.path) || "its top"}: ${misfit.message}`);

@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import type { DiffResult } from "../../schema/command-results.ts";
 import type { RowOf } from "../../schema/manifest.ts";
@@ -144,12 +143,8 @@ async function localDiff(
   const diffs = unique([...originals.keys(), ...project.sources.files(local)])
     .toSorted()
     .map(async (path) => {
-      const original = originals.get(path);
-      return unifiedDiff(
-        path,
-        original && { bytes: await upstream.blob(original.oid) },
-        project.has(path) ? { bytes: readFileSync(project.path(path)) } : undefined,
-      );
+      const [original, bytes] = [originals.get(path), project.read(path)];
+      return unifiedDiff(path, original && { bytes: await upstream.blob(original.oid) }, bytes && { bytes });
     });
   return (await Promise.all(diffs)).join("");
 }

@@ -65,12 +65,15 @@ function newestFirst(a: TagVersion, b: TagVersion): number {
   );
 }
 
-/** Among the tags on one commit: a release, then one of the largest family. */
+/** Among the tags on one commit: a release, then a version before a mere count, then one of the largest family. */
 function likeliestFirst(versions: TagVersion[]): (a: TagVersion, b: TagVersion) => number {
   const familySize = (version: TagVersion): number =>
     versions.filter((other) => related(other, version)).length;
   return (a, b) =>
-    Number(a.suffix !== "") - Number(b.suffix !== "") || familySize(b) - familySize(a) || newestFirst(a, b);
+    Number(a.suffix !== "") - Number(b.suffix !== "") ||
+    Number(a.numbers.length === 1) - Number(b.numbers.length === 1) ||
+    familySize(b) - familySize(a) ||
+    newestFirst(a, b);
 }
 
 function byPattern(pattern: string, names: string[]): TagVersion[] {

@@ -61,13 +61,6 @@ test("files are code, tests or neither by their path from the root", async () =>
   ]);
 });
 
-test("a pattern is not found in the manifest that states it", async () => {
-  const [report] = await new Project().reports([
-    rows.feature({ local_area: ".", code_patterns: ["unwritten"] }),
-  ]);
-  expect(report).toMatchObject({ severity: "drift", code_score: 0 });
-});
-
 test("a bad or endless pattern is a miss, and warns like a row that points at nothing", async () => {
   const project = new Project();
   project.repo.write({ "src/0.js": `${"a".repeat(60)}!` });
@@ -87,4 +80,26 @@ test("a bad or endless pattern is a miss, and warns like a row that points at no
     ["ok", "warning: the row has nothing to check. Add code_patterns, test_patterns or fixture_check."],
     ["ok", "warning: test_area src/a.js/gone does not exist. Correct the path."],
   ]);
+});
+
+test("a pattern is not found in a manifest or a saved result, however the area reaches them", async () => {
+  const box = new Sandbox();
+  const areas = [".", "..", "../a", "link", box.path("test/a")];
+  const claims = areas.map((local_area, at) =>
+    rows.feature({ id: `row-${at}`, local_area, code_patterns: ["neverWritten", "written"] }),
+  );
+  const upstreams = { up: { submodule: "up", repo: "up" } };
+  box.write({
+    "test/a/xport.json": { upstreams, includes: ["rows.json"], rows: [] },
+    "test/a/rows.json": { rows: claims },
+    "test/a/code.js": "written",
+    "test/a/link": { link: "." },
+    "test/b/xport.json": { upstreams, rows: claims },
+  });
+  const cwd = box.path("test/a");
+  await box.xport(["--json", "--output", "saved.json"], { cwd });
+  const { reports } = await box.json(["check"], { cwd });
+  expect(reports.map(({ messages }) => messages)).toEqual(
+    areas.map(() => ["code pattern not found: neverWritten"]),
+  );
 });

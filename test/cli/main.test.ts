@@ -13,6 +13,15 @@ test.each([
     "option '--fail-on <level>' argument 'never' is invalid. Allowed choices are drift, error. See xport check --help.",
   ],
   ["check extra", "too many arguments for 'check'. Expected 0 arguments but got 1. See xport check --help."],
+  [
+    "--format jsno",
+    `option '--format <format>' argument 'jsno' is invalid. Allowed choices are human, json, markdown, github, sarif, junit, html. Did you mean "json"?`,
+  ],
+  [
+    "schema flet",
+    `command-argument value 'flet' is invalid for argument 'file'. Allowed choices are manifest, fleet, guard, result. Did you mean "fleet"?`,
+  ],
+  ["--strict sync", 'flags go after their command. Put "sync" first.'],
   ["-C gone", "-C gone: no such folder. Correct the path."],
 ])("xport %s is a usage error", async (args, message) => {
   expect(await new Sandbox().xport(args.split(" "))).toEqual({

@@ -7,6 +7,9 @@ test("prune deletes tracked orphans, and nothing that is opted out, ignored or u
     { path: "hooks/**", prune: true },
     { path: "hooks/local/**", mode: "ignore" },
     { path: "obsolete", prune: true },
+    // Neither is about the file of that name.
+    { path: "own/**", prune: true },
+    { path: "own/", prune: true },
   ];
   const fleet = new TestFleet({ "hooks/a": "1", "hooks/b.tmpl": "1", "hooks/skipped": "1" }, { rules });
   const names = ["a", "b", "skipped", ".orphan", "deep/orphan", "dirty", "kept", "local/x"];

@@ -30,3 +30,22 @@ test("--since resolves a finding of the guard only after a scan of everything", 
     (await box.json(["report", file, "--since", "then"])).since.resolved.map(({ name }) => name);
   expect(await Promise.all(["whole", "part", "staged"].map(resolved))).toEqual([[".env:1"], [], []]);
 });
+
+test("--since resolves nothing in a file that no longer parses, and a scan given twice is an error", async () => {
+  const box = new Sandbox();
+  const workflow =
+    'on: issues\njobs:\n  a:\n    steps:\n      - run: echo "${{ github.event.issue.title }}"\n';
+  for (const [file, text] of [
+    ["then", workflow],
+    ["now", `${workflow}x: [`],
+  ]) {
+    box.write({ ".github/workflows/a.yml": text });
+    await box.xport(["guard", "--json", "--output", file]);
+  }
+  expect((await box.json(["report", "then", "--since", "now"])).since.new).toHaveLength(1);
+  expect((await box.json(["report", "now", "--since", "then"])).since.resolved).toEqual([]);
+  expect(await box.json(["report", "then", "then"])).toMatchObject({
+    code: 1,
+    errors: [{ message: "more than one result has the scan in then. Give each once." }],
+  });
+});

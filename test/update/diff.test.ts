@@ -102,3 +102,20 @@ test("what cannot be shown is said", async () => {
   project.repo.write({ [SUBMODULE]: null });
   expect(await error("pin")).toBe("the submodule vendor/up is not checked out. Add --remote.");
 });
+
+test("a file of a fork that has become a folder reads as deleted", async () => {
+  const project = filtering();
+  project.repo.write({ "src/a.js": null, "src/a.js/b": "b\n" });
+  project.manifest([rows.fork(project.base, { local: "src", upstream_path: "lib", mirror: true })]);
+  expect(changedLines((await diff(project, "fork", "--local")).diff)).toEqual([
+    "--- a/src/a.js",
+    "+++ /dev/null",
+    "-one",
+    "--- /dev/null",
+    "+++ b/src/a.js/b",
+    "+b",
+  ]);
+  expect((await project.check()).reports[0].warnings).toEqual([
+    expect.stringContaining("differs from its fork point in src/a.js, src/a.js/b."),
+  ]);
+});

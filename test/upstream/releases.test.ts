@@ -60,3 +60,9 @@ test("tag_pattern overrides the family, and a bad one is named", () => {
   expect(() => releases("v1", { tag_pattern: "(" })).toThrow(/^tag_pattern: .* Correct it\.$/);
   expect(() => releases(`${"1".repeat(60)}x`, { tag_pattern: String.raw`^(\d+)+$` })).toThrow("backtracks");
 });
+
+test("of the tags on a pin, a version wins over a count, however many counts there are", () => {
+  expect(named(releases("v1.0.0 v1.1.0 build-7 build-8 build-9", {}, ["v1.0.0", "build-7"]).newer)).toBe(
+    "v1.1.0",
+  );
+});
