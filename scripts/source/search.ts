@@ -2,10 +2,11 @@ import { groupBy } from "../system/collections.ts";
 import { messageOf } from "../system/error.ts";
 import { finishesInTime } from "../system/runaway.ts";
 import { lineAt } from "../system/words.ts";
+import { sieveFor } from "./sieve.ts";
 
 export interface Search {
   pattern: string;
-  flags?: string;
+  flags?: "m";
   /** Goes on after the first match, for one in each file. */
   everyFile?: boolean;
   /** Searches over the same files should share one array. */
@@ -24,6 +25,12 @@ interface Job {
   result: SearchResult;
 }
 
+/** Jobs over the same files, which share a sieve. */
+interface Team {
+  jobs: Job[];
+  sieve(text: string): Job[];
+}
+
 interface Loaded {
   file: string;
   text: string;
@@ -32,24 +39,30 @@ interface Loaded {
 
 /** Starting a time limit costs more than searching one file, so files are searched in lots of about this size. */
 const LOT_CHARACTERS = 1 << 20;
+/** A regular expression can hold only so many words. */
+const TEAM_SIZE = 250;
 
 /** Reads each file at most once, however many searches cover it, and not at all once they are all settled. */
 export function searchAll(searches: Search[], read: (file: string) => string): SearchResult[] {
   const jobs = searches.map((search) => ({ files: search.files, job: compile(search) }));
-  const covering = new Map<string, Job[]>();
+  const covering = new Map<string, Team[]>();
   for (const [files, members] of groupBy(jobs, (member) => member.files)) {
-    const shared = members.map(({ job }) => job);
-    for (const file of files) covering.set(file, covering.get(file)?.concat(shared) ?? shared);
+    const teams = teamsOf(members.map(({ job }) => job));
+    for (const file of files) covering.set(file, covering.get(file)?.concat(teams) ?? teams);
   }
   let lot: Loaded[] = [];
   let size = 0;
-  for (const [file, all] of covering) {
-    if (!all.some(isOpen)) continue;
+  for (const [file, teams] of covering) {
+    const open = teams.filter((team) => team.jobs.some(isOpen));
+    if (open.length === 0) continue;
     try {
-      lot.push({ file, text: read(file), jobs: all });
-      size += lot.at(-1)!.text.length;
+      const text = read(file);
+      const likely = open.flatMap(({ sieve }) => sieve(text));
+      if (likely.length === 0) continue;
+      lot.push({ file, text, jobs: likely });
+      size += text.length;
     } catch (error) {
-      for (const { result } of all.filter(isOpen))
+      for (const { result } of open.flatMap((team) => team.jobs).filter(isOpen))
         result.fault = `${file} cannot be read: ${messageOf(error)}`;
     }
     if (size < LOT_CHARACTERS) continue;
@@ -58,6 +71,13 @@ export function searchAll(searches: Search[], read: (file: string) => string): S
   }
   searchLot(lot);
   return jobs.map(({ job }) => job.result);
+}
+
+function teamsOf(all: Job[]): Team[] {
+  return Array.from({ length: Math.ceil(all.length / TEAM_SIZE) }, (_, nth) => {
+    const jobs = all.slice(nth * TEAM_SIZE, (nth + 1) * TEAM_SIZE);
+    return { jobs, sieve: sieveFor(jobs) };
+  });
 }
 
 function compile({ pattern, flags, everyFile }: Search): Job {
