@@ -29,25 +29,33 @@ export async function planMerge(
     workspace.fromTop(plan.row.local),
   );
   plan.report.warnings.push(...warnings);
-  if (conflicts.length > 0) {
-    plan.report.conflict = await hideInText(changes.map(conflictsIn).join(""));
-    const markers = workspace.project.xportCommand(
-      "update",
-      plan.placed.name,
-      "--conflicts",
-      "--to",
-      to.commit,
-    );
-    if (choices.conflicts)
-      plan.needsPerson(`${listed(conflicts)}. Resolve that, then record it.`, accept, "conflict");
-    else plan.needsPerson(`${listed(conflicts)}, so nothing was written.`, markers, "conflict");
-    if (!choices.conflicts) return false;
+  const isClean = conflicts.length === 0;
+  if (!isClean) plan.report.conflict = await hideInText(changes.map(conflictsIn).join(""));
+  const markers = workspace.project.xportCommand(
+    "update",
+    plan.placed.name,
+    "--conflicts",
+    "--to",
+    to.commit,
+  );
+  if (!isClean && !choices.conflicts) {
+    plan.needsPerson(`${listed(conflicts)}, so nothing was written.`, markers, "conflict");
+    return false;
   }
   const dirty = (await uncommittedAmong(tree, changes)).map(({ path }) => path);
-  if (dirty.length > 0)
+  if (dirty.length > 0) {
     plan.giveUp("held", `${listed(dirty)} holds work that is not committed. Commit it, and run again.`);
-  else plan.changes = changes;
-  return dirty.length === 0 && conflicts.length === 0;
+    return false;
+  }
+  plan.changes = changes;
+  // Accepting what was never written would drop upstream's changes for good.
+  if (!isClean)
+    plan.needsPerson(
+      `${listed(conflicts)}. Resolve that, then record it.`,
+      choices.dryRun ? markers : accept,
+      "conflict",
+    );
+  return isClean;
 }
 
 /** The conflicts alone: the rest of a large merge would bury them. */

@@ -14,6 +14,8 @@ export interface UpdateChoices {
   accept?: boolean;
   /** Writes conflict markers, and leaves the fork point. */
   conflicts?: boolean;
+  /** Says what would change, and writes nothing. */
+  dryRun?: boolean;
 }
 
 export type PinPlan = RowPlan<RowOf<"version-pin">>;
@@ -71,9 +73,10 @@ export class RowPlan<R extends Row = Row> {
     this.report.messages.push(message);
   }
 
-  /** Takes back all that was planned. */
+  /** Takes back all that was planned, and the command that was to follow it. */
   giveUp(state: "held" | "blocked" | "error", message: string, next?: string): void {
     Object.assign(this, { edits: {}, changes: [] });
+    delete this.report.next;
     Object.assign(this.report, { state, from: null, to: null }, next && { next });
     this.report.messages.push(message);
   }

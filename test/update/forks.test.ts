@@ -94,6 +94,20 @@ test.each(["..", ".git", ".GIT ", "git~1"])(
   },
 );
 
+test("--accept is not suggested where the markers were not written", async () => {
+  const scene = new Scene();
+  scene.declare([scene.fork()]);
+  scene.upstream.commit({ "lib/a.js": text("theirs") });
+  expect((await scene.update("--conflicts", "--dry-run")).rows[0].next).toContain("fork --conflicts");
+  scene.repo.write({ "src/a.js": text("uncommitted") });
+  const [{ state, messages, next }] = (await scene.update("--conflicts")).rows;
+  expect([state, messages, next]).toEqual([
+    "held",
+    ["src/a.js holds work that is not committed. Commit it, and run again."],
+    undefined,
+  ]);
+});
+
 test("a conflict writes nothing; --conflicts writes markers; --accept records what was seen", async () => {
   const scene = new Scene();
   const before = scene.declare([scene.fork()]);
