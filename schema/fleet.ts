@@ -27,6 +27,11 @@ const Forge = closed(
   "Where pull requests are opened.",
 );
 
+const paths = Type.String({
+  pattern: "^(?!!)[^\\u0000-\\u001f]+$",
+  title: 'a glob or a folder, without a leading "!"',
+});
+
 const PullRequest = closed(
   {
     branch: Optional(branchName("Default: `xport/cascade`.")),
@@ -37,8 +42,8 @@ const PullRequest = closed(
     draft: Optional(flag("Opens it as a draft.")),
     auto_merge: Optional(flag("Has the forge merge it when its checks pass.")),
     max_files: Optional(Type.Integer({ minimum: 1, description: "More changed files are an error." })),
-    protected: Optional(list(line("a glob"), "A change to one of these is an error.")),
-    exclude: Optional(list(line("a glob"), "Changes to these are left out.")),
+    protected: Optional(list(paths, "A change to one of these is an error.")),
+    exclude: Optional(list(paths, "Changes to these are left out.")),
     fallback_issue: Optional(flag("Where the request cannot be opened, an issue links the branch.")),
     if_no_changes: Optional(
       oneOf(["ignore", "warn", "error"], "What having no change means. Default: `ignore`."),

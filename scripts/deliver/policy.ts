@@ -1,6 +1,6 @@
 import type { PullRequestSettings } from "../../schema/fleet.ts";
 import { XportError } from "../system/error.ts";
-import { compileGlob } from "../system/glob.ts";
+import { compileGlobOrFolder } from "../system/glob.ts";
 import { listed, plural } from "../system/words.ts";
 import type { Change } from "./change.ts";
 
@@ -35,6 +35,6 @@ export function remarksOn(
 }
 
 function matching(changes: Change[], globs: string[] = []): string[] {
-  const matchers = globs.map(compileGlob);
+  const matchers = globs.map(compileGlobOrFolder);
   return changes.map(({ path }) => path).filter((path) => matchers.some((matches) => matches(path)));
 }

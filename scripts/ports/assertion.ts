@@ -2,7 +2,9 @@ import { posix } from "node:path";
 import type { Site } from "../../schema/manifest.ts";
 import type { PortCases } from "../../schema/results.ts";
 import type { SourceTree } from "../source/source-tree.ts";
-import { compileGlob } from "../system/glob.ts";
+import { unique } from "../system/collections.ts";
+import { baseOfGlob, compileGlob } from "../system/glob.ts";
+import { escapes } from "../system/paths.ts";
 import type { Workshop } from "./cases/workshop.ts";
 
 export interface Port {
@@ -55,5 +57,10 @@ export function valueFor(
 /** A glob starts at the port's path; where that is a file, at its folder. */
 export function filesMatching(glob: string, { path }: Port, { sources }: Scene): string[] {
   const matches = compileGlob(glob);
-  return sources.files(path).filter((file) => matches(posix.relative(path, file) || posix.basename(file)));
+  // A folder that is skipped below an area, such as dist, is entered where the glob names it.
+  const base = baseOfGlob(glob);
+  const named = base && !escapes(base) ? sources.files(posix.join(path, base)) : [];
+  return unique([...sources.files(path), ...named]).filter((file) =>
+    matches(posix.relative(path, file) || posix.basename(file)),
+  );
 }

@@ -106,7 +106,7 @@ function searchLot(lot: Loaded[]): void {
     if (finishesInTime(resume) || fileAt !== fileBefore || jobAt !== jobBefore) continue;
     const { file, jobs } = lot[fileAt]!;
     const { regex, result } = jobs[jobAt]!;
-    result.fault = `the pattern ${regex} backtracks without end on ${file}, and was stopped. Remove its nested repeats.`;
+    result.fault = `the pattern ${regex} took over a second on ${file}, and was stopped. Remove its nested repeats, or a leading ".*".`;
   }
 }
 

@@ -1,5 +1,6 @@
 import picomatch from "picomatch";
 import { XportError } from "./error.ts";
+import { cleanPath } from "./paths.ts";
 import { finishesInTime } from "./runaway.ts";
 
 export type Glob = (path: string) => boolean;
@@ -20,4 +21,15 @@ export function compileGlob(written: string): Glob {
       `the glob ${written} backtracks without end on ${path}, and was stopped. Simplify it.`,
     ));
   };
+}
+
+/** A glob, or the name of a folder above the path. */
+export function compileGlobOrFolder(written: string): Glob {
+  const [matches, folder] = [compileGlob(written), `${cleanPath(written)}/`];
+  return (path) => matches(path) || `${path}/`.startsWith(folder);
+}
+
+/** The part of a glob before it starts to vary. */
+export function baseOfGlob(written: string): string {
+  return picomatch.scan(cleanPath(written)).base;
 }

@@ -75,7 +75,7 @@ test("a bad or endless pattern is a miss, and warns like a row that points at no
       "code pattern not found: (",
       "code pattern not found: (a+)+$",
       expect.stringMatching(/^warning: Invalid regular expression.*Correct the pattern\.$/),
-      "warning: the pattern /(a+)+$/ backtracks without end on src/0.js, and was stopped. Remove its nested repeats.",
+      'warning: the pattern /(a+)+$/ took over a second on src/0.js, and was stopped. Remove its nested repeats, or a leading ".*".',
     ],
     ["ok", "warning: the row has nothing to check. Add code_patterns, test_patterns or fixture_check."],
     ["ok", "warning: test_area src/a.js/gone does not exist. Correct the path."],

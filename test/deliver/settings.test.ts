@@ -100,10 +100,10 @@ test("protected, max_files, exclude and if_no_changes, each set for one reposito
     { pull_request: { max_files: 5 }, groups: { careful: { pull_request: { max_files: 1 } } } },
   );
   const remotes = [
-    fleet.remote("protected", { x: "" }, { pull_request: { protected: ["ci/**"] } }),
+    fleet.remote("protected", { x: "" }, { pull_request: { protected: ["ci"] } }),
     fleet.remote("many", { x: "" }, { groups: ["careful"] }),
     fleet.remote("some", { x: "" }, { groups: ["careful"], pull_request: { exclude: ["ci/**"] } }),
-    fleet.remote("none", { a: "2\n" }, { pull_request: { exclude: ["ci/**"] } }),
+    fleet.remote("none", { a: "2\n" }, { pull_request: { exclude: ["./ci"] } }),
     ...["warn", "error"].map((level) =>
       fleet.remote(level, { a: "2\n", "ci/b": "2\n" }, { pull_request: { if_no_changes: level } }),
     ),
@@ -188,4 +188,22 @@ test("commits carry git's identity, or a default one, and are signed where git i
     fleet.hub.git("config", ...setting);
   expect([await run(), await run()]).toEqual(["updated, exit 0", "unchanged, exit 0"]);
   expect(bare.git("cat-file", "commit", BRANCH)).toMatch(/^author Fleet [^]*^gpgsig /m);
+});
+
+test.each([
+  [
+    { pull_request: { protected: ["!ci/**"] } },
+    'pull_request.protected[0]: must be a glob or a folder, without a leading "!"',
+  ],
+  [
+    { rules: [{ path: "ci", mode: "ignore" }] },
+    'rules[0].path: ci is a folder of the template. Write "ci/" for all under it.',
+  ],
+])("%j would guard nothing, and is refused", async (settings, message) => {
+  const fleet = new TestFleet({ "ci/b": "2\n" }, settings);
+  fleet.remote("api", { "ci/b": "ours\n" });
+  expect(await fleet.sync("--push")).toMatchObject({
+    code: 1,
+    errors: [{ message: expect.stringContaining(message) }],
+  });
 });

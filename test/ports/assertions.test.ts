@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { rows, verdictOf } from "../support/project.ts";
+import { Project, rows, verdictOf } from "../support/project.ts";
 import type { Files } from "../support/repo.ts";
 import { Sandbox } from "../support/sandbox.ts";
 
@@ -115,4 +115,16 @@ test("lock-step headers are the same, comment marks aside", async () => {
     [kind, ["drift", "port js: the header of js/open.js has no END LOCK-STEP HEADER."], onlyJs("js/open.js")],
   ]);
   expect(reports[1].diffs[0].diff).toContain("-Prints.\n+Parses.");
+});
+
+test("a glob enters a skipped folder that it names", async () => {
+  const project = new Project();
+  project.repo.write({ "src/dist/d.js": "eval" });
+  const assertions = [
+    { kind: "file-exists", glob: "dist/d.js" },
+    { kind: "no-pattern", pattern: "eval" },
+    { kind: "no-pattern", pattern: "eval", glob: "dist/*.js" },
+  ];
+  const [report] = await project.reports([rows.lang({ assertions })]);
+  expect(report.messages).toEqual(["port js has the forbidden pattern eval at src/dist/d.js:1."]);
 });

@@ -1,8 +1,11 @@
 import type { Rule } from "../../../schema/fleet.ts";
+import type { Problem } from "../../../schema/results.ts";
 import type { Fleet } from "../../fleet/fleet.ts";
 import { type Member, memberOf } from "../../fleet/member.ts";
-import { compileGlob } from "../../system/glob.ts";
 import { groupBy, lazy, memoized } from "../../system/collections.ts";
+import { refuse } from "../../system/error.ts";
+import { compileGlob } from "../../system/glob.ts";
+import { allFolders, cleanPath } from "../../system/paths.ts";
 import { type Layer, readLayers } from "./layer.ts";
 import { pastFleets } from "./past-fleets.ts";
 import { Renderer } from "./renderer.ts";
@@ -28,7 +31,9 @@ export class Template {
   }
 
   static async read(fleet: Fleet): Promise<Template> {
-    return new Template(fleet, await readLayers(fleet));
+    const layers = await readLayers(fleet);
+    refuse(rulesOnFolders(fleet, layers));
+    return new Template(fleet, layers);
   }
 
   /** The last rule that matches decides a path whole. */
@@ -50,4 +55,19 @@ export class Template {
   async pastSelvesOf({ name }: Member): Promise<Member[]> {
     return (await this.#pastMembers()).get(name) ?? [];
   }
+}
+
+/** Such a rule would match nothing, and leave the folder's files to be replaced whole. One that prunes may mean an old file. */
+function rulesOnFolders({ settings: { rules = [] }, document }: Fleet, layers: Layer[]): Problem[] {
+  const files = new Set(layers.flatMap((layer) => [...layer.files.keys()]));
+  const folders = allFolders(files);
+  return rules.flatMap(({ path, prune }, index) => {
+    const name = cleanPath(path);
+    return folders.has(name) && !files.has(name) && !prune && !/[/\\]$/.test(path)
+      ? document.problem(
+          ["rules", index, "path"],
+          `${path} is a folder of the template. Write "${name}/" for all under it.`,
+        )
+      : [];
+  });
 }
