@@ -4,7 +4,7 @@ import { cases, features, forks, manyRows, startUp } from "./gate.mjs";
 import { Lab } from "./harness.mjs";
 
 const SCENARIOS = { startUp, forks, features, cascade, cases, manyRows, manyRepositories };
-const MOST_MEGABYTES = 300;
+const MAX_MEGABYTES = 300;
 
 const asked = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SCENARIOS);
 const unknown = asked.find((name) => !Object.hasOwn(SCENARIOS, name));
@@ -24,9 +24,9 @@ for (const name of asked) {
 
 function rowOf({ work, xport, baseline, floor, atLeast, atMost }) {
   const ratio = atLeast ? baseline.ms / xport.ms : xport.ms / baseline.ms;
-  const isMet = (atLeast ? ratio >= atLeast : ratio <= atMost) && !(xport.megabytes >= MOST_MEGABYTES);
+  const isMet = (atLeast ? ratio >= atLeast : ratio <= atMost) && !(xport.megabytes >= MAX_MEGABYTES);
   const result = `${Number(ratio.toPrecision(3))} times ${atLeast ? "faster" : "as long"}${xport.megabytes ? `, ${xport.megabytes} MB` : ""}`;
-  const target = `${atLeast ? `at least ${atLeast}` : `at most ${atMost}`}${xport.megabytes ? `, under ${MOST_MEGABYTES} MB` : ""}${isMet ? "" : ": **missed**"}`;
+  const target = `${atLeast ? `at least ${atLeast}` : `at most ${atMost}`}${xport.megabytes ? `, under ${MAX_MEGABYTES} MB` : ""}${isMet ? "" : ": **missed**"}`;
   const alone = floor ? `${duration(floor)}: ${(baseline.ms / floor.ms).toPrecision(3)} times faster` : "";
   return `| ${[work, duration(xport), duration(baseline), result, target, alone].join(" | ")} |`;
 }

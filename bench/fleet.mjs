@@ -69,7 +69,7 @@ export async function cascade(lab) {
       floor: byGit,
       atLeast: 3,
     },
-    { work: "that fleet in step, cache warm", xport: warm, baseline: compared, floor: listed, atLeast: 10 },
+    { work: "that fleet in sync, cache warm", xport: warm, baseline: compared, floor: listed, atLeast: 10 },
   ];
 }
 

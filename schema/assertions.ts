@@ -2,7 +2,7 @@
 import * as Type from "@sinclair/typebox";
 import { Optional, type Static } from "@sinclair/typebox";
 import { Tolerance } from "./manifest.ts";
-import { closed, flag, line, list, map, pointer, text } from "./parts.ts";
+import { closedObject, flag, line, list, map, pointer, text } from "./parts.ts";
 
 const ports = Optional(list(text(), "Default: every implemented port.", 1));
 const bySite = Type.Union([text(), map(text())]);
@@ -12,7 +12,7 @@ const fromItem = Type.String({
   title: 'a JSON pointer, which may start with ".."',
 });
 
-const Select = closed({
+const Select = closedObject({
   items: Optional(pointer()),
   id: Optional(fromItem),
   input: Optional(Type.Union([fromItem, map(fromItem)])),
@@ -21,16 +21,16 @@ const Select = closed({
 });
 
 export const ASSERTIONS = {
-  "file-exists": closed({ kind: Type.Literal("file-exists"), glob: bySite, ports }),
-  pattern: closed({ kind: Type.Literal("pattern"), ...search }),
-  "no-pattern": closed({ kind: Type.Literal("no-pattern"), ...search }),
-  "lock-step-refs": closed({ kind: Type.Literal("lock-step-refs"), ports }),
-  "lock-step-header": closed({ kind: Type.Literal("lock-step-header"), ports }),
-  cases: closed({
+  "file-exists": closedObject({ kind: Type.Literal("file-exists"), glob: bySite, ports }),
+  pattern: closedObject({ kind: Type.Literal("pattern"), ...search }),
+  "no-pattern": closedObject({ kind: Type.Literal("no-pattern"), ...search }),
+  "lock-step-refs": closedObject({ kind: Type.Literal("lock-step-refs"), ports }),
+  "lock-step-header": closedObject({ kind: Type.Literal("lock-step-header"), ports }),
+  cases: closedObject({
     kind: Type.Literal("cases"),
     files: Type.Union([line("a glob"), list(line("a glob"), undefined, 1)]),
     select: Optional(Select),
-    pairs: Optional(closed({ input: text(), expected: Optional(text()) })),
+    pairs: Optional(closedObject({ input: text(), expected: Optional(text()) })),
     error: Optional(flag()),
     timeout_ms: Optional(Type.Integer({ minimum: 1 })),
     tolerance: Optional(Tolerance),

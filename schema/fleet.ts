@@ -1,6 +1,6 @@
 import * as Type from "@sinclair/typebox";
 import { Optional, type Static } from "@sinclair/typebox";
-import { closed, flag, line, list, map, oneOf, path, pointer, text } from "./parts.ts";
+import { closedObject, flag, line, list, map, oneOf, path, pointer, text } from "./parts.ts";
 
 function webAddress(description: string): Type.TString {
   return Type.String({
@@ -15,7 +15,7 @@ function branchName(description: string): Type.TString {
   return Type.String({ pattern, title: "a branch name", description });
 }
 
-const Forge = closed(
+const Forge = closedObject(
   {
     type: Optional(oneOf(["github", "gitlab"], "Default: `github`.")),
     url: Optional(webAddress("Default: `https://github.com`, or `https://gitlab.com`.")),
@@ -32,11 +32,11 @@ const paths = Type.String({
   title: 'a glob or a folder, without a leading "!"',
 });
 
-const PullRequest = closed(
+const PullRequest = closedObject(
   {
     branch: Optional(branchName("Default: `xport/cascade`.")),
     title_prefix: Optional(line("text in one line", "Goes before the title.")),
-    labels: Optional(list(text(), "Labels for a new request.")),
+    labels: Optional(list(text(), "Labels for a new pull request.")),
     reviewers: Optional(list(text(), "Its reviewers; on GitHub, `org/team` is a team.")),
     assignees: Optional(list(text(), "Its assignees.")),
     draft: Optional(flag("Opens it as a draft.")),
@@ -44,7 +44,7 @@ const PullRequest = closed(
     max_files: Optional(Type.Integer({ minimum: 1, description: "More changed files are an error." })),
     protected: Optional(list(paths, "A change to one of these is an error.")),
     exclude: Optional(list(paths, "Changes to these are left out.")),
-    fallback_issue: Optional(flag("Where the request cannot be opened, an issue links the branch.")),
+    fallback_issue: Optional(flag("If the pull request cannot be opened, an issue links the branch.")),
     if_no_changes: Optional(
       oneOf(["ignore", "warn", "error"], "What having no change means. Default: `ignore`."),
     ),
@@ -59,15 +59,15 @@ const settings = {
   pull_request: Optional(PullRequest),
 };
 
-const Settings = closed(settings);
+const Settings = closedObject(settings);
 
-const Layer = closed({
+const Layer = closedObject({
   dir: path("A folder of canonical files."),
   groups: Optional(list(text(), "Only for repositories in one of these groups.", 1)),
   if_exists: Optional(path("Only for repositories that have this path.")),
 });
 
-const Rule = closed({
+const Rule = closedObject({
   path: line("a glob", "The repository's paths that the rule decides."),
   mode: Optional(
     oneOf(["copy", "block", "merge", "create", "ignore"], "What the repository owns. Default: `copy`."),
@@ -86,7 +86,7 @@ const membership = {
   ...settings,
 };
 
-const Repo = closed({
+const Repo = closedObject({
   name: Optional(
     line("a name", "`owner/name` on the forge, or any label where `url` or `checkout` is given."),
   ),
@@ -95,13 +95,13 @@ const Repo = closed({
   ...membership,
 });
 
-const Org = closed({
+const Org = closedObject({
   org: line("an organisation's name", "Stands for its repositories, but for archived ones."),
   topic: Optional(line("a topic", "Only those with this topic.")),
   ...membership,
 });
 
-const Watch = closed({
+const Watch = closedObject({
   name: text("Its name in reports."),
   file: Optional(path("A file that holds the value: whole, or at `pointer`.")),
   pointer: Optional(pointer("Where the value is in a JSON or YAML `file`.")),
@@ -118,7 +118,7 @@ export const FleetFile = Type.Object(
     templates: Optional(
       list(Type.Union([path(), Layer]), "Layers. A later one wins a path from an earlier one.", 1),
     ),
-    rules: Optional(list(Rule, "How paths are kept in step. The last match wins.")),
+    rules: Optional(list(Rule, "How paths are kept in sync. The last match wins.")),
     retire: Optional(flag("Deletes unedited copies of files that have left the template.")),
     groups: Optional(map(Type.Union([Settings, Type.Null()]), "Settings by group.")),
     repos: list(Type.Union([line("owner/name"), Repo, Org]), "The members."),

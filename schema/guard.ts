@@ -1,8 +1,8 @@
 import * as Type from "@sinclair/typebox";
 import { Optional, type Static } from "@sinclair/typebox";
-import { closed, list, text } from "./parts.ts";
+import { closedObject, list, text } from "./parts.ts";
 
-const Exemption = closed({
+const Exemption = closedObject({
   reason: text("Why this is safe."),
   rule: Optional(text("Part of the rule's id; a bare letter is a `path/` rule.")),
   file: Optional(text("Part of the file's path.")),
@@ -24,7 +24,7 @@ const Exemption = closed({
 
 export const Exemptions = list(Exemption, "Findings that are accepted.");
 
-const Paths = closed({
+const Paths = closedObject({
   stages: Optional(list(text(), "The folders of build stages.")),
   roots: Optional(list(text(), "The folders that builds go into.")),
   modes: Optional(list(text(), "The folders of build modes.")),
@@ -46,4 +46,4 @@ export const GuardFile = Type.Object(
 
 export type GuardFile = Static<typeof GuardFile>;
 export type Exemption = Static<typeof Exemption>;
-export type PathWords = Required<Static<typeof Paths>>;
+export type BuildPathNames = Required<Static<typeof Paths>>;

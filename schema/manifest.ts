@@ -1,6 +1,6 @@
 import * as Type from "@sinclair/typebox";
 import { Optional, type Static, type TString } from "@sinclair/typebox";
-import { closed, flag, line, list, map, oneOf, path, text } from "./parts.ts";
+import { closedObject, flag, line, list, map, oneOf, path, text } from "./parts.ts";
 
 function sha(description: string): TString {
   const pattern = "^([0-9a-fA-F]{40}|[0-9a-fA-F]{64})$";
@@ -29,7 +29,7 @@ const everyRow = {
   conformance_test: Optional(path("The test that proves this row.")),
 };
 
-const FileFork = closed(
+const FileFork = closedObject(
   {
     kind: Type.Literal("file-fork"),
     ...everyRow,
@@ -46,10 +46,10 @@ const FileFork = closed(
 
 export const UpgradePolicy = oneOf(
   ["track-latest", "major-gate", "locked"],
-  "Which releases may be taken without a person: any, those of the same major version, or none.",
+  "Which releases may be taken without review: any, those of the same major version, or none.",
 );
 
-const VersionPin = closed(
+const VersionPin = closedObject(
   {
     kind: Type.Literal("version-pin"),
     ...everyRow,
@@ -71,7 +71,7 @@ const VersionPin = closed(
 
 export const Tolerance = oneOf(["exact", "line-by-line", "semantic"], "How closely two outputs must agree.");
 
-const FeatureParity = closed(
+const FeatureParity = closedObject(
   {
     kind: Type.Literal("feature-parity"),
     ...everyRow,
@@ -82,7 +82,7 @@ const FeatureParity = closed(
     code_patterns: Optional(list(Type.String(), "Regular expressions that the code must hold.")),
     test_patterns: Optional(list(Type.String(), "Regular expressions that the tests must hold.")),
     fixture_check: Optional(
-      closed(
+      closedObject(
         {
           fixture_path: path("The input."),
           snapshot_path: Optional(path("The expected output.")),
@@ -98,7 +98,7 @@ const FeatureParity = closed(
   "An upstream's feature, implemented anew.",
 );
 
-const SpecConformance = closed(
+const SpecConformance = closedObject(
   {
     kind: Type.Literal("spec-conformance"),
     ...everyRow,
@@ -114,14 +114,14 @@ const SpecConformance = closed(
   "An implementation of an upstream's specification.",
 );
 
-export const Port = closed({
+export const Port = closedObject({
   status: oneOf(["implemented", "opt-out"], "Whether this port has the feature."),
   reason: Optional(Type.String({ description: "Why not. An `opt-out` needs one." })),
   path: Optional(path("Where this port has it. Default: the site's path.")),
   note: Optional(Type.String({ description: "Free text." })),
 });
 
-const LangParity = closed(
+const LangParity = closedObject(
   {
     kind: Type.Literal("lang-parity"),
     ...everyRow,
@@ -137,21 +137,21 @@ const LangParity = closed(
 
 export const Row = Type.Union([FileFork, VersionPin, FeatureParity, SpecConformance, LangParity]);
 
-const UpstreamEntry = closed({
+const UpstreamEntry = closedObject({
   submodule: path("The submodule, or a plain clone."),
   repo: line("a git URL or path", "Where the upstream lives."),
 });
 
-const Site = closed({
+const Site = closedObject({
   path: path("The port's folder."),
   language: Optional(text("Its language.")),
   runner: Optional(
-    closed(
+    closedObject(
       {
         command: argv("Answers cases, in the site's folder."),
         build: Optional(argv("Runs once before it.")),
         protocol: Optional(
-          oneOf(["lines", "process"], "A line of JSON a case (the default), or a process a case."),
+          oneOf(["lines", "process"], "One line of JSON per case (the default), or one process per case."),
         ),
       },
       "How the port runs shared cases.",
@@ -167,7 +167,7 @@ export const ManifestFile = Type.Object(
     includes: Optional(list(path(), "Further manifests: paths or globs, relative to this file.")),
     upstreams: Optional(map(UpstreamEntry, "Upstreams by alias.")),
     sites: Optional(map(Site, "Language ports by name.")),
-    rows: list(Row, "What to keep in step."),
+    rows: list(Row, "What to keep in sync."),
   },
   { $schema: "http://json-schema.org/draft-07/schema#", description: "An xport manifest." },
 );

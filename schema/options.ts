@@ -1,7 +1,7 @@
 // What a program may pass to the library. A key that is misspelt must not turn a dry run into a real one.
 import * as Type from "@sinclair/typebox";
 import { Optional, type Static } from "@sinclair/typebox";
-import { closed, list, oneOf, text } from "./parts.ts";
+import { closedObject, list, oneOf, text } from "./parts.ts";
 
 const word = Optional(text());
 const words = Optional(list(text()));
@@ -16,13 +16,13 @@ const inFleet = {
   fleet: word,
   repos: words,
   groups: words,
-  shard: Optional(closed({ index: fromOne, count: fromOne })),
+  shard: Optional(closedObject({ index: fromOne, count: fromOne })),
   jobs: Optional(fromOne),
   strict: on,
 };
 const delivering = { dryRun: on, diff: on, force: on, limit: count };
 
-export const CheckOptions = closed({
+export const CheckOptions = closedObject({
   ...inProject,
   areas: words,
   kinds: words,
@@ -31,14 +31,14 @@ export const CheckOptions = closed({
   case: word,
   updateSnapshots: on,
 });
-export const FleetCheckOptions = closed(inFleet);
-export const SyncOptions = closed({
+export const FleetCheckOptions = closedObject(inFleet);
+export const SyncOptions = closedObject({
   ...inFleet,
   ...delivering,
   target: word,
   deliver: Optional(oneOf(["fix", "pr", "push"])),
 });
-export const UpdateOptions = closed({
+export const UpdateOptions = closedObject({
   ...inProject,
   ...delivering,
   jobs: Optional(fromOne),
@@ -48,8 +48,8 @@ export const UpdateOptions = closed({
   conflicts: on,
   pr: on,
 });
-export const GuardOptions = closed({ cwd, paths: words, staged: on, strict: on });
-export const ReportOptions = closed({
+export const GuardOptions = closedObject({ cwd, paths: words, staged: on, strict: on });
+export const ReportOptions = closedObject({
   cwd,
   fleet: word,
   files: list(text(), undefined, 1),

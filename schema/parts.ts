@@ -2,7 +2,7 @@
 import * as Type from "@sinclair/typebox";
 import type { TArray, TLiteral, TObject, TProperties, TSchema, TString, TUnion } from "@sinclair/typebox";
 
-export function closed<T extends TProperties>(properties: T, description?: string): TObject<T> {
+export function closedObject<T extends TProperties>(properties: T, description?: string): TObject<T> {
   return Type.Object(properties, { additionalProperties: false, ...(description && { description }) });
 }
 

@@ -15,10 +15,10 @@ import type {
   ReportResult,
   SyncResult,
 } from "../schema/results.ts";
-import { checked } from "./config/options.ts";
+import { validateOptions } from "./config/options.ts";
 
-export { type Format, render } from "./report/formats.ts";
-export { exitCode, type Result } from "./report/outcome.ts";
+export { type Format, render } from "./reporters/formats.ts";
+export { exitCode, type Result } from "./results/outcome.ts";
 export { XportError } from "./system/error.ts";
 export type { CheckOptions, FleetCheckOptions, GuardOptions, ReportOptions, SyncOptions, UpdateOptions };
 export type { UpdateReport, UpdateResult } from "../schema/command-results.ts";
@@ -45,25 +45,27 @@ export type {
 } from "../schema/results.ts";
 
 export async function check(options: CheckOptions = {}): Promise<CheckResult> {
-  return (await import("./check/check.ts")).check(checked(CheckOptions, options));
+  return (await import("./commands/check/check.ts")).check(validateOptions(CheckOptions, options));
 }
 
 export async function checkFleet(options: FleetCheckOptions = {}): Promise<FleetCheckResult> {
-  return (await import("./check/check-fleet.ts")).checkFleet(checked(FleetCheckOptions, options));
+  return (await import("./commands/check/check-fleet.ts")).checkFleet(
+    validateOptions(FleetCheckOptions, options),
+  );
 }
 
 export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
-  return (await import("./sync/sync.ts")).sync(checked(SyncOptions, options));
+  return (await import("./commands/sync/sync.ts")).sync(validateOptions(SyncOptions, options));
 }
 
 export async function update(options: UpdateOptions = {}): Promise<UpdateResult> {
-  return (await import("./update/update.ts")).update(checked(UpdateOptions, options));
+  return (await import("./commands/update/update.ts")).update(validateOptions(UpdateOptions, options));
 }
 
 export async function guard(options: GuardOptions = {}): Promise<GuardResult> {
-  return (await import("./guard/guard.ts")).guard(checked(GuardOptions, options));
+  return (await import("./guard/guard.ts")).guard(validateOptions(GuardOptions, options));
 }
 
 export async function report(options: ReportOptions): Promise<ReportResult> {
-  return (await import("./tracking/report.ts")).report(checked(ReportOptions, options));
+  return (await import("./commands/report/report.ts")).report(validateOptions(ReportOptions, options));
 }

@@ -1,12 +1,12 @@
 import { resolve } from "node:path";
 import { type Command, Option } from "commander";
-import type { CheckOptions } from "../check/check.ts";
+import type { CheckOptions } from "../commands/check/check.ts";
 import { findManifest } from "../config/find-manifest.ts";
 import { XportError } from "../system/error.ts";
 import { relativePath } from "../system/paths.ts";
-import { collect, examples } from "./flags.ts";
-import { type FleetFlags, fleetOptions, withSelectionFlags } from "./fleet-flags.ts";
-import { finish, withFailOn, withOutputFlags } from "./output.ts";
+import { collect, formatExamples } from "./flags.ts";
+import { type FleetFlags, toFleetOptions, withSelectionFlags } from "./fleet-flags.ts";
+import { printResult, withFailOn, withOutputFlags } from "./output.ts";
 
 interface Flags
   extends
@@ -39,8 +39,8 @@ export function addCheck(program: Command): void {
   withFailOn(withOutputFlags(withSelectionFlags(command, 8)))
     .addHelpText(
       "after",
-      examples(
-        ["xport check", "the gate: 0 in step, 1 error, 2 drift"],
+      formatExamples(
+        ["xport check", "the gate: 0 in sync, 1 error, 2 drift"],
         ["xport check --remote --kind version-pin --json", "the pins today, for a program"],
         ["xport check --run", "also run shared cases on every port"],
         ["xport check --fleet fleet.yaml --format html --output drift.html", "every member, on one page"],
@@ -51,18 +51,18 @@ export function addCheck(program: Command): void {
 
 async function run(flags: Flags): Promise<void> {
   if (flags.fleet !== undefined) {
-    const { checkFleet } = await import("../check/check-fleet.ts");
-    return finish(await checkFleet(fleetOptions([], flags)), flags);
+    const { checkFleet } = await import("../commands/check/check-fleet.ts");
+    return printResult(await checkFleet(toFleetOptions([], flags)), flags);
   }
   if (flags.group || flags.shard || flags.jobs)
     throw new XportError("--group, --shard and --jobs are about a fleet. Add --fleet, or drop them.");
-  const { check } = await import("../check/check.ts");
+  const { check } = await import("../commands/check/check.ts");
   const result = await check({ ...flags, areas: flags.area, kinds: flags.kind, ids: flags.id }).catch(
     (error: unknown) => {
       throw flags.format === "human" || flags.format === "json" ? error : fromWorkingFolder(error, flags);
     },
   );
-  await finish(result, flags);
+  await printResult(result, flags);
 }
 
 /** A manifest's faults are named from its root, which the formats that point at files do not know. */

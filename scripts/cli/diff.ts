@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { plainLine } from "../report/plain-text.ts";
-import { examples } from "./flags.ts";
-import { print } from "./output.ts";
+import { sanitizeLine } from "../system/sanitize.ts";
+import { formatExamples } from "./flags.ts";
+import { printSimpleResult } from "./output.ts";
 import { stderr } from "./streams.ts";
 
 interface Flags {
@@ -22,7 +22,7 @@ export function addDiff(program: Command): void {
     .option("--json", "print the result as JSON")
     .addHelpText(
       "after",
-      examples(
+      formatExamples(
         ["xport diff parser --remote", "what there is to take over"],
         ["xport diff parser --local", "what we changed"],
       ),
@@ -32,8 +32,8 @@ export function addDiff(program: Command): void {
 
 async function run(id: string, flags: Flags): Promise<void> {
   const { manifest, local, remote } = flags;
-  const result = await (await import("../update/diff.ts")).diff({ id, manifest, local, remote });
-  print(result, ({ diff }, out) => diff && out.diff(diff, 0), flags);
-  if (!flags.json) for (const warning of result.warnings) stderr.write(`warning: ${plainLine(warning)}\n`);
+  const result = await (await import("../commands/diff/diff.ts")).diff({ id, manifest, local, remote });
+  printSimpleResult(result, ({ diff }, out) => diff && out.diff(diff, 0), flags);
+  if (!flags.json) for (const warning of result.warnings) stderr.write(`warning: ${sanitizeLine(warning)}\n`);
   process.exitCode = result.diff && !local ? 2 : 0;
 }

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import { XportError } from "../system/error.ts";
-import { examples, wholeNumber } from "./flags.ts";
-import { type FleetFlags, fleetOptions, withFleetFlags } from "./fleet-flags.ts";
-import { finish, withOutputFlags } from "./output.ts";
+import { formatExamples, parseInteger } from "./flags.ts";
+import { type FleetFlags, toFleetOptions, withFleetFlags } from "./fleet-flags.ts";
+import { printResult, withOutputFlags } from "./output.ts";
 
 interface Flags extends FleetFlags {
   pr?: boolean;
@@ -21,12 +21,12 @@ export function addEach(program: Command, args: string[]): void {
     .option("--pr", "deliver what the command changed, by pull request")
     .option("--title <text>", "the title of the pull requests")
     .option("--name <name>", "the branch is xport/each-NAME (default: made from the title)")
-    .option("--timeout <seconds>", "the time for one repository (default: 600)", wholeNumber(1))
+    .option("--timeout <seconds>", "the time for one repository (default: 600)", parseInteger(1))
     .option("--log-dir <dir>", "where the logs go (default: a new temporary folder)");
   withOutputFlags(withFleetFlags(command, 4))
     .addHelpText(
       "after",
-      examples(
+      formatExamples(
         ["xport each -- git log -1 --format=%cs", "ask every repository"],
         ['xport each --pr --title "Dedupe" -- npm dedupe', "change every repository"],
       ),
@@ -41,7 +41,7 @@ async function run(words: string[], command: string[], flags: Flags): Promise<vo
   if (!command[0]) throw new XportError('there is no command to run. Put it after "--".');
   const { title, name, timeout: timeoutSeconds, logDir } = flags;
   const options = {
-    ...fleetOptions(words.slice(0, -command.length), flags),
+    ...toFleetOptions(words.slice(0, -command.length), flags),
     command,
     title,
     name,
@@ -49,7 +49,7 @@ async function run(words: string[], command: string[], flags: Flags): Promise<vo
     logDir,
   };
   const result = await (
-    await import("../each/each.ts")
+    await import("../commands/each/each.ts")
   ).each({ ...options, deliver: flags.pr ? "pr" : undefined });
-  await finish(result, flags);
+  await printResult(result, flags);
 }

@@ -5,7 +5,7 @@ export function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, ...value.split(",")];
 }
 
-export function wholeNumber(least: number): (value: string) => number {
+export function parseInteger(least: number): (value: string) => number {
   return (value) => {
     if (!/^\d+$/.test(value) || Number(value) < least)
       throw new InvalidArgumentError(`Give a whole number from ${least} up.`);
@@ -13,7 +13,7 @@ export function wholeNumber(least: number): (value: string) => number {
   };
 }
 
-export function examples(...lines: [command: string, meaning: string][]): string {
+export function formatExamples(...lines: [command: string, meaning: string][]): string {
   const width = Math.max(...lines.map(([command]) => command.length));
   return `\nExamples:\n${lines.map(([command, meaning]) => `  ${command.padEnd(width)}  ${meaning}`).join("\n")}`;
 }

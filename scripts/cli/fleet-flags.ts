@@ -1,12 +1,12 @@
 import { type Command, InvalidArgumentError } from "commander";
-import type { DeliveryOptions } from "../deliver/parcel.ts";
+import type { DeliveryOptions } from "../deliver/plan.ts";
 import type { FleetSource } from "../config/fleet.ts";
 import type { Selection, Shard } from "../fleet/selection.ts";
 import { XportError } from "../system/error.ts";
-import type { Pace } from "../system/progress.ts";
-import { collect, wholeNumber } from "./flags.ts";
+import type { ConcurrencyOptions } from "../system/progress.ts";
+import { collect, parseInteger } from "./flags.ts";
 import type { OutputFlags } from "./output.ts";
-import { progressFor } from "./progress.ts";
+import { createProgress } from "./progress.ts";
 
 export interface FleetFlags extends OutputFlags, Omit<DeliveryOptions, "deliver"> {
   fleet?: string;
@@ -20,7 +20,7 @@ export function withSelectionFlags(command: Command, jobs: number): Command {
   return command
     .option("--group <name>", "only this group's repositories", collect)
     .option("--shard <i/n>", "only the i-th of n parts of the fleet", parseShard)
-    .option("--jobs <n>", `repositories at once (default: ${jobs})`, wholeNumber(1));
+    .option("--jobs <n>", `repositories at once (default: ${jobs})`, parseInteger(1));
 }
 
 export function withFleetFlags(command: Command, jobs: number): Command {
@@ -31,14 +31,14 @@ export function withFleetFlags(command: Command, jobs: number): Command {
     .option("--diff", "show each change")
     .option("--strict", "let the guard's warnings stop a delivery too")
     .option("--dry-run", "say what would be delivered, and write nothing")
-    .option("--limit <n>", "open at most this many new pull requests", wholeNumber(0))
-    .option("--force", "overwrite a person's work on the branch, and propose again what was declined");
+    .option("--limit <n>", "open at most this many new pull requests", parseInteger(0))
+    .option("--force", "overwrite manual commits on the branch, and propose again what was declined");
 }
 
-export function fleetOptions(
+export function toFleetOptions(
   repos: string[],
   flags: FleetFlags,
-): FleetSource & Selection & Pace & DeliveryOptions {
+): FleetSource & Selection & ConcurrencyOptions & DeliveryOptions {
   if (flags.all && repos.length > 0)
     throw new XportError("--all means every repository. Drop it, or the names.");
   const { fleet, group: groups, shard, jobs, dryRun, limit, force, strict } = flags;
@@ -54,7 +54,7 @@ export function fleetOptions(
     limit,
     force,
     strict,
-    progress: progressFor(flags),
+    progress: createProgress(flags),
   };
 }
 

@@ -1,11 +1,11 @@
 import { type Command, Option } from "commander";
 import type { RuleInfo } from "../guard/rule.ts";
-import { plainLine } from "../report/plain-text.ts";
-import type { Terminal } from "../report/terminal.ts";
+import { sanitizeLine } from "../system/sanitize.ts";
+import type { Terminal } from "../reporters/human/terminal.ts";
 import { XportError } from "../system/error.ts";
-import { suggest } from "../system/words.ts";
-import { examples } from "./flags.ts";
-import { finish, type OutputFlags, print, withOutputFlags } from "./output.ts";
+import { suggest } from "../system/text.ts";
+import { formatExamples } from "./flags.ts";
+import { printResult, type OutputFlags, printSimpleResult, withOutputFlags } from "./output.ts";
 import { stderr } from "./streams.ts";
 
 interface Flags extends OutputFlags {
@@ -32,10 +32,10 @@ export function addGuard(program: Command): void {
   withOutputFlags(command)
     .addHelpText(
       "after",
-      examples(
+      formatExamples(
         ["xport guard --strict", "the gate"],
         ["xport guard --staged", "in a pre-commit hook"],
-        ["xport guard --explain workflow/script-injection", "why, and how to mend it"],
+        ["xport guard --explain workflow/script-injection", "why, and how to fix it"],
       ),
     )
     .action((paths: string[]) => run(paths, command.optsWithGlobals()));
@@ -44,7 +44,7 @@ export function addGuard(program: Command): void {
 async function run(paths: string[], flags: Flags): Promise<void> {
   if (flags.hook) return actAsHook(flags);
   if (flags.explain) return explain(flags.explain, flags);
-  await finish(
+  await printResult(
     await (await import("../guard/guard.ts")).guard({ paths, staged: flags.staged, strict: flags.strict }),
     flags,
   );
@@ -53,19 +53,19 @@ async function run(paths: string[], flags: Flags): Promise<void> {
 /** A hook that fails must not stop the agent's work. */
 async function actAsHook({ strict }: Flags): Promise<void> {
   try {
-    const { objectionsTo } = await import("../guard/hook/hook.ts");
+    const { checkToolUse } = await import("../guard/hook/hook.ts");
     const { text } = await import("node:stream/consumers");
-    const objections = await objectionsTo(JSON.parse(await text(process.stdin)), strict);
-    for (const objection of objections) stderr.write(`Blocked by xport guard: ${plainLine(objection)}\n`);
+    const objections = await checkToolUse(JSON.parse(await text(process.stdin)), strict);
+    for (const objection of objections) stderr.write(`Blocked by xport guard: ${sanitizeLine(objection)}\n`);
     if (objections.length > 0) process.exitCode = 2;
   } catch {
     // The error's own words may quote the input, secret and all.
-    stderr.write("xport guard could not judge this use of a tool, and allows it.\n");
+    stderr.write("xport guard could not check this tool call, so it is allowed.\n");
   }
 }
 
 async function explain(wanted: string | true, flags: Flags): Promise<void> {
-  const all = await (await import("../guard/registry.ts")).allRules();
+  const all = await (await import("../guard/registry.ts")).listRules();
   const rules = all.filter(({ id }) => wanted === true || id.includes(wanted));
   if (rules.length === 0)
     throw new XportError(
@@ -74,7 +74,7 @@ async function explain(wanted: string | true, flags: Flags): Promise<void> {
         all.map(({ id }) => id),
       )}`,
     );
-  print({ rules }, showRules, flags);
+  printSimpleResult({ rules }, showRules, flags);
 }
 
 function showRules({ rules }: { rules: RuleInfo[] }, out: Terminal): void {

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { showInit } from "../report/human-init.ts";
-import { examples } from "./flags.ts";
-import { print } from "./output.ts";
+import { showInit } from "../reporters/human/init.ts";
+import { formatExamples } from "./flags.ts";
+import { printSimpleResult } from "./output.ts";
 
 export function addInit(program: Command): void {
   program
@@ -11,7 +11,7 @@ export function addInit(program: Command): void {
     .option("--json", "print the result as JSON")
     .addHelpText(
       "after",
-      examples(
+      formatExamples(
         ["xport init", "pin every submodule"],
         ["xport init --fleet", "start a template's repository"],
       ),
@@ -21,7 +21,7 @@ export function addInit(program: Command): void {
 
 async function run(flags: { fleet?: boolean; json?: boolean }): Promise<void> {
   const init = flags.fleet
-    ? (await import("../sync/init-fleet.ts")).initFleet
-    : (await import("../update/init-manifest.ts")).initManifest;
-  print(await init("."), showInit, flags);
+    ? (await import("../commands/init/init-fleet.ts")).initFleet
+    : (await import("../commands/init/init-manifest.ts")).initManifest;
+  printSimpleResult(await init("."), showInit, flags);
 }

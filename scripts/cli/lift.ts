@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { showLift } from "../report/human-lift.ts";
-import { examples } from "./flags.ts";
-import { print } from "./output.ts";
+import { showLift } from "../reporters/human/lift.ts";
+import { formatExamples } from "./flags.ts";
+import { printSimpleResult } from "./output.ts";
 
 interface Flags {
   fleet?: string;
@@ -18,13 +18,16 @@ export function addLift(program: Command): void {
     .option("--fleet <file>", "the fleet file, instead of fleet.yaml")
     .option("--dry-run", "show the change, and write nothing")
     .option("--json", "print the result as JSON")
-    .addHelpText("after", examples(["xport lift acme/api .editorconfig", "give acme/api's edit to everyone"]))
+    .addHelpText(
+      "after",
+      formatExamples(["xport lift acme/api .editorconfig", "give acme/api's edit to everyone"]),
+    )
     .action(run);
 }
 
 async function run(repo: string, path: string, flags: Flags): Promise<void> {
-  const { lift } = await import("../sync/lift.ts");
+  const { lift } = await import("../commands/lift/lift.ts");
   const result = await lift({ repo, path, fleet: flags.fleet, dryRun: flags.dryRun });
-  print(result, showLift, flags);
+  printSimpleResult(result, showLift, flags);
   process.exitCode = result.state === "conflict" || result.state === "planned" ? 2 : 0;
 }

@@ -1,7 +1,7 @@
 import { Command, CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
-import { hasCode, messageOf, XportError } from "../system/error.ts";
-import { nearest, suggest } from "../system/words.ts";
+import { hasCode, getMessage, XportError } from "../system/error.ts";
+import { findNearest, suggest } from "../system/text.ts";
 import { addCheck } from "./check.ts";
 import { addDiff } from "./diff.ts";
 import { addEach } from "./each.ts";
@@ -42,11 +42,11 @@ export async function main(args: string[]): Promise<void> {
 
 function createProgram(args: string[]): Command {
   const program = new Command("xport")
-    .description("Keeps code in step with its upstreams, its ports and a fleet's template.")
+    .description("Keeps code in sync with its upstreams, its ports and a fleet's template.")
     .version(manifest.version)
     .option("-C <dir>", "run as if started in this folder", changeFolder)
     .option("--verbose", "also show what is fine, and stack traces")
-    .addHelpText("after", "\nExit codes: 0 in step, 1 error, 2 drift.")
+    .addHelpText("after", "\nExit codes: 0 in sync, 1 error, 2 drift.")
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({
       writeOut: (text) => stdout.write(text),
@@ -65,7 +65,7 @@ function changeFolder(dir: string): void {
     process.chdir(dir || ".");
   } catch (error) {
     throw new XportError(
-      `-C ${dir}: ${hasCode(error, "ENOENT", "ENOTDIR") ? "no such folder. Correct the path." : messageOf(error)}`,
+      `-C ${dir}: ${hasCode(error, "ENOENT", "ENOTDIR") ? "no such folder. Correct the path." : getMessage(error)}`,
     );
   }
 }
@@ -84,7 +84,7 @@ function usageError({ code, message }: CommanderError, program: Command): XportE
     program.args.find((arg) => names.includes(arg));
   if (misplaced) return new XportError(`flags go after their command. Put "${misplaced}" first.`);
   const [, value = "", choices] = /'([^']*)' is invalid.* Allowed choices are (.*)\.$/.exec(message) ?? [];
-  const guess = choices && nearest(value, choices.split(", "));
+  const guess = choices && findNearest(value, choices.split(", "));
   const help = `xport ${names.includes(word) ? word : "check"} --help`;
   const text =
     message.replace(/^error: /, "").replace(/\n\((.*)\)/, ". $1") +

@@ -2,13 +2,13 @@ import { appendFileSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { type Command, Option } from "commander";
 import type { Problem } from "../../schema/results.ts";
-import { type Format, FORMATS, render } from "../report/formats.ts";
-import { json } from "../report/json.ts";
-import { exitCode, type Result } from "../report/outcome.ts";
-import { overviewOfErrors } from "../report/overview.ts";
-import { Terminal, type View } from "../report/terminal.ts";
-import { describeProblem, hasCode, messageOf, problemsOf, XportError } from "../system/error.ts";
-import { relativePath, repositoryTop } from "../system/paths.ts";
+import { type Format, FORMATS, render } from "../reporters/formats.ts";
+import { formatJson } from "../reporters/json.ts";
+import { exitCode, type Result } from "../results/outcome.ts";
+import { toErrorReport } from "../results/report-result.ts";
+import { Terminal, type View } from "../reporters/human/terminal.ts";
+import { describeProblem, hasCode, getMessage, getProblems, XportError } from "../system/error.ts";
+import { relativePath, findRepoRoot } from "../system/paths.ts";
 import { type StandardStream, stderr, stdout } from "./streams.ts";
 
 export interface OutputFlags {
@@ -41,7 +41,7 @@ export function withFailOn(command: Command): Command {
 }
 
 /** Prints a result in the format asked for, and sets the exit code. */
-export async function finish(result: Result, flags: OutputFlags): Promise<void> {
+export async function printResult(result: Result, flags: OutputFlags): Promise<void> {
   const format = flags.json ? "json" : flags.format;
   if (flags.output === undefined) stdout.write(await render(result, format, viewOf(flags, stdout)));
   else {
@@ -54,7 +54,7 @@ export async function finish(result: Result, flags: OutputFlags): Promise<void> 
 }
 
 /** For the commands that have no formats beyond these two. */
-export function print<R extends object>(
+export function printSimpleResult<R extends object>(
   result: R,
   show: (result: R, out: Terminal) => void,
   flags: Partial<OutputFlags>,
@@ -62,7 +62,7 @@ export function print<R extends object>(
   const out = new Terminal(viewOf(flags, stdout));
   const asJson = flags.json || flags.format === "json";
   if (!asJson) show(result, out);
-  stdout.write(asJson ? json(result) : out.toString());
+  stdout.write(asJson ? formatJson(result) : out.toString());
 }
 
 /** Reports a run that could not start. The arguments are read afresh, since they may be what failed to parse. */
@@ -72,10 +72,10 @@ export async function printFailure(error: unknown, args: string[]): Promise<void
   );
   const valueOf = (flag: string): string | undefined =>
     words.includes(flag) ? words[words.lastIndexOf(flag) + 1] : undefined;
-  const [problems, output] = [problemsOf(error), valueOf("--output")];
+  const [problems, output] = [getProblems(error), valueOf("--output")];
   const asked = words.includes("--json") ? "json" : valueOf("--format");
   const format = asked && Object.hasOwn(FORMATS, asked) ? (asked as Format) : "human";
-  const result = overviewOfErrors(problems.map(fromRepositoryTop));
+  const result = toErrorReport(problems.map(fromRepositoryTop));
   const text = format === "json" ? failureAsJson(problems) : await render(result, format);
   // Saved, the failure reaches the report that joins the shards, and no earlier result is left to pass for this one.
   const isSaved =
@@ -94,7 +94,7 @@ export async function printFailure(error: unknown, args: string[]): Promise<void
 }
 
 function failureAsJson(problems: Problem[]): string {
-  return json({
+  return formatJson({
     errors: problems.map(({ message, file = null, line = null, column }) => ({
       message,
       file,
@@ -107,7 +107,7 @@ function failureAsJson(problems: Problem[]): string {
 function fromRepositoryTop(problem: Problem): Problem {
   const { file } = problem;
   return file
-    ? { ...problem, file: relativePath(repositoryTop(resolve()) ?? resolve(), resolve(file)) }
+    ? { ...problem, file: relativePath(findRepoRoot(resolve()) ?? resolve(), resolve(file)) }
     : problem;
 }
 
@@ -123,7 +123,7 @@ async function addToJobSummary(result: Result): Promise<void> {
   try {
     appendFileSync(file, await render(result, "markdown"));
   } catch (error) {
-    printProblems([{ message: `GITHUB_STEP_SUMMARY (${file}) could not be written: ${messageOf(error)}` }]);
+    printProblems([{ message: `GITHUB_STEP_SUMMARY (${file}) could not be written: ${getMessage(error)}` }]);
     process.exitCode = 1;
   }
 }
@@ -140,7 +140,7 @@ async function save(file: string, text: string): Promise<void> {
   } catch (error) {
     const reason = hasCode(error, "EISDIR", "EBUSY", "ENOTEMPTY")
       ? "it is a folder. Name a file."
-      : messageOf(error);
+      : getMessage(error);
     throw new XportError(`--output ${file} could not be written: ${reason}`);
   }
 }

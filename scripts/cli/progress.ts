@@ -1,5 +1,5 @@
 import { writeSync } from "node:fs";
-import { plainLine } from "../report/plain-text.ts";
+import { sanitizeLine } from "../system/sanitize.ts";
 import { onInterrupt } from "../system/interrupt.ts";
 import { type Job, type Progress, SILENT } from "../system/progress.ts";
 import { stderr, stdout } from "./streams.ts";
@@ -8,13 +8,13 @@ const LOG_EVERY_MS = 10_000;
 const SHOW_CURSOR = "\u001B[?25h";
 
 /** Progress goes to stderr: a task list on a terminal, else a line now and then. */
-export function progressFor({ quiet }: { quiet?: boolean }): Progress {
+export function createProgress({ quiet }: { quiet?: boolean }): Progress {
   if (quiet) return SILENT;
   return stderr.isInteractive ? new TaskList() : { runAll: runLogged, note: log };
 }
 
 function log(text: string): void {
-  stderr.write(`${plainLine(text)}\n`);
+  stderr.write(`${sanitizeLine(text)}\n`);
 }
 
 async function runLogged(jobs: Job[], atOnce: number): Promise<void> {
@@ -48,10 +48,10 @@ class TaskList implements Progress {
     list.add({
       title: `0 of ${jobs.length} done`,
       task: (_, all) => {
-        this.note = (text) => void (all.output = plainLine(text));
+        this.note = (text) => void (all.output = sanitizeLine(text));
         const lane = async (_context: unknown, task: { title: string }): Promise<void> => {
           for (const job of queue) {
-            task.title = plainLine(job.name);
+            task.title = sanitizeLine(job.name);
             await job.run();
             all.title = `${++done} of ${jobs.length} done`;
           }

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { examples } from "./flags.ts";
-import { finish, type OutputFlags, withFailOn, withOutputFlags } from "./output.ts";
-import { progressFor } from "./progress.ts";
+import { formatExamples } from "./flags.ts";
+import { printResult, type OutputFlags, withFailOn, withOutputFlags } from "./output.ts";
+import { createProgress } from "./progress.ts";
 
 interface Flags extends OutputFlags {
   since?: string;
@@ -20,7 +20,7 @@ export function addReport(program: Command): void {
   withFailOn(withOutputFlags(command))
     .addHelpText(
       "after",
-      examples(
+      formatExamples(
         ["xport report shard-*.json --format html --output drift.html", "one page for the fleet"],
         ["xport report today.json --since monday.json --issue acme/hub", "and its tracking issue"],
       ),
@@ -30,6 +30,6 @@ export function addReport(program: Command): void {
 
 async function run(files: string[], flags: Flags): Promise<void> {
   const { since, issue, fleet } = flags;
-  const { report } = await import("../tracking/report.ts");
-  await finish(await report({ files, since, issue, fleet, progress: progressFor(flags) }), flags);
+  const { report } = await import("../commands/report/report.ts");
+  await printResult(await report({ files, since, issue, fleet, progress: createProgress(flags) }), flags);
 }

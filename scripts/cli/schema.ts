@@ -1,6 +1,6 @@
 import { Argument, type Command } from "commander";
-import { json } from "../report/json.ts";
-import { examples } from "./flags.ts";
+import { formatJson } from "../reporters/json.ts";
+import { formatExamples } from "./flags.ts";
 import { stdout } from "./streams.ts";
 
 const SCHEMAS = {
@@ -18,6 +18,9 @@ export function addSchema(program: Command): void {
       new Argument("[file]", "which file's schema").choices(Object.keys(SCHEMAS)).default("manifest"),
     )
     .option("--json", "changes nothing: a schema is always JSON")
-    .addHelpText("after", examples(["xport schema fleet > fleet.schema.json", "completion for fleet.yaml"]))
-    .action(async (file: keyof typeof SCHEMAS) => stdout.write(json(await SCHEMAS[file]())));
+    .addHelpText(
+      "after",
+      formatExamples(["xport schema fleet > fleet.schema.json", "completion for fleet.yaml"]),
+    )
+    .action(async (file: keyof typeof SCHEMAS) => stdout.write(formatJson(await SCHEMAS[file]())));
 }

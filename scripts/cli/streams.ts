@@ -1,7 +1,7 @@
 // Making one of Node's standard streams takes longer than a small check does, so files and pipes are written directly.
 // That also notices a write that the disk cut short, which the stream takes for a whole one.
 import { fstatSync, writeSync } from "node:fs";
-import { hasCode, messageOf } from "../system/error.ts";
+import { hasCode, getMessage } from "../system/error.ts";
 
 export class StandardStream {
   #stream?: NodeJS.WriteStream;
@@ -42,7 +42,7 @@ export class StandardStream {
     // A reader that has seen enough changes no verdict; a full disk has lost the result.
     if (hasCode(error, "EPIPE", "EOF")) return;
     if (this.name === "stdout")
-      stderr.write(`error: the result could not be written to stdout: ${messageOf(error)}\n`);
+      stderr.write(`error: the result could not be written to stdout: ${getMessage(error)}\n`);
     process.once("exit", () => (process.exitCode = 1));
   }
 }

@@ -1,10 +1,10 @@
 import { type Command, Option } from "commander";
-import { showExplanation } from "../report/human-explain.ts";
-import type { SyncOptions } from "../sync/sync.ts";
+import { showExplanation } from "../reporters/human/explain.ts";
+import type { SyncOptions } from "../commands/sync/sync.ts";
 import { XportError } from "../system/error.ts";
-import { examples } from "./flags.ts";
-import { type FleetFlags, fleetOptions, withFleetFlags } from "./fleet-flags.ts";
-import { finish, print, withFailOn, withOutputFlags } from "./output.ts";
+import { formatExamples } from "./flags.ts";
+import { type FleetFlags, toFleetOptions, withFleetFlags } from "./fleet-flags.ts";
+import { printResult, printSimpleResult, withFailOn, withOutputFlags } from "./output.ts";
 
 interface Flags extends FleetFlags {
   target?: string;
@@ -17,7 +17,7 @@ interface Flags extends FleetFlags {
 export function addSync(program: Command): void {
   const command = program
     .command("sync")
-    .description("compare a fleet of repositories with its template, and mend the drift")
+    .description("compare a fleet of repositories with its template, and fix the drift")
     .argument("[repos...]", "members by name; default: all")
     .addOption(
       new Option("--fix", "write into work trees, without staging or committing").conflicts(["pr", "push"]),
@@ -38,7 +38,7 @@ export function addSync(program: Command): void {
   withFailOn(withOutputFlags(withFleetFlags(command, 8)))
     .addHelpText(
       "after",
-      examples(
+      formatExamples(
         ["xport sync --diff", "see what would change"],
         ["xport sync --pr --limit 3", "try a cascade on three repositories"],
         ["xport sync --fleet ../hub/fleet.yaml --target .", "a member's own gate"],
@@ -52,14 +52,14 @@ async function run(repos: string[], flags: Flags): Promise<void> {
     throw new XportError("--force and --limit are about pull requests. Add --pr or --push, or drop them.");
   }
   const deliver = (["fix", "pr", "push"] as const).find((way) => flags[way]);
-  const options = { ...fleetOptions(repos, flags), target: flags.target, deliver };
+  const options = { ...toFleetOptions(repos, flags), target: flags.target, deliver };
   if (flags.explain !== undefined) return explainPath(flags.explain, options, flags);
-  const result = await (await import("../sync/sync.ts")).sync(options);
-  await finish(result, flags);
+  const result = await (await import("../commands/sync/sync.ts")).sync(options);
+  await printResult(result, flags);
 }
 
 async function explainPath(path: string, options: SyncOptions, flags: Flags): Promise<void> {
-  const result = await (await import("../sync/explain.ts")).explain(path, options);
-  print(result, showExplanation, flags);
+  const result = await (await import("../commands/sync/explain.ts")).explain(path, options);
+  printSimpleResult(result, showExplanation, flags);
   process.exitCode = result.repos.some((repo) => "error" in repo) ? 1 : 0;
 }

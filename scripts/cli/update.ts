@@ -1,11 +1,11 @@
 import { type Command, Option } from "commander";
-import { showUpdate, updateStatus } from "../report/human-update.ts";
-import { codeFor, worst } from "../report/outcome.ts";
+import { showUpdate, getUpdateStatus } from "../reporters/human/update.ts";
+import { toExitCode, worstStatus } from "../results/outcome.ts";
 import { XportError } from "../system/error.ts";
-import type { UpdateOptions } from "../update/update.ts";
-import { examples, wholeNumber } from "./flags.ts";
-import { print } from "./output.ts";
-import { progressFor } from "./progress.ts";
+import type { UpdateOptions } from "../commands/update/update.ts";
+import { formatExamples, parseInteger } from "./flags.ts";
+import { printSimpleResult } from "./output.ts";
+import { createProgress } from "./progress.ts";
 
 type Flags = Omit<UpdateOptions, "ids" | "progress"> & { json?: boolean; verbose?: boolean };
 
@@ -17,7 +17,9 @@ export function addUpdate(program: Command): void {
     .option("--manifest <file>", "the manifest, instead of the nearest xport.json")
     .option("--to <ref>", "move to this tag, branch or commit, under any policy")
     .addOption(
-      new Option("--min-age <days>", "let a release soak first").argParser(wholeNumber(0)).conflicts("to"),
+      new Option("--min-age <days>", "skip releases and commits that are younger than this")
+        .argParser(parseInteger(0))
+        .conflicts("to"),
     )
     .addOption(
       new Option("--accept", "record the new fork point or spec_sha, after catching up by hand").conflicts(
@@ -25,16 +27,16 @@ export function addUpdate(program: Command): void {
       ),
     )
     .option("--conflicts", "write conflict markers, and leave the fork point")
-    .option("--pr", "deliver a pull request a row, and leave the checkout alone")
-    .option("--limit <n>", "with --pr: open at most this many", wholeNumber(0))
-    .option("--force", "with --pr: overwrite a person's work on a branch")
+    .option("--pr", "open one pull request per row, and leave the checkout alone")
+    .option("--limit <n>", "with --pr: open at most this many", parseInteger(0))
+    .option("--force", "with --pr: overwrite manual commits on a branch")
     .option("--strict", "let the guard's warnings stop an update too")
     .option("--dry-run", "say what would change, and write nothing")
     .option("--diff", "show each change")
     .option("--json", "print the result as JSON")
     .addHelpText(
       "after",
-      examples(
+      formatExamples(
         ["xport update --dry-run --diff", "see what would move"],
         ["xport update curl --to curl-8_21_0", "take a release that the policy leaves to you"],
         ["xport update --pr --min-age 7", "on a schedule"],
@@ -47,8 +49,8 @@ async function run(ids: string[], flags: Flags): Promise<void> {
   if ((flags.force || flags.limit !== undefined) && !flags.pr)
     throw new XportError("--force and --limit are about pull requests. Add --pr, or drop them.");
   const result = await (
-    await import("../update/update.ts")
-  ).update({ ...flags, ids, progress: progressFor({}) });
-  print(result, showUpdate, flags);
-  process.exitCode = codeFor(worst(result.rows.map(updateStatus)));
+    await import("../commands/update/update.ts")
+  ).update({ ...flags, ids, progress: createProgress({}) });
+  printSimpleResult(result, showUpdate, flags);
+  process.exitCode = toExitCode(worstStatus(result.rows.map(getUpdateStatus)));
 }

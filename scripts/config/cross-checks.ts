@@ -1,9 +1,9 @@
 import type { Problem } from "../../schema/results.ts";
 import { isRecord } from "../system/collections.ts";
-import { cleanPath, escapes } from "../system/paths.ts";
-import { suggest } from "../system/words.ts";
-import type { Document } from "./document.ts";
-import type { KeyPath } from "./parsed.ts";
+import { normalizePath, isOutside } from "../system/paths.ts";
+import { suggest } from "../system/text.ts";
+import type { Document } from "../document/document.ts";
+import type { KeyPath } from "../document/parse-result.ts";
 
 /** A row that may yet fail its schema: these checks run beside that one, so that all faults come in one run. */
 export interface RawRow {
@@ -13,7 +13,7 @@ export interface RawRow {
   row: Record<string, unknown>;
 }
 
-export function repeatedIds(rows: RawRow[]): Problem[] {
+export function findDuplicateIds(rows: RawRow[]): Problem[] {
   const first = new Map<string, RawRow>();
   return rows.flatMap((entry) => {
     if (typeof entry.row.id !== "string") return [];
@@ -21,7 +21,7 @@ export function repeatedIds(rows: RawRow[]): Problem[] {
     const earlier = first.get(key) ?? entry;
     first.set(key, earlier);
     if (earlier === entry) return [];
-    const { file, line } = earlier.document.place(["rows", earlier.index, "id"]);
+    const { file, line } = earlier.document.locate(["rows", earlier.index, "id"]);
     return problem(
       entry,
       ["id"],
@@ -30,13 +30,13 @@ export function repeatedIds(rows: RawRow[]): Problem[] {
   });
 }
 
-export function unknownUpstream(entry: RawRow, upstreams: ReadonlyMap<string, unknown>): Problem[] {
+export function findUnknownUpstream(entry: RawRow, upstreams: ReadonlyMap<string, unknown>): Problem[] {
   const alias = entry.row.upstream;
   if (typeof alias !== "string" || upstreams.has(alias)) return [];
   return problem(entry, ["upstream"], `"${alias}" is not in "upstreams". ${cure(alias, upstreams)}`);
 }
 
-export function unknownPorts(entry: RawRow, sites: ReadonlyMap<string, unknown>): Problem[] {
+export function findUnknownPorts(entry: RawRow, sites: ReadonlyMap<string, unknown>): Problem[] {
   const unknown = Object.keys(isRecord(entry.row.ports) ? entry.row.ports : {}).filter(
     (name) => !sites.has(name),
   );
@@ -45,7 +45,7 @@ export function unknownPorts(entry: RawRow, sites: ReadonlyMap<string, unknown>)
   );
 }
 
-export function pathsOutsideUpstream(entry: RawRow): Problem[] {
+export function findEscapingPaths(entry: RawRow): Problem[] {
   const { upstream_path, spec_path, sparse_cone } = entry.row;
   const cone = Array.isArray(sparse_cone) ? sparse_cone : [];
   const paths: [KeyPath, unknown][] = [
@@ -54,8 +54,8 @@ export function pathsOutsideUpstream(entry: RawRow): Problem[] {
     ...cone.map((path, index): [KeyPath, unknown] => [["sparse_cone", index], path]),
   ];
   return paths.flatMap(([at, path]) =>
-    typeof path === "string" && escapes(cleanPath(path))
-      ? problem(entry, at, `"${path}" leaves the upstream. Give it from the upstream's top folder.`)
+    typeof path === "string" && isOutside(normalizePath(path))
+      ? problem(entry, at, `"${path}" leaves the upstream. Give it from the upstream's root.`)
       : [],
   );
 }

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { XportError } from "../system/error.ts";
-import { upToRepositoryTop } from "../system/paths.ts";
+import { walkUpToRepoRoot } from "../system/paths.ts";
 
 export const MANIFEST_NAMES = [
   "xport.json",
@@ -24,7 +24,7 @@ export function findManifest({ cwd = ".", manifest }: ManifestSource): { path: s
 }
 
 function search(start: string): string {
-  for (const folder of upToRepositoryTop(start)) {
+  for (const folder of walkUpToRepoRoot(start)) {
     const found = MANIFEST_NAMES.map((name) => join(folder, name)).find((path) => existsSync(path));
     if (found) return found;
   }

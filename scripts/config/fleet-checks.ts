@@ -1,16 +1,16 @@
 import type { FleetFile, Rule, Watch } from "../../schema/fleet.ts";
 import type { Problem } from "../../schema/results.ts";
-import { cleanPath, isRepositoryPath } from "../system/paths.ts";
-import { nearest, suggest } from "../system/words.ts";
-import type { Document } from "./document.ts";
-import type { KeyPath } from "./parsed.ts";
+import { normalizePath, isRepoPath } from "../system/paths.ts";
+import { findNearest, suggest } from "../system/text.ts";
+import type { Document } from "../document/document.ts";
+import type { KeyPath } from "../document/parse-result.ts";
 
 type Found = [at: KeyPath, message: string];
 
 const KEYS_OF_MODE = { begin: "block", end: "block", arrays: "merge", remove: "merge" } as const;
 
 /** What a fleet that fits its schema may still say against itself. */
-export function contradictions(fleet: FleetFile, document: Document): Problem[] {
+export function findContradictions(fleet: FleetFile, document: Document): Problem[] {
   const under = (at: KeyPath, found: Iterable<Found>): Found[] =>
     [...found].map(([inner, message]) => [[...at, ...inner], message]);
   const found = [
@@ -75,7 +75,7 @@ function* inGroups({ groups, templates = [], repos }: FleetFile): Generator<Foun
   ] as const) {
     const known = new Set([...Object.keys(groups ?? {}), ...others.map(([, name]) => name)]);
     for (const [at, name] of used.filter(([, group]) => !known.has(group))) {
-      const guess = nearest(name, known);
+      const guess = findNearest(name, known);
       if (strictly || guess)
         yield [
           at,
@@ -86,6 +86,6 @@ function* inGroups({ groups, templates = [], repos }: FleetFile): Generator<Foun
 }
 
 function* outsideRepository(at: KeyPath, path: string): Generator<Found> {
-  if (!isRepositoryPath(cleanPath(path)))
-    yield [at, `"${path}" is no file of a repository. Give a path from its top.`];
+  if (!isRepoPath(normalizePath(path)))
+    yield [at, `"${path}" is not a path inside a repository. Give a path from the repository root.`];
 }

@@ -2,11 +2,11 @@ import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { FleetFile } from "../../schema/fleet.ts";
 import { isRecord } from "../system/collections.ts";
-import { refuse, XportError } from "../system/error.ts";
+import { throwIfProblems, XportError } from "../system/error.ts";
 import { relativePath } from "../system/paths.ts";
-import { type Document, readDocument } from "./document.ts";
-import type { KeyPath } from "./parsed.ts";
-import { inFileOrder, schemaProblems } from "./validate.ts";
+import { type Document, readDocument } from "../document/document.ts";
+import type { KeyPath } from "../document/parse-result.ts";
+import { sortProblems, validateDocument } from "./validate.ts";
 
 const NAMES = ["fleet.yaml", "fleet.yml", "fleet.json"];
 
@@ -39,12 +39,12 @@ export async function readFleet(source: FleetSource): Promise<FleetDocument> {
       `no fleet.yaml in ${cwd} or its manifests/. Run xport init --fleet, or name one with --fleet.`,
     );
   const document = await readDocument(path, relativePath(cwd, path));
-  refuse(inFileOrder(schemaProblems(FleetFile, document)));
-  return { dir: dirname(path), settings: withVariablesAsWritten(document), document };
+  throwIfProblems(sortProblems(validateDocument(FleetFile, document)));
+  return { dir: dirname(path), settings: toFleetSettings(document), document };
 }
 
 /** A valid fleet file's settings, in which `node: 22.10` renders as 22.10 and not as 22.1. */
-export function withVariablesAsWritten(document: Document): FleetFile {
+export function toFleetSettings(document: Document): FleetFile {
   const copy = (value: unknown, path: KeyPath): unknown => {
     if (Array.isArray(value)) return value.map((item, index) => copy(item, [...path, index]));
     if (isRecord(value))

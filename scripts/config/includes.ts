@@ -2,12 +2,12 @@ import { existsSync, realpathSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import type { Problem } from "../../schema/results.ts";
 import { isRecord } from "../system/collections.ts";
-import { problemsOf } from "../system/error.ts";
-import { cleanPath, relativePath, statsAt } from "../system/paths.ts";
-import { type Document, readDocument } from "./document.ts";
-import type { KeyPath } from "./parsed.ts";
+import { getProblems } from "../system/error.ts";
+import { normalizePath, relativePath, tryStat } from "../system/paths.ts";
+import { type Document, readDocument } from "../document/document.ts";
+import type { KeyPath } from "../document/parse-result.ts";
 
-const MOST_INCLUDE_LEVELS = 32;
+const MAX_INCLUDE_LEVELS = 32;
 
 interface Reference {
   at: KeyPath;
@@ -33,7 +33,7 @@ export class IncludeTree {
     try {
       document = await readDocument(path, relativePath(this.root, path));
     } catch (error) {
-      this.problems.push(...problemsOf(error));
+      this.problems.push(...getProblems(error));
       return;
     }
     const real = realpathSync(path);
@@ -55,9 +55,9 @@ export class IncludeTree {
       const circle = [...chain.slice(chain.indexOf(real)), real].map((file) =>
         relativePath(realpathSync(this.root), file),
       );
-      refuse(`the includes run in a circle: ${circle.join(" → ")}. Remove one of them.`);
-    } else if (chain.length > MOST_INCLUDE_LEVELS) {
-      refuse(`includes are nested deeper than the limit of ${MOST_INCLUDE_LEVELS} levels. Flatten them.`);
+      refuse(`the includes form a cycle: ${circle.join(" → ")}. Remove one of them.`);
+    } else if (chain.length > MAX_INCLUDE_LEVELS) {
+      refuse(`includes are nested deeper than the limit of ${MAX_INCLUDE_LEVELS} levels. Flatten them.`);
     } else if (!this.#seen.has(real)) await this.add(path, chain);
   }
 
@@ -83,7 +83,7 @@ export class IncludeTree {
     const files = matches
       .toSorted()
       .map((match) => resolve(dirname(from), match))
-      .filter((file) => file !== from && statsAt(file)?.isFile());
+      .filter((file) => file !== from && tryStat(file)?.isFile());
     if (files.length === 0)
       this.warnings.push(document.problem(at, `${target} matches no file. Correct or remove it.`));
     return files;
@@ -103,6 +103,8 @@ function referencesIn(manifest: unknown): Reference[] {
 function listedAt(at: KeyPath, list: unknown): Reference[] {
   if (!Array.isArray(list)) return [];
   return list.flatMap((target, index) =>
-    typeof target === "string" && target !== "" ? [{ at: [...at, index], target: cleanPath(target) }] : [],
+    typeof target === "string" && target !== ""
+      ? [{ at: [...at, index], target: normalizePath(target) }]
+      : [],
   );
 }

@@ -2,22 +2,22 @@ import { posix } from "node:path";
 import { ManifestFile, type Row, type Site, type UpstreamEntry } from "../../schema/manifest.ts";
 import type { Problem } from "../../schema/results.ts";
 import { groupBy, isRecord } from "../system/collections.ts";
-import { refuse } from "../system/error.ts";
-import { suggest } from "../system/words.ts";
+import { throwIfProblems } from "../system/error.ts";
+import { suggest } from "../system/text.ts";
 import {
-  pathsOutsideUpstream,
+  findEscapingPaths,
   type RawRow,
-  repeatedIds,
-  unknownPorts,
-  unknownUpstream,
+  findDuplicateIds,
+  findUnknownPorts,
+  findUnknownUpstream,
 } from "./cross-checks.ts";
-import type { Document } from "./document.ts";
+import type { Document } from "../document/document.ts";
 import { findManifest, type ManifestSource } from "./find-manifest.ts";
 import { IncludeTree } from "./includes.ts";
-import { respelt } from "./spelling.ts";
-import { inFileOrder, schemaProblems } from "./validate.ts";
+import { normalizeEntry } from "./normalize.ts";
+import { sortProblems, validateDocument } from "./validate.ts";
 
-export interface PlacedRow<R extends Row = Row> {
+export interface ManifestRow<R extends Row = Row> {
   row: R;
   area: string;
   /** How commands name it: its id, or `area:id` where that is ambiguous. */
@@ -36,7 +36,7 @@ export interface Manifest {
   files: string[];
   upstreams: Map<string, UpstreamEntry>;
   sites: Map<string, Site>;
-  rows: PlacedRow[];
+  rows: ManifestRow[];
   warnings: Problem[];
 }
 
@@ -51,13 +51,13 @@ export async function loadManifest(source: ManifestSource = {}): Promise<Manifes
   // A file that could not be read may be the one that declares a name.
   const named = tree.problems.length === 0 ? rows : [];
   const problems = [
-    ...tree.documents.flatMap((document) => schemaProblems(ManifestFile, document)),
+    ...tree.documents.flatMap((document) => validateDocument(ManifestFile, document)),
     ...tree.problems,
-    ...repeatedIds(rows),
-    ...rows.flatMap(pathsOutsideUpstream),
-    ...named.flatMap((row) => [...unknownUpstream(row, upstreams), ...unknownPorts(row, sites)]),
+    ...findDuplicateIds(rows),
+    ...rows.flatMap(findEscapingPaths),
+    ...named.flatMap((row) => [...findUnknownUpstream(row, upstreams), ...findUnknownPorts(row, sites)]),
   ];
-  refuse(inFileOrder(problems));
+  throwIfProblems(sortProblems(problems));
   const warnings = [...tree.documents.flatMap(unknownKeys), ...tree.warnings];
   const byId = groupBy(rows, ({ row }) => row.id);
   return {
@@ -94,10 +94,10 @@ function unknownKeys(document: Document): Problem[] {
   return unknown.map((key) => document.problem([key], `unknown key, ignored. ${suggest(key, known)}`, "key"));
 }
 
-function placed({ document, index, area, row }: RawRow, isAmbiguous: boolean): PlacedRow {
-  const { file, line } = document.place(["rows", index]);
+function placed({ document, index, area, row }: RawRow, isAmbiguous: boolean): ManifestRow {
+  const { file, line } = document.locate(["rows", index]);
   return {
-    row: respelt(row) as Row,
+    row: normalizeEntry(row) as Row,
     area,
     name: `${isAmbiguous ? `${area}:` : ""}${String(row.id)}`,
     file,
@@ -107,5 +107,5 @@ function placed({ document, index, area, row }: RawRow, isAmbiguous: boolean): P
 }
 
 function eachRespelt<T extends object>(entries: Map<string, T>): Map<string, T> {
-  return new Map([...entries].map(([name, entry]) => [name, respelt(entry) as T]));
+  return new Map([...entries].map(([name, entry]) => [name, normalizeEntry(entry) as T]));
 }

@@ -2,11 +2,11 @@ import type { TSchema } from "@sinclair/typebox";
 import { Check } from "@sinclair/typebox/value";
 import type { Problem } from "../../schema/results.ts";
 import { isRecord, unique } from "../system/collections.ts";
-import { nearest, plural, suggest } from "../system/words.ts";
-import type { Document } from "./document.ts";
-import type { KeyPath } from "./parsed.ts";
+import { findNearest, plural, suggest } from "../system/text.ts";
+import type { Document } from "../document/document.ts";
+import type { KeyPath } from "../document/parse-result.ts";
 
-const MOST_FAULTS = 1000;
+const MAX_FAULTS = 1000;
 
 interface Mismatch {
   path: KeyPath;
@@ -15,23 +15,23 @@ interface Mismatch {
 }
 
 /** Every way in which a document departs from a schema, each with its place and its cure. */
-export function schemaProblems(schema: TSchema, document: Document): Problem[] {
+export function validateDocument(schema: TSchema, document: Document): Problem[] {
   const problems = [...document.problems];
-  for (const { path, message, part } of mismatches(schema, document.value, [])) {
-    if (problems.length > MOST_FAULTS) break;
+  for (const { path, message, part } of findMismatches(schema, document.value, [])) {
+    if (problems.length > MAX_FAULTS) break;
     problems.push(document.problem(path, message, part));
   }
-  const next = problems[MOST_FAULTS];
-  const message = "only the first 1,000 faults are listed. Mend them, and run again.";
-  return next ? [...problems.slice(0, MOST_FAULTS), { ...next, message }] : problems;
+  const next = problems[MAX_FAULTS];
+  const message = "only the first 1,000 errors are listed. Fix them, and run again.";
+  return next ? [...problems.slice(0, MAX_FAULTS), { ...next, message }] : problems;
 }
 
-export function* mismatches(schema: TSchema, value: unknown, path: KeyPath): Generator<Mismatch> {
+export function* findMismatches(schema: TSchema, value: unknown, path: KeyPath): Generator<Mismatch> {
   if (fits(schema, value)) return;
   if (schema.anyOf) yield* inUnion(schema, value, path);
   else if (schema.type === "object" && isRecord(value)) yield* inObject(schema, value, path);
   else if (schema.type === "array" && Array.isArray(value) && value.length >= (schema.minItems ?? 0)) {
-    for (const [index, item] of value.entries()) yield* mismatches(schema.items, item, [...path, index]);
+    for (const [index, item] of value.entries()) yield* findMismatches(schema.items, item, [...path, index]);
   } else yield { path, message: wrongValue(schema, value) };
 }
 
@@ -44,7 +44,7 @@ function* inUnion(schema: TSchema, value: unknown, path: KeyPath): Generator<Mis
   const kinds = members.map((member) => member.properties?.kind?.const);
   if (kinds.every(Boolean) && isRecord(value)) {
     const member = members[kinds.indexOf(value.kind)];
-    if (member) yield* mismatches(member, value, path);
+    if (member) yield* findMismatches(member, value, path);
     else if (value.kind === undefined)
       yield { path, message: `"kind" is missing. Add one of: ${kinds.join(", ")}.` };
     else yield { path: [...path, "kind"], message: notAChoice(value.kind, kinds) };
@@ -62,7 +62,7 @@ function* inUnion(schema: TSchema, value: unknown, path: KeyPath): Generator<Mis
     const member =
       ofType.findLast(({ required = [] }) => required.some((key: string) => key in Object(value))) ??
       ofType[0];
-    yield* member ? mismatches(member, value, path) : [{ path, message: wrongValue(schema, value) }];
+    yield* member ? findMismatches(member, value, path) : [{ path, message: wrongValue(schema, value) }];
   }
 }
 
@@ -74,10 +74,10 @@ function* inObject(schema: TSchema, value: Record<string, unknown>, path: KeyPat
   const where = properties.has("kind") ? ` in a ${String(value.kind)}` : "";
   for (const [key, inner] of Object.entries(value)) {
     const innerSchema = properties.get(key) ?? anyKey;
-    if (innerSchema) yield* mismatches(innerSchema, inner, [...path, key]);
+    if (innerSchema) yield* findMismatches(innerSchema, inner, [...path, key]);
     else if (schema.additionalProperties === false) {
-      misspelt.add(nearest(key, absent));
-      const cure = nearest(key, absent)
+      misspelt.add(findNearest(key, absent));
+      const cure = findNearest(key, absent)
         ? suggest(key, absent)
         : `Remove it. The keys are: ${[...properties.keys()].join(", ")}.`;
       yield { path: [...path, key], part: "key", message: `unknown key${where}. ${cure}` };
@@ -129,7 +129,7 @@ function show(value: unknown): string {
 }
 
 /** In the order in which a person would mend them: file by file, from the top. */
-export function inFileOrder(problems: Problem[]): Problem[] {
+export function sortProblems(problems: Problem[]): Problem[] {
   const files = unique(problems.map(({ file }) => file));
   const rank = ({ file }: Problem): number => files.indexOf(file);
   return problems.toSorted(

@@ -1,17 +1,17 @@
 import type { PullRequestSettings } from "../../schema/fleet.ts";
 import { XportError } from "../system/error.ts";
 import { compileGlobOrFolder } from "../system/glob.ts";
-import { listed, plural } from "../system/words.ts";
+import { formatList, plural } from "../system/text.ts";
 import type { Change } from "./change.ts";
 
 /** The changes that `pull_request` lets through to a remote. Throws where it forbids the delivery. */
-export function permitted(all: Change[], settings: PullRequestSettings): Change[] {
+export function filterChanges(all: Change[], settings: PullRequestSettings): Change[] {
   const excluded = new Set(matching(all, settings.exclude));
   const changes = all.filter(({ path }) => !excluded.has(path));
   const guarded = matching(changes, settings.protected);
   if (guarded.length > 0)
     throw new XportError(
-      `${listed(guarded)} may not be touched. Change it by hand, or change pull_request.protected.`,
+      `${formatList(guarded)} may not be touched. Change it by hand, or change pull_request.protected.`,
     );
   if (changes.length > (settings.max_files ?? Infinity)) {
     throw new XportError(
@@ -27,7 +27,7 @@ export function remarksOn(
   settings: PullRequestSettings,
 ): { warnings: string[]; error?: string } {
   const excluded = matching(all, settings.exclude);
-  const warnings = excluded.length > 0 ? [`${listed(excluded)} left out, by pull_request.exclude.`] : [];
+  const warnings = excluded.length > 0 ? [`${formatList(excluded)} left out, by pull_request.exclude.`] : [];
   if (excluded.length < all.length) return { warnings };
   const nothing = `there is no change to deliver, and pull_request.if_no_changes is "${settings.if_no_changes}".`;
   if (settings.if_no_changes === "error") return { warnings, error: nothing };

@@ -1,38 +1,38 @@
 import { readdirSync, rmdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import type { WorkTree } from "../fleet/work-tree.ts";
-import { checkedOut } from "../git/line-ends.ts";
-import { blobId, type Entry, MODE, readEntries } from "../git/objects.ts";
+import type { WorkTree } from "../snapshot/work-tree.ts";
+import { toDiskLineEndings } from "../git/line-endings.ts";
+import { hashBlob, type Entry, MODE, readEntries } from "../git/objects.ts";
 import { linkAtomically, writeAtomically } from "../system/atomic-write.ts";
-import { messageOf, XportError } from "../system/error.ts";
-import { foldersOf, isRepositoryPath } from "../system/paths.ts";
-import { commandLine } from "../system/words.ts";
-import type { Change, Delivered } from "./change.ts";
+import { getMessage, XportError } from "../system/error.ts";
+import { listParents, isRepoPath } from "../system/paths.ts";
+import { formatCommand } from "../system/text.ts";
+import type { Change, DeliveryOutcome } from "./change.ts";
 
 /** Writes a plan into a work tree, without staging. What git could not give back is left, and named. */
 export async function deliverToWorkTree(
   tree: WorkTree,
   changes: Change[],
   dryRun = false,
-): Promise<Delivered> {
+): Promise<DeliveryOutcome> {
   if (changes.length === 0) return {};
-  const held = await uncommittedAmong(tree, changes);
+  const held = await findUncommitted(tree, changes);
   const messages = held.map(
     ({ path }) =>
-      `${path} was left alone: git could not give it back, as it is edited, untracked or ignored. Commit it or move it away, and run again.`,
+      `${path} was left alone: git could not restore it, because it is edited, untracked or ignored. Commit it or move it away, and run again.`,
   );
   if (dryRun)
     return { delivery: { state: held.length > 0 ? "held" : "planned", branch: null, url: null }, messages };
   const safe = changes.filter((change) => !held.includes(change));
   const failures = await writeChanges(tree, safe);
-  const unmarked = tree.holdsExecutableBit
+  const unmarked = tree.supportsExecutableBit
     ? []
     : safe.filter(
         ({ before, after }) =>
           after && after.mode !== MODE.link && after.mode !== (before?.mode ?? MODE.file),
       );
   for (const { path, after } of unmarked) {
-    const command = commandLine(
+    const command = formatCommand(
       "git",
       "add",
       `--chmod=${after!.mode === MODE.executable ? "+" : "-"}x`,
@@ -46,7 +46,7 @@ export async function deliverToWorkTree(
 }
 
 /** The changes that would replace what git could not give back. */
-export async function uncommittedAmong(tree: WorkTree, changes: Change[]): Promise<Change[]> {
+export async function findUncommitted(tree: WorkTree, changes: Change[]): Promise<Change[]> {
   const committed = await readEntries(
     tree.repository!.git,
     changes.map(({ path }) => ({ commit: "HEAD", path })),
@@ -63,29 +63,32 @@ export async function writeChanges(tree: WorkTree, changes: Change[]): Promise<s
       write(tree, change, contents[index]);
       return [];
     } catch (error) {
-      return [`${change.path} could not be written: ${messageOf(error)}`];
+      return [`${change.path} could not be written: ${getMessage(error)}`];
     }
   });
 }
 
-function isRecoverable({ before, after, canonical }: Change, committed: Entry | undefined): boolean {
+function isRecoverable(
+  { before, after, matchesPastTemplate: canonical }: Change,
+  committed: Entry | undefined,
+): boolean {
   return (
     !before ||
     canonical === true ||
     before.oid === committed?.oid ||
-    (after !== undefined && before.oid === blobId(after.bytes, before.oid))
+    (after !== undefined && before.oid === hashBlob(after.bytes, before.oid))
   );
 }
 
 async function bytesForDisk(tree: WorkTree, { path, after }: Change): Promise<Buffer | undefined> {
   return after && after.mode !== MODE.link
-    ? checkedOut(after.bytes, await tree.lineEnds(path))
+    ? toDiskLineEndings(after.bytes, await tree.lineEndingRule(path))
     : after?.bytes;
 }
 
 function write(tree: WorkTree, { path, before, after }: Change, bytes: Buffer | undefined): void {
-  if (!isRepositoryPath(path)) throw new XportError("it is no file of the repository.");
-  const obstacle = foldersOf(path).find((folder) => tree.stat(folder)?.isDirectory() === false);
+  if (!isRepoPath(path)) throw new XportError("it is not a path inside the repository.");
+  const obstacle = listParents(path).find((folder) => tree.stat(folder)?.isDirectory() === false);
   if (obstacle) throw new XportError(`${obstacle} is not a folder. Move it away.`);
   const now = tree.readNow(path);
   if (before ? !now?.equals(tree.onDisk(path)!) : now)
@@ -99,7 +102,7 @@ function write(tree: WorkTree, { path, before, after }: Change, bytes: Buffer | 
 /** As git does, takes along the folders that the file leaves empty. */
 function remove(root: string, path: string): void {
   rmSync(join(root, path));
-  for (const folder of foldersOf(path).map((name) => join(root, name))) {
+  for (const folder of listParents(path).map((name) => join(root, name))) {
     if (readdirSync(folder).length > 0) return;
     rmdirSync(folder);
   }

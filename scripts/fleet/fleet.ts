@@ -1,13 +1,13 @@
 import type { Problem } from "../../schema/results.ts";
-import { contradictions } from "../config/fleet-checks.ts";
+import { findContradictions } from "../config/fleet-checks.ts";
 import { type FleetDocument, type FleetSource, readFleet } from "../config/fleet.ts";
-import { inFileOrder } from "../config/validate.ts";
-import { repositoryKey } from "../git/url.ts";
-import { refuse } from "../system/error.ts";
+import { sortProblems } from "../config/validate.ts";
+import { toRepoKey } from "../git/url.ts";
+import { throwIfProblems } from "../system/error.ts";
 import type { Forges } from "./forges.ts";
-import { isOrganisation, type Member, memberOf } from "./member.ts";
+import { isOrganisation, type Member, toMember } from "./member.ts";
 import { listOrganisations } from "./organisations.ts";
-import { unknownAmong } from "./selection.ts";
+import { describeUnknownNames } from "./selection.ts";
 
 export interface Fleet extends FleetDocument {
   members: Member[];
@@ -20,20 +20,20 @@ export interface Fleet extends FleetDocument {
  */
 export async function loadFleet(source: FleetSource, forges?: Forges): Promise<Fleet> {
   const read = await readFleet(source);
-  const entries = read.settings.repos.map((entry) => memberOf(entry, read.settings, read.dir));
+  const entries = read.settings.repos.map((entry) => toMember(entry, read.settings, read.dir));
   const named = entries.flatMap((member, index) =>
-    member ? { ...member, line: read.document.place(["repos", index]).line } : [],
+    member ? { ...member, line: read.document.locate(["repos", index]).line } : [],
   );
   const isWhole = !read.settings.repos.some(isOrganisation);
-  refuse(
-    inFileOrder([
-      ...contradictions(read.settings, read.document),
+  throwIfProblems(
+    sortProblems([
+      ...findContradictions(read.settings, read.document),
       ...memberProblems(entries, read),
       ...(isWhole ? unknownSources(named, read) : []),
     ]),
   );
   const members = [...named, ...(forges ? await listOrganisations(read, named, forges) : [])];
-  if (forges && !isWhole) refuse(unknownSources(members, read));
+  if (forges && !isWhole) throwIfProblems(unknownSources(members, read));
   return {
     ...read,
     members,
@@ -44,7 +44,7 @@ export async function loadFleet(source: FleetSource, forges?: Forges): Promise<F
 function unknownSources(members: Member[], { settings, document }: FleetDocument): Problem[] {
   const names = members.map(({ name }) => name);
   return (settings.watch ?? []).flatMap(({ from }, index) =>
-    unknownAmong("repository", from ? [from] : [], names).map((message) =>
+    describeUnknownNames("repository", from ? [from] : [], names).map((message) =>
       document.problem(["watch", index, "from"], message),
     ),
   );
@@ -63,7 +63,7 @@ function memberProblems(members: (Member | undefined)[], { settings, document }:
     // Two entries for one remote would replace each other's cascade branch on every run.
     const identities = Object.entries({
       name: member.name,
-      URL: member.url && repositoryKey(member.url),
+      URL: member.url && toRepoKey(member.url),
       checkout: member.checkout,
     });
     for (const [what, value] of identities.filter(([, known]) => known)) {
@@ -71,7 +71,7 @@ function memberProblems(members: (Member | undefined)[], { settings, document }:
       if (earlier !== undefined)
         return document.problem(
           at,
-          `it has the same ${what} as the entry on line ${document.place(["repos", earlier]).line}. Keep one.`,
+          `it has the same ${what} as the entry on line ${document.locate(["repos", earlier]).line}. Keep one.`,
         );
       firstWith.set(`${what} ${value}`, index);
     }

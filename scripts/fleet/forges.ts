@@ -1,14 +1,14 @@
 import { connectForge } from "../forge/connect.ts";
-import type { Forge, ForgeSettings } from "../forge/forge.ts";
+import type { Forge, ForgeSettings } from "../forge/types.ts";
 import { findToken, missingTokenMessage } from "../forge/token.ts";
 import type { RemoteAccess } from "../git/scratch.ts";
-import { memoized } from "../system/collections.ts";
+import { memoize } from "../system/collections.ts";
 import { XportError } from "../system/error.ts";
 import type { Progress } from "../system/progress.ts";
-import { nameOnForge } from "./member.ts";
+import { getNameOnForge } from "./member.ts";
 
 /** A repository on a forge. */
-export interface Hosted {
+export interface HostedRepo {
   forge: Forge;
   repo: string;
   /** The page that shows a branch against its base. */
@@ -18,8 +18,8 @@ export interface Hosted {
 /** The forges of one run. Each has one token and one connection, so that all writes to it share one pace. */
 export class Forges {
   readonly #settings = new Map<string, ForgeSettings>();
-  readonly #token = memoized(findToken);
-  readonly #connection = memoized(async (settings: ForgeSettings) => {
+  readonly #token = memoize(findToken);
+  readonly #connection = memoize(async (settings: ForgeSettings) => {
     const token = await this.#token(settings);
     if (!token) throw new XportError(missingTokenMessage(settings));
     return connectForge(settings, token, {
@@ -36,8 +36,8 @@ export class Forges {
   }
 
   /** Undefined for a URL that is not on the forge's host. */
-  async hosting(url: string, settings: ForgeSettings): Promise<Hosted | undefined> {
-    const repo = nameOnForge(url, settings);
+  async findHostedRepo(url: string, settings: ForgeSettings): Promise<HostedRepo | undefined> {
+    const repo = getNameOnForge(url, settings);
     if (repo === undefined) return undefined;
     const page = `${settings.url}/${repo}/${settings.type === "gitlab" ? "-/" : ""}compare`;
     const compareUrl = (...branches: string[]): string =>
@@ -46,7 +46,7 @@ export class Forges {
   }
 
   /** How git reaches a URL: with the forge's token only where the URL is the forge's own. */
-  async access(url: string, settings: ForgeSettings): Promise<RemoteAccess> {
+  async getRemoteAccess(url: string, settings: ForgeSettings): Promise<RemoteAccess> {
     const { origin } = new URL(settings.url);
     const token = URL.parse(url)?.origin === origin ? await this.#token(this.#shared(settings)) : undefined;
     return token ? { url, credential: { origin, token } } : { url };

@@ -1,8 +1,8 @@
 import { basename, resolve } from "node:path";
 import type { FleetFile, OrgEntry, PullRequestSettings, RepoEntry, Settings } from "../../schema/fleet.ts";
-import type { ForgeSettings } from "../forge/forge.ts";
-import { isUrl, located, parseRemote } from "../git/url.ts";
-import { cleanPath } from "../system/paths.ts";
+import type { ForgeSettings } from "../forge/types.ts";
+import { isUrl, resolveLocation, parseRemote } from "../git/url.ts";
+import { normalizePath } from "../system/paths.ts";
 
 export interface Variable {
   value: unknown;
@@ -34,7 +34,7 @@ export function isOrganisation(entry: FleetFile["repos"][number]): entry is OrgE
 }
 
 /** Undefined where the entry says nowhere to find the repository. */
-export function memberOf(written: string | RepoEntry, fleet: FleetFile, dir: string): Member | undefined {
+export function toMember(written: string | RepoEntry, fleet: FleetFile, dir: string): Member | undefined {
   const entry: RepoEntry =
     typeof written !== "string"
       ? written
@@ -42,13 +42,13 @@ export function memberOf(written: string | RepoEntry, fleet: FleetFile, dir: str
         ? { url: written }
         : { name: written };
   const { branch, groups = [], opt_out: optOut = {} } = entry;
-  const settings = settingsOf(entry, fleet);
-  const checkout = entry.checkout && resolve(dir, cleanPath(entry.checkout));
+  const settings = resolveSettings(entry, fleet);
+  const checkout = entry.checkout && resolve(dir, normalizePath(entry.checkout));
   const onForge =
     entry.name && OWNER_AND_NAME.test(entry.name)
       ? `${settings.forge.url}/${entry.name.replace(/\.git$/, "")}.git`
       : undefined;
-  const url = entry.url ? located(entry.url, dir) : onForge;
+  const url = entry.url ? resolveLocation(entry.url, dir) : onForge;
   const place = url ?? checkout;
   if (!place) return undefined;
   const name = entry.name ?? parseRemote(place)?.path ?? basename(place, ".git");
@@ -56,7 +56,7 @@ export function memberOf(written: string | RepoEntry, fleet: FleetFile, dir: str
 }
 
 /** The most specific setting wins: repository, then its last group, then the fleet. */
-export function settingsOf(
+export function resolveSettings(
   entry: Settings & { groups?: string[] },
   fleet: FleetFile,
 ): Pick<Member, "vars" | "forge" | "pullRequest"> {
@@ -79,7 +79,7 @@ export function settingsOf(
 }
 
 /** The repository's `owner/name`, where the URL is on the forge's host. */
-export function nameOnForge(url: string, forge: ForgeSettings): string | undefined {
+export function getNameOnForge(url: string, forge: ForgeSettings): string | undefined {
   const [remote, home] = [parseRemote(url), parseRemote(forge.url)!];
   if (remote?.host !== home.host) return undefined;
   if (!/^https?:/i.test(url)) return remote.path;

@@ -7,7 +7,7 @@ export interface OptOut {
   covers(path: string): boolean;
 }
 
-export function optOutsOf({ optOut }: Member): OptOut[] {
+export function compileOptOuts({ optOut }: Member): OptOut[] {
   return Object.entries(optOut).map(([glob, reason]) => ({
     glob,
     reason,

@@ -1,10 +1,10 @@
 import type { OrgEntry } from "../../schema/fleet.ts";
-import { repositoryKey } from "../git/url.ts";
-import { compareText } from "../system/collections.ts";
+import { toRepoKey } from "../git/url.ts";
+import { compareStrings } from "../system/collections.ts";
 import { XportError } from "../system/error.ts";
 import type { FleetDocument } from "../config/fleet.ts";
 import type { Forges } from "./forges.ts";
-import { isOrganisation, type Member, memberOf, nameOnForge, settingsOf } from "./member.ts";
+import { isOrganisation, type Member, toMember, getNameOnForge, resolveSettings } from "./member.ts";
 
 /** The repositories that `org` entries bring in. An entry of its own, or an earlier listing, keeps a repository. */
 export async function listOrganisations(
@@ -12,11 +12,11 @@ export async function listOrganisations(
   named: Member[],
   forges: Forges,
 ): Promise<Member[]> {
-  const taken = new Set(named.flatMap(({ name, url }) => (url ? [name, repositoryKey(url)] : [name])));
+  const taken = new Set(named.flatMap(({ name, url }) => (url ? [name, toRepoKey(url)] : [name])));
   const members: Member[] = [];
   for (const [index, entry] of fleet.settings.repos.entries()) {
     if (!isOrganisation(entry)) continue;
-    const forge = await forges.connect(settingsOf(entry, fleet.settings).forge);
+    const forge = await forges.connect(resolveSettings(entry, fleet.settings).forge);
     const active = (await forge.repositories(entry.org, entry.topic)).filter(({ archived }) => !archived);
     if (active.length === 0) {
       const message = `${entry.org} has no active repository${entry.topic ? ` with the topic ${entry.topic}` : ""} that the token may see. Correct the entry, or the token.`;
@@ -24,9 +24,9 @@ export async function listOrganisations(
     }
     for (const member of active
       .map(({ name }) => name)
-      .toSorted(compareText)
+      .toSorted(compareStrings)
       .map((name) => memberIn(entry, name, fleet))) {
-      if (!taken.has(member.name) && !taken.has(repositoryKey(member.url!))) members.push(member);
+      if (!taken.has(member.name) && !taken.has(toRepoKey(member.url!))) members.push(member);
       taken.add(member.name);
     }
   }
@@ -34,9 +34,9 @@ export async function listOrganisations(
 }
 
 /** Offline, a topic cannot be checked: any repository of the organisation counts. */
-export function memberByOrigin(origin: string, fleet: FleetDocument): Member | undefined {
+export function findMemberByOrigin(origin: string, fleet: FleetDocument): Member | undefined {
   for (const entry of fleet.settings.repos.filter(isOrganisation)) {
-    const name = nameOnForge(origin, settingsOf(entry, fleet.settings).forge);
+    const name = getNameOnForge(origin, resolveSettings(entry, fleet.settings).forge);
     if (name?.toLowerCase().startsWith(`${entry.org.toLowerCase()}/`)) return memberIn(entry, name, fleet);
   }
   return undefined;
@@ -47,5 +47,5 @@ function memberIn(
   name: string,
   { settings, dir }: FleetDocument,
 ): Member {
-  return memberOf({ ...shared, name }, settings, dir)!;
+  return toMember({ ...shared, name }, settings, dir)!;
 }

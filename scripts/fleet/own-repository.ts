@@ -1,20 +1,20 @@
 import { findFleet, type FleetSource } from "../config/fleet.ts";
-import type { ForgeSettings } from "../forge/forge.ts";
+import type { ForgeSettings } from "../forge/types.ts";
 import { parseRemote } from "../git/url.ts";
 import { XportError } from "../system/error.ts";
 import { loadFleet } from "./fleet.ts";
-import { type Member, memberOf, settingsOf } from "./member.ts";
+import { type Member, toMember, resolveSettings } from "./member.ts";
 import { findTarget } from "./target.ts";
-import type { WorkTree } from "./work-tree.ts";
+import type { WorkTree } from "../snapshot/work-tree.ts";
 
 /** The forge of `fleet.yaml` where there is one, else the one that CI names, else GitHub. */
-export async function ambientForge(source: FleetSource): Promise<ForgeSettings> {
+export async function findDefaultForge(source: FleetSource): Promise<ForgeSettings> {
   const settings = findFleet(source) ? (await loadFleet(source)).settings : undefined;
-  return settingsOf({}, { repos: [], forge: settings?.forge ?? forgeOfCi() }).forge;
+  return resolveSettings({}, { repos: [], forge: settings?.forge ?? forgeOfCi() }).forge;
 }
 
 /** The repository that a command runs in, as a member that can be delivered to. */
-export async function ownRepository(tree: WorkTree, source: FleetSource): Promise<Member> {
+export async function findOwnRepository(tree: WorkTree, source: FleetSource): Promise<Member> {
   const url = tree.origin;
   if (!url)
     throw new XportError(
@@ -23,12 +23,12 @@ export async function ownRepository(tree: WorkTree, source: FleetSource): Promis
   const fleet = findFleet(source) ? await loadFleet(source) : undefined;
   const member = fleet
     ? (await findTarget(fleet, tree.dir)).member
-    : memberOf({ url }, { repos: [] }, tree.dir)!;
+    : toMember({ url }, { repos: [] }, tree.dir)!;
   if (fleet?.settings.forge || member.forge.url !== "https://github.com")
     return { ...member, url, checkout: undefined };
   const forge =
     forgeOfCi() ?? (parseRemote(url)?.host === "gitlab.com" ? { type: "gitlab" as const } : undefined);
-  return { ...member, url, checkout: undefined, forge: settingsOf({}, { repos: [], forge }).forge };
+  return { ...member, url, checkout: undefined, forge: resolveSettings({}, { repos: [], forge }).forge };
 }
 
 function forgeOfCi(): Partial<ForgeSettings> | undefined {

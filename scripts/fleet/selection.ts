@@ -1,6 +1,6 @@
-import { digest } from "../system/hash.ts";
-import { refuse, XportError } from "../system/error.ts";
-import { suggest } from "../system/words.ts";
+import { sha256 } from "../system/hash.ts";
+import { throwIfProblems, XportError } from "../system/error.ts";
+import { suggest } from "../system/text.ts";
 import type { Member } from "./member.ts";
 
 export interface Shard {
@@ -18,25 +18,25 @@ export interface Selection {
   shard?: Shard;
 }
 
-export const WHOLE: Shard = { index: 1, count: 1 };
+export const SINGLE_SHARD: Shard = { index: 1, count: 1 };
 
 export function selectMembers(
   members: Member[],
-  { repos = [], groups = [], shard = WHOLE }: Selection,
+  { repos = [], groups = [], shard = SINGLE_SHARD }: Selection,
 ): Member[] {
   const unknown = [
-    ...unknownAmong(
+    ...describeUnknownNames(
       "repository",
       repos,
       members.map(({ name }) => name),
     ),
-    ...unknownAmong(
+    ...describeUnknownNames(
       "repository in a group",
       groups,
       members.flatMap((member) => member.groups),
     ),
   ];
-  refuse(unknown);
+  throwIfProblems(unknown);
   const named = members.filter(({ name }) => repos.length === 0 || repos.includes(name));
   const selected = named.filter(
     (member) => groups.length === 0 || groups.some((group) => member.groups.includes(group)),
@@ -46,11 +46,11 @@ export function selectMembers(
   if (!(shard.index >= 1 && shard.index <= shard.count))
     throw new XportError(`there is no shard ${shard.index} of ${shard.count}. Count from 1.`);
   return selected.filter(
-    ({ name }) => (Number.parseInt(digest(name).slice(0, 8), 16) % shard.count) + 1 === shard.index,
+    ({ name }) => (Number.parseInt(sha256(name).slice(0, 8), 16) % shard.count) + 1 === shard.index,
   );
 }
 
-export function unknownAmong(what: string, asked: string[], known: string[]): string[] {
+export function describeUnknownNames(what: string, asked: string[], known: string[]): string[] {
   return asked
     .filter((name) => !known.includes(name))
     .map((name) => `the fleet has no ${what} "${name}". ${suggest(name, new Set(known))}`);

@@ -1,11 +1,11 @@
 import { existsSync, realpathSync } from "node:fs";
-import { repositoryKey } from "../git/url.ts";
+import { toRepoKey } from "../git/url.ts";
 import type { Fleet } from "./fleet.ts";
-import { type Member, memberOf } from "./member.ts";
-import { memberByOrigin } from "./organisations.ts";
-import { WorkTree } from "./work-tree.ts";
+import { type Member, toMember } from "./member.ts";
+import { findMemberByOrigin } from "./organisations.ts";
+import { WorkTree } from "../snapshot/work-tree.ts";
 
-export interface Target {
+export interface TargetMember {
   /** Its only source is the work tree. */
   member: Member;
   /** False where the fleet does not list it, so that it has the fleet's defaults. */
@@ -13,15 +13,15 @@ export interface Target {
 }
 
 /** The member that a work tree is, by its `checkout` or else its origin. */
-export async function findTarget(fleet: Fleet, dir: string): Promise<Target> {
-  const { origin } = await WorkTree.checkout(dir);
+export async function findTarget(fleet: Fleet, dir: string): Promise<TargetMember> {
+  const { origin } = await WorkTree.openRoot(dir);
   const real = realpathSync(dir);
   const listed =
     fleet.members.find(
       ({ checkout }) => checkout && existsSync(checkout) && realpathSync(checkout) === real,
     ) ??
-    fleet.members.find(({ url }) => url && origin && repositoryKey(url) === repositoryKey(origin)) ??
-    (origin ? memberByOrigin(origin, fleet) : undefined);
-  const member = listed ?? memberOf({ checkout: dir }, fleet.settings, dir)!;
+    fleet.members.find(({ url }) => url && origin && toRepoKey(url) === toRepoKey(origin)) ??
+    (origin ? findMemberByOrigin(origin, fleet) : undefined);
+  const member = listed ?? toMember({ checkout: dir }, fleet.settings, dir)!;
   return { member: { ...member, url: undefined, checkout: dir }, known: listed !== undefined };
 }

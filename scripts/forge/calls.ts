@@ -1,10 +1,10 @@
-import { explainFailure, type Wording } from "./explain.ts";
-import type { Pacer } from "./pacer.ts";
+import { toForgeError, type Wording } from "./explain.ts";
+import type { RateLimiter } from "./rate-limiter.ts";
 
 /** Calls to one forge: paced, repeated where that is safe, and explained when they fail. */
 export class Calls {
   constructor(
-    readonly pacer: Pacer,
+    readonly pacer: RateLimiter,
     private readonly wording: Wording,
     private readonly token: string,
   ) {}
@@ -28,7 +28,7 @@ export class Calls {
       try {
         return await call();
       } catch (error) {
-        throw explainFailure(error, doing, this.wording, this.token);
+        throw toForgeError(error, doing, this.wording, this.token);
       }
     };
   }

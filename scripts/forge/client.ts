@@ -1,12 +1,21 @@
-import { compareText } from "../system/collections.ts";
-import type { ForgeApi } from "./api.ts";
+import { compareStrings } from "../system/collections.ts";
+import type { ForgeApi } from "./adapter.ts";
 import type { Calls } from "./calls.ts";
-import { Refused } from "./failure.ts";
-import type { Edit, Forge, Issue, Proposal, PullRequest, Repository, Text, Trimmings } from "./forge.ts";
-import { Trimmer } from "./trimmer.ts";
+import { RequestRejectedError } from "./errors.ts";
+import type {
+  Edit,
+  Forge,
+  Issue,
+  NewPullRequest,
+  PullRequest,
+  Repository,
+  TitleAndBody,
+  PullRequestMetadata,
+} from "./types.ts";
+import { Trimmer } from "./metadata.ts";
 
 /** Any forge, given its routes. Every write says here how to tell that it has been made. */
-export class Client implements Forge {
+export class ForgeClient implements Forge {
   constructor(
     private readonly api: ForgeApi,
     private readonly calls: Calls,
@@ -22,7 +31,7 @@ export class Client implements Forge {
     );
     // A repository that is made during the listing pushes another onto a second page.
     return [...new Map(all.map((one) => [one.name, one])).values()].toSorted((a, b) =>
-      compareText(a.name, b.name),
+      compareStrings(a.name, b.name),
     );
   }
 
@@ -33,7 +42,7 @@ export class Client implements Forge {
     return pulls.toSorted((a, b) => b.number - a.number);
   }
 
-  async openPullRequest(repo: string, proposal: Proposal): Promise<PullRequest> {
+  async openPullRequest(repo: string, proposal: NewPullRequest): Promise<PullRequest> {
     const { branch, base, draft } = proposal;
     const look = async (): Promise<PullRequest | undefined> =>
       (await this.pullRequests(repo, branch)).find((pull) => pull.state === "open" && pull.base === base);
@@ -44,11 +53,11 @@ export class Client implements Forge {
         look,
       );
     } catch (error) {
-      if (!(error instanceof Refused)) throw error;
-      if (draft && /draft pull requests are not/i.test(error.seen)) {
+      if (!(error instanceof RequestRejectedError)) throw error;
+      if (draft && /draft pull requests are not/i.test(error.summary)) {
         return this.openPullRequest(repo, { ...proposal, draft: false });
       }
-      const existing = /request already exists/i.test(error.seen) && (await look());
+      const existing = /request already exists/i.test(error.summary) && (await look());
       if (existing) return existing;
       throw error;
     }
@@ -64,7 +73,7 @@ export class Client implements Forge {
     );
   }
 
-  trimPullRequest(repo: string, pull: PullRequest, trimmings: Trimmings): Promise<string[]> {
+  applyMetadata(repo: string, pull: PullRequest, trimmings: PullRequestMetadata): Promise<string[]> {
     return new Trimmer(this.api, this.calls, repo, pull.number).apply(trimmings);
   }
 
@@ -88,7 +97,7 @@ export class Client implements Forge {
     });
   }
 
-  openIssue(repo: string, marker: string, text: Text): Promise<Issue> {
+  openIssue(repo: string, marker: string, text: TitleAndBody): Promise<Issue> {
     const look = async (): Promise<Issue | undefined> => {
       const issue = await this.findIssue(repo, marker);
       return issue?.state === "open" ? issue : undefined;

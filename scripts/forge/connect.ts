@@ -1,22 +1,22 @@
 import { XportError } from "../system/error.ts";
-import type { Driver } from "./api.ts";
+import type { ForgeAdapter } from "./adapter.ts";
 import { Calls } from "./calls.ts";
-import { Client } from "./client.ts";
-import type { Forge, ForgeSettings } from "./forge.ts";
-import { fetchFor } from "./http.ts";
-import { type Pace, Pacer } from "./pacer.ts";
+import { ForgeClient } from "./client.ts";
+import type { Forge, ForgeSettings } from "./types.ts";
+import { createFetch } from "./http.ts";
+import { type RateLimitOptions, RateLimiter } from "./rate-limiter.ts";
 
 // Loaded on demand: most runs never speak to a forge.
-const DRIVERS: Record<ForgeSettings["type"], () => Promise<Driver>> = {
-  github: async () => (await import("./github.ts")).github,
-  gitlab: async () => (await import("./gitlab.ts")).gitlab,
+const DRIVERS: Record<ForgeSettings["type"], () => Promise<ForgeAdapter>> = {
+  github: async () => (await import("./github/api.ts")).github,
+  gitlab: async () => (await import("./gitlab/api.ts")).gitlab,
 };
 
 /** Writes are paced within one connection, so a run should share one. */
 export async function connectForge(
   { type, url, api_url, write_interval_ms: intervalMs }: ForgeSettings,
   token: string,
-  { shards, onWait }: Pick<Pace, "shards" | "onWait"> = {},
+  { shards, onWait }: Pick<RateLimitOptions, "shards" | "onWait"> = {},
 ): Promise<Forge> {
   // fetch would refuse such a header with a message that quotes it.
   if (!/^[!-~]+$/.test(token)) {
@@ -26,10 +26,10 @@ export async function connectForge(
   }
   const driver = await DRIVERS[type]();
   const writesPerHour = intervalMs === undefined ? driver.writesPerHour : undefined;
-  const pacer = new Pacer({ intervalMs, writesPerHour, shards, onWait });
+  const pacer = new RateLimiter({ intervalMs, writesPerHour, shards, onWait });
   const apiUrl = api_url?.replace(/\/+$/, "") ?? driver.apiUrl(url);
-  const send = fetchFor(apiUrl, token);
+  const send = createFetch(apiUrl, token);
   // A limit may be met between two pages of one list.
   const api = driver.connect(apiUrl, (address, init) => pacer.resumed().then(() => send(address, init)));
-  return new Client(api, new Calls(pacer, driver, token));
+  return new ForgeClient(api, new Calls(pacer, driver, token));
 }

@@ -1,19 +1,19 @@
-import { messageOf, XportError } from "../system/error.ts";
-import { timeLimitMs } from "../system/time-limit.ts";
-import { CHECK_API_URL, ForgeFailure, quoteServer } from "./failure.ts";
-import { Refusal } from "./refusal.ts";
+import { getMessage, XportError } from "../system/error.ts";
+import { getTimeoutMs } from "../system/timeout.ts";
+import { CHECK_API_URL, ForgeError, sanitizeServerText } from "./errors.ts";
+import { HttpError } from "./http-error.ts";
 
 export type Fetch = (url: string, init: RequestInit) => Promise<Response>;
 
 /** A fetch that gives the token to one API only, has a time limit, and returns nothing but JSON that tells of success. */
-export function fetchFor(apiUrl: string, token: string): Fetch {
+export function createFetch(apiUrl: string, token: string): Fetch {
   const origin = originOf(apiUrl);
-  const limitMs = timeLimitMs("http");
+  const limitMs = getTimeoutMs("http");
   return async (url, init) => {
     // The address of a next page comes from the server, and the token would go with it.
     if (new URL(url).origin !== origin) {
       const seen = `${origin} pointed to ${new URL(url).origin}, which the token is not for`;
-      throw new ForgeFailure(seen, "If that is the forge's own address, set api_url to it.");
+      throw new ForgeError(seen, "If that is the forge's own address, set api_url to it.");
     }
     // fetch drops this header on a redirect to another origin, as it would not drop GitLab's own.
     const headers = { ...(init.headers as object), authorization: `Bearer ${token}`, "user-agent": "xport" };
@@ -23,11 +23,11 @@ export function fetchFor(apiUrl: string, token: string): Fetch {
       .json()
       .catch(() => undefined);
     if (!response.ok || (body as { errors?: unknown[] } | undefined)?.errors?.length) {
-      throw new Refusal(response, body, token);
+      throw new HttpError(response, body, token);
     }
     // A sign-in page answers 200 too.
     if (typeof body === "object" && body !== null) return response;
-    throw new ForgeFailure(`${apiUrl} did not answer as a forge's API does`, CHECK_API_URL);
+    throw new ForgeError(`${apiUrl} did not answer as a forge's API does`, CHECK_API_URL);
   };
 }
 
@@ -42,7 +42,7 @@ async function receive(url: string, init: RequestInit, limitMs: number, token: s
   } catch (error) {
     if (!signal.aborted) throw unreachable(origin, error, token);
     const seen = `${origin} did not answer within ${limitMs / 1000} s`;
-    throw new ForgeFailure(seen, "Run again, or raise XPORT_TIMEOUT.", true);
+    throw new ForgeError(seen, "Run again, or raise XPORT_TIMEOUT.", true);
   }
 }
 
@@ -54,11 +54,11 @@ function originOf(apiUrl: string): string {
   );
 }
 
-function unreachable(origin: string, error: unknown, token: string): ForgeFailure {
+function unreachable(origin: string, error: unknown, token: string): ForgeError {
   const cause = ((error as Error).cause ?? error) as NodeJS.ErrnoException;
-  const reason = quoteServer(messageOf(cause) || (cause.code ?? ""), token);
+  const reason = sanitizeServerText(getMessage(cause) || (cause.code ?? ""), token);
   const seen = `The connection to ${origin} failed (${reason})`;
   return /certificate/i.test(reason)
-    ? new ForgeFailure(seen, "If a private authority signed it, name its file in NODE_EXTRA_CA_CERTS.")
-    : new ForgeFailure(seen, "Check the network and the forge's url, then run again.", true);
+    ? new ForgeError(seen, "If a private authority signed it, name its file in NODE_EXTRA_CA_CERTS.")
+    : new ForgeError(seen, "Check the network and the forge's url, then run again.", true);
 }

@@ -1,6 +1,6 @@
 import { runProcess } from "../system/process.ts";
-import { timeLimitMs } from "../system/time-limit.ts";
-import type { ForgeSettings } from "./forge.ts";
+import { getTimeoutMs } from "../system/timeout.ts";
+import type { ForgeSettings } from "./types.ts";
 
 const VARIABLES = { github: ["GITHUB_TOKEN", "GH_TOKEN"], gitlab: ["GITLAB_TOKEN"] };
 
@@ -20,7 +20,7 @@ export function missingTokenMessage(settings: ForgeSettings): string {
 }
 
 async function askGh(host: string): Promise<string | undefined> {
-  const options = { env: process.env, ownSession: true, timeoutMs: timeLimitMs("http") };
+  const options = { env: process.env, ownSession: true, timeoutMs: getTimeoutMs("http") };
   // gh is optional, so one that cannot start is the same as one that is logged out.
   const gh = await runProcess("gh", ["auth", "token", "--hostname", host], options).catch(() => undefined);
   return (gh?.code === 0 && gh.stdout.toString().trim()) || undefined;

@@ -6,7 +6,7 @@ const CANDIDATES = [
 ];
 
 /** The branch that work in a clone is merged into, whichever one is checked out. */
-export async function baseBranchOf(git: Git): Promise<string> {
+export async function findBaseBranch(git: Git): Promise<string> {
   const lines = await git.lines(["for-each-ref", "--format=%(refname) %(symref)", ...CANDIDATES]);
   const targets = new Map(lines.map((line) => line.split(" ")).map(([ref, target]) => [ref, target || ref]));
   const found = CANDIDATES.map((ref) => targets.get(ref)).find(Boolean);

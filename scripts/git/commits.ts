@@ -1,6 +1,6 @@
 import type { Git } from "./git.ts";
 import { MODE, readObjects } from "./objects.ts";
-import { isOn, readSettings } from "./settings.ts";
+import { parseGitBoolean, readGitConfig } from "./config.ts";
 
 export interface FileEdit {
   path: string;
@@ -21,12 +21,12 @@ export interface Committer {
 }
 
 export async function readCommitter(git: Git): Promise<Committer> {
-  const settings = await readSettings(git);
+  const settings = await readGitConfig(git);
   const defaults = ["user.name=xport", ...(process.env.EMAIL ? [] : ["user.email=xport@xport.invalid"])];
   const own = [...settings]
     .filter(([key]) => /^(user|author|committer|gpg)\./.test(key))
     .map(([key, value]) => `${key}=${value}`);
-  return { config: [...defaults, ...own], sign: isOn(settings.get("commit.gpgsign")) };
+  return { config: [...defaults, ...own], sign: parseGitBoolean(settings.get("commit.gpgsign")) };
 }
 
 /** The tree of `base` with the edits made, in one process that needs none of the other files' contents. */

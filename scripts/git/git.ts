@@ -2,10 +2,10 @@ import { existsSync } from "node:fs";
 import { dirname } from "node:path";
 import { lazy } from "../system/collections.ts";
 import { hasCode, XportError } from "../system/error.ts";
-import { isRepositoryTop } from "../system/paths.ts";
-import { type Finished, runProcess, withoutTokens } from "../system/process.ts";
-import { timeLimitMs } from "../system/time-limit.ts";
-import { withoutCredentials } from "./url.ts";
+import { isRepoRoot } from "../system/paths.ts";
+import { type ProcessResult, runProcess, omitTokens } from "../system/process.ts";
+import { getTimeoutMs } from "../system/timeout.ts";
+import { stripCredentials } from "./url.ts";
 
 /** What a hook's git, or a user's shell, sets for another repository or another reading of paths. */
 const OUTER_REPOSITORY =
@@ -23,7 +23,7 @@ export interface GitOptions {
   /** For a call that should answer at once, however large the repository. */
   quick?: boolean;
   /** Leaves forge tokens in the environment, for the user's own credential helpers. */
-  ownHelpers?: boolean;
+  keepTokens?: boolean;
 }
 
 export class GitError extends XportError {
@@ -41,7 +41,7 @@ export class GitError extends XportError {
 /** Runs git in one folder. Any failure is a `GitError`. */
 export class Git {
   /** Each reading of the process's environment is slow. */
-  readonly #inherited = lazy(() => withoutOuterRepository(process.env));
+  readonly #inherited = lazy(() => omitRepoVariables(process.env));
 
   constructor(
     readonly dir: string,
@@ -50,12 +50,12 @@ export class Git {
 
   /** The repository whose top is `dir`, if there is one. Git never answers for a repository further up. */
   static at(dir: string): Git | undefined {
-    return isRepositoryTop(dir) ? new Git(dir, { GIT_CEILING_DIRECTORIES: dirname(dir) }) : undefined;
+    return isRepoRoot(dir) ? new Git(dir, { GIT_CEILING_DIRECTORIES: dirname(dir) }) : undefined;
   }
 
-  async run(args: string[], options: GitOptions = {}): Promise<Finished> {
+  async run(args: string[], options: GitOptions = {}): Promise<ProcessResult> {
     const { input, accept = [0], config = [], network } = options;
-    const timeoutMs = timeLimitMs(options.quick ? "http" : "git");
+    const timeoutMs = getTimeoutMs(options.quick ? "http" : "git");
     const settings = config.flatMap((setting) => ["-c", setting]);
     const start = {
       cwd: this.dir,
@@ -82,8 +82,9 @@ export class Git {
     }
     if (finished.code !== null && accept.includes(finished.code)) return finished;
     const reason =
-      reasonIn(finished.stderr) || (finished.code === null ? "it was killed" : `exit ${finished.code}`);
-    throw new GitError(`git ${args[0]} failed: ${reason}`, withoutCredentials(finished.stderr));
+      summarizeStderr(finished.stderr) ||
+      (finished.code === null ? "it was killed" : `exit ${finished.code}`);
+    throw new GitError(`git ${args[0]} failed: ${reason}`, stripCredentials(finished.stderr));
   }
 
   /** The output without its last line end. */
@@ -100,9 +101,9 @@ export class Git {
     return (await this.run(args, options)).stdout.toString().split("\0").slice(0, -1);
   }
 
-  #environment({ env, network, ownHelpers }: GitOptions): NodeJS.ProcessEnv {
+  #environment({ env, network, keepTokens: ownHelpers }: GitOptions): NodeJS.ProcessEnv {
     return {
-      ...(ownHelpers ? this.#inherited() : withoutTokens(this.#inherited())),
+      ...(ownHelpers ? this.#inherited() : omitTokens(this.#inherited())),
       LC_ALL: "C",
       GIT_TERMINAL_PROMPT: "0",
       GCM_INTERACTIVE: "never",
@@ -117,12 +118,12 @@ export class Git {
   }
 }
 
-export function withoutOuterRepository(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+export function omitRepoVariables(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
   return Object.fromEntries(Object.entries(env).filter(([name]) => !OUTER_REPOSITORY.test(name)));
 }
 
-export function reasonIn(stderr: string): string {
-  const lines = withoutCredentials(stderr)
+export function summarizeStderr(stderr: string): string {
+  const lines = stripCredentials(stderr)
     .split(/[\r\n]+/)
     .map((line) => line.trim());
   const telling = lines.filter(

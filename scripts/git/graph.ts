@@ -1,5 +1,5 @@
 import type { Git } from "./git.ts";
-import { asLines } from "./objects.ts";
+import { joinLines } from "./objects.ts";
 
 export interface ListedCommit {
   sha: string;
@@ -36,7 +36,7 @@ export async function listCommits(git: Git, args: string[], input?: string): Pro
 
 /** The newest `limit` commits that the tips lead to. */
 export async function readGraph(git: Git, tips: string[], limit: number): Promise<Graph> {
-  const listed = await listCommits(git, ["--stdin", `--max-count=${limit}`], asLines(tips));
+  const listed = await listCommits(git, ["--stdin", `--max-count=${limit}`], joinLines(tips));
   const graph: Graph = new Map();
   listed.forEach(({ sha, time, summary }, index) =>
     graph.set(sha, { index, sha, time, summary, parents: [] }),

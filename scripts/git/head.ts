@@ -8,6 +8,6 @@ export async function readHead(git: Git): Promise<{ head: string | undefined; sh
 }
 
 /** Empty where HEAD is detached. */
-export function currentBranch(git: Git): Promise<string> {
+export function readCurrentBranch(git: Git): Promise<string> {
   return git.text(["symbolic-ref", "--quiet", "--short", "HEAD"], { accept: [0, 1] });
 }

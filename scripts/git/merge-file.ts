@@ -4,13 +4,13 @@ import { isBinary } from "../system/encoding.ts";
 import { withTemporaryFolder } from "../system/temporary-folder.ts";
 import { Git } from "./git.ts";
 
-export interface Sides {
+export interface MergeInputs {
   ours: Buffer;
   base: Buffer;
   theirs: Buffer;
 }
 
-export interface Merged {
+export interface MergeResult {
   /** With conflict markers where it is not clean; for a binary file, ours. */
   bytes: Buffer;
   clean: boolean;
@@ -19,7 +19,10 @@ export interface Merged {
 /** Git exits with the number of conflicts, up to 127. */
 const ANSWERS = Array.from({ length: 128 }, (_, code) => code);
 
-export async function mergeThreeWays(sides: Sides, labels = ["ours", "base", "theirs"]): Promise<Merged> {
+export async function mergeThreeWays(
+  sides: MergeInputs,
+  labels = ["ours", "base", "theirs"],
+): Promise<MergeResult> {
   const { ours, base, theirs } = sides;
   if (ours.equals(base)) return { bytes: theirs, clean: true };
   if (theirs.equals(base) || theirs.equals(ours)) return { bytes: ours, clean: true };

@@ -44,7 +44,7 @@ export function isSameEntry(a: Entry | undefined, b: Entry | undefined): boolean
 }
 
 /** The id that git gives these bytes, in a repository whose ids look like `sample`. */
-export function blobId(bytes: Buffer, sample: string): string {
+export function hashBlob(bytes: Buffer, sample: string): string {
   return createHash(sample.length === 64 ? "sha256" : "sha1")
     .update(`blob ${bytes.length}\0`)
     .update(bytes)
@@ -55,7 +55,7 @@ export function blobId(bytes: Buffer, sample: string): string {
 export async function resolveCommits(git: Git, names: string[]): Promise<(string | undefined)[]> {
   const distinct = unique(names);
   const lines = await git.lines(["cat-file", "--batch-check"], {
-    input: asLines(distinct.map((name) => `${name}^{commit}`)),
+    input: joinLines(distinct.map((name) => `${name}^{commit}`)),
   });
   const commits = new Map(distinct.map((name, index) => [name, HEADER.exec(lines[index] ?? "")?.[1]]));
   return names.map((name) => commits.get(name));
@@ -64,7 +64,7 @@ export async function resolveCommits(git: Git, names: string[]): Promise<(string
 export async function readObjects(git: Git, names: string[]): Promise<(GitObject | undefined)[]> {
   if (names.length === 0) return [];
   const distinct = unique(names);
-  const { stdout } = await git.run(["cat-file", "--batch"], { input: asLines(distinct) });
+  const { stdout } = await git.run(["cat-file", "--batch"], { input: joinLines(distinct) });
   const objects = new Map<string, GitObject>();
   let at = 0;
   for (const name of distinct) {
@@ -112,7 +112,7 @@ export async function listIndex(git: Git): Promise<Map<string, Entry>> {
   return files;
 }
 
-export function asLines(items: string[]): string {
+export function joinLines(items: string[]): string {
   return items.map((item) => `${item}\n`).join("");
 }
 

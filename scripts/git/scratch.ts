@@ -1,9 +1,9 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Finished } from "../system/process.ts";
+import type { ProcessResult } from "../system/process.ts";
 import { Git, GitError, type GitOptions } from "./git.ts";
-import { asLines, readObjects } from "./objects.ts";
-import { withCure } from "./transfer-failure.ts";
+import { joinLines, readObjects } from "./objects.ts";
+import { appendHint } from "./transfer-errors.ts";
 
 export interface Credential {
   /** The only scheme, host and port that may have the token. */
@@ -17,7 +17,7 @@ export interface RemoteAccess {
   credential?: Credential;
 }
 
-export interface Advertised {
+export interface RemoteRefs {
   /** By full name. An annotated tag is here a second time, peeled, with `^{}` after its name. */
   refs: Map<string, string>;
   /** The branch that the remote's HEAD names. */
@@ -64,19 +64,19 @@ export class ScratchRepository {
   }
 
   /** Runs a command that talks to the remote, which is named `origin`. */
-  async transfer(args: string[], options: GitOptions = {}): Promise<Finished> {
-    const access = credentialOptions(this.access);
+  async transfer(args: string[], options: GitOptions = {}): Promise<ProcessResult> {
+    const access = toTransferOptions(this.access);
     const config = [...PROMISOR, ...(options.config ?? []), ...(access.config ?? [])];
     try {
       return await this.git.run(args, { ...options, ...access, config });
     } catch (error) {
       throw error instanceof GitError
-        ? new GitError(withCure(error.message, error.output), error.output, error.timedOut)
+        ? new GitError(appendHint(error.message, error.output), error.output, error.timedOut)
         : error;
     }
   }
 
-  async advertised(flags: string[] = []): Promise<Advertised> {
+  async listRefs(flags: string[] = []): Promise<RemoteRefs> {
     const { stdout } = await this.transfer(["ls-remote", "--symref", ...flags, "origin"], { quick: true });
     const listing = stdout.toString();
     const refs = new Map(
@@ -87,7 +87,7 @@ export class ScratchRepository {
 
   /** Fetches commits and folders. A server that cannot filter sends file contents too. */
   async fetch(refspecs: string[], flags: string[] = []): Promise<void> {
-    await this.transfer([...FETCH, ...flags, "origin"], { input: asLines(refspecs) });
+    await this.transfer([...FETCH, ...flags, "origin"], { input: joinLines(refspecs) });
   }
 
   /** Fetches, in one request, those of these file contents that are not here yet. */
@@ -96,7 +96,7 @@ export class ScratchRepository {
     const missing = oids.filter((_, index) => !present[index]);
     if (missing.length === 0) return;
     await this.transfer([...FETCH, "origin"], {
-      input: asLines(missing),
+      input: joinLines(missing),
       config: ["fetch.negotiationAlgorithm=noop"],
     });
   }
@@ -111,7 +111,7 @@ export class ScratchRepository {
       `[remote "origin"]\nurl = ${url}`,
       `[fetch]\nunpackLimit = 1\nwriteCommitGraph = false\nprune = false`,
     ];
-    writeFileSync(join(this.dir, "config"), asLines(config));
+    writeFileSync(join(this.dir, "config"), joinLines(config));
   }
 }
 
@@ -119,8 +119,8 @@ export class ScratchRepository {
  * A credential helper rather than a header: git asks a helper again after a redirect, so the token cannot follow one to
  * another host. The empty helper before it keeps the token from those that would store it.
  */
-export function credentialOptions({ url, credential }: RemoteAccess): GitOptions {
-  if (!credential) return { network: true, ownHelpers: /^https?:/i.test(url) };
+export function toTransferOptions({ url, credential }: RemoteAccess): GitOptions {
+  if (!credential) return { network: true, keepTokens: /^https?:/i.test(url) };
   const key = `credential.${credential.origin}.helper`;
   const helper = `!f() { test "$1" = get && printf 'username=oauth2\\npassword=%s\\n' "$XPORT_GIT_TOKEN"; true; }; f`;
   return {

@@ -10,11 +10,11 @@ export type Tags = ReadonlyMap<string, Tag>;
 
 export async function readTags(git: Git): Promise<Tags> {
   const lines = await git.lines(["show-ref", "--tags", "--dereference"], { accept: [0, 1] });
-  return tagsAmong(new Map(lines.map((line) => line.split(" ").toReversed() as [string, string])));
+  return extractTags(new Map(lines.map((line) => line.split(" ").toReversed() as [string, string])));
 }
 
 /** `refs` maps full names to ids, with an annotated tag a second time as `NAME^{}`. */
-export function tagsAmong(refs: ReadonlyMap<string, string>): Tags {
+export function extractTags(refs: ReadonlyMap<string, string>): Tags {
   const tags = [...refs].filter(([ref]) => ref.startsWith("refs/tags/") && !ref.endsWith("^{}"));
   return new Map(
     tags.map(([ref, object]) => [

@@ -1,5 +1,5 @@
 import type { Git } from "./git.ts";
-import { asLines, type Entry } from "./objects.ts";
+import { joinLines, type Entry } from "./objects.ts";
 
 export interface Difference {
   /** `A`, `D`, `M`, `T` or `R`. */
@@ -25,7 +25,7 @@ export function diffCommits(
 }
 
 /** The same, for long histories: the paths alone cost far less to read. */
-export function changedPaths(git: Git, pairs: CommitPair[], paths: string[]): Promise<string[][]> {
+export function listChangedPaths(git: Git, pairs: CommitPair[], paths: string[]): Promise<string[][]> {
   return comparePairs(git, pairs, ["--name-status", "--", ...paths], (fields) => {
     const changed: string[][] = [];
     // A status is one letter, and a commit's id is longer.
@@ -45,7 +45,7 @@ async function comparePairs<T>(
 ): Promise<T[]> {
   if (pairs.length === 0) return [];
   const flags = ["--stdin", "--always", "--root", "-r", "-z", "--ignore-submodules=none"];
-  const input = asLines(pairs.map((pair) => pair.join(" ")));
+  const input = joinLines(pairs.map((pair) => pair.join(" ")));
   const diffs = parse(await git.fields(["diff-tree", ...flags, ...args], { input }));
   if (diffs.length !== pairs.length)
     throw new Error(`git diff-tree compared ${diffs.length} of ${pairs.length} commits.`);

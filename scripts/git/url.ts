@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import { cleanPath } from "../system/paths.ts";
+import { normalizePath } from "../system/paths.ts";
 
 export interface RemoteAddress {
   /** In lower case, without user or port. */
@@ -18,7 +18,7 @@ export function parseRemote(url: string): RemoteAddress | undefined {
 }
 
 /** The same for two spellings of one repository, such as its SSH and HTTPS addresses. */
-export function repositoryKey(url: string): string {
+export function toRepoKey(url: string): string {
   const address = parseRemote(url);
   return address
     ? `${address.host}/${address.path.toLowerCase()}`
@@ -30,11 +30,11 @@ export function isUrl(location: string): boolean {
 }
 
 /** A URL as it is; a path made absolute. */
-export function located(location: string, dir: string): string {
-  return isUrl(location) ? location : resolve(dir, cleanPath(location));
+export function resolveLocation(location: string, dir: string): string {
+  return isUrl(location) ? location : resolve(dir, normalizePath(location));
 }
 
-export function withoutCredentials(text: string): string {
+export function stripCredentials(text: string): string {
   return text.replaceAll(/(https?:\/\/)[^\s/]*@/gi, "$1");
 }
 

@@ -1,29 +1,29 @@
 import type { Finding } from "../../schema/results.ts";
-import { digest } from "../system/hash.ts";
+import { sha256 } from "../system/hash.ts";
 import { groupBy } from "../system/collections.ts";
-import { exempts, type Found, scanFile } from "./scan.ts";
+import { exempts, type ScanResult, scanFile } from "./scan.ts";
 import type { GuardSettings } from "./settings.ts";
 
 /** Judges what a change adds, so that an old fault does not block its mend. */
 export class ChangeGuard {
   /** A fleet gets the same file many times. */
-  readonly #scans = new Map<string, Promise<Found[]>>();
+  readonly #scans = new Map<string, Promise<ScanResult[]>>();
 
   constructor(private readonly settings: GuardSettings) {}
 
   /** The file as it was may cost a fetch, so it is read only where the new one has findings. */
-  async added(path: string, after: Buffer, readBefore?: () => Promise<Buffer>): Promise<Finding[]> {
+  async findAdded(path: string, after: Buffer, readBefore?: () => Promise<Buffer>): Promise<Finding[]> {
     const now = (await this.#scan(path, after)).filter(
       (found) => !this.settings.allow.some((exemption) => exempts(exemption, found)),
     );
     if (now.length === 0) return [];
-    const identity = ({ finding, subject }: Found): string =>
+    const identity = ({ finding, subject }: ScanResult): string =>
       `${finding.rule} ${finding.severity} ${subject}`;
     const before = groupBy(readBefore ? await this.#scan(path, await readBefore()) : [], identity);
     return [...groupBy(now, identity)].flatMap(([key, same]) => {
       const old = before.get(key) ?? [];
       // Of several alike, those on unchanged lines are the old ones.
-      const isOld = ({ source }: Found): number => Number(old.some((found) => found.source === source));
+      const isOld = ({ source }: ScanResult): number => Number(old.some((found) => found.source === source));
       return same
         .toSorted((a, b) => isOld(b) - isOld(a))
         .slice(old.length)
@@ -31,8 +31,8 @@ export class ChangeGuard {
     });
   }
 
-  #scan(path: string, bytes: Buffer): Promise<Found[]> {
-    const key = `${digest(bytes)} ${path}`;
+  #scan(path: string, bytes: Buffer): Promise<ScanResult[]> {
+    const key = `${sha256(bytes)} ${path}`;
     if (!this.#scans.has(key)) this.#scans.set(key, scanFile(path, bytes, this.settings));
     return this.#scans.get(key)!;
   }

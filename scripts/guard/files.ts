@@ -6,13 +6,13 @@ import { diffIndex } from "../git/tree-diff.ts";
 import { unique } from "../system/collections.ts";
 import { hasCode, XportError } from "../system/error.ts";
 
-export interface Candidate {
+export interface FileToScan {
   path: string;
   read(): Buffer;
 }
 
 /** Tracked files under the paths, which are from `top`. A path that git does not track is read from the disk. */
-export async function workTreeFiles(top: string, paths: string[]): Promise<Candidate[]> {
+export async function listWorkTreeFiles(top: string, paths: string[]): Promise<FileToScan[]> {
   const git = Git.at(top);
   const tracked = (await git?.fields(["ls-files", "-z"])) ?? [];
   const listed = (paths.length > 0 ? paths : ["."]).flatMap((path) => {
@@ -24,7 +24,7 @@ export async function workTreeFiles(top: string, paths: string[]): Promise<Candi
 }
 
 /** What the next commit adds or changes, as it is staged. */
-export async function stagedFiles(top: string, paths: string[]): Promise<Candidate[]> {
+export async function listStagedFiles(top: string, paths: string[]): Promise<FileToScan[]> {
   const git = Git.at(top);
   if (!git) throw new XportError("--staged needs a git repository. Run it in one.");
   // In the hook of `git commit --all`, what is to be committed stands in an index of its own.

@@ -2,14 +2,14 @@ import { existsSync } from "node:fs";
 import { join, posix } from "node:path";
 import type { TSchema } from "@sinclair/typebox";
 import { type Exemption, Exemptions, GuardFile } from "../../schema/guard.ts";
-import { type Document, parseDocument, readLimited } from "../config/document.ts";
-import type { KeyPath } from "../config/parsed.ts";
-import { valueAt } from "../config/pointer.ts";
-import { inFileOrder, schemaProblems } from "../config/validate.ts";
+import { type Document, parseDocument, readWithSizeLimit } from "../document/document.ts";
+import type { KeyPath } from "../document/parse-result.ts";
+import { getValue } from "../document/pointer.ts";
+import { sortProblems, validateDocument } from "../config/validate.ts";
 import { unique } from "../system/collections.ts";
-import { refuse } from "../system/error.ts";
+import { throwIfProblems } from "../system/error.ts";
 import { relativePath } from "../system/paths.ts";
-import { type GuardSettings, OLDER_ALLOWLIST, type PlacedExemption, SETTINGS_FILE } from "./settings.ts";
+import { type GuardSettings, LEGACY_ALLOWLIST, type LocatedExemption, SETTINGS_FILE } from "./settings.ts";
 
 const DEFAULT_WORDS = {
   stages: ["Final", "Release", "Stripped", "Compressed", "Optimized", "Synced", "wasm", "downloaded"],
@@ -20,10 +20,13 @@ const DEFAULT_WORDS = {
 export async function readGuardSettings(top: string, cwd: string): Promise<GuardSettings> {
   const [own, older] = [
     await readValid(cwd, join(top, SETTINGS_FILE), GuardFile),
-    await readValid(cwd, join(top, OLDER_ALLOWLIST), Exemptions),
+    await readValid(cwd, join(top, LEGACY_ALLOWLIST), Exemptions),
   ];
   const { paths } = (own?.value ?? {}) as GuardFile;
-  const allow = [...exemptionsIn(own, ["allow"], SETTINGS_FILE), ...exemptionsIn(older, [], OLDER_ALLOWLIST)];
+  const allow = [
+    ...exemptionsIn(own, ["allow"], SETTINGS_FILE),
+    ...exemptionsIn(older, [], LEGACY_ALLOWLIST),
+  ];
   if (paths === undefined) return { allow };
   return {
     allow,
@@ -33,18 +36,18 @@ export async function readGuardSettings(top: string, cwd: string): Promise<Guard
 
 async function read(cwd: string, file: string): Promise<Document | undefined> {
   const name = relativePath(cwd, file);
-  return existsSync(file) ? parseDocument(readLimited(file, name), name) : undefined;
+  return existsSync(file) ? parseDocument(readWithSizeLimit(file, name), name) : undefined;
 }
 
 async function readValid(cwd: string, file: string, schema: TSchema): Promise<Document | undefined> {
   const document = await read(cwd, file);
   if (!document || document.value === null) return undefined;
-  refuse(inFileOrder(schemaProblems(schema, document)));
+  throwIfProblems(sortProblems(validateDocument(schema, document)));
   return document;
 }
 
-function exemptionsIn(document: Document | undefined, at: KeyPath, file: string): PlacedExemption[] {
-  const entries = (valueAt(document?.value, at) ?? []) as Exemption[];
+function exemptionsIn(document: Document | undefined, at: KeyPath, file: string): LocatedExemption[] {
+  const entries = (getValue(document?.value, at) ?? []) as Exemption[];
   const boundless = entries.flatMap((entry, index) =>
     Object.keys(entry).length > 1
       ? []
@@ -53,10 +56,10 @@ function exemptionsIn(document: Document | undefined, at: KeyPath, file: string)
           "this would exempt everything. Add rule, file, pattern, line or snippet_hash.",
         ),
   );
-  refuse(boundless);
+  throwIfProblems(boundless);
   return entries.map((entry, index) => ({
     ...entry,
-    at: { file, line: document!.place([...at, index]).line },
+    at: { file, line: document!.locate([...at, index]).line },
   }));
 }
 
@@ -67,9 +70,9 @@ async function workspacePackages(top: string, cwd: string): Promise<string[]> {
     read(cwd, join(top, "package.json")),
   ]);
   const lists = [
-    valueAt(pnpm?.value, ["packages"]),
-    valueAt(npm?.value, ["workspaces"]),
-    valueAt(npm?.value, ["workspaces", "packages"]),
+    getValue(pnpm?.value, ["packages"]),
+    getValue(npm?.value, ["workspaces"]),
+    getValue(npm?.value, ["workspaces", "packages"]),
   ];
   const globs = lists
     .filter(Array.isArray)

@@ -27,14 +27,14 @@ export const UNSCANNED: RuleInfo = {
   id: "guard/unscanned",
   severity: "warning",
   impact: "A file that is too large, or a workflow that does not parse, may hold anything.",
-  fix: "Mend or split the file, or exempt it.",
+  fix: "Fix or split the file, or exempt it.",
 };
 
 export function isWorkflow(path: string): boolean {
   return /(^|\/)\.github\/workflows\/[^/]+\.ya?ml$/.test(path);
 }
 
-export async function allRules(): Promise<RuleInfo[]> {
+export async function listRules(): Promise<RuleInfo[]> {
   const packs = await Promise.all(PACKS.map(({ load }) => load()));
   return [...packs.flatMap(({ pack }) => pack.rules), UNUSED_EXEMPTION, UNSCANNED].map(
     ({ id, severity, impact, fix }) => ({ id, severity, impact, fix }),

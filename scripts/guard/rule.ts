@@ -1,4 +1,4 @@
-import type { PathWords } from "../../schema/guard.ts";
+import type { BuildPathNames } from "../../schema/guard.ts";
 import type { Finding } from "../../schema/results.ts";
 
 export interface RuleInfo {
@@ -32,5 +32,5 @@ export interface TextFile {
 /** Rules that share one reading of a file. */
 export interface Pack<Subject = unknown> {
   rules: Rule<Subject>[];
-  read(file: TextFile, words: PathWords): Subject | Promise<Subject>;
+  read(file: TextFile, words: BuildPathNames): Subject | Promise<Subject>;
 }

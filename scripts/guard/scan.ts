@@ -1,15 +1,15 @@
 import type { Finding } from "../../schema/results.ts";
-import { digest } from "../system/hash.ts";
+import { sha256 } from "../system/hash.ts";
 import { decode } from "../system/encoding.ts";
 import { XportError } from "../system/error.ts";
 import { PACKS, UNSCANNED } from "./registry.ts";
 import type { Hit, RuleInfo } from "./rule.ts";
-import type { GuardSettings, PlacedExemption } from "./settings.ts";
+import type { GuardSettings, LocatedExemption } from "./settings.ts";
 
-const MOST_BYTES = 16 * 1024 * 1024;
+const MAX_BYTES = 16 * 1024 * 1024;
 
 /** A finding, with what is needed to exempt and compare it but must not be shown. */
-export interface Found {
+export interface ScanResult {
   finding: Finding;
   /** The line's text. */
   source: string;
@@ -17,9 +17,9 @@ export interface Found {
 }
 
 /** Every rule's findings in one file, exempt or not. Of a binary file only the name is judged. */
-export async function scanFile(path: string, bytes: Buffer, settings: GuardSettings): Promise<Found[]> {
+export async function scanFile(path: string, bytes: Buffer, settings: GuardSettings): Promise<ScanResult[]> {
   const start = decode(bytes.subarray(0, 8000)).text;
-  const isTooLarge = bytes.length > MOST_BYTES && !start.includes("\0");
+  const isTooLarge = bytes.length > MAX_BYTES && !start.includes("\0");
   const text = isTooLarge || start.includes("\0") ? "" : decode(bytes).text;
   const hits: [RuleInfo, Hit][] = isTooLarge
     ? [[UNSCANNED, { line: 1, message: "the file is over the limit of 16 MiB, and was not scanned." }]]
@@ -36,7 +36,7 @@ export async function scanFile(path: string, bytes: Buffer, settings: GuardSetti
         UNSCANNED,
         {
           line: error.problems[0]!.line ?? 1,
-          message: "the file does not parse, so some rules could not judge it.",
+          message: "the file does not parse, so some rules could not check it.",
         },
       ]);
     }
@@ -48,11 +48,16 @@ export async function scanFile(path: string, bytes: Buffer, settings: GuardSetti
     ...hit,
     message: secrets.reduce((message, secret) => message.replaceAll(secret, "***"), hit.message),
   });
-  return hits.map(([rule, hit]) => foundOf(rule, masked(hit), path, lines[hit.line - 1] ?? ""));
+  return hits.map(([rule, hit]) => toScanResult(rule, masked(hit), path, lines[hit.line - 1] ?? ""));
 }
 
-export function foundOf({ id, severity, fix }: RuleInfo, hit: Hit, file: string, source: string): Found {
-  const hash = digest(source.trim().replaceAll(/\s+/g, " ")).slice(0, 12);
+export function toScanResult(
+  { id, severity, fix }: RuleInfo,
+  hit: Hit,
+  file: string,
+  source: string,
+): ScanResult {
+  const hash = sha256(source.trim().replaceAll(/\s+/g, " ")).slice(0, 12);
   const finding = {
     rule: id,
     severity: hit.severity ?? severity,
@@ -65,7 +70,7 @@ export function foundOf({ id, severity, fix }: RuleInfo, hit: Hit, file: string,
   return { finding, source, subject: hit.subject ?? hit.message };
 }
 
-export function exempts(exemption: PlacedExemption, { finding, source }: Found): boolean {
+export function exempts(exemption: LocatedExemption, { finding, source }: ScanResult): boolean {
   const { rule = "", file = "", pattern = "", line, snippet_hash: hash } = exemption;
   const isThatLine =
     (line === undefined && hash === undefined) ||
@@ -80,6 +85,6 @@ export function exempts(exemption: PlacedExemption, { finding, source }: Found):
   );
 }
 
-export function stops({ severity }: Finding, strict = false): boolean {
+export function isBlocking({ severity }: Finding, strict = false): boolean {
   return severity === "error" || strict;
 }

@@ -18,7 +18,7 @@ type Surroundings = Pick<Call, "redirects" | "pipedTo" | "capturedBy">;
 
 const WRAPPER = /^(.*\/)?(sudo|doas|command|builtin|exec|time|nohup|nice|timeout|env)$/;
 const SHELLS = new Set(["sh", "bash", "zsh", "dash", "ksh"]);
-const MOST_NESTED_SCRIPTS = 8;
+const MAX_NESTED_SCRIPTS = 8;
 
 /** Their first plain argument is a pattern or a program, unless an option gives that. */
 const SEARCHER = /^([ef]?grep|rg|sed|awk|[jy]q)$/;
@@ -138,7 +138,7 @@ function callsOfCommand(node: Command, around: Surroundings, depth: number): Cal
       : SHELLS.has(call.name)
         ? args.find((_, index) => /^-\w*c$/.test(args[index - 1] ?? ""))
         : undefined;
-  const inner = script && depth < MOST_NESTED_SCRIPTS ? callsUnder(parse(script), call, depth + 1) : [];
+  const inner = script && depth < MAX_NESTED_SCRIPTS ? callsUnder(parse(script), call, depth + 1) : [];
   const substituted = childrenOf(node).flatMap((child) =>
     callsUnder(child, { redirects: [], pipedTo: [], capturedBy: call }, depth),
   );

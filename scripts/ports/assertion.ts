@@ -3,9 +3,9 @@ import type { Site } from "../../schema/manifest.ts";
 import type { PortCases } from "../../schema/results.ts";
 import type { SourceTree } from "../source/source-tree.ts";
 import { unique } from "../system/collections.ts";
-import { baseOfGlob, compileGlob } from "../system/glob.ts";
-import { escapes } from "../system/paths.ts";
-import type { Workshop } from "./cases/workshop.ts";
+import { getGlobBase, compileGlob } from "../system/glob.ts";
+import { isOutside } from "../system/paths.ts";
+import type { CaseRunner } from "./cases/case-runner.ts";
 
 export interface Port {
   name: string;
@@ -24,18 +24,18 @@ export interface Findings {
 }
 
 /** What the assertions of one row work with. */
-export interface Scene {
+export interface AssertionContext {
   row: string;
   root: string;
   sites: ReadonlyMap<string, Site>;
   sources: SourceTree;
   findings: Findings;
   /** Absent without `--run`. */
-  workshop?: Workshop;
+  caseRunner?: CaseRunner;
   /** By port, for the report. */
   cases: Map<string, PortCases>;
   /** The command that repeats one case. */
-  repeat(id: string): string;
+  rerunCommand(id: string): string;
 }
 
 /** A value that may be a map from site to value. A port that the map leaves out is not checked, and that is said. */
@@ -43,7 +43,7 @@ export function valueFor(
   port: Port,
   key: string,
   value: string | Record<string, string>,
-  { findings }: Scene,
+  { findings }: AssertionContext,
 ): string | undefined {
   if (typeof value === "string") return value;
   if (Object.hasOwn(value, port.name)) return value[port.name];
@@ -55,11 +55,11 @@ export function valueFor(
 }
 
 /** A glob starts at the port's path; where that is a file, at its folder. */
-export function filesMatching(glob: string, { path }: Port, { sources }: Scene): string[] {
+export function filesMatching(glob: string, { path }: Port, { sources }: AssertionContext): string[] {
   const matches = compileGlob(glob);
   // A folder that is skipped below an area, such as dist, is entered where the glob names it.
-  const base = baseOfGlob(glob);
-  const named = base && !escapes(base) ? sources.files(posix.join(path, base)) : [];
+  const base = getGlobBase(glob);
+  const named = base && !isOutside(base) ? sources.files(posix.join(path, base)) : [];
   return unique([...sources.files(path), ...named]).filter((file) =>
     matches(posix.relative(path, file) || posix.basename(file)),
   );

@@ -1,10 +1,10 @@
 import { type AssertionKind, type AssertionOf, ASSERTIONS } from "../../schema/assertions.ts";
 import type { RowOf } from "../../schema/manifest.ts";
-import { pointerOf } from "../config/pointer.ts";
-import { mismatches } from "../config/validate.ts";
-import { describeProblem, problemsOf } from "../system/error.ts";
-import { suggest } from "../system/words.ts";
-import type { Port, Scene } from "./assertion.ts";
+import { toPointer } from "../document/pointer.ts";
+import { findMismatches } from "../config/validate.ts";
+import { describeProblem, getProblems } from "../system/error.ts";
+import { suggest } from "../system/text.ts";
+import type { Port, AssertionContext } from "./assertion.ts";
 import { lockStepHeader } from "./lock-step-header.ts";
 import { lockStepRefs } from "./lock-step-refs.ts";
 import { fileExists, noPattern, pattern } from "./patterns.ts";
@@ -12,7 +12,7 @@ import { fileExists, noPattern, pattern } from "./patterns.ts";
 type Check<K extends AssertionKind> = (
   assertion: AssertionOf<K>,
   ports: Port[],
-  scene: Scene,
+  scene: AssertionContext,
 ) => Promise<void>;
 
 const CHECKS: { [K in AssertionKind]: Check<K> } = {
@@ -25,7 +25,7 @@ const CHECKS: { [K in AssertionKind]: Check<K> } = {
 };
 
 /** One after the other, so that a row's messages keep their order. */
-export async function checkAssertions(row: RowOf<"lang-parity">, scene: Scene): Promise<void> {
+export async function checkAssertions(row: RowOf<"lang-parity">, scene: AssertionContext): Promise<void> {
   for (const [index, written] of (row.assertions ?? []).entries()) {
     const misfit = misfitOf(written);
     if (misfit) {
@@ -35,7 +35,7 @@ export async function checkAssertions(row: RowOf<"lang-parity">, scene: Scene): 
     const assertion = written as AssertionOf<AssertionKind>;
     const check = CHECKS[assertion.kind] as Check<AssertionKind>;
     await check(assertion, portsFor(assertion, row, scene), scene).catch((error: unknown) => {
-      for (const problem of problemsOf(error)) scene.findings.error(describeProblem(problem));
+      for (const problem of getProblems(error)) scene.findings.error(describeProblem(problem));
     });
   }
 }
@@ -45,14 +45,14 @@ function misfitOf(assertion: Record<string, unknown>): string | undefined {
   if (typeof kind !== "string") return 'it has no "kind".';
   if (!Object.hasOwn(ASSERTIONS, kind))
     return `the kind "${kind}" is unknown. ${suggest(kind, Object.keys(ASSERTIONS))}`;
-  const [first] = mismatches(ASSERTIONS[kind as AssertionKind], assertion, []);
-  return first && `${first.path.length > 0 ? `${pointerOf(first.path).slice(1)}: ` : ""}${first.message}`;
+  const [first] = findMismatches(ASSERTIONS[kind as AssertionKind], assertion, []);
+  return first && `${first.path.length > 0 ? `${toPointer(first.path).slice(1)}: ` : ""}${first.message}`;
 }
 
 function portsFor(
   { kind, ports: named }: AssertionOf<AssertionKind>,
   row: RowOf<"lang-parity">,
-  { sites, findings }: Scene,
+  { sites, findings }: AssertionContext,
 ): Port[] {
   const all = Object.entries(row.ports).map(([name, { path, status }]) => {
     const site = sites.get(name)!;

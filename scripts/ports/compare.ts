@@ -1,6 +1,6 @@
 import type { Tolerance } from "../../schema/manifest.ts";
-import { pointerSteps } from "../config/pointer.ts";
-import { hunks } from "../report/diff.ts";
+import { parsePointer } from "../document/pointer.ts";
+import { formatHunks } from "../reporters/diff.ts";
 import { unique } from "../system/collections.ts";
 import { decode } from "../system/encoding.ts";
 import { Decimal, type Exact, parseExact, writeExact } from "./exact-json.ts";
@@ -8,17 +8,17 @@ import { Decimal, type Exact, parseExact, writeExact } from "./exact-json.ts";
 /** A JSON value from a case file or a runner's line, or the bytes of a file or of a process's output. */
 export type Payload = { value: Exact } | { bytes: Buffer };
 
-export interface Looseness {
+export interface CompareOptions {
   tolerance?: Tolerance;
   /** Pointers, in which a `*` step stands for any. */
   ignore?: string[];
   epsilon?: number;
 }
 
-export function agree(
+export function payloadsMatch(
   a: Payload,
   b: Payload,
-  { tolerance = "semantic", ignore = [], epsilon }: Looseness,
+  { tolerance = "semantic", ignore = [], epsilon }: CompareOptions,
 ): boolean {
   const areBytes = "bytes" in a && "bytes" in b;
   if (areBytes && a.bytes.equals(b.bytes)) return true;
@@ -35,13 +35,13 @@ export function agree(
   if (areBytes && tolerance !== "semantic") return false;
   const [valueA, valueB] = [valueOf(a), valueOf(b)];
   if (valueA === undefined || valueB === undefined) return false;
-  return equal(valueA, valueB, { asWritten: tolerance !== "semantic", epsilon }, ignore.map(pointerSteps));
+  return equal(valueA, valueB, { asWritten: tolerance !== "semantic", epsilon }, ignore.map(parsePointer));
 }
 
-export function difference(
+export function diffPayloads(
   expected: Payload,
   actual: Payload,
-  { tolerance = "semantic" }: Looseness,
+  { tolerance = "semantic" }: CompareOptions,
 ): string {
   const shown = (payload: Payload, other: Payload): string => {
     const value =
@@ -53,14 +53,14 @@ export function difference(
     return `${writeExact(tolerance === "semantic" ? sorted(value) : value, "")}\n`;
   };
   return (
-    hunks(shown(expected, actual), shown(actual, expected)) ||
+    formatHunks(shown(expected, actual), shown(actual, expected)) ||
     "The bytes differ, though they read the same.\n"
   );
 }
 
 export function valueOf(payload: Payload): Exact | undefined {
   if ("value" in payload) return payload.value;
-  const { text, exact } = decode(payload.bytes);
+  const { text, lossless: exact } = decode(payload.bytes);
   return exact ? parseExact(text) : undefined;
 }
 

@@ -1,14 +1,14 @@
 // JSON whose numbers and key order stay as written. JSON.parse would read 9007199254740993 as 9007199254740992.
 import { visit } from "jsonc-parser";
-import { MOST_LEVELS } from "../config/parsed.ts";
+import { MAX_DEPTH } from "../document/parse-result.ts";
 
 export type Exact = null | boolean | string | Decimal | Exact[] | Map<string, Exact>;
 
 const NUMBER = /^(-?)(0|[1-9]\d*)(?:\.(\d+))?(?:[eE]([+-]?\d+))?$/;
 /** Suites test deep nesting on purpose, so this is far above the limit for manifests. */
-const MOST_EXACT_LEVELS = MOST_LEVELS * 16;
+const MAX_EXACT_LEVELS = MAX_DEPTH * 16;
 /** Exponents further apart than this are no longer worth a power of ten. */
-const MOST_SHIFT = 10_000n;
+const MAX_SHIFT = 10_000n;
 
 export class Decimal {
   constructor(readonly text: string) {}
@@ -31,7 +31,7 @@ export class Decimal {
       return { digits: digits!, exponent };
     });
     const least = all.map(({ exponent }) => exponent).reduce((a, b) => (a < b ? a : b));
-    if (all.some(({ exponent }) => exponent - least > MOST_SHIFT))
+    if (all.some(({ exponent }) => exponent - least > MAX_SHIFT))
       return Math.abs(Number(this.text) - Number(other.text)) <= epsilon;
     const [a, b, most] = all.map(({ digits, exponent }) => digits * 10n ** (exponent - least));
     return a! - b! <= most! && b! - a! <= most!;
@@ -56,7 +56,7 @@ export function parseExact(text: string, lenient = false): Exact | undefined {
   };
   const enter = (container: Exact[] | Map<string, Exact>): void => {
     add(container);
-    if (open.push(container) > MOST_EXACT_LEVELS) refuse();
+    if (open.push(container) > MAX_EXACT_LEVELS) refuse();
   };
   const leave = (): void => void open.pop();
   const visitor = {

@@ -1,5 +1,5 @@
 import { LineCounter, parseDocument, visit } from "yaml";
-import { withLineFeeds } from "../config/yaml.ts";
+import { replaceBareCr } from "../document/yaml/parse.ts";
 import { XportError } from "../system/error.ts";
 import { Decimal, type Exact, parseExact } from "./exact-json.ts";
 
@@ -17,7 +17,7 @@ const OPTIONS = {
  */
 export function parseExactYaml(text: string, file: string): Exact {
   const lineCounter = new LineCounter();
-  const document = parseDocument(withLineFeeds(text), { ...OPTIONS, lineCounter });
+  const document = parseDocument(replaceBareCr(text), { ...OPTIONS, lineCounter });
   visit(document, {
     Scalar(_, node) {
       if (typeof node.value !== "number" && typeof node.value !== "bigint") return;

@@ -1,6 +1,6 @@
-import { hunks } from "../report/diff.ts";
-import { memoized } from "../system/collections.ts";
-import type { Port, Scene } from "./assertion.ts";
+import { formatHunks } from "../reporters/diff.ts";
+import { memoize } from "../system/collections.ts";
+import type { Port, AssertionContext } from "./assertion.ts";
 import { peerOf, type Reference, referenceIn } from "./lock-step-refs.ts";
 
 interface Header {
@@ -13,9 +13,13 @@ interface Header {
 const LEADING_MARK = /^\s*(?:\/\/[/!]?|\/\*[*!]?|\(\*|<!--|"""|#+|--+|;+|%+|\*(?!\/))?\s*/;
 const TRAILING_MARK = /\s*(?:\*\/|\*\)|-->|""")?$/;
 
-export async function lockStepHeader(_assertion: unknown, ports: Port[], scene: Scene): Promise<void> {
+export async function lockStepHeader(
+  _assertion: unknown,
+  ports: Port[],
+  scene: AssertionContext,
+): Promise<void> {
   const { sources, findings } = scene;
-  const headerOf = memoized((file: string) => readHeader(sources.text(file), file));
+  const headerOf = memoize((file: string) => readHeader(sources.text(file), file));
   const compared = new Set<string>();
   const headed = ports.flatMap((port) =>
     sources
@@ -38,7 +42,7 @@ export async function lockStepHeader(_assertion: unknown, ports: Port[], scene: 
         findings.drift(`port ${port.name}: ${peer}, a peer of ${file}, has no lock-step header.`);
       else if (theirs.text !== text) {
         findings.drift(`port ${port.name}: the lock-step headers of ${file} and ${peer} differ.`);
-        findings.diff(`${file} against ${peer}`, hunks(text, theirs.text));
+        findings.diff(`${file} against ${peer}`, formatHunks(text, theirs.text));
       }
     }
   }

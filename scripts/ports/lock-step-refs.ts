@@ -1,8 +1,8 @@
 import { posix, resolve } from "node:path";
 import type { Site } from "../../schema/manifest.ts";
-import { cleanPath, escapes, statsAt } from "../system/paths.ts";
-import { suggest } from "../system/words.ts";
-import type { Port, Scene } from "./assertion.ts";
+import { normalizePath, isOutside, tryStat } from "../system/paths.ts";
+import { suggest } from "../system/text.ts";
+import type { Port, AssertionContext } from "./assertion.ts";
 
 export interface Reference {
   /** `file:line` of the comment. */
@@ -24,7 +24,7 @@ export function referenceIn(line: string, place: string): Reference | undefined 
   return {
     place,
     language: match[1]!.trim(),
-    path: cleanPath(path!),
+    path: normalizePath(path!),
     lastLine: first ? Number(last ?? first) : undefined,
   };
 }
@@ -33,7 +33,7 @@ export function referenceIn(line: string, place: string): Reference | undefined 
 export function peerOf(
   { place, language, path }: Reference,
   port: Port,
-  { sites, root, findings }: Scene,
+  { sites, root, findings }: AssertionContext,
 ): string | undefined {
   const namesOf = ([name, site]: [string, Site]): string[] => [
     name,
@@ -43,19 +43,23 @@ export function peerOf(
     .filter((entry) => namesOf(entry).some((name) => name.toLowerCase() === language.toLowerCase()))
     .map(([, site]) => site.path);
   const candidates = named.flatMap((site) =>
-    [posix.join(site, path), path].filter((file) => !escapes(posix.relative(site, file))),
+    [posix.join(site, path), path].filter((file) => !isOutside(posix.relative(site, file))),
   );
-  const peer = candidates.find((file) => statsAt(resolve(root, file))?.isFile());
+  const peer = candidates.find((file) => tryStat(resolve(root, file))?.isFile());
   if (peer) return peer;
   const why =
     named.length === 0
-      ? `"${language}", which is no site or language. ${suggest(language, [...sites].flatMap(namesOf))}`
-      : `${path}, which is no file under ${named.join(" or ")}.`;
+      ? `"${language}", which is not a site or language. ${suggest(language, [...sites].flatMap(namesOf))}`
+      : `${path}, which is not a file under ${named.join(" or ")}.`;
   findings.drift(`port ${port.name}: ${place} names ${why}`);
   return undefined;
 }
 
-export async function lockStepRefs(_assertion: unknown, ports: Port[], scene: Scene): Promise<void> {
+export async function lockStepRefs(
+  _assertion: unknown,
+  ports: Port[],
+  scene: AssertionContext,
+): Promise<void> {
   const found = ports.flatMap((port) => referencesOf(port, scene).map((reference) => ({ port, reference })));
   for (const { port, reference } of found) {
     const peer = peerOf(reference, port, scene);
@@ -70,7 +74,7 @@ export async function lockStepRefs(_assertion: unknown, ports: Port[], scene: Sc
     scene.findings.warn("lock-step-refs found no reference to check. Add some, or remove the assertion.");
 }
 
-function referencesOf(port: Port, { sources }: Scene): Reference[] {
+function referencesOf(port: Port, { sources }: AssertionContext): Reference[] {
   return sources.sources(port.path).flatMap((file) => {
     const text = sources.text(file);
     return text.includes("Lock-step ")

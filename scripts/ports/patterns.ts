@@ -1,14 +1,14 @@
 import type { AssertionOf } from "../../schema/assertions.ts";
 import { unique } from "../system/collections.ts";
-import { listed } from "../system/words.ts";
-import { filesMatching, type Port, type Scene, valueFor } from "./assertion.ts";
+import { formatList } from "../system/text.ts";
+import { filesMatching, type Port, type AssertionContext, valueFor } from "./assertion.ts";
 
 type Searching = AssertionOf<"pattern" | "no-pattern">;
 
 export async function fileExists(
   assertion: AssertionOf<"file-exists">,
   ports: Port[],
-  scene: Scene,
+  scene: AssertionContext,
 ): Promise<void> {
   for (const port of ports) {
     const glob = valueFor(port, "glob", assertion.glob, scene);
@@ -17,7 +17,7 @@ export async function fileExists(
   }
 }
 
-export async function pattern(assertion: Searching, ports: Port[], scene: Scene): Promise<void> {
+export async function pattern(assertion: Searching, ports: Port[], scene: AssertionContext): Promise<void> {
   const searches = searchesOf(assertion, ports, scene);
   const results = await Promise.all(
     searches.map(({ files, regex }) => scene.sources.search({ pattern: regex, files, flags: "m" })),
@@ -25,14 +25,14 @@ export async function pattern(assertion: Searching, ports: Port[], scene: Scene)
   for (const [index, { port, regex }] of searches.entries()) {
     const {
       hits: [hit],
-      fault,
+      error: fault,
     } = results[index]!;
     if (!hit && fault) scene.findings.error(`port ${port.name}: ${fault}`);
     else if (!hit) scene.findings.drift(`port ${port.name} lacks the pattern ${regex} under ${port.path}.`);
   }
 }
 
-export async function noPattern(assertion: Searching, ports: Port[], scene: Scene): Promise<void> {
+export async function noPattern(assertion: Searching, ports: Port[], scene: AssertionContext): Promise<void> {
   const searches = searchesOf(assertion, ports, scene);
   const results = await Promise.all(
     searches.map(({ files, regex }) =>
@@ -40,11 +40,13 @@ export async function noPattern(assertion: Searching, ports: Port[], scene: Scen
     ),
   );
   for (const [index, { port, regex, files }] of searches.entries()) {
-    const { hits, fault } = results[index]!;
+    const { hits, error: fault } = results[index]!;
     const places = unique(hits.map(({ file, line }) => `${file}:${line}`));
     if (fault) scene.findings.error(`port ${port.name}: ${fault}`);
     if (places.length > 0)
-      scene.findings.drift(`port ${port.name} has the forbidden pattern ${regex} at ${listed(places, 10)}.`);
+      scene.findings.drift(
+        `port ${port.name} has the forbidden pattern ${regex} at ${formatList(places, 10)}.`,
+      );
     if (files.length === 0 && port.implemented)
       scene.findings.warn(
         `port ${port.name} has no file in which to look for ${regex}. Correct its path, or the glob.`,
@@ -56,7 +58,7 @@ export async function noPattern(assertion: Searching, ports: Port[], scene: Scen
 function searchesOf(
   assertion: Searching,
   ports: Port[],
-  scene: Scene,
+  scene: AssertionContext,
 ): { port: Port; regex: string; files: string[] }[] {
   return ports.flatMap((port) => {
     const regex = valueFor(port, "pattern", assertion.pattern, scene);

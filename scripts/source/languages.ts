@@ -50,7 +50,7 @@ const TEST_NAME =
   /\.(test|spec)\.|^test_.*\.(py|rb|c)$|_(unit)?test\.(go|py|rb|rs|c|cc|cpp|exs|dart|zig)$|_spec\.(rb|lua)$|^tests\.rs$|[a-z0-9]Tests?\.(java|kt|cs|php|swift|scala)$/;
 
 /** Undefined for prose, data and anything else that is not source. */
-export function languageOf(path: string): string | undefined {
+export function detectLanguage(path: string): string | undefined {
   return LANGUAGES.get(posix.extname(path).toLowerCase());
 }
 

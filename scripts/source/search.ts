@@ -1,8 +1,8 @@
 import { groupBy } from "../system/collections.ts";
-import { messageOf } from "../system/error.ts";
-import { finishesInTime } from "../system/runaway.ts";
-import { lineAt } from "../system/words.ts";
-import { sieveFor } from "./sieve.ts";
+import { getMessage } from "../system/error.ts";
+import { finishesInTime } from "../system/regex-timeout.ts";
+import { lineAt } from "../system/text.ts";
+import { createPrefilter } from "./literal-prefilter.ts";
 
 export interface Search {
   pattern: string;
@@ -16,7 +16,7 @@ export interface Search {
 export interface SearchResult {
   hits: { file: string; line: number }[];
   /** Why the search could not be finished. Without a hit, the pattern may still be there. */
-  fault?: string;
+  error?: string;
 }
 
 interface Job {
@@ -63,7 +63,7 @@ export function searchAll(searches: Search[], read: (file: string) => string): S
       size += text.length;
     } catch (error) {
       for (const { result } of open.flatMap((team) => team.jobs).filter(isOpen))
-        result.fault = `${file} cannot be read: ${messageOf(error)}`;
+        result.error = `${file} cannot be read: ${getMessage(error)}`;
     }
     if (size < LOT_CHARACTERS) continue;
     searchLot(lot);
@@ -76,7 +76,7 @@ export function searchAll(searches: Search[], read: (file: string) => string): S
 function teamsOf(all: Job[]): Team[] {
   return Array.from({ length: Math.ceil(all.length / TEAM_SIZE) }, (_, nth) => {
     const jobs = all.slice(nth * TEAM_SIZE, (nth + 1) * TEAM_SIZE);
-    return { jobs, sieve: sieveFor(jobs) };
+    return { jobs, sieve: createPrefilter(jobs) };
   });
 }
 
@@ -84,12 +84,12 @@ function compile({ pattern, flags, everyFile }: Search): Job {
   try {
     return { regex: new RegExp(pattern, flags), everyFile, result: { hits: [] } };
   } catch (error) {
-    return { regex: /$^/, result: { hits: [], fault: `${messageOf(error)}. Correct the pattern.` } };
+    return { regex: /$^/, result: { hits: [], error: `${getMessage(error)}. Correct the pattern.` } };
   }
 }
 
 function isOpen({ result, everyFile }: Job): boolean {
-  return !result.fault && (everyFile === true || result.hits.length === 0);
+  return !result.error && (everyFile === true || result.hits.length === 0);
 }
 
 function searchLot(lot: Loaded[]): void {
@@ -106,7 +106,7 @@ function searchLot(lot: Loaded[]): void {
     if (finishesInTime(resume) || fileAt !== fileBefore || jobAt !== jobBefore) continue;
     const { file, jobs } = lot[fileAt]!;
     const { regex, result } = jobs[jobAt]!;
-    result.fault = `the pattern ${regex} took over a second on ${file}, and was stopped. Remove its nested repeats, or a leading ".*".`;
+    result.error = `the pattern ${regex} took over a second on ${file}, and was stopped. Remove its nested repeats, or a leading ".*".`;
   }
 }
 

@@ -1,11 +1,11 @@
 import { readdirSync, realpathSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { MANIFEST_NAMES } from "../config/find-manifest.ts";
-import { batched } from "../system/batch.ts";
-import { compareText, lazy, memoized } from "../system/collections.ts";
+import { batchCalls } from "../system/batch.ts";
+import { compareStrings, lazy, memoize } from "../system/collections.ts";
 import { readText } from "../system/encoding.ts";
-import { escapes, relativePath, statsAt } from "../system/paths.ts";
-import { isTestFile, languageOf } from "./languages.ts";
+import { isOutside, relativePath, tryStat } from "../system/paths.ts";
+import { isTestFile, detectLanguage } from "./languages.ts";
 import { type Search, searchAll, type SearchResult } from "./search.ts";
 
 const SKIPPED = new Set(["node_modules", ".git", "dist"]);
@@ -15,14 +15,14 @@ const SAVED_RESULT = /^\{\s*"version": \d+,\s*"command": "(check|check-fleet|rep
 /** The files under a manifest's root. Paths are from that root, and links below an area are not followed. */
 export class SourceTree {
   /** Every file under a path, which may itself be a file. */
-  readonly files = memoized((area: string) => this.#list(area));
-  readonly sources = memoized((area: string) =>
-    this.files(area).filter((file) => languageOf(file) && !this.isManifest(file)),
+  readonly files = memoize((area: string) => this.#list(area));
+  readonly sources = memoize((area: string) =>
+    this.files(area).filter((file) => detectLanguage(file) && !this.isManifest(file)),
   );
-  readonly code = memoized((area: string) => this.sources(area).filter((file) => !this.#isTest(file)));
-  readonly tests = memoized((area: string) => this.sources(area).filter((file) => this.#isTest(file)));
+  readonly code = memoize((area: string) => this.sources(area).filter((file) => !this.#isTest(file)));
+  readonly tests = memoize((area: string) => this.sources(area).filter((file) => this.#isTest(file)));
   /** Searches asked together read each file once. */
-  readonly search: (search: Search) => Promise<SearchResult> = batched((all) =>
+  readonly search: (search: Search) => Promise<SearchResult> = batchCalls((all) =>
     searchAll(all, (file) => {
       const text = this.text(file);
       return SAVED_RESULT.test(text) ? "" : text;
@@ -53,23 +53,23 @@ export class SourceTree {
   }
 
   #isTest(file: string): boolean {
-    return isTestFile(escapes(file) ? relativePath(this.root, this.#path(file)) : file);
+    return isTestFile(isOutside(file) ? relativePath(this.root, this.#path(file)) : file);
   }
 
   /** Most paths are clean already, and resolving thousands takes a while. */
   #path(file: string): string {
-    return escapes(file) ? resolve(this.root, file) : `${this.root}/${file}`;
+    return isOutside(file) ? resolve(this.root, file) : `${this.root}/${file}`;
   }
 
   #list(area: string): string[] {
-    const stats = statsAt(this.#path(area));
+    const stats = tryStat(this.#path(area));
     if (stats?.isDirectory()) return this.#below(area, []);
     return stats?.isFile() ? [area] : [];
   }
 
   #below(folder: string, files: string[]): string[] {
     const entries = readdirSync(this.#path(folder), { withFileTypes: true });
-    for (const entry of entries.toSorted((a, b) => compareText(a.name, b.name))) {
+    for (const entry of entries.toSorted((a, b) => compareStrings(a.name, b.name))) {
       const path = folder === "." ? entry.name : `${folder}/${entry.name}`;
       if (SKIPPED.has(entry.name)) continue;
       if (entry.isDirectory()) this.#below(path, files);

@@ -8,7 +8,7 @@ interface Waiting<Q, A> {
  * Turns a function of many questions into a function of one. Questions asked in the same turn of the event loop are
  * answered by one call, so code can be written row by row and still ask git once for all rows.
  */
-export function batched<Q, A>(
+export function batchCalls<Q, A>(
   answerAll: (questions: Q[]) => Promise<A[]> | A[],
 ): (question: Q) => Promise<A> {
   let waiting: Waiting<Q, A>[] = [];

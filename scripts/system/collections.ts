@@ -1,5 +1,5 @@
 /** Computes a function's answer once for each first argument. */
-export function memoized<K, V>(compute: (key: K) => V): (key: K) => V {
+export function memoize<K, V>(compute: (key: K) => V): (key: K) => V {
   const known = new Map<K, V>();
   return (key) => {
     if (!known.has(key)) known.set(key, compute(key));
@@ -9,7 +9,7 @@ export function memoized<K, V>(compute: (key: K) => V): (key: K) => V {
 
 /** Computes a value when it is first asked for. */
 export function lazy<V>(compute: () => V): () => V {
-  return memoized<void, V>(compute);
+  return memoize<void, V>(compute);
 }
 
 export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
@@ -26,7 +26,7 @@ export function unique<T>(items: Iterable<T>): T[] {
 }
 
 /** An order of texts that is the same in every locale. */
-export function compareText(a: string, b: string): number {
+export function compareStrings(a: string, b: string): number {
   return a < b ? -1 : Number(a > b);
 }
 

@@ -7,9 +7,9 @@ export interface Decoded {
   /** Without the byte-order mark. */
   text: string;
   encoding: Encoding;
-  marked: boolean;
+  hasBom: boolean;
   /** False where bytes had to be replaced, so that encoding the text would not give them back. */
-  exact: boolean;
+  lossless: boolean;
 }
 
 const MARK = "\uFEFF";
@@ -24,7 +24,7 @@ export function decode(bytes: Buffer): Decoded {
           .toString("utf16le")
       : bytes.toString(encoding);
   const marked = whole.startsWith(MARK);
-  return { text: marked ? whole.slice(1) : whole, encoding, marked, exact };
+  return { text: marked ? whole.slice(1) : whole, encoding, hasBom: marked, lossless: exact };
 }
 
 /** Nearly every file is plain UTF-8, which Node reads several times faster without a buffer in between. */
@@ -35,7 +35,7 @@ export function readText(path: string): string {
 }
 
 /** Text in the encoding that a file came in. */
-export function encode(text: string, { encoding, marked }: Decoded): Buffer {
+export function encode(text: string, { encoding, hasBom: marked }: Decoded): Buffer {
   const bytes = Buffer.from(marked ? MARK + text : text, encoding === "utf-8" ? "utf8" : "utf16le");
   return encoding === "utf-16be" ? bytes.swap16() : bytes;
 }

@@ -16,7 +16,7 @@ export class XportError extends Error {
 }
 
 /** Throws them as one, if there are any. */
-export function refuse(problems: (string | Problem)[]): void {
+export function throwIfProblems(problems: (string | Problem)[]): void {
   if (problems.length > 0) throw new XportError(problems);
 }
 
@@ -25,12 +25,12 @@ export function describeProblem({ message, file, line, column }: Problem): strin
   return place ? `${place}: ${message}` : message;
 }
 
-export function messageOf(error: unknown): string {
+export function getMessage(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-export function problemsOf(error: unknown): Problem[] {
-  return error instanceof XportError ? error.problems : [{ message: messageOf(error) }];
+export function getProblems(error: unknown): Problem[] {
+  return error instanceof XportError ? error.problems : [{ message: getMessage(error) }];
 }
 
 /** Whether a failed system call ended with one of these codes, such as `ENOENT`. */
@@ -39,12 +39,12 @@ export function hasCode(error: unknown, ...codes: string[]): boolean {
 }
 
 /** Like `Promise.all`, but it waits for every failure, and throws them as one. */
-export async function allOrProblems<T>(work: Promise<T>[]): Promise<T[]> {
+export async function awaitAllOrThrow<T>(work: Promise<T>[]): Promise<T[]> {
   const settled = await Promise.allSettled(work);
   const failures = unique(
     settled.flatMap((one) => (one.status === "rejected" ? [one.reason as unknown] : [])),
   );
   if (failures.length > 0)
-    throw failures.length === 1 ? failures[0] : new XportError(failures.flatMap(problemsOf));
+    throw failures.length === 1 ? failures[0] : new XportError(failures.flatMap(getProblems));
   return Promise.all(work);
 }

@@ -1,7 +1,7 @@
 import picomatch from "picomatch";
 import { XportError } from "./error.ts";
-import { cleanPath } from "./paths.ts";
-import { finishesInTime } from "./runaway.ts";
+import { normalizePath } from "./paths.ts";
+import { finishesInTime } from "./regex-timeout.ts";
 
 export type Glob = (path: string) => boolean;
 
@@ -25,11 +25,11 @@ export function compileGlob(written: string): Glob {
 
 /** A glob, or the name of a folder above the path. */
 export function compileGlobOrFolder(written: string): Glob {
-  const [matches, folder] = [compileGlob(written), `${cleanPath(written)}/`];
+  const [matches, folder] = [compileGlob(written), `${normalizePath(written)}/`];
   return (path) => matches(path) || `${path}/`.startsWith(folder);
 }
 
 /** The part of a glob before it starts to vary. */
-export function baseOfGlob(written: string): string {
-  return picomatch.scan(cleanPath(written)).base;
+export function getGlobBase(written: string): string {
+  return picomatch.scan(normalizePath(written)).base;
 }

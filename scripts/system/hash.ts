@@ -5,6 +5,6 @@ export function createHash(algorithm: "sha1" | "sha256"): Hash {
   return process.getBuiltinModule("node:crypto").createHash(algorithm);
 }
 
-export function digest(content: string | Uint8Array): string {
+export function sha256(content: string | Uint8Array): string {
   return createHash("sha256").update(content).digest("hex");
 }

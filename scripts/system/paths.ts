@@ -2,7 +2,7 @@ import { existsSync, type Stats, statSync } from "node:fs";
 import { dirname, join, posix, relative, sep } from "node:path";
 
 /** `./a`, `a/` and `a\b` as git spells them. The folder itself is `.`. */
-export function cleanPath(path: string): string {
+export function normalizePath(path: string): string {
   return posix.normalize(path.replaceAll("\\", "/")).replace(/(?<=.)\/$/, "");
 }
 
@@ -11,17 +11,17 @@ export function relativePath(from: string, to: string): string {
 }
 
 /** Whether a clean path leaves the folder that it is relative to. */
-export function escapes(path: string): boolean {
+export function isOutside(path: string): boolean {
   return /^(\.\.(\/|$)|\/|[a-z]:\/)/i.test(path);
 }
 
 /** Whether a path names a file of a repository: one that is neither outside it nor, as Windows reads names, in `.git`. */
-export function isRepositoryPath(path: string): boolean {
-  return !escapes(path) && !/(^|[/\\])(\.git[. ]*|git~1|\.\.?)([/\\]|$)/i.test(path);
+export function isRepoPath(path: string): boolean {
+  return !isOutside(path) && !/(^|[/\\])(\.git[. ]*|git~1|\.\.?)([/\\]|$)/i.test(path);
 }
 
 /** The folders that hold a clean path, nearest first: `a/b/c` gives `a/b` and `a`. */
-export function foldersOf(path: string): string[] {
+export function listParents(path: string): string[] {
   const folders: string[] = [];
   for (let end = path.lastIndexOf("/"); end > 0; end = path.lastIndexOf("/", end - 1))
     folders.push(path.slice(0, end));
@@ -29,29 +29,29 @@ export function foldersOf(path: string): string[] {
 }
 
 /** Every folder that holds one of these clean paths. */
-export function allFolders(paths: Iterable<string>): Set<string> {
+export function collectParents(paths: Iterable<string>): Set<string> {
   const folders = new Set<string>();
   for (const path of paths) {
     if (folders.has(posix.dirname(path))) continue;
-    for (const folder of foldersOf(path)) folders.add(folder);
+    for (const folder of listParents(path)) folders.add(folder);
   }
   return folders;
 }
 
 /** A folder and those above it, up to the top of its repository, or of the disk where it is in none. */
-export function* upToRepositoryTop(folder: string): Generator<string> {
+export function* walkUpToRepoRoot(folder: string): Generator<string> {
   for (let at = folder; ; at = dirname(at)) {
     yield at;
-    if (isRepositoryTop(at) || dirname(at) === at) return;
+    if (isRepoRoot(at) || dirname(at) === at) return;
   }
 }
 
-export function repositoryTop(folder: string): string | undefined {
-  return [...upToRepositoryTop(folder)].find(isRepositoryTop);
+export function findRepoRoot(folder: string): string | undefined {
+  return [...walkUpToRepoRoot(folder)].find(isRepoRoot);
 }
 
 /** Follows links. Undefined for whatever cannot be reached, as below a file. */
-export function statsAt(path: string): Stats | undefined {
+export function tryStat(path: string): Stats | undefined {
   try {
     return statSync(path, { throwIfNoEntry: false });
   } catch {
@@ -59,6 +59,6 @@ export function statsAt(path: string): Stats | undefined {
   }
 }
 
-export function isRepositoryTop(folder: string): boolean {
+export function isRepoRoot(folder: string): boolean {
   return existsSync(join(folder, ".git"));
 }

@@ -7,7 +7,7 @@ export interface StartOptions {
   /** In a session of its own, a process cannot prompt at the terminal, and its children are stopped with it. */
   ownSession?: boolean;
   /** Asks it to end instead of killing it, so that git can remove its locks. */
-  gently?: boolean;
+  graceful?: boolean;
 }
 
 export interface RunOptions extends StartOptions {
@@ -15,7 +15,7 @@ export interface RunOptions extends StartOptions {
   timeoutMs: number;
 }
 
-export interface Finished {
+export interface ProcessResult {
   /** Null where a signal ended it. */
   code: number | null;
   stdout: Buffer;
@@ -23,14 +23,14 @@ export interface Finished {
   timedOut: boolean;
 }
 
-export interface Started {
+export interface RunningProcess {
   child: ChildProcessWithoutNullStreams;
   stop: () => void;
 }
 
 const TOKEN_VARIABLE = /^(GITHUB|GH|GITLAB|CI_JOB)(_ENTERPRISE)?_TOKEN$/;
 
-export function withoutTokens(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+export function omitTokens(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
   return Object.fromEntries(Object.entries(env).filter(([name]) => !TOKEN_VARIABLE.test(name)));
 }
 
@@ -38,8 +38,8 @@ export function withoutTokens(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
 export function startProcess(
   command: string,
   args: string[],
-  { cwd, env, ownSession, gently }: StartOptions,
-): Started {
+  { cwd, env, ownSession, graceful: gently }: StartOptions,
+): RunningProcess {
   const detached = Boolean(ownSession) && process.platform !== "win32";
   // Loaded here, since a run that starts no process should not pay milliseconds for it.
   const { spawn } = process.getBuiltinModule("node:child_process");
@@ -60,7 +60,7 @@ export function startProcess(
 }
 
 /** Runs a program to its end. Rejects only where it cannot start. */
-export function runProcess(command: string, args: string[], options: RunOptions): Promise<Finished> {
+export function runProcess(command: string, args: string[], options: RunOptions): Promise<ProcessResult> {
   return new Promise((resolve, reject) => {
     const { child, stop } = startProcess(command, args, options);
     const stdout: Buffer[] = [];

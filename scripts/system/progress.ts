@@ -22,16 +22,16 @@ export const SILENT: Progress = {
   note() {},
 };
 
-export interface Pace {
+export interface ConcurrencyOptions {
   /** How many repositories are worked on at once. */
   jobs?: number;
   progress?: Progress;
 }
 
 /** Works on named things side by side, and returns the results in their order. */
-export async function sideBySide<T extends { name: string }, R>(
+export async function mapConcurrent<T extends { name: string }, R>(
   items: T[],
-  { jobs = 8, progress = SILENT }: Pace,
+  { jobs = 8, progress = SILENT }: ConcurrencyOptions,
   work: (item: T) => Promise<R>,
 ): Promise<R[]> {
   const results: R[] = [];

@@ -1,15 +1,15 @@
-const MOST_BYTES = 4096;
-const MOST_LINES = 20;
+const MAX_BYTES = 4096;
+const MAX_LINES = 20;
 
 /** The end of a process's output, however much there is. */
 export class Tail {
   #bytes = Buffer.alloc(0);
 
   add(chunk: Buffer): void {
-    this.#bytes = Buffer.concat([this.#bytes, chunk.subarray(-MOST_BYTES)]).subarray(-MOST_BYTES);
+    this.#bytes = Buffer.concat([this.#bytes, chunk.subarray(-MAX_BYTES)]).subarray(-MAX_BYTES);
   }
 
   toString(): string {
-    return this.#bytes.toString().trimEnd().split(/\r?\n/).slice(-MOST_LINES).join("\n");
+    return this.#bytes.toString().trimEnd().split(/\r?\n/).slice(-MAX_LINES).join("\n");
   }
 }

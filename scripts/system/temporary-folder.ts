@@ -1,7 +1,7 @@
 import { mkdtempSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { messageOf, XportError } from "./error.ts";
+import { getMessage, XportError } from "./error.ts";
 import { onInterrupt } from "./interrupt.ts";
 
 function newFolder(): string {
@@ -9,7 +9,7 @@ function newFolder(): string {
     return realpathSync(mkdtempSync(join(tmpdir(), "xport-")));
   } catch (error) {
     throw new XportError(
-      `no temporary folder could be made: ${messageOf(error)}. Set TMPDIR to a writable folder.`,
+      `no temporary folder could be made: ${getMessage(error)}. Set TMPDIR to a writable folder.`,
     );
   }
 }

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { Readable } from "node:stream";
-import { hasCode, messageOf } from "./error.ts";
-import { startProcess, withoutTokens } from "./process.ts";
+import { hasCode, getMessage } from "./error.ts";
+import { startProcess, omitTokens } from "./process.ts";
 import { Tail } from "./tail.ts";
-import { timerMs } from "./time-limit.ts";
+import { toTimerMs } from "./timeout.ts";
 
 export interface UserCommand {
   argv: string[];
@@ -12,18 +12,18 @@ export interface UserCommand {
   /** Fed as fast as the command reads it. */
   input?: Iterable<string | Uint8Array>;
   timeoutMs: number;
-  onStdout?(chunk: Buffer, control: Control): void;
+  onStdout?(chunk: Buffer, control: CommandControl): void;
   onStderr?(chunk: Buffer): void;
 }
 
-export interface Control {
+export interface CommandControl {
   /** Ends the command; with a reason, as a failure. Nothing more is heard from it. */
   stop(reason?: string): void;
   /** Starts the time limit afresh. */
-  allow(timeoutMs: number): void;
+  resetTimeout(timeoutMs: number): void;
 }
 
-export interface Ended {
+export interface CommandResult {
   /** Null where it did not end by itself. */
   code: number | null;
   /** What went wrong, such as "exited with 3"; absent after exit 0, or a stop without a reason. */
@@ -36,7 +36,7 @@ export interface Ended {
 
 /** How long the pipes may stay open after the command has ended, held by a process that left its session. */
 const DRAIN_MS = 1000;
-export const MOST_OUTPUT = 16 * 1024 * 1024;
+export const MAX_OUTPUT_BYTES = 16 * 1024 * 1024;
 
 /** Runs a user's command without a shell and without forge tokens. Nothing in its session outlives it. */
 export async function runUserCommand({
@@ -47,13 +47,13 @@ export async function runUserCommand({
   timeoutMs,
   onStdout,
   onStderr,
-}: UserCommand): Promise<Ended> {
+}: UserCommand): Promise<CommandResult> {
   const { child, stop: kill } = startProcess(argv[0]!, argv.slice(1), {
     cwd,
-    env: withoutTokens(env),
+    env: omitTokens(env),
     ownSession: true,
   });
-  const ended: Ended = { code: null, started: true, timedOut: false, stderr: "" };
+  const ended: CommandResult = { code: null, started: true, timedOut: false, stderr: "" };
   const stderr = new Tail();
   let stopped = false;
   const stop = (reason?: string): void => {
@@ -65,7 +65,7 @@ export async function runUserCommand({
     ended.timedOut = !stopped;
     stop(`was stopped after ${limitMs / 1000} s`);
   });
-  const control = { stop, allow: (limitMs: number): void => deadline.set(limitMs) };
+  const control = { stop, resetTimeout: (limitMs: number): void => deadline.set(limitMs) };
   deadline.set(timeoutMs);
   child.stdout.on("data", (chunk: Buffer) => stopped || onStdout?.(chunk, control));
   child.stderr.on("data", (chunk: Buffer) => [stderr.add(chunk), onStderr?.(chunk)]);
@@ -84,7 +84,7 @@ export async function runUserCommand({
       );
     kill();
     deadline.set(DRAIN_MS, () => [child.stdout, child.stderr].forEach((stream) => stream.destroy()));
-    control.allow = () => {};
+    control.resetTimeout = () => {};
   });
   await new Promise((resolve) => child.once("close", resolve));
   deadline.clear();
@@ -93,11 +93,11 @@ export async function runUserCommand({
 }
 
 /** Runs a command for its whole output, of which it may print only so much. */
-export async function captureUserCommand(command: UserCommand): Promise<Ended & { stdout: Buffer }> {
+export async function captureUserCommand(command: UserCommand): Promise<CommandResult & { stdout: Buffer }> {
   const chunks: Buffer[] = [];
   let size = 0;
-  const onStdout = (chunk: Buffer, { stop }: Control): void => {
-    if ((size += chunk.length) > MOST_OUTPUT) stop("printed more than the limit of 16 MiB");
+  const onStdout = (chunk: Buffer, { stop }: CommandControl): void => {
+    if ((size += chunk.length) > MAX_OUTPUT_BYTES) stop("printed more than the limit of 16 MiB");
     else chunks.push(chunk);
   };
   return { ...(await runUserCommand({ ...command, onStdout })), stdout: Buffer.concat(chunks) };
@@ -107,7 +107,7 @@ function whyNotStarted(error: Error, program: string, cwd: string): string {
   if (!existsSync(cwd)) return `could not start: the folder ${cwd} does not exist`;
   if (hasCode(error, "ENOENT"))
     return `could not start: ${program} was not found. Install it, or give its path`;
-  return `could not start: ${hasCode(error, "EACCES") ? `${program} is not executable` : messageOf(error)}`;
+  return `could not start: ${hasCode(error, "EACCES") ? `${program} is not executable` : getMessage(error)}`;
 }
 
 class Deadline {
@@ -120,7 +120,7 @@ class Deadline {
     // If this process was busy, what the command printed in time has yet to be read.
     const timer = setTimeout(
       () => setImmediate(() => this.#timer === timer && expire(limitMs)),
-      timerMs(limitMs / 1000),
+      toTimerMs(limitMs / 1000),
     );
     this.#timer = timer;
   }

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Git } from "../git/git.ts";
-import { cleanPath } from "../system/paths.ts";
+import { normalizePath } from "../system/paths.ts";
 
 /** One section of `.gitmodules`. */
 export interface Submodule {
@@ -36,5 +36,5 @@ export async function parseGitmodules(git: Git, text: string): Promise<Map<strin
   const complete = [...sections.values()].filter(
     (section): section is Submodule => section.path !== undefined,
   );
-  return new Map(complete.map((section) => [cleanPath(section.path), section]));
+  return new Map(complete.map((section) => [normalizePath(section.path), section]));
 }

@@ -1,9 +1,9 @@
 import type { Commit } from "../../schema/results.ts";
 import type { Git } from "../git/git.ts";
 import { type Graph, type GraphCommit, listCommits, readGraph } from "../git/graph.ts";
-import { changedPaths, type CommitPair } from "../git/tree-diff.ts";
-import { memoized, unique } from "../system/collections.ts";
-import { foldersOf } from "../system/paths.ts";
+import { listChangedPaths, type CommitPair } from "../git/tree-diff.ts";
+import { memoize, unique } from "../system/collections.ts";
+import { listParents } from "../system/paths.ts";
 import { type Unchanged, walk } from "./walk.ts";
 
 export interface HistoryQuestion {
@@ -28,7 +28,7 @@ export interface Tip {
 }
 
 /** Git tests every pathspec against every folder entry, so beyond a few they cost more than they save. */
-const MOST_PATHSPECS = 16;
+const MAX_PATHSPECS = 16;
 
 /** Answers any number of questions with one read of the graph and one of its changes. */
 export async function readHistories(tip: Tip, questions: HistoryQuestion[]): Promise<History[]> {
@@ -89,7 +89,7 @@ async function readChanges(
     if (parents.length === 0) pairs.push([sha]);
     parents.forEach((parent) => pairs.push([sha, parent!.sha]));
   });
-  const touching = pairsTouching(paths, await changedPaths(git, pairs, pathspecsFor(paths)));
+  const touching = pairsTouching(paths, await listChangedPaths(git, pairs, pathspecsFor(paths)));
   return (path) => {
     const touched = touching.get(path)!;
     return ({ index }, nth) =>
@@ -100,8 +100,8 @@ async function readChanges(
 /** For each of the files and folders, the positions of the lists that change it. */
 function pairsTouching(paths: string[], changed: string[][]): Map<string, Set<number>> {
   const touching = new Map(paths.map((path) => [path, new Set<number>()]));
-  const setsOf = memoized((file: string) =>
-    [file, ...foldersOf(file), "."].flatMap((path) => touching.get(path) ?? []),
+  const setsOf = memoize((file: string) =>
+    [file, ...listParents(file), "."].flatMap((path) => touching.get(path) ?? []),
   );
   changed.forEach((files, pair) => files.forEach((file) => setsOf(file).forEach((set) => set.add(pair))));
   return touching;
@@ -112,7 +112,7 @@ function pathspecsFor(paths: string[]): string[] {
   if (paths.includes(".")) return [];
   for (let depth = 8; depth > 0; depth--) {
     const covering = unique(paths.map((path) => path.split("/", depth).join("/")));
-    if (covering.length <= MOST_PATHSPECS) return covering;
+    if (covering.length <= MAX_PATHSPECS) return covering;
   }
   return [];
 }

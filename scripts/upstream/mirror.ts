@@ -2,13 +2,13 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { LimitFunction } from "p-limit";
 import { Git, GitError, type GitOptions } from "../git/git.ts";
-import { asLines, readObjects } from "../git/objects.ts";
+import { joinLines, readObjects } from "../git/objects.ts";
 import { ScratchRepository } from "../git/scratch.ts";
-import { type Tags, tagsAmong } from "../git/tags.ts";
-import { despitePassingFailures } from "../git/transfer-failure.ts";
-import { lazy, memoized, unique } from "../system/collections.ts";
+import { type Tags, extractTags } from "../git/tags.ts";
+import { withRetry } from "../git/transfer-errors.ts";
+import { lazy, memoize, unique } from "../system/collections.ts";
 import { XportError } from "../system/error.ts";
-import type { Finished } from "../system/process.ts";
+import type { ProcessResult } from "../system/process.ts";
 import { ObjectStore } from "./object-store.ts";
 import { type Supplier, Upstream } from "./upstream.ts";
 
@@ -16,10 +16,10 @@ import { type Supplier, Upstream } from "./upstream.ts";
 export class Mirror implements Supplier {
   readonly #scratch: ScratchRepository;
   readonly #git: Git;
-  readonly #advertised = lazy(() => this.#online(() => this.#scratch.advertised()));
+  readonly #advertised = lazy(() => this.#online(() => this.#scratch.listRefs()));
   readonly #fetched = lazy(() => this.#update(ObjectStore.of(this.url)));
   /** With its head at the tracked branch, given the `branch` in `.gitmodules`. */
-  readonly tracking = memoized((named: string | undefined) => this.#open(named));
+  readonly tracking = memoize((named: string | undefined) => this.#open(named));
 
   constructor(
     private readonly url: string,
@@ -32,7 +32,7 @@ export class Mirror implements Supplier {
 
   /** Costs no fetch. */
   async tags(): Promise<Tags> {
-    return tagsAmong((await this.#advertised()).refs);
+    return extractTags((await this.#advertised()).refs);
   }
 
   async supplyBlobs(oids: string[]): Promise<void> {
@@ -99,12 +99,12 @@ export class Mirror implements Supplier {
   #setRefs(refs: [name: string, sha: string][]): void {
     writeFileSync(
       join(this.#scratch.dir, "packed-refs"),
-      asLines(refs.map(([name, sha]) => `${sha} ${name}`)),
+      joinLines(refs.map(([name, sha]) => `${sha} ${name}`)),
     );
   }
 
   #online<T>(transfer: () => Promise<T>): Promise<T> {
-    return this.limit(() => despitePassingFailures(transfer));
+    return this.limit(() => withRetry(transfer));
   }
 }
 
@@ -119,7 +119,7 @@ class HealingGit extends Git {
     super(scratch.dir);
   }
 
-  override async run(args: string[], options?: GitOptions): Promise<Finished> {
+  override async run(args: string[], options?: GitOptions): Promise<ProcessResult> {
     if (!this.#rebuilt) {
       try {
         const finished = await this.scratch.git.run(args, options);

@@ -1,7 +1,7 @@
 import { mkdtempSync } from "node:fs";
 import { join } from "node:path";
 import pLimit from "p-limit";
-import { memoized } from "../system/collections.ts";
+import { memoize } from "../system/collections.ts";
 import { withTemporaryFolder } from "../system/temporary-folder.ts";
 import { Mirror } from "./mirror.ts";
 
@@ -13,6 +13,6 @@ export type Mirrors = (url: string) => Mirror;
 export function withMirrors<T>(work: (mirrors: Mirrors) => Promise<T>): Promise<T> {
   const limit = pLimit(TRANSFERS_AT_ONCE);
   return withTemporaryFolder((folder) =>
-    work(memoized((url: string) => new Mirror(url, mkdtempSync(join(folder, "mirror-")), limit))),
+    work(memoize((url: string) => new Mirror(url, mkdtempSync(join(folder, "mirror-")), limit))),
   );
 }

@@ -1,11 +1,11 @@
 import { mkdirSync, mkdtempSync, readdirSync, rmSync, statSync, utimesSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { cacheFolder } from "../system/cache.ts";
-import { readChecked, writeChecked } from "../system/checked-file.ts";
+import { getCacheFolder } from "../system/cache.ts";
+import { readWithChecksum, writeWithChecksum } from "../system/checksum-file.ts";
 
 /** Every fetch adds a pack. Beyond this many, starting over is cheaper than searching them all. */
-const MOST_PACKS = 400;
-const LONGEST_RUN_MS = 24 * 60 * 60 * 1000;
+const MAX_PACKS = 400;
+const MAX_RUN_MS = 24 * 60 * 60 * 1000;
 const PREFIX = "objects-";
 
 interface Saved {
@@ -28,21 +28,21 @@ export class ObjectStore {
 
   /** The one that was saved last, if it is intact; else an empty one. */
   static of(url: string): ObjectStore {
-    const entry = cacheFolder("upstreams", url);
-    const state = readChecked(join(entry, "state"));
+    const entry = getCacheFolder("upstreams", url);
+    const state = readWithChecksum(join(entry, "state"));
     if (!state) return ObjectStore.empty(url);
     const { name, tips, packs } = JSON.parse(state.toString()) as Saved;
     const store = new ObjectStore(join(entry, name), tips);
     const now = store.#packs();
     const intact = Object.entries(packs).every(([pack, size]) => now[pack] === size);
-    if (!intact || Object.keys(now).length > 2 * MOST_PACKS) return ObjectStore.empty(url);
+    if (!intact || Object.keys(now).length > 2 * MAX_PACKS) return ObjectStore.empty(url);
     utimesSync(store.dir, new Date(), new Date());
     sweep(entry);
     return store;
   }
 
   static empty(url: string): ObjectStore {
-    const entry = cacheFolder("upstreams", url);
+    const entry = getCacheFolder("upstreams", url);
     mkdirSync(entry, { recursive: true });
     sweep(entry);
     return new ObjectStore(mkdtempSync(join(entry, PREFIX)));
@@ -50,7 +50,7 @@ export class ObjectStore {
 
   save(tips: string[]): void {
     const saved: Saved = { name: basename(this.dir), tips, packs: this.#packs() };
-    writeChecked(join(dirname(this.dir), "state"), Buffer.from(JSON.stringify(saved)));
+    writeWithChecksum(join(dirname(this.dir), "state"), Buffer.from(JSON.stringify(saved)));
   }
 
   #packs(): Record<string, number> {
@@ -65,7 +65,7 @@ export class ObjectStore {
 function sweep(entry: string): void {
   for (const name of readdirSync(entry).filter((found) => found.startsWith(PREFIX))) {
     const used = statSync(join(entry, name), { throwIfNoEntry: false })?.mtimeMs;
-    if (used !== undefined && Date.now() - used > LONGEST_RUN_MS)
+    if (used !== undefined && Date.now() - used > MAX_RUN_MS)
       rmSync(join(entry, name), { recursive: true, force: true, maxRetries: 3 });
   }
 }

@@ -1,8 +1,8 @@
 import type { RowOf } from "../../schema/manifest.ts";
 import type { Tags } from "../git/tags.ts";
-import { compareNumbers, compareText, unique } from "../system/collections.ts";
-import { messageOf, XportError } from "../system/error.ts";
-import { finishesInTime } from "../system/runaway.ts";
+import { compareNumbers, compareStrings, unique } from "../system/collections.ts";
+import { getMessage, XportError } from "../system/error.ts";
+import { finishesInTime } from "../system/regex-timeout.ts";
 import { parseTag, startsWithYear, type TagVersion } from "./tag-version.ts";
 
 type PinRow = Pick<RowOf<"version-pin">, "pinned_tag" | "tag_pattern" | "upgrade_policy">;
@@ -11,14 +11,14 @@ export interface Releases {
   pinned: TagVersion;
   /** The family's releases above the pin, newest first, on whatever branch they lie. */
   newer: TagVersion[];
-  /** Those of them that the policy takes without a person. */
+  /** Those of them that the policy takes without review. */
   allowed: TagVersion[];
   /** Releases of other families above all of these, lowest first. One may be where the project went on. */
   rivals: TagVersion[];
 }
 
 /** Undefined where the pin's tag, or else a tag on its commit, gives no family. */
-export function releasesOf(row: PinRow, commit: string, tags: Tags): Releases | undefined {
+export function findReleases(row: PinRow, commit: string, tags: Tags): Releases | undefined {
   const names = unique([...tags.keys(), ...(row.pinned_tag ? [row.pinned_tag] : [])]);
   const versions =
     row.tag_pattern === undefined
@@ -61,7 +61,9 @@ function isAbove(release: TagVersion, other: TagVersion): boolean {
 /** Of `v2` and `v2.0.0`, the shorter is the one that moves. */
 function newestFirst(a: TagVersion, b: TagVersion): number {
   return (
-    compareNumbers(b.numbers, a.numbers) || b.numbers.length - a.numbers.length || compareText(a.tag, b.tag)
+    compareNumbers(b.numbers, a.numbers) ||
+    b.numbers.length - a.numbers.length ||
+    compareStrings(a.tag, b.tag)
   );
 }
 
@@ -94,6 +96,6 @@ function compile(pattern: string): RegExp {
   try {
     return new RegExp(pattern);
   } catch (error) {
-    throw new XportError(`tag_pattern: ${messageOf(error)}. Correct it.`);
+    throw new XportError(`tag_pattern: ${getMessage(error)}. Correct it.`);
   }
 }

@@ -1,21 +1,21 @@
 import { GitError } from "../git/git.ts";
 import { type CommitPair, diffCommits, type Difference } from "../git/tree-diff.ts";
-import { batched } from "../system/batch.ts";
+import { batchCalls } from "../system/batch.ts";
 import { groupBy, unique } from "../system/collections.ts";
 import type { Upstream } from "./upstream.ts";
 
-const MOST_RENAMES = 20;
+const MAX_RENAMES = 20;
 
 /** Follows files and folders through an upstream's renames. */
 export class Renames {
-  readonly #renamesIn = batched((pairs: CommitPair[]) => this.#read(pairs));
+  readonly #renamesIn = batchCalls((pairs: CommitPair[]) => this.#read(pairs));
 
   constructor(private readonly upstream: Upstream) {}
 
   /** Where a path that stood at `base`, and is gone from the head, stands now; undefined if it was deleted. */
   async follow(base: string, path: string): Promise<string | undefined> {
     const { head } = this.upstream;
-    for (let step = 0; step < MOST_RENAMES; step++) {
+    for (let step = 0; step < MAX_RENAMES; step++) {
       // The commit that removed the path shows the rename even where later edits leave nothing alike.
       const [removal] = (await this.upstream.history({ base, path })).commits;
       const parent = removal && (await this.upstream.commit(`${removal.sha}^`));

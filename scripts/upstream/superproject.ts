@@ -1,20 +1,20 @@
 import { dirname, resolve } from "node:path";
 import { Git } from "../git/git.ts";
-import { currentBranch } from "../git/head.ts";
+import { readCurrentBranch } from "../git/head.ts";
 import { listIndex, MODE } from "../git/objects.ts";
-import { readSettings } from "../git/settings.ts";
-import { located } from "../git/url.ts";
-import { memoized } from "../system/collections.ts";
-import { relativePath, repositoryTop } from "../system/paths.ts";
+import { readGitConfig } from "../git/config.ts";
+import { resolveLocation } from "../git/url.ts";
+import { memoize } from "../system/collections.ts";
+import { relativePath, findRepoRoot } from "../system/paths.ts";
 import { readGitmodules, type Submodule } from "./gitmodules.ts";
 import { resolveSubmoduleUrl } from "./relative-url.ts";
 
 /** What the repository around a submodule records of it. Paths are from the manifest's root. */
 export class Superproject {
-  readonly #gitmodules = memoized(readGitmodules);
-  readonly #index = memoized((top: string) => listIndex(Git.at(top)!));
+  readonly #gitmodules = memoize(readGitmodules);
+  readonly #index = memoize((top: string) => listIndex(Git.at(top)!));
 
-  readonly #remote = memoized(defaultRemoteOf);
+  readonly #remote = memoize(defaultRemoteOf);
 
   constructor(private readonly root: string) {}
 
@@ -24,7 +24,7 @@ export class Superproject {
   }
 
   /** Its URL in `.gitmodules`, resolved as git does. */
-  async urlOf(path: string): Promise<string | undefined> {
+  async getUrl(path: string): Promise<string | undefined> {
     const [url, { top }] = [(await this.submodule(path))?.url, this.#locate(path)];
     return url && top && url.startsWith(".") ? resolveSubmoduleUrl(url, await this.#remote(top)) : url;
   }
@@ -37,14 +37,14 @@ export class Superproject {
 
   #locate(path: string): { top: string | undefined; dir: string } {
     const dir = resolve(this.root, path);
-    return { top: repositoryTop(dirname(dir)), dir };
+    return { top: findRepoRoot(dirname(dir)), dir };
   }
 }
 
 /** The current branch's remote, else origin. */
 async function defaultRemoteOf(top: string): Promise<string | undefined> {
   const git = Git.at(top)!;
-  const [settings, branch] = await Promise.all([readSettings(git), currentBranch(git)]);
+  const [settings, branch] = await Promise.all([readGitConfig(git), readCurrentBranch(git)]);
   const url = settings.get(`remote.${settings.get(`branch.${branch}.remote`) ?? "origin"}.url`);
-  return url && located(url, top);
+  return url && resolveLocation(url, top);
 }

@@ -3,7 +3,7 @@ import { Git } from "../git/git.ts";
 import { readHead } from "../git/head.ts";
 import { Listing } from "../git/listing.ts";
 import {
-  asLines,
+  joinLines,
   type Entry,
   isPlainFile,
   MODE,
@@ -13,9 +13,9 @@ import {
   resolveCommits,
 } from "../git/objects.ts";
 import { readTags } from "../git/tags.ts";
-import { batched } from "../system/batch.ts";
-import { lazy, memoized, unique } from "../system/collections.ts";
-import { isRepositoryPath } from "../system/paths.ts";
+import { batchCalls } from "../system/batch.ts";
+import { lazy, memoize, unique } from "../system/collections.ts";
+import { isRepoPath } from "../system/paths.ts";
 import { type History, type HistoryQuestion, readHistories, type Tip } from "./history.ts";
 import { Renames } from "./renames.ts";
 
@@ -35,32 +35,32 @@ const USUAL_BRANCHES = ["HEAD", "main", "master"];
 /** One upstream's history. Ask row by row: questions asked together go to git together. */
 export class Upstream implements Tip {
   /** The commit that a SHA or ref stands for, tags peeled. */
-  readonly commit = batched((names: string[]) => this.#resolve(names));
-  readonly entry: (place: PathAt) => Promise<Entry | undefined> = batched((places) =>
+  readonly commit = batchCalls((names: string[]) => this.#resolve(names));
+  readonly entry: (place: PathAt) => Promise<Entry | undefined> = batchCalls((places) =>
     readEntries(this.git, places),
   );
-  readonly blob = batched(async (oids: string[]) => {
+  readonly blob = batchCalls(async (oids: string[]) => {
     await this.supplier?.supplyBlobs(unique(oids));
     return readBlobs(this.git, oids);
   });
-  readonly history: (question: HistoryQuestion) => Promise<History> = batched((all) =>
+  readonly history: (question: HistoryQuestion) => Promise<History> = batchCalls((all) =>
     readHistories(this, all),
   );
   /** Whether no branch or tag leads to a commit, as after a forced push. */
-  readonly isOrphan = batched(async (commits: string[]) => {
+  readonly isOrphan = batchCalls(async (commits: string[]) => {
     const orphans = new Set(
-      await this.git.lines(["rev-list", "--stdin", "--not", "--all"], { input: asLines(commits) }),
+      await this.git.lines(["rev-list", "--stdin", "--not", "--all"], { input: joinLines(commits) }),
     );
     return commits.map((commit) => orphans.has(commit));
   });
   readonly renames: Renames = new Renames(this);
   readonly tags = lazy(() => readTags(this.git));
   /** The same history, seen from another head. */
-  readonly at: (head: string) => Upstream = memoized((head) =>
+  readonly at: (head: string) => Upstream = memoize((head) =>
     head === this.head ? this : new Upstream(this.git, head, this.shallow, this.supplier),
   );
   /** Rows often ask the very same question. */
-  readonly #answer = memoized((question: string) => this.git.text(question.split("\0"), { accept: [0, 1] }));
+  readonly #answer = memoize((question: string) => this.git.text(question.split("\0"), { accept: [0, 1] }));
 
   constructor(
     readonly git: Git,
@@ -114,7 +114,7 @@ export class Upstream implements Tip {
     const entry = await this.entry(place);
     if (entry?.mode !== MODE.folder) return new Map(isPlainFile(entry) ? [[local, entry]] : []);
     const { files } = await Listing.read(this.git, entry.oid);
-    const plain = [...files].filter(([path, file]) => isPlainFile(file) && isRepositoryPath(path));
+    const plain = [...files].filter(([path, file]) => isPlainFile(file) && isRepoPath(path));
     return new Map(plain.map(([path, file]) => [posix.join(local, path), file]));
   }
 

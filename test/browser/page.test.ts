@@ -19,7 +19,7 @@ test("what needs a person comes first, then the tables", async () => {
 
   expect(await shown("h1")).toEqual(["4 of 4 repositories need attention"]);
   expect(await shown("h2")).toEqual([
-    "Needs a person",
+    "Needs review",
     "Behind",
     "Managed files",
     "Ports",
@@ -35,21 +35,21 @@ test("what needs a person comes first, then the tables", async () => {
   expect(await shown("tr")).toEqual([
     "Repository State lint.yml ci.yml",
     "docs ✕ error not known",
-    "cli ▲ drift edited ✓ in step",
-    "web ▲ drift ✓ in step behind",
-    "api ✓ in step exempt ✓ in step",
+    "cli ▲ drift edited ✓ in sync",
+    "web ▲ drift ✓ in sync behind",
+    "api ✓ in sync exempt ✓ in sync",
     "Repository Row State go js rust",
     "api core:decode ▲ drift opted out: no decoder ✓ 38 of 40 pass 2 known failures ▲ 1 of 40 fail",
     "Repository Row State Pinned Allowed Newest release Behind Policy",
     "api core:zlib ▲ drift v1.2.13 v1.3.1 v1.3.1 14 commits track-latest",
-    "Repository State Rows in step Drifted Errors",
+    "Repository State Rows in sync Drifted Errors",
     "api ▲ drift 0 2 0",
     "web no manifest",
   ]);
 });
 
 test.each([
-  ["api is in step", resultOf([member("api")])],
+  ["api is in sync", resultOf([member("api")])],
   [
     "This report is incomplete",
     { ...resultOf([member("api")]), errors: [{ message: "a shard is missing." }] },

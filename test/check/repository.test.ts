@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { Project, rows, SUBMODULE, verdictOf } from "../support/project.ts";
 
-/** A fork one commit behind, and a pin in step. */
+/** A fork one commit behind, and a pin in sync. */
 function drifted() {
   const project = new Project();
   const change = project.upstream.commit({ "lib/a.js": "two\n" });

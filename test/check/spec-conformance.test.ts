@@ -37,7 +37,7 @@ test("drift is the commits since spec_sha, or the tag or commit in spec_version"
   });
 });
 
-test("what is missing is an error, and a version that is no tag or commit warns", async () => {
+test("what is missing is an error, and a version that is not a tag or commit warns", async () => {
   const project = new Project();
   const unseen = ["ES 2024", "main", "HEAD", "--all", "v1^{tree}"];
   const reports = await project.reports([
@@ -55,7 +55,7 @@ test("what is missing is an error, and a version that is no tag or commit warns"
     ["error", `spec_sha ${ABSENT_SHA} is not in vendor/up. Fetch it, or correct it.`],
     ...unseen.map((version) => [
       "ok",
-      `warning: revisions of the specification cannot be seen: "${version}" is no tag or commit. Add "spec_sha".`,
+      `warning: revisions of the specification cannot be seen: "${version}" is not a tag or commit. Add "spec_sha".`,
     ]),
   ]);
 });

@@ -33,7 +33,7 @@ drift   root:fork  file-fork, criticality 2, xport.json:14
 `;
   const stdout = `${failing}
 warning root:spec  spec-conformance, xport.json:26
-        warning: revisions of the specification cannot be seen: "draft" is no tag or commit. Add "spec_sha".
+        warning: revisions of the specification cannot be seen: "draft" is not a tag or commit. Add "spec_sha".
 
 api:   2 rows  1 ok, 0 drift, 1 error
 root:  4 rows  3 ok, 1 drift, 0 errors, 1 warning

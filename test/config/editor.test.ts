@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
-import { Editor } from "../../scripts/config/editor.ts";
-import { pathIn } from "../../scripts/config/pointer.ts";
+import { Editor } from "../../scripts/document/editor.ts";
+import { resolvePointer } from "../../scripts/document/pointer.ts";
 
 /** Copies the pointer's value from the donor, or removes it where there is no donor. */
 async function edited(file, text, pointer, donor?) {
   const editor = await Editor.open(Buffer.from(text), file);
-  const path = pathIn(editor.document.value, pointer);
+  const path = resolvePointer(editor.document.value, pointer);
   if (donor === null) editor.remove(path);
   else editor.copy(path, editor.document.withText(donor));
   return editor.bytes.toString();

@@ -90,7 +90,7 @@ test.each([
     "b.json": { rows: [], includes: [target] },
   });
   expect(placed(errors)).toEqual([
-    `b.json:4:5 includes[0]: the includes run in a circle: ${circle}. Remove one of them.`,
+    `b.json:4:5 includes[0]: the includes form a cycle: ${circle}. Remove one of them.`,
   ]);
 });
 

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { stringify } from "yaml";
 import { loadManifest } from "../../scripts/config/manifest.ts";
 import { loadFleet } from "../../scripts/fleet/fleet.ts";
-import { guardSettings } from "../../scripts/guard/settings.ts";
+import { loadGuardSettings } from "../../scripts/guard/settings.ts";
 import { XportError } from "../../scripts/system/error.ts";
 import { ABSENT_SHA, rows } from "../support/project.ts";
 import { Sandbox } from "../support/sandbox.ts";
@@ -70,7 +70,7 @@ test.each([
   ["xport.json", MANIFEST, (cwd) => loadManifest({ cwd })],
   ["xport.yaml", MANIFEST, (cwd) => loadManifest({ cwd })],
   ["fleet.yaml", FLEET, (cwd) => loadFleet({ cwd })],
-  ["xport-guard.yaml", GUARD, guardSettings],
+  ["xport-guard.yaml", GUARD, loadGuardSettings],
 ])("a random or damaged %s loads, or gives placed errors", async (file, sample, load) => {
   const box = new Sandbox();
   const spell = (value) => (file.endsWith("json") ? JSON.stringify(value, null, 1) : stringify(value));

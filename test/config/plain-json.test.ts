@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { parseJson } from "../../scripts/config/json.ts";
-import { readPlainJson } from "../../scripts/config/plain-json.ts";
+import { parseJson } from "../../scripts/document/json/parse.ts";
+import { readPlainJson } from "../../scripts/document/json/strict-parse.ts";
 
 const word = fc.constantFrom("a", "b", "c", "7", "10", "__proto__", "", '"', "\\", '":{[', "]}");
 
@@ -25,7 +25,7 @@ function pathsIn(value, path = []) {
 }
 
 function reading(source: string) {
-  const { value, faults, offsetOf } = parseJson(source);
+  const { value, errors: faults, findOffset: offsetOf } = parseJson(source);
   const offsets = pathsIn(value).map((path) => [offsetOf(path, "key"), offsetOf(path, "value")]);
   return { value: JSON.stringify(value), faults, offsets };
 }

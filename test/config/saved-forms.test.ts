@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { parseDocument } from "../../scripts/config/document.ts";
-import { Editor } from "../../scripts/config/editor.ts";
+import { parseDocument } from "../../scripts/document/document.ts";
+import { Editor } from "../../scripts/document/editor.ts";
 import { TestFleet } from "../support/fleet.ts";
 import { load, placed } from "./manifests.ts";
 

@@ -41,7 +41,7 @@ test("every bad row is explained against its own kind, in one run", async () => 
     ],
     [
       rows.fork(ABSENT_SHA, { id: "i", upstream_path: "a/../../b" }),
-      `.upstream_path: "a/../../b" leaves the upstream. Give it from the upstream's top folder.`,
+      `.upstream_path: "a/../../b" leaves the upstream. Give it from the upstream's root.`,
     ],
     [
       rows.feature({ criticality: undefined }),

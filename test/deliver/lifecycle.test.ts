@@ -1,12 +1,12 @@
 import { describe, expect, test } from "vitest";
 import { BRANCH } from "../support/fleet.ts";
-import { API, FORGES, story } from "../support/story.ts";
+import { API, FORGES, setUpCascade } from "../support/cascade.ts";
 
 const OPENING = /^POST .*\/(pulls|merge_requests)$/;
 
 describe.each(FORGES)("on %s", (type) => {
   test("a request is opened, left alone while the base moves elsewhere, updated, and closed when needless", async () => {
-    const { run, rerun, commit, tip, states, fleet, forge, bare } = await story(type);
+    const { run, rerun, commit, tip, states, fleet, forge, bare } = await setUpCascade(type);
     expect(await run()).toBe("created, exit 0");
     const first = tip();
 
@@ -30,7 +30,7 @@ describe.each(FORGES)("on %s", (type) => {
   });
 
   test("a branch left without its request gets one, and is not pushed again", async () => {
-    const { run, before, tip, states } = await story(type);
+    const { run, before, tip, states } = await setUpCascade(type);
     before(OPENING, () => ({ status: 403, body: { message: "Forbidden" } }));
     expect([await run(), states()]).toEqual(["failed, exit 1", []]);
     const pushed = tip();
@@ -41,7 +41,7 @@ describe.each(FORGES)("on %s", (type) => {
     ["commit", ({ commit }) => commit(BRANCH, { mine: "x" })],
     ["amend", ({ amend }) => amend({ mine: "x" })],
   ])("a person's %s is held, said once, and gives way only to --force", async (_, touch) => {
-    const told = await story(type);
+    const told = await setUpCascade(type);
     const { run, rerun, tip, fleet, forge, commit, states } = told;
     await run();
     const theirs = touch(told);
@@ -62,7 +62,7 @@ describe.each(FORGES)("on %s", (type) => {
     ["replaces it, after git has looked", /^POST .*git-receive-pack/, { a: "3\n" }],
     ["deletes it", /^POST .*git-receive-pack/, { a: "1\n" }],
   ])("a commit that lands just as xport %s is not lost", async (_, moment, template) => {
-    const { run, before, commit, tip, states, fleet } = await story(type);
+    const { run, before, commit, tip, states, fleet } = await setUpCascade(type);
     await run();
     fleet.template(template);
     let theirs;
@@ -72,7 +72,7 @@ describe.each(FORGES)("on %s", (type) => {
   });
 
   test("a closed request stays closed until the change differs", async () => {
-    const { run, rerun, forge, fleet, bare, states } = await story(type);
+    const { run, rerun, forge, fleet, bare, states } = await setUpCascade(type);
     await run();
     forge.close(API, 1);
     expect(await rerun()).toBe("declined, exit 0");
@@ -86,7 +86,7 @@ describe.each(FORGES)("on %s", (type) => {
   test.each(["merge", "squash"])(
     "after a %s of a touched branch, new drift starts afresh",
     async (method) => {
-      const { run, commit, forge, fleet, bare, states, tip } = await story(type);
+      const { run, commit, forge, fleet, bare, states, tip } = await setUpCascade(type);
       await run();
       commit(BRANCH, { mine: "x" });
       forge.merge(API, 1, method);
@@ -99,7 +99,7 @@ describe.each(FORGES)("on %s", (type) => {
   );
 
   test("work pushed after the merge is still a person's", async () => {
-    const { run, commit, forge, fleet, tip } = await story(type);
+    const { run, commit, forge, fleet, tip } = await setUpCascade(type);
     await run();
     forge.merge(API, 1, "squash");
     const theirs = commit(BRANCH, { mine: "x" });
@@ -108,7 +108,7 @@ describe.each(FORGES)("on %s", (type) => {
   });
 
   test("archived and empty repositories are skipped", async () => {
-    const { rerun, forge, fleet } = await story(type);
+    const { rerun, forge, fleet } = await setUpCascade(type);
     forge.repo(API).archived = true;
     expect(await rerun()).toBe("skipped, exit 0");
 
@@ -121,7 +121,7 @@ describe.each(FORGES)("on %s", (type) => {
 test("a partly owned file is pushed again only where the base's own change to it conflicts", async () => {
   const file = (shared, near, far) => ({ "p.json": { shared, near, 1: 1, x: 1, y: 1, z: 1, far } });
   const rules = [{ path: "p.json", mode: "merge" }];
-  const { run, rerun, commit, forge, bare } = await story(
+  const { run, rerun, commit, forge, bare } = await setUpCascade(
     "github",
     { rules },
     { "p.json": { shared: 2 } },
@@ -139,7 +139,7 @@ test("a partly owned file is pushed again only where the base's own change to it
 });
 
 test("off the forge, a branch that was merged and reverted, or squashed with a person's work, is replaced", async () => {
-  const { run, commit, fleet, bare, tip } = await story("github");
+  const { run, commit, fleet, bare, tip } = await setUpCascade("github");
   fleet.repos[0] = { url: bare.dir };
   await run();
   bare.git("update-ref", "refs/heads/main", BRANCH);
@@ -152,7 +152,7 @@ test("off the forge, a branch that was merged and reverted, or squashed with a p
 });
 
 test("while a member cannot be read, no request is closed", async () => {
-  const { run, rerun, commit, fleet, states } = await story("github", {
+  const { run, rerun, commit, fleet, states } = await setUpCascade("github", {
     watch: [{ name: "own", file: "own" }],
   });
   await run();
@@ -162,7 +162,7 @@ test("while a member cannot be read, no request is closed", async () => {
 });
 
 test("a dry run decides as a real one does, and writes nothing", async () => {
-  const { run, rerun, commit } = await story("github");
+  const { run, rerun, commit } = await setUpCascade("github");
   expect(await rerun("--dry-run")).toBe("planned, exit 2");
   await run();
   expect(await rerun("--dry-run")).toBe("unchanged, exit 0");
@@ -171,7 +171,7 @@ test("a dry run decides as a real one does, and writes nothing", async () => {
 });
 
 test("--force deletes no person's branch, and a branch that was never xport's is not taken", async () => {
-  const { run, commit, tip, fleet, bare, forge } = await story("github");
+  const { run, commit, tip, fleet, bare, forge } = await setUpCascade("github");
   await run();
   const theirs = commit(BRANCH, { mine: "x" });
   forge.close(API, 1);
@@ -185,7 +185,7 @@ test("--force deletes no person's branch, and a branch that was never xport's is
 });
 
 test("a body that a person rewrote stays, and an uncommitted template is warned of", async () => {
-  const { run, rerun, forge, fleet } = await story("github");
+  const { run, rerun, forge, fleet } = await setUpCascade("github");
   await run();
   forge.pulls(API)[0].body = "In my own words.";
   expect(await rerun()).toBe("unchanged, exit 0");
@@ -197,7 +197,7 @@ test("a body that a person rewrote stays, and an uncommitted template is warned 
 });
 
 test("a repository that fails does not use up --limit", async () => {
-  const { fleet, refusePushes } = await story("github");
+  const { fleet, refusePushes } = await setUpCascade("github");
   refusePushes(BRANCH, "no");
   fleet.remote("acme/web", { a: "1\n" });
   const { repos } = await fleet.sync("--pr", "--limit", "1", "--jobs", "1");

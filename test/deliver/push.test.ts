@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { BRANCH } from "../support/fleet.ts";
-import { API, story } from "../support/story.ts";
+import { API, setUpCascade } from "../support/cascade.ts";
 
 test("--push commits onto the base, after a commit that got there first, and closes its own request", async () => {
-  const { run, fleet, before, commit, bare, states } = await story("github");
+  const { run, fleet, before, commit, bare, states } = await setUpCascade("github");
   await run();
   let theirs;
   before(/^POST .*git-receive-pack/, () => void (theirs = commit("main", { own: "2\n" })));
@@ -22,7 +22,7 @@ test("--push commits onto the base, after a commit that got there first, and clo
 });
 
 test("--push falls back on a pull request where the base refuses it", async () => {
-  const { fleet, refusePushes, tip, states } = await story("gitlab");
+  const { fleet, refusePushes, tip, states } = await setUpCascade("gitlab");
   refusePushes("main", "GitLab: You are not allowed to push code to protected branches on this project.");
   const base = tip("main");
 
@@ -35,7 +35,7 @@ test("--push falls back on a pull request where the base refuses it", async () =
 });
 
 test("--push sends watched values by pull request, and the rest to the base", async () => {
-  const { fleet, bare } = await story("github", { watch: [{ name: "own", file: "own" }] });
+  const { fleet, bare } = await setUpCascade("github", { watch: [{ name: "own", file: "own" }] });
   fleet.remote("acme/web", { a: "2\n", own: "5\n" });
 
   expect(await fleet.syncOne(API, "--push")).toMatchObject({
@@ -62,7 +62,7 @@ test.each([
   ["GH013: Repository rule violations found", "pull_request.branch"],
   ["GH013: Repository rule violations found. Commits must have verified signatures.", "commit.gpgSign"],
 ])("a push refused with %j names %s", async (words, setting) => {
-  const { fleet, refusePushes } = await story("github");
+  const { fleet, refusePushes } = await setUpCascade("github");
   refusePushes(BRANCH, words);
   expect(await fleet.syncOne("--pr")).toMatchObject({
     code: 1,
@@ -72,7 +72,7 @@ test.each([
 });
 
 test("a reset connection and a push whose reply is lost are ridden out", async () => {
-  const { run, before, states } = await story("github");
+  const { run, before, states } = await setUpCascade("github");
   before(/^GET .*git-upload-pack/, () => "drop");
   before(/^POST .*git-upload-pack/, () => ({ status: 503 }));
   before(/^POST .*git-receive-pack/, () => "drop");
@@ -80,13 +80,13 @@ test("a reset connection and a push whose reply is lost are ridden out", async (
 });
 
 test("a run in which every repository fails exits 1, and says what to change", async () => {
-  const { fleet } = await story("github");
+  const { fleet } = await setUpCascade("github");
   const { code, repos } = await fleet.box.json(["sync", "--pr"], fleet.options({ GITHUB_TOKEN: "wrong" }));
   expect([code, repos[0].messages]).toEqual([1, [expect.stringContaining("Set a valid token")]]);
 });
 
 test("a remote on another host gets the branch, and never the token", async () => {
-  const [home, other] = [await story("github"), await story("github")];
+  const [home, other] = [await setUpCascade("github"), await setUpCascade("github")];
   const offered = [];
   other.forge.intercept(({ headers }) => void offered.push(headers.authorization));
   home.fleet.repos[0] = { url: `${other.forge.url}/${API}.git` };

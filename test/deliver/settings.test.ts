@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { BRANCH, TestFleet } from "../support/fleet.ts";
-import { API, FORGES, story } from "../support/story.ts";
+import { API, FORGES, setUpCascade } from "../support/cascade.ts";
 
 describe.each(FORGES)("on %s", (type) => {
   test("a request gets its branch, prefix, draft, labels and people, even from the run after one that failed", async () => {
@@ -12,7 +12,7 @@ describe.each(FORGES)("on %s", (type) => {
       reviewers: ["reviewer"],
       assignees: ["assignee"],
     };
-    const { run, rerun, forge, fleet } = await story(type, { pull_request });
+    const { run, rerun, forge, fleet } = await setUpCascade(type, { pull_request });
     for (const login of ["reviewer", "assignee"]) forge.users.push(login);
     const mend = forge.intercept(({ method }) =>
       method !== "GET" && forge.pulls(API).length > 0 ? { status: 502 } : undefined,
@@ -37,7 +37,9 @@ describe.each(FORGES)("on %s", (type) => {
   });
 
   test("auto_merge is asked for, and a refused reviewer costs only a warning", async () => {
-    const { fleet, forge } = await story(type, { pull_request: { auto_merge: true, reviewers: ["nobody"] } });
+    const { fleet, forge } = await setUpCascade(type, {
+      pull_request: { auto_merge: true, reviewers: ["nobody"] },
+    });
     expect(await fleet.syncOne("--pr")).toMatchObject({
       code: 0,
       warnings: [expect.stringContaining("nobody")],
@@ -46,7 +48,7 @@ describe.each(FORGES)("on %s", (type) => {
   });
 
   test("where requests are forbidden, one issue stands in until they are allowed", async () => {
-    const { run, forge } = await story(type, { pull_request: { fallback_issue: true } });
+    const { run, forge } = await setUpCascade(type, { pull_request: { fallback_issue: true } });
     forge.repo(API).pullsForbidden = true;
     expect([await run(), await run()]).toEqual(["created, exit 0", "unchanged, exit 0"]);
     expect(forge.issues(API)).toMatchObject([
@@ -84,7 +86,7 @@ describe.each(FORGES)("on %s", (type) => {
 
   test("an oversized body is cut, and keeps its marker", async () => {
     const deep = `${"folder/".repeat(120)}file`;
-    const { run, rerun, forge } = await story(
+    const { run, rerun, forge } = await setUpCascade(
       type,
       {},
       Object.fromEntries(Array.from({ length: 90 }, (_, n) => [`${deep}${n}`, "x"])),
@@ -158,7 +160,7 @@ test("--limit defers new requests, branches included, and shards part the fleet"
 });
 
 test("the body says what changes, why, which edits go and how to opt out, and notifies no one", async () => {
-  const { run, fleet, forge } = await story(
+  const { run, fleet, forge } = await setUpCascade(
     "github",
     {},
     { stale: "1\n", edited: "1\n" },
@@ -172,7 +174,7 @@ test("the body says what changes, why, which edits go and how to opt out, and no
 });
 
 test("commits carry git's identity, or a default one, and are signed where git is set to sign", async () => {
-  const { run, fleet, bare } = await story("github");
+  const { run, fleet, bare } = await setUpCascade("github");
   await run();
   expect(bare.git("log", "-1", "--format=%an <%ae>", BRANCH)).toBe("xport <xport@xport.invalid>");
 

@@ -1,8 +1,8 @@
 // Branches and pull requests out there hold these very texts, so none of them may ever change.
 import { expect, test } from "vitest";
-import { changeOf, fingerprint } from "../../scripts/deliver/change.ts";
-import { markerIn, tag } from "../../scripts/deliver/marker.ts";
-import { sealedChange } from "../../scripts/deliver/seal.ts";
+import { createChange, fingerprint } from "../../scripts/deliver/change.ts";
+import { parseMarker, createTag } from "../../scripts/deliver/pull-request/marker.ts";
+import { readSealedFingerprint } from "../../scripts/deliver/branch/seal.ts";
 
 const PRINT = "835e9f938c73dd9bb84360d25bc4bd01";
 
@@ -12,24 +12,24 @@ test("a change keeps its fingerprint", () => {
     { mode: "100644", bytes: Buffer.from("1\n") },
   ];
   const changes = [
-    changeOf("b", before, undefined),
-    { ...changeOf("c", before, after), essence: "/x 1" },
-    changeOf("a", undefined, after),
+    createChange("b", before, undefined),
+    { ...createChange("c", before, after), managedPartKey: "/x 1" },
+    createChange("a", undefined, after),
   ];
   expect(fingerprint(changes)).toBe(PRINT);
-  expect(fingerprint(changes.map((change) => ({ ...change, chosen: true })))).toBe(`chosen_${PRINT}`);
+  expect(fingerprint(changes.map((change) => ({ ...change, userRequested: true })))).toBe(`chosen_${PRINT}`);
 });
 
 test("a commit with a version 1 seal is known as xport's own", () => {
   const message = `Sync\n\nXport-Change: ${PRINT}\nXport-Seal: v1 aef02063fc5258b49eba111bda1efa93\n`;
-  expect(sealedChange({ tree: "1".repeat(40), parents: ["2".repeat(40)], message })).toBe(PRINT);
+  expect(readSealedFingerprint({ tree: "1".repeat(40), parents: ["2".repeat(40)], message })).toBe(PRINT);
 });
 
 test("version 1 markers are read, and tags are spelt as they were", () => {
-  expect(markerIn(`Text\n\n<!-- xport:v1 {"change":"${PRINT}","closed":"xport","pending":true} -->`)).toEqual(
-    { change: PRINT, closed: "xport", pending: true },
-  );
-  expect(["held", "report", "fallback:xport/a--b"].map(tag)).toEqual([
+  expect(
+    parseMarker(`Text\n\n<!-- xport:v1 {"change":"${PRINT}","closed":"xport","pending":true} -->`),
+  ).toEqual({ change: PRINT, closed: "xport", pending: true });
+  expect(["held", "report", "fallback:xport/a--b"].map(createTag)).toEqual([
     "<!-- xport:v1:held -->",
     "<!-- xport:v1:report -->",
     "<!-- xport:v1:fallback%3Axport%2Fa-%2Db -->",

@@ -4,8 +4,8 @@ import { FleetFile } from "../../schema/fleet.ts";
 import { GuardFile } from "../../schema/guard.ts";
 import { ManifestFile } from "../../schema/manifest.ts";
 import { CheckResult, SyncResult } from "../../schema/results.ts";
-import { allRules } from "../../scripts/guard/registry.ts";
-import { FORMATS } from "../../scripts/report/formats.ts";
+import { listRules } from "../../scripts/guard/registry.ts";
+import { FORMATS } from "../../scripts/reporters/formats.ts";
 import { column, namesIn, read, rowsIn, sectionsOf, without } from "./manual.ts";
 
 /** Every key and every fixed value in a JSON Schema. */
@@ -59,7 +59,7 @@ test.each([
 
 test("guard.md lists the rules with their severities", async () => {
   const listed = rowsIn(section("guard.md", "the-gate")).map((row) => `${row.Rule} ${row.Severity}`);
-  const rules = (await allRules()).map(({ id, severity }) => `\`${id}\` ${severity}`);
+  const rules = (await listRules()).map(({ id, severity }) => `\`${id}\` ${severity}`);
 
   expect(listed.toSorted()).toEqual(rules.toSorted());
 });

@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { actions, TestFleet } from "../support/fleet.ts";
-import { API, story } from "../support/story.ts";
+import { API, setUpCascade } from "../support/cascade.ts";
 
 test("what a command changes, committed or not, is delivered once on a branch of its own", async () => {
-  const { fleet, forge, bare } = await story(
+  const { fleet, forge, bare } = await setUpCascade(
     "github",
     {},
     { a: "1\n" },
@@ -34,7 +34,7 @@ test("what a command changes, committed or not, is delivered once on a branch of
 });
 
 test("the command can reach no token, by its environment or its checkout", async () => {
-  const { fleet, forge } = await story("github");
+  const { fleet, forge } = await setUpCascade("github");
   const { code, repos } = await fleet.box.json(
     ["each", "--", "sh", "-c", "env; cat .git/config"],
     fleet.options({ GH_TOKEN: forge.token, GITLAB_TOKEN: forge.token }),

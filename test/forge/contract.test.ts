@@ -66,12 +66,12 @@ describe.each(["github", "gitlab"] as const)("%s", (type) => {
       assignees: ["second"],
       auto_merge: true,
     };
-    expect(await client.trimPullRequest(repo, pull, trimmings)).toEqual([]);
+    expect(await client.applyMetadata(repo, pull, trimmings)).toEqual([]);
     expect(forge.pulls(repo)).toMatchObject([
       { labels: ["own", "a b", "c"], reviewers: ["second", "first"], assignees: ["second"], autoMerge: true },
     ]);
     forge.requests.length = 0;
-    expect(await client.trimPullRequest(repo, pull, trimmings)).toEqual([]);
+    expect(await client.applyMetadata(repo, pull, trimmings)).toEqual([]);
     expect(forge.writes()).toEqual([]);
   });
 
@@ -80,7 +80,7 @@ describe.each(["github", "gitlab"] as const)("%s", (type) => {
     hosted.checksPending = false;
     const people = ["nobody", "first"];
     expect(
-      await client.trimPullRequest(repo, await open(), {
+      await client.applyMetadata(repo, await open(), {
         reviewers: people,
         assignees: people,
         auto_merge: true,
@@ -97,7 +97,7 @@ describe.each(["github", "gitlab"] as const)("%s", (type) => {
 
   test("a draft is not set to merge", async () => {
     const { repo, client, open } = await connection(type);
-    const warnings = await client.trimPullRequest(repo, await open({ draft: true }), { auto_merge: true });
+    const warnings = await client.applyMetadata(repo, await open({ draft: true }), { auto_merge: true });
     expect(warnings).toEqual([expect.stringContaining("pull_request.draft")]);
   });
 
@@ -133,7 +133,7 @@ describe.each(["github", "gitlab"] as const)("%s", (type) => {
     const pull = await open();
     await client.editPullRequest(repo, pull, { body: "New\n" });
     const trimmings = { labels: ["a"], reviewers: ["first"], assignees: ["first"], auto_merge: true };
-    expect(await client.trimPullRequest(repo, pull, trimmings)).toEqual([]);
+    expect(await client.applyMetadata(repo, pull, trimmings)).toEqual([]);
     await client.commentOnce(repo, pull, MARKER, MARKED.body);
     await client.editIssue(repo, await client.openIssue(repo, MARKER, MARKED), { state: "closed" });
     expect(forge.writes()).toHaveLength(9);

@@ -47,7 +47,7 @@ describe.each(["github", "gitlab"] as const)("%s", (type) => {
     forge.requests.length = 0;
     forge.intercept(({ method }) => (method === "GET" ? undefined : fault));
     const failure = { transient: true, message: expect.stringMatching(cure) };
-    await expect(client.trimPullRequest(repo, pull, { labels: ["a"] })).rejects.toMatchObject(failure);
+    await expect(client.applyMetadata(repo, pull, { labels: ["a"] })).rejects.toMatchObject(failure);
     expect(forge.writes()).toHaveLength(tries);
   });
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { github } from "../../scripts/forge/github.ts";
+import { github } from "../../scripts/forge/github/api.ts";
 import { BRANCH, connection, MARKED, MARKER } from "./connection.ts";
 
 test.each([
@@ -19,7 +19,7 @@ test("the author as a reviewer costs no other person or team", async () => {
   const { forge, repo, hosted, client, open } = await connection("github");
   forge.users.push("acme/core");
   const reviewers = ["first", forge.user, "other/core", "acme/core"];
-  expect(await client.trimPullRequest(repo, await open(), { reviewers })).toEqual([
+  expect(await client.applyMetadata(repo, await open(), { reviewers })).toEqual([
     expect.stringMatching(/author.*pull_request.reviewers/),
     expect.stringContaining("other/core"),
   ]);
@@ -36,7 +36,7 @@ test.each([
   Object.assign(hosted, settings);
   const body = { errors: [{ type: "RATE_LIMITED", message: "API rate limit exceeded" }] };
   fail("POST", { status: 200, headers: { "retry-after": "0" }, body });
-  expect(await client.trimPullRequest(repo, pull, { auto_merge: true })).toEqual(warnings);
+  expect(await client.applyMetadata(repo, pull, { auto_merge: true })).toEqual(warnings);
   expect(hosted.pulls[0].autoMerge).toBe(warnings.length === 0);
 });
 

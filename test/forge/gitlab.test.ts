@@ -28,6 +28,6 @@ test("a merge request that outlives its branch can be closed", async () => {
 test("auto-merge waits for the pipeline to start, lest it merge untested", async () => {
   const { forge, repo, hosted, client, waits, open } = await connection("gitlab");
   forge.intercept(() => void (hosted.checksPending = waits.length > 1));
-  expect(await client.trimPullRequest(repo, await open(), { auto_merge: true })).toEqual([]);
+  expect(await client.applyMetadata(repo, await open(), { auto_merge: true })).toEqual([]);
   expect(hosted.pulls).toMatchObject([{ state: "open", autoMerge: true }]);
 });

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { TestFleet } from "../support/fleet.ts";
-import { story } from "../support/story.ts";
-import { Scene, text } from "../update/scene.ts";
+import { setUpCascade } from "../support/cascade.ts";
+import { UpdateFixture, text } from "../update/fixture.ts";
 import { FORMATS, places, privateKey, token, UNPINNED, WORKFLOW } from "./faults.ts";
 
 const LEAK = `${token()}\n`;
@@ -16,7 +16,7 @@ test("sync --fix writes nothing of a blocked change, and every format says why",
     const { code, stdout, stderr } = await fleet.xport("sync", "--fix", "--diff", "--format", format);
     expect([code, (stdout + stderr).includes(token().slice(4))]).toEqual([2, false]);
     for (const word of ["the guard stopped", "secret/token", "Revoke"]) expect(stdout).toContain(word);
-    if (format === "html") expect(stdout).toMatch(/Needs a person<\/h2>.*?blocked<\/span><h3>shared files/s);
+    if (format === "html") expect(stdout).toMatch(/Needs review<\/h2>.*?blocked<\/span><h3>shared files/s);
   }
   expect(api.git("status", "--porcelain")).toBe("");
   fleet.hub.write({ "xport-guard.yaml": api.read("xport-guard.yaml") });
@@ -24,7 +24,7 @@ test("sync --fix writes nothing of a blocked change, and every format says why",
 });
 
 test("a blocked change leaves the open request, its branch and the base alone", async () => {
-  const { fleet, forge, bare, run, rerun, states } = await story("github");
+  const { fleet, forge, bare, run, rerun, states } = await setUpCascade("github");
   await run();
   const refs = bare.git("for-each-ref");
   fleet.template({ a: LEAK });
@@ -81,7 +81,7 @@ test("--diff hides the secrets of either side, and each line of a key", async ()
 });
 
 test("each delivers nothing that is blocked, and hides it in the output", async () => {
-  const { fleet, forge, bare } = await story("github");
+  const { fleet, forge, bare } = await setUpCascade("github");
   const each = async (content, path, ...flags) => {
     const command = ["sh", "-c", `mkdir -p .github/workflows; printf %s "$CONTENT" | tee ${path}`];
     const args = ["each", "--pr", "--title", "T", ...flags, "--", ...command];
@@ -98,7 +98,7 @@ test("each delivers nothing that is blocked, and hides it in the output", async 
 });
 
 test("update takes no secret from upstream, in place or by pull request", async () => {
-  const scene = new Scene();
+  const scene = new UpdateFixture();
   scene.declare([scene.fork()]);
   const origin = scene.sandbox.clone(scene.repo.dir, "origin.git", "--bare");
   scene.repo.git("remote", "add", "origin", origin.dir);
@@ -117,7 +117,7 @@ test("update takes no secret from upstream, in place or by pull request", async 
 });
 
 test("update takes an upstream's warning, except under --strict", async () => {
-  const scene = new Scene();
+  const scene = new UpdateFixture();
   scene.declare([scene.fork({ local: "src", upstream_path: "lib" })]);
   scene.upstream.commit({ [`lib/${WORKFLOW}`]: UNPINNED });
 

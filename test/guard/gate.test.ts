@@ -107,7 +107,7 @@ test("a warning fails under --strict alone, and stays a warning", async () => {
   expect(readSarif(await strict("sarif"))).toMatchObject([{ level: "warning" }]);
   expect(readMarkdown(await strict("markdown")).rows[0][0]).toBe("warning");
   expect(readJunit(await strict("junit"))).toMatchObject({ failures: "1" });
-  expect((await strict("html")).match(/<h2>.*?</g)).toEqual(["<h2>Needs a person<"]);
+  expect((await strict("html")).match(/<h2>.*?</g)).toEqual(["<h2>Needs review<"]);
   repo.commit({ [WORKFLOW]: null, a: "" });
   expect(readJunit(await strict("junit"))).toMatchObject({ tests: "1", failures: "0" });
   expect(await strict("html")).toContain("<h1>The guard has 0 findings in 1 file</h1>");

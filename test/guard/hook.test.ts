@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { objectionsTo } from "../../scripts/guard/hook/hook.ts";
+import { checkToolUse } from "../../scripts/guard/hook/hook.ts";
 import { Sandbox } from "../support/sandbox.ts";
 import { token } from "./faults.ts";
 
@@ -118,7 +118,7 @@ const ALLOWED = [
 ];
 
 describe("a shell command", () => {
-  const judge = (command: string) => objectionsTo({ tool_name: "Bash", tool_input: { command } });
+  const judge = (command: string) => checkToolUse({ tool_name: "Bash", tool_input: { command } });
 
   test.each(
     Object.entries(BLOCKED).flatMap(([reason, commands]) => commands.map((command) => ({ reason, command }))),

@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
-import { acrossFiles } from "../../scripts/guard/paths/in-code.ts";
-import { allRules, UNUSED_EXEMPTION } from "../../scripts/guard/registry.ts";
+import { markCrossFileRepeats } from "../../scripts/guard/paths/in-code.ts";
+import { listRules, UNUSED_EXEMPTION } from "../../scripts/guard/registry.ts";
 import { guard } from "../../scripts/guard/guard.ts";
 import { scanFile } from "../../scripts/guard/scan.ts";
-import { guardSettings } from "../../scripts/guard/settings.ts";
+import { loadGuardSettings } from "../../scripts/guard/settings.ts";
 import { Sandbox } from "../support/sandbox.ts";
 import { privateKey, token } from "./faults.ts";
 
@@ -223,9 +223,9 @@ async function findingsIn(rule: string, marked: Case) {
   if (rule === UNUSED_EXEMPTION.id)
     return (await guard({ cwd: box.repo("a", Object.fromEntries(files)).dir })).findings;
   box.write({ "xport-guard.yaml": "paths: { siblings: [core] }" });
-  const settings = await guardSettings(box.dir);
+  const settings = await loadGuardSettings(box.dir);
   const found = await Promise.all(files.map(([path, text]) => scanFile(path, Buffer.from(text), settings)));
-  return acrossFiles(found.flat()).map(({ finding }) => finding);
+  return markCrossFileRepeats(found.flat()).map(({ finding }) => finding);
 }
 
 describe.each(Object.entries(CASES))("%s", (rule, cases) => {
@@ -243,5 +243,5 @@ describe.each(Object.entries(CASES))("%s", (rule, cases) => {
 
 test("every rule has a case that it matches and one that it does not", async () => {
   const hasBoth = (id: string) => new Set(CASES[id]?.map((files) => marksIn(files).length > 0)).size === 2;
-  expect((await allRules()).map(({ id }) => id).filter((id) => !hasBoth(id))).toEqual([]);
+  expect((await listRules()).map(({ id }) => id).filter((id) => !hasBoth(id))).toEqual([]);
 });

@@ -79,9 +79,9 @@ test("lock-step references name files of their site", async () => {
   const files = Object.fromEntries(Object.entries(comments).map(([name, text]) => [`js/${name}.js`, text]));
   await expectVerdicts({ ...files, "cc/a.cc": "1\n2\n" }, [
     row("good", "ok"),
-    row("gone", "drift", "port js: js/gone.js:2 names b.cc, which is no file under cc."),
+    row("gone", "drift", "port js: js/gone.js:2 names b.cc, which is not a file under cc."),
     row("outside", "drift", expect.stringContaining("no file under cc")),
-    row("language", "drift", expect.stringContaining('"Go", which is no site or language')),
+    row("language", "drift", expect.stringContaining('"Go", which is not a site or language')),
     row("far", "ok", "warning: js/far.js:1 names line 9 of cc/a.cc, which has 2. Correct it."),
   ]);
 });

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { verdictOf } from "../support/project.ts";
-import { Bench, echoes, lines, node, outcomes, perCase } from "./bench.ts";
+import { PortsFixture, echoes, lines, node, outcomes, perCase } from "./fixture.ts";
 
 const ids = ({ cases }) => cases.js.failures.map(({ id }) => id);
 
@@ -12,7 +12,7 @@ test("both protocols are judged alike, and a failure shows its input, a diff and
     { id: "lax", input: "x", error: true },
     { id: "strict", input: "bad", expected: 1 },
   ];
-  const bench = new Bench({ js: lines(), process: perCase() }, { "cases.json": cases });
+  const bench = new PortsFixture({ js: lines(), process: perCase() }, { "cases.json": cases });
   const [report] = await bench.run();
   const expected = [
     2,
@@ -36,7 +36,7 @@ test("without an expected answer the ports are compared with each other", async 
   const runners = { a: lines(), b: lines(), c: lines("input === 2 ? 0 : input") };
   const cases = [1, 2, "bad"].map((input) => ({ id: String(input), input }));
   const known_failures = { c: { 2: "rounds" } };
-  const bench = new Bench(
+  const bench = new PortsFixture(
     runners,
     { "cases.json": cases },
     {},
@@ -67,7 +67,7 @@ test("known failures can only shrink", async () => {
     [{ js: { "huge-1": "why", "gone*": "why" } }, stale('"gone*" matches no case. Remove it.')],
     [{ js: { "huge-1": "why" }, jss: {} }, ["drift", expect.stringContaining('known_failures lists "jss"')]],
   ];
-  const bench = new Bench(
+  const bench = new PortsFixture(
     { js: lines() },
     { "cases.json": cases },
     ...table.map(([known_failures]) => ({ known_failures })),
@@ -88,7 +88,7 @@ test("numbers reach a runner, and are compared, as written in JSON, JSON Lines a
   const raw = {
     command: node('console.log(fs.readFileSync(0, "utf8").replaceAll(\'"input"\', \'"output"\'))'),
   };
-  const [report] = await new Bench({ raw, js: lines(), process: perCase() }, files, {
+  const [report] = await new PortsFixture({ raw, js: lines(), process: perCase() }, files, {
     files: "cases/*",
     tolerance: "exact",
   }).run();
@@ -100,7 +100,7 @@ test("numbers reach a runner, and are compared, as written in JSON, JSON Lines a
 
 test("tolerance, ignore and epsilon reach the comparison", async () => {
   const cases = [{ input: { at: 1, n: 1.01 }, expected: { at: 2, n: 1 } }];
-  const bench = new Bench(
+  const bench = new PortsFixture(
     { js: lines() },
     { "cases.json": cases },
     { ignore: ["/at"] },
@@ -132,7 +132,7 @@ test("select reads nested suites, and gives repeated names ids that survive reor
     files: "flat.json",
     select: { items: "/tests", input: "/in", expected: "/out", error: "/fails" },
   };
-  const [nested, turned, plain] = await new Bench(
+  const [nested, turned, plain] = await new PortsFixture(
     { js: lines() },
     files,
     { select },
@@ -162,7 +162,7 @@ test("pairs reads a file a case, whatever its bytes", async () => {
     process: perCase('JSON.stringify({ hex: bytes.toString("hex") })'),
   };
   const pairs = { input: ".toml", expected: ".json" };
-  const bench = new Bench(
+  const bench = new PortsFixture(
     runners,
     files,
     { files: "valid/**", pairs },
@@ -190,7 +190,7 @@ test("cases that cannot be read are an error that says where", async () => {
     ["out.json", [{ input: 1 }], /select.expected/, { select: { expected: "/b" } }],
   ];
   const files = Object.fromEntries(table.map(([name, content]) => [name, content as object]));
-  const bench = new Bench(
+  const bench = new PortsFixture(
     { js: lines() },
     files,
     ...table.map(([name, , , more]) => ({ files: name, ...more })),

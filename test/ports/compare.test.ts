@@ -1,5 +1,10 @@
 import { expect, test } from "vitest";
-import { agree, difference, type Looseness, type Payload } from "../../scripts/ports/compare.ts";
+import {
+  payloadsMatch,
+  diffPayloads,
+  type CompareOptions,
+  type Payload,
+} from "../../scripts/ports/compare.ts";
 import { parseExact, plainOf, writeExact } from "../../scripts/ports/exact-json.ts";
 import { parseExactYaml } from "../../scripts/ports/exact-yaml.ts";
 
@@ -27,11 +32,11 @@ test.each<[string, Payload, Payload, number]>([
   ["null and no output", json("null"), bytes(""), 3],
 ])("tolerances on %s", (_, a, b, strictest) => {
   const expected = TOLERANCES.map((_name, index) => index >= strictest);
-  expect(TOLERANCES.map((tolerance) => agree(a, b, { tolerance }))).toEqual(expected);
-  expect(TOLERANCES.map((tolerance) => agree(b, a, { tolerance }))).toEqual(expected);
+  expect(TOLERANCES.map((tolerance) => payloadsMatch(a, b, { tolerance }))).toEqual(expected);
+  expect(TOLERANCES.map((tolerance) => payloadsMatch(b, a, { tolerance }))).toEqual(expected);
 });
 
-test.each<[string, string, Looseness, boolean]>([
+test.each<[string, string, CompareOptions, boolean]>([
   ['{"a":1,"b":1}', '{"b":1}', { ignore: ["/a"] }, true],
   ['{"x":{"a":1}}', '{"x":{"a":2}}', { ignore: ["/a"] }, false],
   ['[{"a/b":1}]', '[{"a/b":2}]', { ignore: ["/*/a~1b"] }, true],
@@ -45,14 +50,14 @@ test.each<[string, string, Looseness, boolean]>([
   ["1e-999999999", "0", { epsilon: 1 }, true],
   ['"1"', '"1.01"', { epsilon: 1 }, false],
 ])("%s against %s with %j", (a, b, looseness, expected) => {
-  expect([agree(json(a), json(b), looseness), agree(json(b), json(a), looseness)]).toEqual([
+  expect([payloadsMatch(json(a), json(b), looseness), payloadsMatch(json(b), json(a), looseness)]).toEqual([
     expected,
     expected,
   ]);
 });
 
 test("a semantic diff leaves key order out", () => {
-  const diff = difference(json('{"a":1,"b":2}'), bytes('{"b":3,"a":1}'), {});
+  const diff = diffPayloads(json('{"a":1,"b":2}'), bytes('{"b":3,"a":1}'), {});
   expect(diff.split("\n").filter((line) => /^[+-]/.test(line))).toEqual(['-  "b": 2', '+  "b": 3']);
 });
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { verdictOf } from "../support/project.ts";
-import { Bench, echoes, lines, node, outcomes, perCase } from "./bench.ts";
+import { PortsFixture, echoes, lines, node, outcomes, perCase } from "./fixture.ts";
 
 const CRASH = "crash: the runner exited with 3. Its stderr ends:\nboom";
 const HANG = "hang: the runner gave no answer within timeout_ms.";
@@ -17,7 +17,7 @@ const ORDERS = { prompt: lines(), buffered: held(""), reversed: held(".reverse()
 test("nothing runs without --run; with it, a site builds once and one process serves a row", async () => {
   const js = { ...lines("row"), build: node('log("builds", "built")') };
   const cases = [1, 2, 3].map((input) => ({ input, expected: "row-0" }));
-  const bench = new Bench({ js }, { "cases.json": cases }, {}, {});
+  const bench = new PortsFixture({ js }, { "cases.json": cases }, {}, {});
   const dry = await bench.sandbox.json(["check"]);
   expect(verdictOf(dry.reports[0])).toEqual(["ok", "warning: its cases were not run. Add --run."]);
   for (const flag of ["--case=a", "--update-snapshots"])
@@ -35,7 +35,7 @@ test("ports run side by side, in their folders, with no shell and no token", asy
       `fs.writeFileSync("../${me}/here", ""); while (!fs.existsSync("../${other}/here"));`,
     ).command.concat("$HOME *");
   const build = node("process.exit(process.env.GH_TOKEN ? 1 : 0)");
-  const bench = new Bench(
+  const bench = new PortsFixture(
     { a: { command: meet("a", "b"), build }, b: { command: meet("b", "a") } },
     { "cases.json": [{ input: 1, expected: ["$HOME *", ["KEPT"]] }] },
     { timeout_ms: 60_000 },
@@ -46,7 +46,7 @@ test("ports run side by side, in their folders, with no shell and no token", asy
 
 test("a crash or a garbled line fails its case and no other, in whatever order answers come", async () => {
   const cases = echoes("a", "crash", "b", "c", "garble", "quit", "d", "signal", "e");
-  const [report] = await new Bench(ORDERS, { "cases.json": cases }).run();
+  const [report] = await new PortsFixture(ORDERS, { "cases.json": cases }).run();
   const expected = [
     5,
     CRASH,
@@ -60,7 +60,12 @@ test("a crash or a garbled line fails its case and no other, in whatever order a
 test("a hang fails its case and no other, and so does a process of its own that fails", async () => {
   const runners = { prompt: ORDERS.prompt, reversed: ORDERS.reversed, process: perCase() };
   const files = { "cases.json": echoes("a", "hang", "b"), "more.json": echoes("crash", "a", "signal") };
-  const bench = new Bench(runners, files, { timeout_ms: 2000 }, { files: "more.json", ports: ["process"] });
+  const bench = new PortsFixture(
+    runners,
+    files,
+    { timeout_ms: 2000 },
+    { files: "more.json", ports: ["process"] },
+  );
   expect((await bench.run()).map(outcomes)).toEqual([
     { prompt: [2, HANG], reversed: [2, HANG], process: [2, HANG] },
     { process: [1, CRASH, SIGNAL] },
@@ -84,7 +89,7 @@ test.each([
   ["at the start, middle and end", lines(), crashes(5).toSpliced(1, 0, ...numbered(1)), 9],
   ["at the start of a process a case", perCase(), [...crashes(12), ...numbered(2)], 14],
 ])("crashes %s cost few processes", async (_, js, cases, most) => {
-  const bench = new Bench({ js }, { "cases.json": cases });
+  const bench = new PortsFixture({ js }, { "cases.json": cases });
   const [report] = await bench.run();
   const culprits = cases.filter(({ input }) => input === "crash").map(({ id }) => id);
   expect(report.cases.js.failures.map(({ id }) => id)).toEqual(culprits);
@@ -106,7 +111,7 @@ test("a runner that cannot build or start is an error, never a rejection, and st
     dying: { command: node("process.exit(4)"), protocol: "process" },
   };
   const cases = numbered(11).map(({ id }) => ({ id, input: "bad", error: true }));
-  const [report] = await new Bench(runners, { "cases.json": cases }).run();
+  const [report] = await new PortsFixture(runners, { "cases.json": cases }).run();
   expect([report.severity, ...report.messages]).toEqual([
     "error",
     'port none: its site has no "runner". Add one, or list the other ports under "ports".',
@@ -132,7 +137,7 @@ test("a flood, or input that is never read, costs a clear failure and a short re
     hasty: { command: node('console.log("done")'), protocol: "process" },
   };
   const cases = [{ id: "big", input: "x".repeat(1 << 20), expected: "done" }];
-  const bench = new Bench(
+  const bench = new PortsFixture(
     runners,
     { "cases.json": cases },
     { ports: ["line", "output", "hasty"], timeout_ms: 60_000 },
@@ -161,7 +166,7 @@ test("children of a build or a runner end with it", async () => {
     js: { ...lines("input", undefined, "leaveChild()"), build: node("leaveChild()") },
     process: perCase("(leaveChild(), input)"),
   };
-  const bench = new Bench(runners, { "cases.json": echoes("a", "crash") });
+  const bench = new PortsFixture(runners, { "cases.json": echoes("a", "crash") });
   expect(outcomes((await bench.run())[0])).toEqual({ js: [1, CRASH], process: [1, CRASH] });
   await expect.poll(() => bench.strays(), { timeout: 30_000 }).toEqual([]);
 });
@@ -169,7 +174,7 @@ test("children of a build or a runner end with it", async () => {
 test.each(["SIGINT", "SIGTERM", "SIGHUP"] as const)("no process outlives %s", async (signal) => {
   const command = node("leaveChild(); forever()");
   const runners = { a: { command }, b: { command, protocol: "process" }, c: { command, build: command } };
-  const bench = new Bench(runners, { "cases.json": echoes("a") }, { timeout_ms: 100_000 });
+  const bench = new PortsFixture(runners, { "cases.json": echoes("a") }, { timeout_ms: 100_000 });
   const { child, done } = bench.sandbox.start(["check", "--run"]);
   await expect.poll(() => bench.log("pids").length, { timeout: 60_000 }).toBe(6);
   expect(bench.strays()).toHaveLength(6);
@@ -189,7 +194,7 @@ test("what no single case causes, a second answer, and a runner that does not co
     unparsed: { command: [process.execPath, "../broken.cjs"], protocol: "process" },
   };
   const files = { "cases.json": echoes("a", "b", "c"), "broken.cjs": "function (" };
-  const [report] = await new Bench(runners, files).run();
+  const [report] = await new PortsFixture(runners, files).run();
   expect(report.messages).toEqual([
     expect.stringMatching(/^port unparsed: its runner exited with 1/),
     "port stateful: no case fails by itself, but given them all its runner exited with 3.",
@@ -205,7 +210,7 @@ test("a listed case file that is missing, and ports that agree only in rejecting
       { id: "2", input: "bad" },
     ],
   };
-  const bench = new Bench(
+  const bench = new PortsFixture(
     { a: lines(), b: lines() },
     files,
     { files: ["cases.json", "gone.json"] },

@@ -1,7 +1,7 @@
 import { existsSync, truncateSync } from "node:fs";
 import { expect, test } from "vitest";
 import { Sandbox } from "../support/sandbox.ts";
-import { COMMANDS, hookEnvironment, inShell, stage } from "./stage.ts";
+import { COMMANDS, hookEnvironment, inShell, setUpCommands } from "./fixture.ts";
 
 const withoutLogs = (result) => ({ ...result, stdout: result.stdout.replaceAll(/xport-logs-\w+/g, "") });
 
@@ -37,7 +37,7 @@ test.each([
 });
 
 test("every command keeps the rules of its streams, of -C and of hooks", async () => {
-  const { box, repo, cwd } = await stage();
+  const { box, repo, cwd } = await setUpCommands();
   const outer = box.repo("outer", { other: "x" });
   box.write({ full: "" });
   truncateSync(box.path("full"), 2 ** 23);
@@ -81,7 +81,7 @@ test.each([
 });
 
 test("a git call that fails is never a green", async () => {
-  const { box, cwd } = await stage();
+  const { box, cwd } = await setUpCommands();
   box.write({ "bin/git": { executable: "#!/bin/sh\necho 'fatal: out of order' >&2; exit 128\n" } });
   for (const [line] of COMMANDS.filter(([name]) => !/^(report|schema|init)/.test(name))) {
     const { code, stdout, stderr } = await box.xport(line.split(" "), {

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { messagesOf } from "../config/manifests.ts";
 import { Sandbox } from "../support/sandbox.ts";
-import { fleetOfOne } from "./stage.ts";
+import { fleetOfOne } from "./fixture.ts";
 
 const env = { NODE_OPTIONS: "--max-old-space-size=128", XPORT_TIMEOUT: "30" };
 const MEMORY =
@@ -52,7 +52,7 @@ test("of 200,000 faults, the first thousand are listed", async () => {
   const box = new Sandbox();
   box.write({ "xport.json": `{"rows": [${"1,".repeat(200_000)}]}` });
   const messages = messagesOf(await box.json(["check"], { env }));
-  expect(messages.slice(1000)).toEqual(["only the first 1,000 faults are listed. Mend them, and run again."]);
+  expect(messages.slice(1000)).toEqual(["only the first 1,000 errors are listed. Fix them, and run again."]);
 });
 
 test.each([

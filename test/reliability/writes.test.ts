@@ -3,7 +3,7 @@ import { dirname } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { isRunning } from "../support/processes.ts";
 import { EXECUTABLE, type Sandbox } from "../support/sandbox.ts";
-import { fleetOfOne, inShell, stage } from "./stage.ts";
+import { fleetOfOne, inShell, setUpCommands } from "./fixture.ts";
 
 const NOBODY = 65_534;
 
@@ -33,7 +33,7 @@ test("a write that fails halfway leaves the old file, and the next run finishes"
 });
 
 test("a read-only folder or cache is named, and nothing is half done", async () => {
-  const { box, repo, cwd } = await stage();
+  const { box, repo, cwd } = await setUpCommands();
   for (const [folder, line, cause] of [
     ["project", "check --output out.txt", "--output out.txt could not be written: EACCES"],
     ["project/src", "update", "src/a.js could not be written: EACCES"],

@@ -1,5 +1,5 @@
 import { stringify } from "yaml";
-import { type StandInForge, startForge } from "./forge/server.ts";
+import { type FakeForge, startForge } from "./forge/server.ts";
 import type { Files } from "./repo.ts";
 import { Sandbox } from "./sandbox.ts";
 
@@ -9,7 +9,7 @@ export const BRANCH = "xport/cascade";
 export class TestFleet {
   readonly hub;
   readonly repos: unknown[] = [];
-  forge?: StandInForge;
+  forge?: FakeForge;
 
   constructor(
     template: Files,

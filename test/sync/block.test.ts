@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { block } from "../../scripts/sync/modes/block.ts";
-import { Version } from "../../scripts/sync/template/version.ts";
+import { block } from "../../scripts/template/modes/block.ts";
+import { Version } from "../../scripts/template/version.ts";
 import { actions, TestFleet } from "../support/fleet.ts";
 
 const RULE = { mode: "block", begin: "# BEGIN", end: "# END" };
@@ -12,7 +12,7 @@ const utf16 = (text) => Buffer.from(`\uFEFF${text}`, "utf16le");
 
 async function mended(content, template: string | Buffer = `theirs\n${NEW}\n`) {
   const canon = { path: "a.md", rule: RULE, version: new Version(Buffer.from(template), "100644") };
-  return (await block.mend({ mode: "100644", read: async () => Buffer.from(content) }, canon))?.bytes;
+  return (await block.apply({ mode: "100644", read: async () => Buffer.from(content) }, canon))?.bytes;
 }
 
 test.each([

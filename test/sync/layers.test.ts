@@ -142,7 +142,7 @@ test("every contradiction in the fleet file is named in one run", async () => {
   expect(errors.map(({ line, message }) => `${line} ${message}`)).toMatchInlineSnapshot(`
     [
       "5 templates[0].groups[0]: the group "nod" is not under "groups". Did you mean "node"?",
-      "6 templates[0].if_exists: "../x" is no file of a repository. Give a path from its top.",
+      "6 templates[0].if_exists: "../x" is not a path inside a repository. Give a path from the repository root.",
       "10 repos[1]: it has the same name as the entry on line 8. Keep one.",
       "12 repos[2]: this says nowhere to find the repository. Write "owner/name", or add "url" or "checkout".",
       "16 rules[0]: a block needs its markers. Add "begin" and "end".",
@@ -151,7 +151,7 @@ test("every contradiction in the fleet file is named in one run", async () => {
       "24 rules[3].path: a glob cannot be negated. Add a later rule with "mode: ignore".",
       "26 rules[3].prune: an ignored path is never deleted. Remove one of the two.",
       "28 watch[0]: a watch has one source. Give exactly one of "file", "action" and "submodule".",
-      "29 watch[0].file: ".git/config" is no file of a repository. Give a path from its top.",
+      "29 watch[0].file: ".git/config" is not a path inside a repository. Give a path from the repository root.",
       "31 watch[0].version: it lies inside no value. Add "pointer".",
       "32 watch[1].name: an earlier watch is named "w" too. Rename one.",
       "34 watch[1].pointer: it points into no file. Add "file".",

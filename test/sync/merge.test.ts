@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { merge } from "../../scripts/sync/modes/merge.ts";
-import { Version } from "../../scripts/sync/template/version.ts";
+import { merge } from "../../scripts/template/modes/merge.ts";
+import { Version } from "../../scripts/template/version.ts";
 import { actions, TestFleet } from "../support/fleet.ts";
 
 const UNION = { arrays: "union" };
@@ -13,7 +13,7 @@ async function mended(path, template, rule, content) {
     version: new Version(Buffer.from(template), "100644"),
   };
   await merge.validate(canon);
-  return (await merge.mend({ mode: "100644", read: async () => Buffer.from(content) }, canon))?.bytes;
+  return (await merge.apply({ mode: "100644", read: async () => Buffer.from(content) }, canon))?.bytes;
 }
 
 test.each([

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { parseDocument } from "../../scripts/config/document.ts";
-import { blobId } from "../../scripts/git/objects.ts";
-import { modeOf } from "../../scripts/sync/modes/modes.ts";
-import { Version } from "../../scripts/sync/template/version.ts";
+import { parseDocument } from "../../scripts/document/document.ts";
+import { hashBlob } from "../../scripts/git/objects.ts";
+import { getMode } from "../../scripts/template/modes/modes.ts";
+import { Version } from "../../scripts/template/version.ts";
 
 const RUNS = { seed: 3, numRuns: Number(process.env.PROPERTY_RUNS ?? 150), endOnFailure: true };
 const KEYS = ["a", "b", "c", "d/e", "f g", "1", "h,i"];
@@ -103,12 +103,12 @@ class Writer {
 
 function mend(path, rule, template, bytes, mode = "100644") {
   const canon = { path, rule, version: new Version(template, "100644") };
-  const lineEnds = async () => ({ text: false, crlf: false });
-  const copy = { mode, oid: blobId(bytes, "0".repeat(40)), read: async () => bytes, lineEnds };
-  return modeOf(canon).mend(copy, canon);
+  const lineEndingRule = async () => ({ text: false, crlf: false });
+  const copy = { mode, oid: hashBlob(bytes, "0".repeat(40)), read: async () => bytes, lineEndingRule };
+  return getMode(canon).apply(copy, canon);
 }
 
-/** A second run must find the file in step, which is to say that it changes nothing more. */
+/** A second run must find the file in sync, which is to say that it changes nothing more. */
 async function applied(path, rule, template, bytes, mode = "100644") {
   const after = (await mend(path, rule, template, bytes, mode)) ?? { bytes, mode };
   expect(await mend(path, rule, template, after.bytes, after.mode)).toBeUndefined();

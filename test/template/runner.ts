@@ -3,7 +3,7 @@ import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, symlinkSync }
 import { basename, delimiter, dirname, join } from "node:path";
 import fastGlob from "fast-glob";
 import { parse } from "yaml";
-import type { StandInForge } from "../support/forge/server.ts";
+import type { FakeForge } from "../support/forge/server.ts";
 import { EXECUTABLE, type Sandbox } from "../support/sandbox.ts";
 
 interface Job {
@@ -20,7 +20,7 @@ export class Runner {
 
   constructor(
     private readonly box: Sandbox,
-    private readonly forge: StandInForge,
+    private readonly forge: FakeForge,
     private readonly name: string,
     private readonly bare,
   ) {}

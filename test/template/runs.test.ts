@@ -4,8 +4,8 @@ import fastGlob from "fast-glob";
 import { expect, test } from "vitest";
 import { startForge } from "../support/forge/server.ts";
 import { PROJECT, Sandbox } from "../support/sandbox.ts";
-import { API } from "../support/story.ts";
-import { Scene } from "../update/scene.ts";
+import { API } from "../support/cascade.ts";
+import { UpdateFixture } from "../update/fixture.ts";
 import { Runner } from "./runner.ts";
 import { groups, startFleet } from "./starter.ts";
 
@@ -19,7 +19,7 @@ function publish(work, bare, files = {}) {
 }
 
 test("a member's gate, drift report and update", async () => {
-  const scene = new Scene();
+  const scene = new UpdateFixture();
   const box = scene.sandbox;
   scene.declare([scene.pin()]);
   const forge = await startForge(box, "github");

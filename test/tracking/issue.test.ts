@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
-import { API, FORGES, story } from "../support/story.ts";
+import { API, FORGES, setUpCascade } from "../support/cascade.ts";
 
 const HUB = "acme/hub";
 
 async function tracked(type) {
-  const told = await story(type);
+  const told = await setUpCascade(type);
   const { fleet, forge } = told;
   forge.addRepo(HUB, { a: "" });
   const saved = fleet.box.path("sync.json");
@@ -49,7 +49,7 @@ test.each(FORGES)("%s: one issue is opened, left alone, edited, closed and reope
   await save();
   expect([await keep(), await keep()]).toEqual(["closed, 1 written", "unchanged, 0 written"]);
   expect(forge.issues(HUB)).toMatchObject([
-    { state: "closed", body: expect.stringContaining("all in step") },
+    { state: "closed", body: expect.stringContaining("all in sync") },
   ]);
 
   fleet.template({ a: "3\n" });
@@ -76,7 +76,7 @@ test.each([
   });
 });
 
-test("a fleet in step opens no issue, and a forge that refuses costs no report", async () => {
+test("a fleet in sync opens no issue, and a forge that refuses costs no report", async () => {
   const { forge, commit, save, report, keep } = await tracked("github");
   await save();
   forge.repo(HUB).issuesEnabled = false;

@@ -95,7 +95,7 @@ test("every file that is no result is named in one run", async () => {
     1,
     "cut: this is not whole JSON. Save a result with --json --output FILE.",
     "newer: its format is version 2, and this xport reads version 1. Upgrade xport.",
-    "other: this is no result of xport check, sync, each, guard or report. Save one with --json --output FILE.",
+    "other: this is not a result of xport check, sync, each, guard or report. Save one with --json --output FILE.",
     expect.stringMatching(/^damaged: the result is damaged at \/?summaries: /),
     "absent: no such file. Check the path.",
   ]);

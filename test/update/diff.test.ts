@@ -86,7 +86,7 @@ test("what cannot be shown is said", async () => {
   ).toEqual([
     "lang is a lang-parity row, which follows no commit. Name a pin, a fork or a specification.",
     "--local compares a fork with its fork point, and pin is a version-pin. Drop the flag.",
-    'spec_version "draft" is no tag or commit. Add "spec_sha".',
+    'spec_version "draft" is not a tag or commit. Add "spec_sha".',
     "the commit that fork starts from is not there. Add --remote.",
     "never is not in the upstream. Correct the path.",
     "never is not in the upstream. Correct the path.",

@@ -1,16 +1,16 @@
 import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { rows, SUBMODULE } from "../support/project.ts";
-import { HOLDINGS, Scene, text } from "./scene.ts";
+import { HOLDINGS, UpdateFixture, text } from "./fixture.ts";
 
 const THEIRS = { "lib/a.js": text("1", "theirs") };
 const MERGED = text("ours", "theirs");
 
 /** Runs the command that a report gives as the next. */
-const follow = (scene: Scene, { next }) => scene.update(...next.split(" ").slice(2));
+const follow = (scene: UpdateFixture, { next }) => scene.update(...next.split(" ").slice(2));
 
 test.each(HOLDINGS)("a fork follows a rename to the tip, with a submodule that is %s", async (holding) => {
-  const scene = new Scene({}, holding);
+  const scene = new UpdateFixture({}, holding);
   const before = scene.declare([scene.fork()]);
   scene.upstream.commit({ "lib/a.js": null, "core/b.js": text() });
   const tip = scene.upstream.commit({ "core/b.js": THEIRS["lib/a.js"] });
@@ -23,7 +23,7 @@ test.each(HOLDINGS)("a fork follows a rename to the tip, with a submodule that i
 });
 
 test("a fork saved with CRLF is merged up to its pin, and no further", async () => {
-  const scene = new Scene({}, "depth-1");
+  const scene = new UpdateFixture({}, "depth-1");
   scene.declare([scene.pin(), scene.fork()], { "src/a.js": text("ours", "9", "\r\n") });
   const next = scene.release("v1.1.0", THEIRS);
   scene.upstream.commit({ "lib/a.js": text("1", "unreleased") });
@@ -36,7 +36,7 @@ test("a fork saved with CRLF is merged up to its pin, and no further", async () 
 });
 
 test("a folder takes upstream's edits, additions, deletions, renames and modes, and keeps its own", async () => {
-  const scene = new Scene({
+  const scene = new UpdateFixture({
     "lib/old": "old\n",
     "lib/left-out": "x\n",
     "lib/run": "run\n",
@@ -74,7 +74,7 @@ test("a folder takes upstream's edits, additions, deletions, renames and modes, 
 test.each(["..", ".git", ".GIT ", "git~1"])(
   "an upstream's folder named %j is never written",
   async (name) => {
-    const scene = new Scene();
+    const scene = new UpdateFixture();
     scene.declare([scene.fork({ local: "src", upstream_path: "lib" })]);
     const { upstream } = scene;
     const tree = (...entries: string[]) =>
@@ -95,7 +95,7 @@ test.each(["..", ".git", ".GIT ", "git~1"])(
 );
 
 test("--accept is not suggested where the markers were not written", async () => {
-  const scene = new Scene();
+  const scene = new UpdateFixture();
   scene.declare([scene.fork()]);
   scene.upstream.commit({ "lib/a.js": text("theirs") });
   expect((await scene.update("--conflicts", "--dry-run")).rows[0].next).toContain("fork --conflicts");
@@ -109,7 +109,7 @@ test("--accept is not suggested where the markers were not written", async () =>
 });
 
 test("a conflict writes nothing; --conflicts writes markers; --accept records what was seen", async () => {
-  const scene = new Scene();
+  const scene = new UpdateFixture();
   const before = scene.declare([scene.fork()]);
   const seen = scene.upstream.commit({ "lib/a.js": text("theirs") });
   expect(await scene.update()).toMatchObject({
@@ -142,7 +142,7 @@ test.each([
   ["a port", (scene) => scene.fork({ local: "src/a.py" })],
   ["a specification", ({ base }) => rows.spec("1", { spec_sha: base, spec_path: "lib/a.js" })],
 ])("%s is never merged, and holds its pin back from a rename until it is accepted", async (_, rowOf) => {
-  const scene = new Scene({}, "depth-1");
+  const scene = new UpdateFixture({}, "depth-1");
   const row = rowOf(scene);
   const before = scene.declare([scene.pin(), row], { "src/a.py": text() });
   const next = scene.release("v1.1.0", { "lib/a.js": null, "lib/b.js": THEIRS["lib/a.js"] });
@@ -163,7 +163,7 @@ test.each([
   ["deleted upstream", { "lib/a.js": null }, text("ours")],
   ["with uncommitted work", THEIRS, text("unsaved")],
 ])("a file %s stays, and so does its fork point", async (_, change, ours) => {
-  const scene = new Scene();
+  const scene = new UpdateFixture();
   const before = scene.declare([scene.fork()]);
   scene.repo.write({ "src/a.js": ours });
   scene.upstream.commit(change);
@@ -173,7 +173,7 @@ test.each([
 });
 
 test("a binary file changed on both sides is a conflict, and keeps our bytes", async () => {
-  const scene = new Scene({ "lib/a.js": "\0base" });
+  const scene = new UpdateFixture({ "lib/a.js": "\0base" });
   scene.declare([scene.fork()], { "src/a.js": "\0ours" });
   scene.upstream.commit({ "lib/a.js": "\0theirs" });
   expect((await scene.update("--conflicts")).ended).toBe("2, fork conflict");
@@ -184,7 +184,7 @@ test.each([
   ["with", true],
   ["without", false],
 ])("a rerun finishes an update that was cut short, %s a pin", async (_, isPinned) => {
-  const scene = new Scene();
+  const scene = new UpdateFixture();
   const before = scene.declare([...(isPinned ? [scene.pin()] : []), scene.fork()]);
   const next = scene.release("v1.1.0", THEIRS);
   scene.checkOut();
@@ -196,7 +196,7 @@ test.each([
 });
 
 test("a rerun finishes a rename that was cut short, but another file at the new name is a conflict", async () => {
-  const scene = new Scene();
+  const scene = new UpdateFixture();
   scene.declare([scene.fork({ local: "src", upstream_path: "lib" })]);
   const tip = scene.upstream.commit({ "lib/a.js": null, "lib/b.js": THEIRS["lib/a.js"] });
   scene.repo.write({ "src/b.js": "mine" });
@@ -208,7 +208,7 @@ test("a rerun finishes a rename that was cut short, but another file at the new 
 });
 
 test("work in a submodule that need not move holds no fork back", async () => {
-  const scene = new Scene();
+  const scene = new UpdateFixture();
   scene.declare([scene.fork()]);
   const tip = scene.upstream.commit(THEIRS);
   scene.checkOut();
@@ -218,7 +218,7 @@ test("work in a submodule that need not move holds no fork back", async () => {
 });
 
 test("after a force push, the command that the error gives records the new fork point", async () => {
-  const scene = new Scene();
+  const scene = new UpdateFixture();
   scene.declare([scene.fork()]);
   scene.upstream.git("tag", "--delete", "v1.0.0");
   scene.upstream.git("commit", "--quiet", "--amend", "--message=rewritten");

@@ -1,11 +1,11 @@
 import { expect, test, vi } from "vitest";
 import { rows, SUBMODULE } from "../support/project.ts";
-import { HOLDINGS, Scene } from "./scene.ts";
+import { HOLDINGS, UpdateFixture } from "./fixture.ts";
 
 test.each(HOLDINGS)(
   "a pin moves to the commit of an annotated tag, in a submodule that is %s",
   async (holding) => {
-    const scene = new Scene({}, holding);
+    const scene = new UpdateFixture({}, holding);
     const before = scene.declare([scene.pin()]);
     const next = scene.release("v1.1.0");
     scene.upstream.commit({}, "unreleased");
@@ -18,7 +18,7 @@ test.each(HOLDINGS)(
 );
 
 test("major-gate takes a patch from a release branch, no other family, and leaves the major to --to", async () => {
-  const scene = new Scene();
+  const scene = new UpdateFixture();
   scene.declare([scene.pin({ upgrade_policy: "major-gate" })]);
   scene.upstream.git("checkout", "--quiet", "-b", "maintenance");
   const patch = scene.release("v1.0.1");
@@ -35,7 +35,7 @@ test("major-gate takes a patch from a release branch, no other family, and leave
 });
 
 test("a locked pin moves only by --to, which also goes back, and drops a tag that no longer holds", async () => {
-  const scene = new Scene();
+  const scene = new UpdateFixture();
   const before = scene.declare([scene.pin({ upgrade_policy: "locked" })]);
   scene.release("v1.1.0");
   const tip = scene.upstream.commit({});
@@ -53,7 +53,7 @@ test("a locked pin moves only by --to, which also goes back, and drops a tag tha
 });
 
 test("a pin without tags follows the default branch, whatever its name, and never backwards", async () => {
-  const scene = new Scene();
+  const scene = new UpdateFixture();
   scene.upstream.git("tag", "--delete", "v1.0.0");
   scene.upstream.git("branch", "master");
   scene.upstream.git("branch", "--move", "main", "trunk");
@@ -68,7 +68,7 @@ test("a pin without tags follows the default branch, whatever its name, and neve
 });
 
 test("--min-age takes the newest release that has soaked, and --dry-run only shows it", async () => {
-  const scene = new Scene();
+  const scene = new UpdateFixture();
   scene.declare([scene.pin()]);
   vi.stubEnv("GIT_COMMITTER_DATE", "2020-01-01T00:00:00Z");
   const old = scene.release("v1.1.0");
@@ -85,7 +85,7 @@ test("--min-age takes the newest release that has soaked, and --dry-run only sho
 });
 
 test("a row in an included YAML file changes there, and every other byte stays", async () => {
-  const scene = new Scene();
+  const scene = new UpdateFixture();
   const yaml = (sha, tag) =>
     `# Pins\r\nrows:\r\n  - kind: version-pin   # ours\r\n    id: pin\r\n    upstream: up\r\n    pinned_sha: "${sha}"\r\n    pinned_tag: '${tag}' # keep\r\n    upgrade_policy: track-latest\r\n`;
   scene.manifest([], { includes: ["areas/pins.yaml"] });
@@ -98,7 +98,7 @@ test("a row in an included YAML file changes there, and every other byte stays",
 });
 
 test("a pin in .gitmodules alone moves its ref, branch and comment, and warns of the checksum", async () => {
-  const scene = new Scene();
+  const scene = new UpdateFixture();
   const modules = (sha, version) =>
     `# up-${version} sha256:abc\n[submodule "${SUBMODULE}"]\n\tpath = ${SUBMODULE}\n\turl = ${scene.upstream.dir}\n\tref = ${sha} ; é\n\tbranch = v${version}\n[submodule "other"]\n\tpath = other\n\tbranch = v1.0.0\n`;
   scene.repo.git("rm", "--quiet", "--cached", SUBMODULE);
@@ -124,7 +124,7 @@ test.each([
   ["an untracked file in the release's way", `${SUBMODULE}/version`, "1, pin error, fork error"],
   ["a locked index", ".git/index.lock", "1, pin error, fork error"],
 ])("%s keeps every record where it is", async (_, path, ended) => {
-  const scene = new Scene();
+  const scene = new UpdateFixture();
   scene.declare([scene.pin(), scene.fork()]);
   scene.release("v1.1.0", { "lib/a.js": `${scene.upstream.read("lib/a.js")}10\n` });
   scene.repo.write({ [path]: "mine" });
@@ -135,7 +135,7 @@ test.each([
 });
 
 test("one upstream that cannot be reached stops no other", async () => {
-  const scene = new Scene();
+  const scene = new UpdateFixture();
   const upstreams = {
     gone: { submodule: "vendor/gone", repo: scene.sandbox.path("gone") },
     up: { submodule: SUBMODULE, repo: scene.upstream.dir },

@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
 import { startForge } from "../support/forge/server.ts";
 import { SUBMODULE } from "../support/project.ts";
-import { API, FORGES } from "../support/story.ts";
-import { Scene, text } from "./scene.ts";
+import { API, FORGES } from "../support/cascade.ts";
+import { UpdateFixture, text } from "./fixture.ts";
 
 /** Puts the project on a forge, which only CI's variables name. */
-async function hosted(scene: Scene, type) {
+async function hosted(scene: UpdateFixture, type) {
   const forge = await startForge(scene.sandbox, type);
   const { bare } = forge.addRepo(API);
   scene.repo.git("push", "--quiet", bare.dir, "main");
@@ -26,7 +26,7 @@ async function hosted(scene: Scene, type) {
 }
 
 test.each(FORGES)("--pr on %s keeps one request for a pin, and leaves the checkout alone", async (type) => {
-  const scene = new Scene();
+  const scene = new UpdateFixture();
   const before = scene.declare([scene.pin()]);
   const { forge, bare, run, branch } = await hosted(scene, type);
   scene.release("v1.1.0");
@@ -47,7 +47,7 @@ test.each(FORGES)("--pr on %s keeps one request for a pin, and leaves the checko
 });
 
 test("--pr gives each fork a branch from the origin's base, and a conflict none", async () => {
-  const scene = new Scene({ "lib/b.js": text(), "lib/c.js": text() });
+  const scene = new UpdateFixture({ "lib/b.js": text(), "lib/c.js": text() });
   const forks = ["a", "b", "c"].map((id) =>
     scene.fork({ id, local: `src/${id}.js`, upstream_path: `lib/${id}.js` }),
   );
@@ -69,7 +69,7 @@ test("--pr gives each fork a branch from the origin's base, and a conflict none"
 });
 
 test("a release that a person chose is not replaced by a later plain run", async () => {
-  const scene = new Scene();
+  const scene = new UpdateFixture();
   scene.declare([scene.pin({ upgrade_policy: "major-gate" })]);
   const { bare, run, branch } = await hosted(scene, "github");
   scene.release("v1.1.0");

@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
-import { releasesOf } from "../../scripts/upstream/releases.ts";
+import { findReleases } from "../../scripts/upstream/releases.ts";
 
 /** Each tag is on a commit of its own name, but those in `onPin`, which are on "pin". */
 function releases(names: string, row: object, onPin: string[] = []) {
   const tags = new Map(
     names.split(" ").map((name) => [name, { object: name, commit: onPin.includes(name) ? "pin" : name }]),
   );
-  return releasesOf({ upgrade_policy: "track-latest", ...row }, "pin", tags);
+  return findReleases({ upgrade_policy: "track-latest", ...row }, "pin", tags);
 }
 
 const named = (versions) => versions.map(({ tag }) => tag).join(" ");

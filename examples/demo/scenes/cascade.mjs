@@ -45,7 +45,7 @@ repos:
 ${MEMBERS.map(({ name }) => `  - { name: ${name}, url: ../remotes/${name}.git, checkout: ../${name} }\n`).join("")}`;
 
 export const cascade = {
-  title: "Keep a fleet in step with its template",
+  title: "Keep a fleet in sync with its template",
   explore: [
     ["git -C web log --stat", "the commit that xport made"],
     ["echo 24 > fleet/template/.nvmrc", "change the template"],
@@ -75,7 +75,7 @@ export const cascade = {
     stage.xport(fleet, ["sync", "--pr"], 0);
 
     for (const member of members) mergeCascade(member);
-    stage.say("The maintainers merge those branches with git, and the fleet is in step:");
+    stage.say("The maintainers merge those branches with git, and the fleet is in sync:");
     stage.xport(fleet, ["sync", "--verbose"], 0);
   },
 };

@@ -1,7 +1,7 @@
 import { projectFiles, UPSTREAM_FILES } from "./gate-files.mjs";
 
 export const gate = {
-  title: "Keep a project in step with its upstream",
+  title: "Keep a project in sync with its upstream",
   explore: [
     ["cat project/xport.json", "a row of each kind"],
     ["xport -C project check --json", "the drift, for a program"],

@@ -2,10 +2,10 @@ import { existsSync, readFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import type { Finding } from "../../../schema/results.ts";
 import { decode } from "../../system/encoding.ts";
-import { relativePath, repositoryTop } from "../../system/paths.ts";
+import { relativePath, findRepoRoot } from "../../system/paths.ts";
 import { ChangeGuard } from "../change-guard.ts";
-import { stops } from "../scan.ts";
-import { guardSettings } from "../settings.ts";
+import { isBlocking } from "../scan.ts";
+import { loadGuardSettings } from "../settings.ts";
 
 interface Replacement {
   old_string?: string;
@@ -21,7 +21,7 @@ export interface ToolUse {
 }
 
 /** The reasons to block a tool's use; none allows it. */
-export async function objectionsTo(
+export async function checkToolUse(
   { tool_name: tool, tool_input: input, cwd = "." }: ToolUse,
   strict?: boolean,
 ): Promise<string[]> {
@@ -32,17 +32,17 @@ export async function objectionsTo(
   const after =
     input.content ??
     (input.edits ?? [input]).reduce(replaced, before ? decode(before).text.replaceAll("\r\n", "\n") : "");
-  const top = repositoryTop(dirname(file)) ?? resolve(cwd);
+  const top = findRepoRoot(dirname(file)) ?? resolve(cwd);
   // Broken settings exempt nothing; the gate reports them.
-  const settings = await guardSettings(top).catch(() => ({ allow: [] }));
-  const findings = await new ChangeGuard(settings).added(
+  const settings = await loadGuardSettings(top).catch(() => ({ allow: [] }));
+  const findings = await new ChangeGuard(settings).findAdded(
     relativePath(top, file),
     Buffer.from(after),
     before && (async () => before),
   );
   const isLocal = findings.some(isEnvFinding) && (await isIgnored(top, file));
   return findings
-    .filter((finding) => stops(finding, strict) && !(isLocal && isEnvFinding(finding)))
+    .filter((finding) => isBlocking(finding, strict) && !(isLocal && isEnvFinding(finding)))
     .map(({ file: path, line, rule, message, fix }) => `${path}:${line}: ${message} ${fix} (${rule})`);
 }
 
@@ -61,7 +61,7 @@ async function isIgnored(top: string, file: string): Promise<boolean> {
 }
 
 async function commandObjections(command: string): Promise<string[]> {
-  const [{ secretsIn }, { leakIn }] = await Promise.all([
+  const [{ findSecrets: secretsIn }, { findLeak: leakIn }] = await Promise.all([
     import("../secrets/tokens.ts"),
     import("./leaks.ts"),
   ]);

@@ -8,7 +8,7 @@ const ABOUT_A_SECRET =
 const TERMINAL = /^\/(dev\/(stdout|stderr|tty|fd\/[12])|proc\/self\/fd\/[12])$/;
 
 /** The first way in which a shell command would print a secret, with what to do instead. */
-export function leakIn(script: string): string | undefined {
+export function findLeak(script: string): string | undefined {
   for (const call of callsIn(script)) {
     const leak = leakOf(call);
     if (leak) return leak;

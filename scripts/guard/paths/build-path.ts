@@ -1,8 +1,8 @@
-import type { PathWords } from "../../../schema/guard.ts";
+import type { BuildPathNames } from "../../../schema/guard.ts";
 import type { TextFile } from "../rule.ts";
 
 export interface Subject extends TextFile {
-  words: PathWords;
+  words: BuildPathNames;
 }
 
 /** Stands for a segment that is only known when the code runs. */
@@ -12,14 +12,14 @@ export const IMPACT =
   "A build path that is spelt in two places is changed in one, and the other then reads stale or missing output.";
 
 /** Two stages; or a root, a mode and a stage. One stage alone is no build path. */
-export function isBuildPath(segments: string[], { stages, roots, modes }: PathWords): boolean {
+export function isBuildPath(segments: string[], { stages, roots, modes }: BuildPathNames): boolean {
   const count = (words: string[]): number =>
     new Set(segments.filter((segment) => words.includes(segment))).size;
   return count(stages) >= 2 || (count(stages) === 1 && count(roots) > 0 && count(modes) > 0);
 }
 
 /** The build paths in a script or a comment, each up to its last stage. There a variable after a root stands for the mode. */
-export function buildPathsIn(text: string, words: PathWords): { written: string; path: string }[] {
+export function buildPathsIn(text: string, words: BuildPathNames): { written: string; path: string }[] {
   const spelt =
     text
       .replaceAll(/\w+:\/\/\S+/g, "")

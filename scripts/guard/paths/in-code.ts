@@ -1,8 +1,8 @@
 import jsTokens, { type Token } from "js-tokens";
-import { languageOf } from "../../source/languages.ts";
+import { detectLanguage } from "../../source/languages.ts";
 import { groupBy, unique } from "../../system/collections.ts";
 import type { Rule } from "../rule.ts";
-import type { Found } from "../scan.ts";
+import type { ScanResult } from "../scan.ts";
 import { IMPACT, isBuildPath, type Subject, VARIABLE } from "./build-path.ts";
 
 export interface Construction {
@@ -56,7 +56,7 @@ export const intoSibling: Rule<CodeSubject> = {
 export const builtTwice: Rule<CodeSubject> = { ...builtInPlace, id: "path/F", find: () => [] };
 
 /** A `path/A` whose path stands in another file too is a `path/F`. */
-export function acrossFiles(found: Found[]): Found[] {
+export function markCrossFileRepeats(found: ScanResult[]): ScanResult[] {
   const byPath = groupBy(
     found.filter(({ finding }) => finding.rule === builtInPlace.id),
     ({ subject }) => subject,
@@ -81,7 +81,7 @@ export function acrossFiles(found: Found[]): Found[] {
 
 /** Each `join(…)`, `resolve(…)` and template literal of a JavaScript or TypeScript file. */
 export function constructionsIn({ path, text }: Subject): Construction[] {
-  if (!["javascript", "typescript"].includes(languageOf(path) ?? "")) return [];
+  if (!["javascript", "typescript"].includes(detectLanguage(path) ?? "")) return [];
   const done: Construction[] = [];
   // A bracket that opens no construction is null, so that the strings inside it count for none.
   const open: (Construction | null)[] = [];

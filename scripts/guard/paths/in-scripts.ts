@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { Lexer } from "yaml";
-import { lineAt } from "../../system/words.ts";
+import { lineAt } from "../../system/text.ts";
 import { isWorkflow } from "../registry.ts";
 import { type Hit, type Rule } from "../rule.ts";
 import { type Part, Workflow } from "../workflows/workflow.ts";
@@ -91,7 +91,7 @@ function repeats(mentions: Mention[]): Hit[] {
       ? []
       : {
           line: mention.line,
-          message: `the build path ${mention.path} stands on line ${first.line} already.`,
+          message: `the build path ${mention.path} is already on line ${first.line}.`,
           subject: mention.path,
         };
   });

@@ -1,6 +1,6 @@
 import type { Pack, Rule, TextFile } from "../rule.ts";
 import { isEnvFile } from "./env-file.ts";
-import { secretsIn } from "./tokens.ts";
+import { findSecrets } from "./tokens.ts";
 
 const token: Rule<TextFile> = {
   id: "secret/token",
@@ -8,9 +8,9 @@ const token: Rule<TextFile> = {
   impact: "Whoever can read the repository, or any copy of its history, can use the secret.",
   fix: "Revoke it, and read it from the environment or a secret store instead.",
   find: async (file) =>
-    (await secretsIn(file)).map(({ kind, line, value }) => ({
+    (await findSecrets(file)).map(({ kind, line, value }) => ({
       line,
-      message: `a literal ${kind} stands here.`,
+      message: `a literal ${kind} is on this line.`,
       subject: value,
     })),
 };

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { lintSource } from "@secretlint/core";
 import { rules as preset } from "@secretlint/secretlint-rule-preset-recommend";
-import { lineAt } from "../../system/words.ts";
+import { lineAt } from "../../system/text.ts";
 import { type TextFile } from "../rule.ts";
 
 export interface Secret {
@@ -26,7 +26,7 @@ const OWN_SHAPES = {
 const PLACEHOLDER =
   /x{8}|0{12}|\*{4}|\.{3}|example|placeholder|redacted|dummy|fake|your[_-]?(token|key|secret|api)|token[_-]?here|[<{$]/i;
 
-export async function secretsIn({ path, text }: TextFile): Promise<Secret[]> {
+export async function findSecrets({ path, text }: TextFile): Promise<Secret[]> {
   if (text === "") return [];
   const source = {
     content: text,

@@ -90,7 +90,7 @@ function* evaluatedOutput({ part, later }: Step): Generator<Hit> {
 function reaches(flow: string, line: number): Hit {
   return {
     line,
-    message: `${flow.replace("json:", "")} is an outsider's text, and reaches an agent's prompt.`,
+    message: `${flow.replace("json:", "")} is untrusted input, and reaches an agent's prompt.`,
   };
 }
 

@@ -9,7 +9,7 @@ export const artifactToEnv: Rule<Workflow> = {
   id: "workflow/artifact-to-env",
   severity: "error",
   impact:
-    "A pull request makes the artifact. One line end in it sets any variable, such as LD_PRELOAD, for the privileged steps that follow.",
+    "A pull request makes the artifact. One line break in it sets any variable, such as LD_PRELOAD, for the privileged steps that follow.",
   fix: "Check the value's form where it is used, and keep it out of GITHUB_ENV.",
   *find({ triggers, steps }) {
     const downloads = triggers.includes("workflow_run") ? steps.filter(downloadsArtifact) : [];

@@ -17,7 +17,7 @@ export const scriptInjection: Rule<Workflow> = {
         if (flow)
           yield {
             line: script.line(text, nth),
-            message: `${flow.replace("json:", "")} is an outsider's text, and is pasted into a script.`,
+            message: `${flow.replace("json:", "")} is untrusted input, and is pasted into a script.`,
           };
       }
     }

@@ -13,7 +13,7 @@ export const untrustedCheckout: Rule<Workflow> = {
   id: "workflow/untrusted-checkout",
   severity: "error",
   impact:
-    "These triggers have the repository's secrets and a write token, and any build step then runs a stranger's code with them.",
+    "These triggers have the repository's secrets and a write token, and any build step then runs untrusted code with them.",
   fix: 'Run that code under "pull_request", and pass only data to the privileged workflow.',
   *find(workflow) {
     const trigger = workflow.triggers.find((name) => PRIVILEGED.includes(name));

@@ -1,6 +1,6 @@
-import { type Document, parseDocument } from "../../config/document.ts";
-import type { KeyPath } from "../../config/parsed.ts";
-import { valueAt } from "../../config/pointer.ts";
+import { type Document, parseDocument } from "../../document/document.ts";
+import type { KeyPath } from "../../document/parse-result.ts";
+import { getValue } from "../../document/pointer.ts";
 import { isRecord } from "../../system/collections.ts";
 import { isWorkflow } from "../registry.ts";
 import type { TextFile } from "../rule.ts";
@@ -14,7 +14,7 @@ export class Part {
   ) {}
 
   get value(): unknown {
-    return valueAt(this.document.value, this.path);
+    return getValue(this.document.value, this.path);
   }
 
   get exists(): boolean {
@@ -47,7 +47,7 @@ export class Part {
 
   /** Its key's line; with `text`, the line on which that stands for the nth time. */
   line(text?: string, nth = 0): number {
-    const { line } = this.document.place(this.path, "key");
+    const { line } = this.document.locate(this.path, "key");
     const needle = text?.split("\n")[0];
     if (!needle) return line;
     const lines = this.document.text.split("\n").slice(line - 1);

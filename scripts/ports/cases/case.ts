@@ -1,4 +1,4 @@
-import type { Ended } from "../../system/user-command.ts";
+import type { CommandResult } from "../../system/user-command.ts";
 import type { Payload } from "../compare.ts";
 
 export interface Case {
@@ -25,7 +25,7 @@ export interface Runner {
 export interface Answered {
   answers: Map<Case, Answer>;
   /** A process failed, yet no case fails by itself: the runner may keep state from one to the next. */
-  unexplained?: Ended;
+  unexplained?: CommandResult;
 }
 
 /** Throws an `XportError` where the runner does not work at all. */
@@ -34,7 +34,7 @@ export type Protocol = (runner: Runner, cases: Case[]) => Promise<Answered>;
 /** A process's first answer may take this much longer, for its start. */
 export const START_MS = 1000;
 /** All of one port's answers to one assertion. */
-export const MOST_ANSWER_BYTES = 128 * 1024 * 1024;
+export const MAX_ANSWER_BYTES = 128 * 1024 * 1024;
 export const TOO_MUCH =
   "its answers add up to more than the limit of 128 MiB. Have it print less, or split the cases.";
 
@@ -50,11 +50,11 @@ export function spread(cases: Case[], count: number): Case[] {
   );
 }
 
-export function faultOf(ended: Ended): Answer {
+export function faultOf(ended: CommandResult): Answer {
   return { fault: withStderr(`the runner ${describeEnd(ended)}`, ended.stderr) };
 }
 
-export function describeEnd({ failure, timedOut }: Ended): string {
+export function describeEnd({ failure, timedOut }: CommandResult): string {
   return timedOut ? "gave no answer within timeout_ms" : (failure ?? "exited without an answer");
 }
 

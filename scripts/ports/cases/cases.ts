@@ -1,8 +1,8 @@
 import type { AssertionOf } from "../../../schema/assertions.ts";
 import type { PortCases } from "../../../schema/results.ts";
-import { messageOf } from "../../system/error.ts";
-import { plural, suggest } from "../../system/words.ts";
-import type { Port, Scene } from "../assertion.ts";
+import { getMessage } from "../../system/error.ts";
+import { plural, suggest } from "../../system/text.ts";
+import type { Port, AssertionContext } from "../assertion.ts";
 import { type Answered, type Case, describeEnd, withStderr } from "./case.ts";
 import { isOpen, judgeCase } from "./judge.ts";
 import { KnownFailures } from "./known-failures.ts";
@@ -17,19 +17,23 @@ interface Entrant extends Answered {
   tally: PortCases;
 }
 
-export async function cases(assertion: AssertionOf<"cases">, ports: Port[], scene: Scene): Promise<void> {
-  const { workshop, findings } = scene;
-  if (!workshop) return findings.warn("its cases were not run. Add --run.");
+export async function cases(
+  assertion: AssertionOf<"cases">,
+  ports: Port[],
+  scene: AssertionContext,
+): Promise<void> {
+  const { caseRunner, findings } = scene;
+  if (!caseRunner) return findings.warn("its cases were not run. Add --run.");
   const all = await loadCases(assertion, scene.root);
-  for (const { id } of all) workshop.seen.add(id);
-  const chosen = all.filter(({ id }) => (workshop.choices.case ?? id) === id);
+  for (const { id } of all) caseRunner.seenIds.add(id);
+  const chosen = all.filter(({ id }) => (caseRunner.options.case ?? id) === id);
   if (chosen.length === 0) return;
   if (ports.length === 0) return findings.warn("no port is implemented, so its cases were not run.");
   for (const name of Object.keys(assertion.known_failures ?? {}).filter(
     (key) => !ports.some((port) => port.name === key),
   )) {
     findings.drift(
-      `known_failures lists "${name}", which is no port that runs these cases. ${suggest(
+      `known_failures lists "${name}", which is not a port that runs these cases. ${suggest(
         name,
         ports.map((port) => port.name),
       )}`,
@@ -50,7 +54,7 @@ export async function cases(assertion: AssertionOf<"cases">, ports: Port[], scen
   );
   if (entrants.length > 1 && chosen.length > 1 && chosen.every(isOpen) && !hasOutput) {
     findings.error(
-      'no port gave an output for any case, so their agreeing shows nothing. Mend the runners, or mark the cases "error".',
+      'no port gave an output for any case, so their agreeing shows nothing. Fix the runners, or mark the cases "error".',
     );
   }
   for (const entrant of entrants) conclude(entrant, all, scene);
@@ -61,10 +65,12 @@ async function enter(
   ports: Port[],
   chosen: Case[],
   { timeout_ms = DEFAULT_TIMEOUT_MS, known_failures }: AssertionOf<"cases">,
-  scene: Scene,
+  scene: AssertionContext,
 ): Promise<Entrant[]> {
   const runs = await Promise.allSettled(
-    ports.map(({ site }) => scene.workshop!.answers(site, chosen, { row: scene.row, timeoutMs: timeout_ms })),
+    ports.map(({ site }) =>
+      scene.caseRunner!.answers(site, chosen, { row: scene.row, timeoutMs: timeout_ms }),
+    ),
   );
   return runs.flatMap((run, index) => {
     const { name } = ports[index]!;
@@ -75,12 +81,17 @@ async function enter(
         known: new KnownFailures(known_failures?.[name]),
         tally: { passed: 0, failed: 0, known: 0, failures: [] },
       };
-    scene.findings.error(`port ${name}: ${messageOf(run.reason)}`);
+    scene.findings.error(`port ${name}: ${getMessage(run.reason)}`);
     return [];
   });
 }
 
-function score(one: Case, entrants: Entrant[], assertion: AssertionOf<"cases">, scene: Scene): void {
+function score(
+  one: Case,
+  entrants: Entrant[],
+  assertion: AssertionOf<"cases">,
+  scene: AssertionContext,
+): void {
   const answers = new Map(entrants.map((entrant) => [entrant.name, entrant.answers.get(one)!]));
   const excused = new Set(entrants.filter(({ known }) => known.covers(one.id)).map(({ name }) => name));
   const failures = judgeCase(one, answers, (port) => excused.has(port), assertion);
@@ -88,14 +99,14 @@ function score(one: Case, entrants: Entrant[], assertion: AssertionOf<"cases">, 
     const failure = failures.get(name);
     if (!failure) known.recordPass(one.id);
     tally[!failure ? "passed" : excused.has(name) ? "known" : "failed"]++;
-    if (failure && !excused.has(name)) tally.failures.push({ ...failure, next: scene.repeat(one.id) });
+    if (failure && !excused.has(name)) tally.failures.push({ ...failure, next: scene.rerunCommand(one.id) });
   }
 }
 
 function conclude(
   { name, answers, unexplained, known, tally }: Entrant,
   all: Case[],
-  { findings, cases: tallies }: Scene,
+  { findings, cases: tallies }: AssertionContext,
 ): void {
   const { passed, failed, failures } = tally;
   if (failed > 0)

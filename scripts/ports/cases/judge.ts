@@ -1,5 +1,5 @@
 import type { CaseFailure } from "../../../schema/results.ts";
-import { agree, difference, type Looseness, type Payload, valueOf } from "../compare.ts";
+import { payloadsMatch, diffPayloads, type CompareOptions, type Payload, valueOf } from "../compare.ts";
 import { plainOf, writeExact } from "../exact-json.ts";
 import type { Answer, Case } from "./case.ts";
 
@@ -12,7 +12,7 @@ export function judgeCase(
   one: Case,
   answers: Map<string, Answer>,
   excused: (port: string) => boolean,
-  looseness: Looseness,
+  looseness: CompareOptions,
 ): Map<string, Failure> {
   const camps = isOpen(one) ? campsOf(answers, looseness) : undefined;
   const wanted = camps
@@ -39,14 +39,14 @@ export function isOpen({ expected, rejects }: Case): boolean {
   return !expected && !rejects;
 }
 
-function same(a: Answer, b: Answer, looseness: Looseness): boolean {
+function same(a: Answer, b: Answer, looseness: CompareOptions): boolean {
   return "output" in a && "output" in b
-    ? agree(a.output, b.output, looseness)
+    ? payloadsMatch(a.output, b.output, looseness)
     : "rejection" in a && "rejection" in b;
 }
 
 /** The ports that agree with each other. One that crashed agrees with none. */
-function campsOf(answers: Map<string, Answer>, looseness: Looseness): string[][] {
+function campsOf(answers: Map<string, Answer>, looseness: CompareOptions): string[][] {
   const camps: string[][] = [];
   for (const [port, answer] of answers) {
     if ("fault" in answer) continue;
@@ -71,13 +71,13 @@ function explain(
   wanted: Answer | undefined,
   answer: Answer,
   camps: string[][] | undefined,
-  looseness: Looseness,
+  looseness: CompareOptions,
 ): Pick<Failure, "reason" | "expected" | "actual" | "diff"> {
   const sides = { expected: wanted ? reported(wanted) : null, actual: reported(answer) };
   if ("fault" in answer) return { reason: answer.fault, ...sides };
   const diff = wanted &&
     "output" in wanted &&
-    "output" in answer && { diff: cut(difference(wanted.output, answer.output, looseness)) };
+    "output" in answer && { diff: cut(diffPayloads(wanted.output, answer.output, looseness)) };
   const alone =
     "rejection" in answer
       ? `it rejects the input: ${cut(answer.rejection)}`

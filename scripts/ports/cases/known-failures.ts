@@ -1,4 +1,4 @@
-import { listed } from "../../system/words.ts";
+import { formatList } from "../../system/text.ts";
 
 /** One port's known failures. The list can only shrink: an entry that excuses nothing is drift. */
 export class KnownFailures {
@@ -23,7 +23,7 @@ export class KnownFailures {
       const entry = `the known failure "${pattern}"`;
       if (covered === 0) return `${entry} matches no case. Remove it.`;
       if (passing.length === covered) return `${entry} passes now. Remove it.`;
-      return passing.length > 0 ? `${entry} covers cases that pass: ${listed(passing)}. Narrow it.` : [];
+      return passing.length > 0 ? `${entry} covers cases that pass: ${formatList(passing)}. Narrow it.` : [];
     });
   }
 }

@@ -1,11 +1,11 @@
 import { XportError } from "../../system/error.ts";
-import type { Ended } from "../../system/user-command.ts";
+import type { CommandResult } from "../../system/user-command.ts";
 import {
   type Answer,
   type Case,
   describeEnd,
   faultOf,
-  MOST_ANSWER_BYTES,
+  MAX_ANSWER_BYTES,
   PROBES,
   type Protocol,
   type Runner,
@@ -33,11 +33,11 @@ export const lineProtocol: Protocol = async (runner, cases) => {
 
 class LineRun {
   readonly answers = new Map<Case, Answer>();
-  #bytesLeft = MOST_ANSWER_BYTES;
+  #bytesLeft = MAX_ANSWER_BYTES;
 
   constructor(private readonly runner: Runner) {}
 
-  async attempt(cases: Case[]): Promise<Ended> {
+  async attempt(cases: Case[]): Promise<CommandResult> {
     const session = new LineSession(this.runner, cases, this.#bytesLeft);
     const ended = await session.run();
     if (!ended.started) throw new XportError(`its runner ${ended.failure}.`);
@@ -47,7 +47,7 @@ class LineRun {
   }
 
   /** Throws where the fault is the runner's own, and no case's. */
-  async requireLife(cases: Case[], first: Ended): Promise<void> {
+  async requireLife(cases: Case[], first: CommandResult): Promise<void> {
     const idle = await this.attempt([]);
     if (idle.failure && !idle.timedOut)
       throw new XportError(withStderr(`its runner ${idle.failure}, even when given no case`, idle.stderr));

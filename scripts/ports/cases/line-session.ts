@@ -1,5 +1,10 @@
 import { isUtf8 } from "node:buffer";
-import { type Control, type Ended, MOST_OUTPUT, runUserCommand } from "../../system/user-command.ts";
+import {
+  type CommandControl,
+  type CommandResult,
+  MAX_OUTPUT_BYTES,
+  runUserCommand,
+} from "../../system/user-command.ts";
 import { parseExact, writeExact } from "../exact-json.ts";
 import { type Answer, type Case, type Runner, START_MS } from "./case.ts";
 
@@ -23,8 +28,8 @@ export class LineSession {
     this.#waiting = new Map(cases.map((one) => [one.id, one]));
   }
 
-  async run(): Promise<Ended> {
-    const onStdout = (chunk: Buffer, control: Control): void => this.#hear(chunk, control);
+  async run(): Promise<CommandResult> {
+    const onStdout = (chunk: Buffer, control: CommandControl): void => this.#hear(chunk, control);
     const ended = await runUserCommand({
       ...this.runner,
       timeoutMs: this.runner.timeoutMs + START_MS,
@@ -53,7 +58,7 @@ export class LineSession {
     }
   }
 
-  #hear(chunk: Buffer, { stop, allow }: Control): void {
+  #hear(chunk: Buffer, { stop, resetTimeout: allow }: CommandControl): void {
     const before = this.answers.size;
     let from = 0;
     for (let end = chunk.indexOf(10); end >= 0; end = chunk.indexOf(10, (from = end + 1))) {
@@ -63,7 +68,7 @@ export class LineSession {
       if (garbled || this.bytes > this.mostBytes) return stop(garbled);
     }
     if (from < chunk.length) this.#partial.push(chunk.subarray(from));
-    if ((this.#partialBytes += chunk.length - from) > MOST_OUTPUT)
+    if ((this.#partialBytes += chunk.length - from) > MAX_OUTPUT_BYTES)
       stop("printed a line over the limit of 16 MiB");
     else if (this.answers.size > before) allow(this.#isDone ? LINGER_MS : this.runner.timeoutMs);
   }
@@ -87,7 +92,7 @@ export class LineSession {
       reply === undefined
         ? "is not valid JSON"
         : asked
-          ? 'has neither "output" nor a text in "error"'
+          ? 'has neither "output" nor a string in "error"'
           : "names no waiting case";
     if (!asked || !answer) return `printed a line that ${fault}: ${line.slice(0, 200)}`;
     this.#waiting.delete(asked.id);

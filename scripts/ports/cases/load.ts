@@ -3,13 +3,13 @@ import { posix, resolve } from "node:path";
 import glob from "fast-glob";
 import picomatch from "picomatch";
 import type { AssertionOf } from "../../../schema/assertions.ts";
-import { isYaml, parseDocument } from "../../config/document.ts";
-import { digest } from "../../system/hash.ts";
+import { isYaml, parseDocument } from "../../document/document.ts";
+import { sha256 } from "../../system/hash.ts";
 import { groupBy, unique } from "../../system/collections.ts";
 import { decode } from "../../system/encoding.ts";
-import { allOrProblems, refuse, XportError } from "../../system/error.ts";
-import { cleanPath } from "../../system/paths.ts";
-import { suggest } from "../../system/words.ts";
+import { awaitAllOrThrow, throwIfProblems, XportError } from "../../system/error.ts";
+import { normalizePath } from "../../system/paths.ts";
+import { suggest } from "../../system/text.ts";
 import { type Exact, parseExact, writeExact } from "../exact-json.ts";
 import { parseExactYaml } from "../exact-yaml.ts";
 import type { Case } from "./case.ts";
@@ -21,7 +21,7 @@ const CASE_KEYS = ["id", "input", "expected", "error", "description", "note"];
 
 /** An assertion's cases, each with an id of its own. Finding none is an error. */
 export async function loadCases(assertion: Cases, root: string): Promise<Case[]> {
-  const globs = [assertion.files].flat().map(cleanPath);
+  const globs = [assertion.files].flat().map(normalizePath);
   const matches = await Promise.all(globs.map((pattern) => filesAt(pattern, globs, root)));
   const idle = globs.find((pattern, index) => !pattern.startsWith("!") && matches[index]!.length === 0);
   if (idle) throw new XportError(`no case was found in ${idle}. Correct "files"; it starts at the root.`);
@@ -78,7 +78,7 @@ async function listedCases(files: string[], { select }: Cases, root: string): Pr
     const suite = await readSuite(readFileSync(resolve(root, file)), file);
     return select ? selectCases(suite, select, file) : plainCases(suite, file);
   };
-  const cases = (await allOrProblems(files.map(read))).flat();
+  const cases = (await awaitAllOrThrow(files.map(read))).flat();
   if (
     select?.expected !== undefined &&
     cases.some(({ rejects }) => !rejects) &&
@@ -90,7 +90,7 @@ async function listedCases(files: string[], { select }: Cases, root: string): Pr
 }
 
 async function readSuite(bytes: Buffer, file: string): Promise<Exact> {
-  const { text, exact } = decode(bytes);
+  const { text, lossless: exact } = decode(bytes);
   const whole = exact && !isYaml(file) ? parseExact(text, true) : undefined;
   const isLines =
     exact &&
@@ -100,7 +100,7 @@ async function readSuite(bytes: Buffer, file: string): Promise<Exact> {
     return text.split("\n").flatMap((line, index) => (line.trim() ? [lineOf(line, index, file)] : []));
   if (whole !== undefined) return whole;
   const document = await parseDocument(bytes, file);
-  refuse(document.problems);
+  throwIfProblems(document.problems);
   if (isYaml(file)) return parseExactYaml(text, file);
   throw new XportError([{ file, message: "the file is not one JSON value. Correct it." }]);
 }
@@ -148,7 +148,7 @@ function withUniqueIds(cases: Case[]): Case[] {
   };
   const byInput = renamed(
     cases,
-    ({ input }) => ` #${digest("value" in input ? writeExact(input.value) : input.bytes).slice(0, 8)}`,
+    ({ input }) => ` #${sha256("value" in input ? writeExact(input.value) : input.bytes).slice(0, 8)}`,
   );
   return renamed(byInput, (one, twins) => `-${twins.indexOf(one) + 1}`);
 }

@@ -7,7 +7,7 @@ import {
   type Answer,
   type Case,
   faultOf,
-  MOST_ANSWER_BYTES,
+  MAX_ANSWER_BYTES,
   PROBES,
   type Protocol,
   type Runner,
@@ -29,7 +29,7 @@ export const processProtocol: Protocol = async (runner, cases) => {
     const answer = await runOne(runner, one);
     answers.set(one, answer);
     if ("output" in answer && "bytes" in answer.output) bytes += answer.output.bytes.length;
-    if (bytes > MOST_ANSWER_BYTES) throw new XportError(TOO_MUCH);
+    if (bytes > MAX_ANSWER_BYTES) throw new XportError(TOO_MUCH);
   };
   await askAll(spread(cases, PROBES), ask);
   const faults = [...answers.values()].filter((answer) => "fault" in answer);

@@ -1,5 +1,5 @@
 import type { Select } from "../../../schema/assertions.ts";
-import { pointerSteps } from "../../config/pointer.ts";
+import { parsePointer } from "../../document/pointer.ts";
 import { XportError } from "../../system/error.ts";
 import { type Exact, writeExact } from "../exact-json.ts";
 import type { Case } from "./case.ts";
@@ -10,7 +10,7 @@ type Trail = Exact[];
 /** Reads the cases of a published suite. Their ids may repeat. */
 export function selectCases(suite: Exact, select: Select, file: string): Case[] {
   const { items = "", id, input = "/input", expected, error } = select;
-  const steps = pointerSteps(items);
+  const steps = parsePointer(items);
   const trails = expand([suite], suite, steps.at(-1) === "*" ? steps : [...steps, "*"]);
   return trails.map((trail, index) => {
     const at = (pointer: string | undefined): Exact | undefined =>
@@ -42,7 +42,7 @@ function expand(trail: Trail, value: Exact | undefined, [step, ...rest]: string[
 
 /** Each `..` goes out to the enclosing group. */
 function follow(trail: Trail, pointer: string): Exact | undefined {
-  const steps = pointerSteps(pointer.startsWith("..") ? `/${pointer}` : pointer);
+  const steps = parsePointer(pointer.startsWith("..") ? `/${pointer}` : pointer);
   const ups = steps.findLastIndex((step) => step === "..") + 1;
   return steps.slice(ups).reduce(stepInto, trail.at(-1 - ups));
 }

@@ -11,7 +11,7 @@ import {
   enableAutoMerge,
   listComments,
   requestReviewers,
-} from "./github-trimmings.ts";
+} from "./github-metadata.ts";
 import type { HostedRepo } from "./hosted-repo.ts";
 import { type Call, parseJson, router } from "./routes.ts";
 

@@ -27,7 +27,7 @@ type Logged = Pick<ForgeRequest, "method" | "path">;
 export async function startForge(box: Sandbox, type: ForgeType) {
   const server = createServer();
   await once(server.listen(0, "127.0.0.1"), "listening");
-  const forge = new StandInForge(box, type, (server.address() as AddressInfo).port);
+  const forge = new FakeForge(box, type, (server.address() as AddressInfo).port);
   server.on("request", async (message, response) => {
     const request = await readRequest(message, forge.url).catch(() => undefined);
     const reply = request && (await forge.answer(request));
@@ -43,7 +43,7 @@ export async function startForge(box: Sandbox, type: ForgeType) {
   return forge;
 }
 
-export class StandInForge {
+export class FakeForge {
   readonly url: string;
   readonly token = randomBytes(20).toString("hex");
   /** The token's own login. */

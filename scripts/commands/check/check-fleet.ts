@@ -1,0 +1,70 @@
+import type { FleetCheckResult, RepoCheck } from "../../../schema/results.ts";
+import { MANIFEST_NAMES } from "../../config/find-manifest.ts";
+import type { FleetSource } from "../../config/fleet.ts";
+import { checkOut } from "../../snapshot/checkout.ts";
+import { loadFleet } from "../../fleet/fleet.ts";
+import { Forges } from "../../fleet/forges.ts";
+import type { Member } from "../../fleet/member.ts";
+import { RemoteTree } from "../../snapshot/remote-tree.ts";
+import { type Selection, selectMembers, SINGLE_SHARD } from "../../fleet/selection.ts";
+import type { Snapshot } from "../../snapshot/snapshot.ts";
+import { RepoReader } from "../../fleet/repo-reader.ts";
+import { isUrl } from "../../git/url.ts";
+import { countStatuses } from "../../results/outcome.ts";
+import { toRepoCheck } from "../../results/report-result.ts";
+import { getProblems } from "../../system/error.ts";
+import { type ConcurrencyOptions, mapConcurrent } from "../../system/progress.ts";
+import { withTemporaryFolder } from "../../system/temporary-folder.ts";
+import { type Mirrors, withMirrors } from "../../upstream/mirrors.ts";
+import { checkProject } from "./check.ts";
+
+export interface FleetCheckOptions extends FleetSource, Selection, ConcurrencyOptions {
+  strict?: boolean;
+}
+
+const UNCHECKED = { errors: [], reports: [], summaries: [], warnings: [] };
+
+/** Checks every member's own manifest against its remotes. Members that share an upstream share one fetch of it. */
+export async function checkFleet(options: FleetCheckOptions = {}): Promise<FleetCheckResult> {
+  const forges = new Forges(options);
+  const fleet = await loadFleet(options, forges);
+  const visitor = new RepoReader(forges);
+  const repos = await withMirrors((mirrors) =>
+    mapConcurrent(selectMembers(fleet.members, options), options, (member) =>
+      visitor
+        .read(member, (snapshot) => checkMember(member, snapshot, mirrors, options))
+        .catch((error: unknown): RepoCheck => ({
+          name: member.name,
+          status: "error",
+          manifest: true,
+          ...UNCHECKED,
+          errors: getProblems(error),
+        })),
+    ),
+  );
+  const summary = countStatuses(repos.map(({ status }) => status));
+  return {
+    version: 1,
+    command: "check-fleet",
+    shard: options.shard ?? SINGLE_SHARD,
+    repos,
+    summary,
+    warnings: fleet.warnings,
+  };
+}
+
+async function checkMember(
+  { name, url, checkout }: Member,
+  snapshot: Snapshot | undefined,
+  mirrors: Mirrors,
+  { strict }: FleetCheckOptions,
+): Promise<RepoCheck> {
+  const found = await Promise.all(MANIFEST_NAMES.map((path) => snapshot?.entry(path)));
+  if (!found.some(Boolean)) return { name, status: "ok", manifest: false, ...UNCHECKED };
+  const checkIn = async (cwd: string, home?: string): Promise<RepoCheck> =>
+    toRepoCheck(name, await checkProject({ cwd, strict }, { mirrors, repoBaseDir: home }));
+  if (!(snapshot instanceof RemoteTree)) return checkIn(checkout!);
+  return withTemporaryFolder(async (folder) =>
+    checkIn((await checkOut(snapshot, folder)).dir, isUrl(url!) ? undefined : url),
+  );
+}

@@ -1,0 +1,35 @@
+import { checkMirrorCopy } from "./mirror-copy.ts";
+import { checkPathDrift, requireCommit } from "./path-drift.ts";
+import type { Checker } from "./verdict.ts";
+
+export const fileFork: Checker<"file-fork"> = {
+  fields: ({ local, upstream, upstream_path, forked_at_sha }) => ({
+    local,
+    upstream,
+    upstream_path,
+    forked_at_sha,
+    drift: [],
+    renamed_to: null,
+  }),
+
+  async check(row, verdict, project) {
+    const { upstream: alias, upstream_path: path } = row;
+    const hasLocal = project.has(row.local);
+    if (!hasLocal) verdict.error(`local ${row.local} does not exist. Correct the path, or remove the row.`);
+    const upstream = await project.requireUpstream(alias, verdict);
+    if (!upstream) return;
+    const base = await requireCommit(
+      { alias, upstream, sha: row.forked_at_sha, key: "forked_at_sha" },
+      verdict,
+      project,
+    );
+    const followed = { upstream, base, baseName: "the fork point", path, pathKey: "upstream_path" };
+    verdict.fields.renamed_to = (await checkPathDrift(followed, verdict, project)) ?? null;
+    const warning =
+      row.mirror &&
+      hasLocal &&
+      base &&
+      (await checkMirrorCopy(upstream, { commit: base, path }, row.local, project));
+    if (warning) verdict.warn(warning);
+  },
+};

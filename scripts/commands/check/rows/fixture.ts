@@ -1,0 +1,75 @@
+import type { RowOf } from "../../../../schema/manifest.ts";
+import { createChange } from "../../../deliver/change.ts";
+import { writeChanges } from "../../../deliver/work-tree.ts";
+import { WorkTree } from "../../../snapshot/work-tree.ts";
+import { MODE } from "../../../git/objects.ts";
+import type { CaseRunner } from "../../../ports/cases/case-runner.ts";
+import { payloadsMatch, diffPayloads } from "../../../ports/compare.ts";
+import { XportError } from "../../../system/error.ts";
+import { isRepoPath } from "../../../system/paths.ts";
+import type { Project } from "../../../project/project.ts";
+import type { Verdict } from "./verdict.ts";
+
+type FixtureCheck = NonNullable<RowOf<"feature-parity">["fixture_check"]>;
+
+/** Runs a fixture's command, and returns whether its output is the snapshot. If not, the row drifts at any criticality. */
+export async function runFixture(
+  check: FixtureCheck,
+  caseRunner: CaseRunner,
+  verdict: Verdict,
+  project: Project,
+): Promise<boolean> {
+  const {
+    command,
+    fixture_path: fixture,
+    snapshot_path: snapshot,
+    diff_tolerance: tolerance = "exact",
+  } = check;
+  if (!project.has(fixture)) {
+    verdict.drift(`the fixture ${fixture} does not exist, so its command cannot run.`);
+    return false;
+  }
+  const word = fixture.startsWith("-") ? `./${fixture}` : fixture;
+  const actual = {
+    bytes: await caseRunner.runFixture(command!.map((part) => part.split("{fixture}").join(word))),
+  };
+  if (!snapshot) {
+    verdict.warn('the output of the fixture\'s command was compared with nothing. Add "snapshot_path".');
+    return true;
+  }
+  const saved = project.read(snapshot);
+  if (!saved && project.has(snapshot))
+    throw new XportError(`the snapshot ${snapshot} is not a file. Correct the path.`);
+  const expected = saved && { bytes: saved };
+  if (expected && payloadsMatch(expected, actual, { tolerance })) return true;
+  if (caseRunner.options.updateSnapshots) {
+    if (snapshot === fixture)
+      throw new XportError(
+        `${fixture} is the fixture, and cannot be rewritten as its snapshot. Give that its own file.`,
+      );
+    await writeSnapshot(snapshot, actual.bytes, project);
+    verdict.messages.push(`wrote the snapshot ${snapshot}. Review it.`);
+    verdict.diff(
+      `the change to ${snapshot}`,
+      diffPayloads(expected ?? { bytes: Buffer.alloc(0) }, actual, { tolerance }),
+    );
+    return true;
+  }
+  const next = project.xportCommand("check", "--run", "--update-snapshots", "--id", verdict.row.name);
+  verdict.drift(
+    expected ? `the fixture's output differs from ${snapshot}.` : `the snapshot ${snapshot} does not exist.`,
+    next,
+  );
+  if (expected) verdict.diff(`${snapshot} against the output`, diffPayloads(expected, actual, { tolerance }));
+  return false;
+}
+
+async function writeSnapshot(path: string, bytes: Buffer, project: Project): Promise<void> {
+  if (!isRepoPath(path))
+    throw new XportError(`the snapshot ${path} lies outside the project, so it is not written. Move it.`);
+  const tree = await WorkTree.open(project.manifest.root);
+  const [failure] = await writeChanges(tree, [
+    createChange(path, await tree.entry(path), { bytes, mode: MODE.file }),
+  ]);
+  if (failure) throw new XportError(failure);
+}

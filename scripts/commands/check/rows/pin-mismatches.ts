@@ -1,0 +1,66 @@
+import { resolveLocation, toRepoKey, stripCredentials } from "../../../git/url.ts";
+import { shortSha } from "../../../system/text.ts";
+import { type Pin, findTaggedCommit } from "../../../project/pin.ts";
+import type { Project } from "../../../project/project.ts";
+
+/** A pin is recorded in several places. Returns a warning for each that disagrees with the row. */
+export async function findPinMismatches(pin: Pin, project: Project): Promise<string[]> {
+  const { row, submodule } = pin;
+  const sparseWithoutCone = row.materialization === "sparse" && !row.sparse_cone?.length;
+  const warnings = [
+    await aboutTag(pin, project),
+    await aboutRef(pin, project),
+    await aboutUrl(pin, project),
+    aboutLabel(submodule?.label, row.pinned_tag),
+    sparseWithoutCone ? 'the pin is sparse, but every commit counts. Add "sparse_cone".' : undefined,
+  ];
+  return warnings.filter((warning) => warning !== undefined);
+}
+
+async function aboutTag(
+  { row: { pinned_tag: tag, upstream }, commit, tags }: Pin,
+  project: Project,
+): Promise<string | undefined> {
+  const tagged = tag && tags.get(tag)?.commit;
+  if (!tag || tagged === commit) return undefined;
+  if (tagged) return `pinned_tag ${tag} names ${shortSha(tagged)}, not the pin. Correct one of them.`;
+  if (project.isRemote) return `pinned_tag ${tag} is not in the upstream. Correct it.`;
+  // A shallow clone seldom has tags, and gets a warning of its own.
+  return (await project.checkout(upstream))?.shallow
+    ? undefined
+    : `pinned_tag ${tag} is not in the submodule. Fetch its tags, or correct it.`;
+}
+
+async function aboutRef(
+  { row, submodule, commit, tags }: Pin,
+  project: Project,
+): Promise<string | undefined> {
+  const ref = submodule?.ref;
+  if (!ref || ref === commit) return undefined;
+  const referred = findTaggedCommit(ref, tags) ?? (await (await project.upstream(row.upstream))?.commit(ref));
+  return referred === commit
+    ? undefined
+    : `the ref in .gitmodules is ${ref}, not the pin. Correct one of them.`;
+}
+
+async function aboutUrl({ row, path }: Pin, project: Project): Promise<string | undefined> {
+  const url = await project.superproject.getUrl(path);
+  const { repo } = project.getDeclaration(row.upstream);
+  if (
+    !url ||
+    toRepoKey(resolveLocation(url, project.manifest.root)) === toRepoKey(project.getUrl(row.upstream))
+  )
+    return undefined;
+  return stripCredentials(`the URL in .gitmodules is ${url}, but "repo" is ${repo}. Correct one of them.`);
+}
+
+/** Comments respell tags (`curl-8.19.0` for `curl-8_19_0`), so only the numbers are compared. */
+function aboutLabel(label: string | undefined, tag: string | undefined): string | undefined {
+  if (!label || !tag) return undefined;
+  const [labelled, tagged] = [label, tag].map((text) => `.${(text.match(/\d+/g) ?? []).join(".")}`) as [
+    string,
+    string,
+  ];
+  if (labelled.endsWith(tagged) || tagged.endsWith(labelled)) return undefined;
+  return `the comment in .gitmodules says ${label}, but pinned_tag is ${tag}. Correct one of them.`;
+}

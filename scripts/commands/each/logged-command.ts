@@ -1,0 +1,31 @@
+import { closeSync, openSync, writeFileSync } from "node:fs";
+import { getMessage } from "../../system/error.ts";
+import { Tail } from "../../system/tail.ts";
+import { runUserCommand, type UserCommand } from "../../system/user-command.ts";
+
+/** Runs a command with all its output going to a file. Returns the output's end, and what went wrong. */
+export async function runLogged(
+  command: UserCommand,
+  log: string,
+): Promise<{ output: string; failure?: string }> {
+  const file = openSync(log, "w");
+  const tail = new Tail();
+  let unlogged: string | undefined;
+  const record = (chunk: Buffer): void => {
+    tail.add(chunk);
+    try {
+      writeFileSync(file, chunk);
+    } catch (error) {
+      unlogged = `its log could not be written: ${getMessage(error)}`;
+    }
+  };
+  const { failure, timedOut } = await runUserCommand({
+    ...command,
+    onStdout: record,
+    onStderr: record,
+  }).finally(() => closeSync(file));
+  return {
+    output: tail.toString(),
+    failure: failure ? `the command ${failure}.${timedOut ? " Raise --timeout." : ""}` : unlogged,
+  };
+}

@@ -1,0 +1,35 @@
+import { resolve } from "node:path";
+import type { InitResult } from "../../../schema/command-results.ts";
+import { findFleet } from "../../config/fleet.ts";
+import { createChange } from "../../deliver/change.ts";
+import { writeChanges } from "../../deliver/work-tree.ts";
+import { WorkTree } from "../../snapshot/work-tree.ts";
+import { MODE } from "../../git/objects.ts";
+import { throwIfProblems, XportError } from "../../system/error.ts";
+import { relativePath } from "../../system/paths.ts";
+
+/** `manifests/starter-fleet.yaml` and `template/`, put in by the build: npm would drop or rename dot files. */
+declare const STARTER_FILES: { path: string; text: string; executable: boolean }[];
+
+/** Writes a `fleet.yaml` and the starter template, and overwrites nothing. */
+export async function initFleet(cwd: string): Promise<InitResult> {
+  const existing = findFleet({ cwd });
+  if (existing)
+    throw new XportError(`${relativePath(cwd, existing)} exists already. Edit it, or move it away.`);
+  const tree = await WorkTree.open(resolve(cwd));
+  const fresh = STARTER_FILES.filter(({ path }) => !tree.stat(path));
+  const changes = fresh.map(({ path, text, executable }) =>
+    createChange(path, undefined, {
+      bytes: Buffer.from(text),
+      mode: executable ? MODE.executable : MODE.file,
+    }),
+  );
+  throwIfProblems(await writeChanges(tree, changes));
+  return {
+    version: 1,
+    command: "init",
+    warnings: [],
+    written: fresh.map(({ path }) => path),
+    kept: STARTER_FILES.filter((file) => !fresh.includes(file)).map(({ path }) => path),
+  };
+}

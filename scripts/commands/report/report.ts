@@ -1,0 +1,47 @@
+import type { ReportResult } from "../../../schema/results.ts";
+import { findFleet, type FleetSource } from "../../config/fleet.ts";
+import { loadFleet } from "../../fleet/fleet.ts";
+import { Forges } from "../../fleet/forges.ts";
+import { findDefaultForge } from "../../fleet/own-repository.ts";
+import { mergeResults } from "../../results/merge.ts";
+import { compareResults } from "../../results/since.ts";
+import { awaitAllOrThrow, getProblems, XportError } from "../../system/error.ts";
+import type { ConcurrencyOptions } from "../../system/progress.ts";
+import { ensureTrackingIssue } from "./issue.ts";
+import { listOpenPullRequests } from "./pull-requests.ts";
+import { readSavedResult } from "./saved-result.ts";
+
+export interface ReportOptions extends FleetSource, Pick<ConcurrencyOptions, "progress"> {
+  /** Results saved as JSON. */
+  files: string[];
+  /** An earlier result, against which to mark what is new and what is resolved. */
+  since?: string;
+  /** `owner/name` of the repository that keeps the tracking issue. */
+  issue?: string;
+}
+
+/** Merges saved results. Throws an `XportError` only where one cannot be read. */
+export async function report(options: ReportOptions): Promise<ReportResult> {
+  const { files, since, issue, cwd = "." } = options;
+  if (issue !== undefined && !/^[\w.-]+(\/[\w.-]+)+$/.test(issue))
+    throw new XportError(`--issue ${issue} is not a repository name. Give OWNER/NAME.`);
+  const result = mergeResults(await awaitAllOrThrow(files.map((file) => readSavedResult(file, cwd))));
+  if (since !== undefined)
+    result.since = compareResults(mergeResults([await readSavedResult(since, cwd)]), result);
+  // The report itself is still worth having where the forge fails.
+  if (issue !== undefined)
+    await track(result, issue, options).catch((error: unknown) => result.errors.push(...getProblems(error)));
+  return result;
+}
+
+async function track(result: ReportResult, repo: string, options: ReportOptions): Promise<void> {
+  const [forges, settings] = [new Forges(options), await findDefaultForge(options)];
+  const forge = await forges.connect(settings);
+  try {
+    const members = result.sync && findFleet(options) ? (await loadFleet(options, forges)).members : [];
+    result.pull_requests = await listOpenPullRequests(result.sync?.repos ?? [], members, settings, forges);
+  } catch (error) {
+    result.warnings.push(`the open pull requests could not be listed: ${getProblems(error)[0]!.message}`);
+  }
+  result.issue = await ensureTrackingIssue(result, forge, repo);
+}

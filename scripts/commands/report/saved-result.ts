@@ -1,0 +1,55 @@
+import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
+import type { TSchema } from "@sinclair/typebox";
+import {
+  CheckResult,
+  FailedResult,
+  FleetCheckResult,
+  GuardResult,
+  ReportResult,
+  type SavedResult,
+  SyncResult,
+} from "../../../schema/results.ts";
+import { toPointer } from "../../document/pointer.ts";
+import { findMismatches } from "../../config/validate.ts";
+import type { SavedFile } from "../../results/merge.ts";
+import { isRecord } from "../../system/collections.ts";
+import { decode } from "../../system/encoding.ts";
+import { hasCode, getMessage, XportError } from "../../system/error.ts";
+
+const SCHEMAS = new Map<unknown, TSchema>([
+  ["check", CheckResult],
+  ["check-fleet", FleetCheckResult],
+  ["sync", SyncResult],
+  ["each", SyncResult],
+  ["guard", GuardResult],
+  ["report", ReportResult],
+]);
+
+export async function readSavedResult(file: string, cwd: string): Promise<SavedFile> {
+  const refuse = (message: string): never => {
+    throw new XportError([{ file, message }]);
+  };
+  let value: unknown;
+  try {
+    value = JSON.parse(decode(readFileSync(resolve(cwd, file))).text);
+  } catch (error) {
+    if (error instanceof SyntaxError)
+      refuse("this is not whole JSON. Save a result with --json --output FILE.");
+    refuse(
+      hasCode(error, "ENOENT") ? "no such file. Check the path." : `cannot be read: ${getMessage(error)}`,
+    );
+  }
+  const { version, command, errors } = isRecord(value) ? value : ({} as Record<string, unknown>);
+  if (typeof version === "number" && version > 1)
+    refuse(`its format is version ${version}, and this xport reads version 1. Upgrade xport.`);
+  const schema =
+    command === undefined && Array.isArray(errors) && errors.length > 0 ? FailedResult : SCHEMAS.get(command);
+  if (!schema)
+    return refuse(
+      "this is not a result of xport check, sync, each, guard or report. Save one with --json --output FILE.",
+    );
+  const [misfit] = findMismatches(schema, value, []);
+  if (misfit) refuse(`the result is damaged at ${toPointer(misfit.path) || "its root"}: ${misfit.message}`);
+  return { file, result: value as SavedResult };
+}

@@ -1,0 +1,79 @@
+import { RemoteMovedError } from "../../snapshot/remote.ts";
+import type { RemoteTree } from "../../snapshot/remote-tree.ts";
+import { type Committer, writeCommit, writeTree } from "../../git/commits.ts";
+import { GitError, summarizeStderr } from "../../git/git.ts";
+import { appendHint } from "../../git/transfer-errors.ts";
+import { XportError } from "../../system/error.ts";
+import { type Change, fingerprint } from "../change.ts";
+import { sealCommit } from "./seal.ts";
+
+/** Git's and the servers' ways of saying that the branch is no longer where it was read. */
+const MOVED =
+  /stale info|fetch first|non-fast-forward|but expected|already exists|incorrect old value|failed to (update ref|delete|lock)|cannot lock ref/;
+
+/** The server has looked at the push, and will not have it. */
+export class PushRejectedError extends XportError {}
+
+/** One sealed commit on top of the base. */
+export async function commitChanges(
+  remote: RemoteTree,
+  changes: Change[],
+  message: string,
+  committer: Committer,
+): Promise<string> {
+  const { git } = remote.repository;
+  const tree = await writeTree(git, remote.commit, changes);
+  return writeCommit(
+    git,
+    sealCommit({ tree, parents: [remote.commit], message }, fingerprint(changes)),
+    committer,
+  );
+}
+
+/** Moves a branch to a commit, or deletes it, but only if it still stands where it was read. */
+export async function moveBranch(
+  remote: RemoteTree,
+  branch: string,
+  commit: string | undefined,
+): Promise<void> {
+  const blocking = [...remote.tips.keys()].find(
+    (other) => branch.startsWith(`${other}/`) || other.startsWith(`${branch}/`),
+  );
+  if (blocking)
+    throw new XportError(
+      `git cannot hold ${branch} beside the branch ${blocking}. Rename that one, or set pull_request.branch.`,
+    );
+  await push(remote, branch, commit ?? "", [
+    `--force-with-lease=refs/heads/${branch}:${remote.tips.get(branch) ?? ""}`,
+  ]);
+}
+
+/** Never forces. */
+export function pushToBase(remote: RemoteTree, commit: string): Promise<void> {
+  return push(remote, remote.branch, commit, []);
+}
+
+async function push(
+  { repository }: RemoteTree,
+  branch: string,
+  commit: string,
+  lease: string[],
+): Promise<void> {
+  // A thin pack would be built against file contents that were never fetched.
+  const flags = ["--porcelain", "--no-thin", "--no-follow-tags", "--recurse-submodules=no", ...lease];
+  const { code, stdout, stderr } = await repository.transfer(
+    ["push", ...flags, "origin", `${commit}:refs/heads/${branch}`],
+    { accept: [0, 1] },
+  );
+  if (code === 0) return;
+  const verdict = /^!\t.*\t\[(?:remote )?rejected\] \((.*)\)$/m.exec(stdout.toString())?.[1];
+  const said = [verdict, summarizeStderr(stderr.replace(/^error: failed to push some refs.*/m, ""))]
+    .filter(Boolean)
+    .join("; ");
+  if (!verdict) throw new GitError(appendHint(`git push failed: ${said}`, stderr), stderr);
+  if (MOVED.test(verdict))
+    throw new RemoteMovedError(`${branch} kept moving while xport pushed to it (${said}). Run again.`);
+  throw new PushRejectedError(
+    appendHint(`the push to ${branch} was refused: ${said}`, `${verdict}\n${stderr}`),
+  );
+}

@@ -1,0 +1,26 @@
+import type { ParseError } from "./parse-result.ts";
+
+const MIB = 1024 * 1024;
+/** Any heap holds this much. Asking for the limit would slow the start of every run. */
+const ALWAYS_FITS = 32 * MIB;
+/** Node's limit includes its space for young objects, which cannot hold a syntax tree. */
+const YOUNG_SPACE = (Number.parseInt(process.versions.node) > 22 ? 192 : 48) * MIB;
+
+/** Adds up what a syntax tree will take. A full heap ends Node with a dump that names no file. */
+export class MemoryBudget {
+  #needed = 0;
+  #limit: number | undefined;
+
+  /** False once the tree would not fit. */
+  take(bytes: number): boolean {
+    if ((this.#needed += bytes) <= ALWAYS_FITS) return true;
+    this.#limit ??= process.getBuiltinModule("node:v8").getHeapStatistics().heap_size_limit - YOUNG_SPACE;
+    return this.#needed <= this.#limit;
+  }
+}
+
+export const OUT_OF_MEMORY: ParseError = {
+  offset: 0,
+  message:
+    "the file needs more memory than Node may use. Split it, or raise --max-old-space-size in NODE_OPTIONS.",
+};

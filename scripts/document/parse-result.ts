@@ -1,0 +1,26 @@
+export type KeyPath = (string | number)[];
+
+export interface ParseError {
+  offset: number;
+  message: string;
+}
+
+/** What the JSON and YAML parsers have in common. */
+export interface ParseResult {
+  /** Undefined where the faults leave nothing to read. */
+  value: unknown;
+  errors: ParseError[];
+  findOffset(path: KeyPath, part: "key" | "value"): number;
+}
+
+export const MAX_DOCUMENT_BYTES = 16 * 1024 * 1024;
+export const MAX_DEPTH = 64;
+export const TOO_DEEP = `values are nested deeper than the limit of ${MAX_DEPTH} levels. Flatten them.`;
+
+export function toParseFailure(faults: ParseError[]): ParseResult {
+  return { value: undefined, errors: faults, findOffset: () => 0 };
+}
+
+export function describeDuplicateKey(key: string): string {
+  return `the key ${JSON.stringify(key)} is given twice. Remove one.`;
+}

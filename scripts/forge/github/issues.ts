@@ -1,0 +1,50 @@
+import type { Octokit } from "@octokit/core";
+import { composePaginateRest } from "@octokit/plugin-paginate-rest";
+import type { Endpoints } from "@octokit/types";
+import type { ForgeApi } from "../adapter.ts";
+import type { Issue } from "../types.ts";
+import { splitRepoName } from "./repo-name.ts";
+import { ignoreStatus } from "../http-error.ts";
+
+type Listed = Endpoints["GET /repos/{owner}/{repo}/issues"]["response"]["data"][number];
+type Authored = { user: { login: string; type: string } | null; author_association?: string };
+
+const INSIDERS = new Set(["OWNER", "MEMBER", "COLLABORATOR"]);
+
+export function issueRoutes(
+  octokit: Octokit,
+): Pick<ForgeApi, "issues" | "issue" | "createIssue" | "editIssue"> {
+  return {
+    async issues(repo) {
+      const query = { ...splitRepoName(repo), state: "all", per_page: 100 } as const;
+      const issues = await composePaginateRest(octokit, "GET /repos/{owner}/{repo}/issues", query);
+      return issues
+        .filter((issue) => !issue.pull_request)
+        .map((issue) => ({ ...toIssue(issue), trusted: () => isTrusted(octokit, issue) }));
+    },
+    async issue(repo, issue_number) {
+      const place = { ...splitRepoName(repo), issue_number };
+      return toIssue((await octokit.request("GET /repos/{owner}/{repo}/issues/{issue_number}", place)).data);
+    },
+    async createIssue(repo, { title, body }) {
+      const fields = { ...splitRepoName(repo), title, body };
+      return toIssue((await octokit.request("POST /repos/{owner}/{repo}/issues", fields)).data);
+    },
+    editIssue(repo, issue_number, { title, body, state }) {
+      const fields = { ...splitRepoName(repo), issue_number, title, body, state };
+      return octokit.request("PATCH /repos/{owner}/{repo}/issues/{issue_number}", fields);
+    },
+  };
+}
+
+/** An app writes as a bot, only where it is installed, and its token may not ask who it is. */
+async function isTrusted(octokit: Octokit, { user, author_association = "" }: Authored): Promise<boolean> {
+  if (user?.type === "Bot" || INSIDERS.has(author_association)) return true;
+  const self = await ignoreStatus(403, octokit.request("GET /user"));
+  return self !== undefined && self.data.login === user?.login;
+}
+
+function toIssue(issue: Pick<Listed, "number" | "html_url" | "state" | "title" | "body">): Issue {
+  const { number, html_url: url, title } = issue;
+  return { number, url, state: issue.state === "open" ? "open" : "closed", title, body: issue.body ?? "" };
+}

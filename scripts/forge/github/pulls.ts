@@ -1,0 +1,64 @@
+import type { Octokit } from "@octokit/core";
+import { composePaginateRest } from "@octokit/plugin-paginate-rest";
+import type { Endpoints } from "@octokit/types";
+import type { ForgeApi } from "../adapter.ts";
+import type { PullRequest } from "../types.ts";
+import { splitRepoName } from "./repo-name.ts";
+
+type Listed = Endpoints["GET /repos/{owner}/{repo}/pulls"]["response"]["data"][number];
+type Pull = Pick<
+  Listed,
+  "number" | "html_url" | "state" | "title" | "body" | "draft" | "created_at" | "merged_at"
+> & {
+  head: { sha: string };
+  base: { ref: string };
+};
+
+export function pullRoutes(octokit: Octokit): Pick<ForgeApi, "pulls" | "pull" | "createPull" | "editPull"> {
+  return {
+    async pulls(repo, branch) {
+      const place = splitRepoName(repo);
+      const query = { ...place, head: `${place.owner}:${branch}`, state: "all", per_page: 100 } as const;
+      const pulls = await composePaginateRest(octokit, "GET /repos/{owner}/{repo}/pulls", query);
+      // A fork under the same owner passes the head filter.
+      return pulls
+        .filter(({ head, base }) => head.ref === branch && head.repo?.id === base.repo.id)
+        .map(toPullRequest);
+    },
+    async pull(repo, pull_number) {
+      const place = { ...splitRepoName(repo), pull_number };
+      const { data } = await octokit.request("GET /repos/{owner}/{repo}/pulls/{pull_number}", place);
+      const teams = (data.requested_teams ?? []).map(({ slug }) => `${place.owner}/${slug}`);
+      return {
+        ...toPullRequest(data),
+        labels: data.labels.map(({ name }) => name),
+        assignees: (data.assignees ?? []).map(({ login }) => login),
+        reviewers: [...(data.requested_reviewers ?? []).map(({ login }) => login), ...teams],
+        autoMerge: Boolean(data.auto_merge),
+        settling: false,
+      };
+    },
+    async createPull(repo, { branch, base, title, body, draft }) {
+      const fields = { ...splitRepoName(repo), head: branch, base, title, body, draft };
+      return toPullRequest((await octokit.request("POST /repos/{owner}/{repo}/pulls", fields)).data);
+    },
+    editPull(repo, { number }, { title, body, state, base }) {
+      const fields = { ...splitRepoName(repo), pull_number: number, title, body, state, base };
+      return octokit.request("PATCH /repos/{owner}/{repo}/pulls/{pull_number}", fields);
+    },
+  };
+}
+
+function toPullRequest(pull: Pull): PullRequest {
+  return {
+    number: pull.number,
+    url: pull.html_url,
+    state: pull.merged_at ? "merged" : pull.state === "open" ? "open" : "closed",
+    title: pull.title,
+    body: pull.body ?? "",
+    base: pull.base.ref,
+    headSha: pull.head.sha,
+    draft: pull.draft ?? false,
+    createdAt: pull.created_at,
+  };
+}

@@ -1,0 +1,38 @@
+import { existsSync, realpathSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { Project, type ProjectContext } from "./project.ts";
+import type { ManifestSource } from "../config/find-manifest.ts";
+import { loadManifest } from "../config/manifest.ts";
+import { WorkTree } from "../snapshot/work-tree.ts";
+import { XportError } from "../system/error.ts";
+import { isRepoPath, relativePath, findRepoRoot } from "../system/paths.ts";
+
+/** A project, and the work tree of the repository that holds it. */
+export class Workspace {
+  private constructor(
+    readonly project: Project,
+    readonly tree: WorkTree,
+  ) {}
+
+  static async open(source: ManifestSource, around: ProjectContext): Promise<Workspace> {
+    const manifest = await loadManifest(source);
+    const top = findRepoRoot(realpathSync(manifest.root));
+    if (!top)
+      throw new XportError(
+        `${manifest.root} is in no git repository, so nothing could restore what an update replaces. Run git init.`,
+      );
+    return new Workspace(new Project(manifest, around), await WorkTree.openRoot(top));
+  }
+
+  /** A path from the manifest's root, as the repository knows it. Throws where it belongs to another. */
+  toRepoPath(fromRoot: string): string {
+    const absolute = join(realpathSync(this.project.manifest.root), fromRoot);
+    const path = relativePath(this.tree.dir, absolute);
+    const parent = existsSync(dirname(absolute)) ? dirname(absolute) : this.tree.dir;
+    if (!isRepoPath(path) || findRepoRoot(parent) !== this.tree.dir)
+      throw new XportError(
+        `${fromRoot} is not a file of this repository, so it is not written. Update it by hand.`,
+      );
+    return path;
+  }
+}

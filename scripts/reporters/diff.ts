@@ -1,0 +1,43 @@
+import { formatPatch, OMIT_HEADERS, structuredPatch } from "diff";
+import { decode } from "../system/encoding.ts";
+
+interface Side {
+  bytes: Buffer;
+  mode?: string;
+}
+
+/** Beyond this many changed lines a diff takes too long to find, and nobody reads it. */
+const MAX_CHANGED_LINES = 4000;
+const MAX_BYTES = 4 * 1024 * 1024;
+
+/** A change to one file in git's notation. An absent side is a file added or deleted. */
+export function formatDiff(path: string, before: Side | undefined, after: Side | undefined): string {
+  const modes =
+    before && after && before.mode !== after.mode ? `old mode ${before.mode}\nnew mode ${after.mode}\n` : "";
+  if (before && after?.bytes.equals(before.bytes)) return modes;
+  const heading = `--- ${before ? `a/${path}` : "/dev/null"}\n+++ ${after ? `b/${path}` : "/dev/null"}\n`;
+  const sizes = `${before?.bytes.length ?? 0} bytes, then ${after?.bytes.length ?? 0}`;
+  const [old, now] = [textOf(before), textOf(after)];
+  if (old === undefined || now === undefined) return `${modes}${heading}Binary or large file: ${sizes}\n`;
+  return (
+    modes +
+    heading +
+    (old === now && before && after ? `Only the encoding differs: ${sizes}\n` : formatHunks(old, now))
+  );
+}
+
+export function formatHunks(before: string, after: string): string {
+  const patch = structuredPatch("", "", before, after, "", "", {
+    context: 3,
+    maxEditLength: MAX_CHANGED_LINES,
+  });
+  if (!patch) return `More than ${MAX_CHANGED_LINES} lines differ\n`;
+  return patch.hunks.length === 0 ? "" : formatPatch(patch, OMIT_HEADERS);
+}
+
+function textOf(side: Side | undefined): string | undefined {
+  if (!side) return "";
+  if (side.bytes.length > MAX_BYTES) return undefined;
+  const { text } = decode(side.bytes);
+  return text.includes("\0") ? undefined : text;
+}

@@ -1,0 +1,53 @@
+import type { CheckResult, RepoCheck, RowReport } from "../../../schema/results.ts";
+import { describeProblem } from "../../system/error.ts";
+import { plural, shortSha } from "../../system/text.ts";
+import { showCases } from "./cases.ts";
+import { levelOf, RANK } from "../../results/item.ts";
+import { describeCounts } from "../../results/outcome.ts";
+import type { Terminal } from "./terminal.ts";
+
+const MAX_COMMITS = 5;
+
+export function showCheck({ reports, summaries, warnings }: CheckResult | RepoCheck, out: Terminal): void {
+  const { quiet, verbose } = out.view;
+  const shown = reports.filter(
+    (row) =>
+      row.severity !== "ok" ||
+      (!quiet && (verbose || row.warnings.length > 0 || row.diffs || "cases" in row)),
+  );
+  for (const row of shown.toSorted(byUrgency)) showRow(row, out);
+  if (quiet) return;
+  for (const warning of warnings) out.line(["warning", "warning "], describeProblem(warning));
+  out.gap();
+  out.table(
+    summaries.map((summary) => [`${summary.area}:`, plural(summary.total, "row"), describeCounts(summary)]),
+  );
+  if (reports.length === 0) out.line("The manifest has no rows.");
+}
+
+function showRow(row: RowReport, out: Terminal): void {
+  const label = levelOf(row);
+  const criticality = row.criticality ? `, criticality ${row.criticality}` : "";
+  out.heading(label, `${row.area}:${row.id}`, `${row.kind}${criticality}, ${row.file}:${row.line}`);
+  for (const message of row.messages) out.message(message);
+  for (const { title, diff } of row.diffs ?? []) {
+    out.detail(["faint", `${title}:`]);
+    out.diff(diff);
+  }
+  if (row.kind === "lang-parity" && row.cases) showCases(row.cases, out);
+  const commits = "drift" in row ? row.drift : [];
+  const listed = out.view.verbose ? commits : commits.slice(0, MAX_COMMITS);
+  for (const { sha, summary } of listed) out.detail("  ", ["faint", shortSha(sha)], ` ${summary}`);
+  if (listed.length < commits.length) out.detail(["faint", `  and ${commits.length - listed.length} more`]);
+  for (const warning of row.warnings) out.detail(["warning", "warning: "], warning);
+  if (row.next) out.detail("next: ", ["command", row.next]);
+  if (label !== "ok" || row.diffs || "cases" in row) out.gap();
+}
+
+/** Rows that fail before rows that only warn; then the most critical first, errors before drift. */
+function byUrgency(a: RowReport, b: RowReport): number {
+  const need = (row: RowReport): number => Math.max(RANK.drift, RANK[levelOf(row)]);
+  return (
+    need(a) - need(b) || (b.criticality ?? 0) - (a.criticality ?? 0) || RANK[a.severity] - RANK[b.severity]
+  );
+}

@@ -1,0 +1,49 @@
+import type { RepoCheck, ReportResult } from "../../../schema/results.ts";
+import { describeProblem } from "../../system/error.ts";
+import { plural } from "../../system/text.ts";
+import { showCheck } from "./check.ts";
+import { showGuard } from "./guard.ts";
+import { showSync } from "./sync.ts";
+import { describeCounts, type Result, countStatuses } from "../../results/outcome.ts";
+import { toReportResult } from "../../results/report-result.ts";
+import { Terminal, type View } from "./terminal.ts";
+
+export function human(result: Result, view: View): string {
+  const out = new Terminal(view);
+  if (result.command === "check") showCheck(result, out);
+  else if (result.command === "guard") showGuard(result, out);
+  else if (result.command === "check-fleet" || result.command === "report")
+    showOverview(toReportResult(result), out);
+  else showSync(result, out);
+  return out.toString();
+}
+
+function showOverview(
+  { sync, guard, checks, errors, warnings, since, issue }: ReportResult,
+  out: Terminal,
+): void {
+  if (sync) showSync(sync, out);
+  if (guard) showGuard(guard, out);
+  for (const check of checks) showMember(check, out);
+  out.gap();
+  if (checks.length > 0 && !out.view.quiet)
+    out.line(
+      `${plural(checks.length, "repository", "repositories")} checked: ${describeCounts(countStatuses(checks.map(({ status }) => status)))}`,
+    );
+  for (const { repo, name } of since?.new ?? []) out.line(["drift", "new      "], `${repo}  ${name}`);
+  for (const { repo, name } of since?.resolved ?? []) out.line(["ok", "resolved "], `${repo}  ${name}`);
+  for (const warning of warnings) out.line(["warning", "warning "], warning);
+  for (const error of errors) out.line(["error", "error: "], describeProblem(error));
+  if (issue?.url) out.line(`tracking issue ${issue.state}: ${issue.url}`);
+}
+
+function showMember(check: RepoCheck, out: Terminal): void {
+  const { name, status, manifest, errors, warnings, reports } = check;
+  const isFine =
+    status === "ok" && warnings.length === 0 && reports.every((row) => row.warnings.length === 0);
+  if (out.view.quiet ? status === "ok" : isFine && manifest && !out.view.verbose) return;
+  out.gap();
+  out.line(["strong", name], manifest ? "" : " has no manifest");
+  for (const error of errors) out.line(["error", "error   "], describeProblem(error));
+  if (manifest && errors.length === 0) showCheck(check, out);
+}

@@ -1,0 +1,13 @@
+import type { InitResult } from "../../../schema/command-results.ts";
+import type { Terminal } from "./terminal.ts";
+
+export function showInit({ written, kept, warnings }: InitResult, out: Terminal): void {
+  for (const path of written) out.line(`wrote ${path}`);
+  for (const path of kept) out.line(`kept  ${path}`);
+  for (const warning of warnings) out.line(["warning", "warning "], warning);
+  const isFleet = written.includes("fleet.yaml");
+  out.line(`next: ${isFleet ? 'list your repositories under "repos" in fleet.yaml, commit, and run ' : ""}`, [
+    "command",
+    isFleet ? "xport sync --diff" : "xport check",
+  ]);
+}

@@ -1,0 +1,78 @@
+import type { RepoReport, SyncResult, WatchReport } from "../../../schema/results.ts";
+import { groupBy, unique } from "../../system/collections.ts";
+import { formatCommand, plural } from "../../system/text.ts";
+import { listFindings } from "./guard.ts";
+import { describeCounts, getRepoStatus } from "../../results/outcome.ts";
+import type { Terminal } from "./terminal.ts";
+
+const CAUSES = { stale: "stale", edited: "edited: replaces a local edit", unknown: "cause unknown" };
+
+export function showSync({ command, repos, summary, watch, warnings }: SyncResult, out: Terminal): void {
+  const { quiet, verbose } = out.view;
+  const notable = (repo: RepoReport): boolean =>
+    repo.status !== "ok" || repo.delivery !== undefined || repo.warnings.length > 0 || Boolean(repo.output);
+  for (const repo of repos.filter((one) => (quiet ? getRepoStatus(one) !== "ok" : verbose || notable(one))))
+    showRepo(repo, out);
+  if (!quiet) showWatch(watch, out);
+  // These say what the run could not see, so even a quiet one shows them.
+  for (const warning of warnings) out.line(["warning", "warning "], warning);
+  if (quiet) return;
+  out.gap();
+  const states = groupBy(
+    repos.flatMap(({ delivery }) => delivery?.state ?? []),
+    (state) => state,
+  );
+  const settled = [...states]
+    .map(([state, { length }], index) => `${index === 0 ? ";" : ","} ${length} ${state}`)
+    .join("");
+  out.line(`${plural(summary.total, "repository", "repositories")}: ${describeCounts(summary)}${settled}`);
+  if (command === "sync" && repos.some(({ status, delivery }) => status === "drift" && !delivery)) {
+    out.line(
+      "next: run again with ",
+      ["command", "--pr"],
+      " to open pull requests, or ",
+      ["command", "--fix"],
+      " to write work trees",
+    );
+  }
+}
+
+function showRepo(repo: RepoReport, out: Terminal): void {
+  const { name, status, base, changes, messages, warnings, delivery, log, output } = repo;
+  out.heading(status, name, [base, log].filter(Boolean).join(", "));
+  for (const { action, path, cause, notes = [], diff } of changes) {
+    const why = [
+      ...(cause && action === "update" && (cause !== "stale" || notes.length === 0) ? [CAUSES[cause]] : []),
+      ...notes,
+    ];
+    out.detail(action.padEnd(7), path, "  ", [cause === "edited" ? "warning" : "faint", why.join("; ")]);
+    if (diff) out.diff(diff);
+  }
+  if (delivery)
+    out.detail([getRepoStatus(repo), delivery.state], ` ${delivery.url ?? delivery.branch ?? ""}`);
+  const edited = changes.find(({ cause, action }) => cause === "edited" && action === "update");
+  if (edited && !delivery)
+    out.detail("to keep the edit, for everyone: ", [
+      "command",
+      formatCommand("xport", "lift", name, edited.path),
+    ]);
+  for (const line of output ? output.split("\n") : []) out.detail(["faint", "│ "], line);
+  listFindings(repo.findings, out);
+  for (const message of messages) out.detail(message);
+  for (const warning of warnings) out.detail(["warning", "warning: "], warning);
+  if (status !== "ok") out.gap();
+}
+
+function showWatch(watch: WatchReport[], out: Terminal): void {
+  if (watch.length === 0) return;
+  // A checksum after the version would only push the other columns off the screen.
+  const cell = (value: string | null | undefined): string => value?.replace(/\+\S{16,}/, "+…") ?? "-";
+  const repos = unique(watch.flatMap(({ values }) => Object.keys(values))).toSorted();
+  out.gap();
+  out.table([
+    ["watched", ...watch.map(({ name }) => name)],
+    ["(newest)", ...watch.map(({ newest }) => cell(newest))],
+    ...repos.map((repo) => [repo, ...watch.map(({ values }) => cell(values[repo]))]),
+  ]);
+  out.gap();
+}

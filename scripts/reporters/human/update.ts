@@ -1,0 +1,52 @@
+import type { UpdateReport, UpdateResult } from "../../../schema/command-results.ts";
+import type { Status } from "../../../schema/results.ts";
+import { groupBy } from "../../system/collections.ts";
+import { plural, shortRef } from "../../system/text.ts";
+import { listFindings } from "./guard.ts";
+import { getDeliveryStatus, worstStatus } from "../../results/outcome.ts";
+import type { Terminal } from "./terminal.ts";
+
+const STATUS: Record<UpdateReport["state"], Status> = {
+  updated: "ok",
+  unchanged: "ok",
+  planned: "drift",
+  held: "drift",
+  conflict: "drift",
+  blocked: "drift",
+  error: "error",
+};
+
+export function getUpdateStatus({ state, delivery }: UpdateReport): Status {
+  if (!delivery) return STATUS[state];
+  // A dry run that finds its request open already has nothing left to do.
+  return worstStatus([state === "planned" ? "ok" : STATUS[state], getDeliveryStatus(delivery)]);
+}
+
+export function showUpdate({ rows }: UpdateResult, out: Terminal): void {
+  const isNotable = (row: UpdateReport): boolean =>
+    row.state !== "unchanged" || row.delivery !== undefined || row.messages.length + row.warnings.length > 0;
+  for (const row of rows.filter((one) => out.view.verbose || isNotable(one))) showRow(row, out);
+  const states = [...groupBy(rows, ({ state }) => state)].map(([state, { length }]) => `${length} ${state}`);
+  out.line(`${plural(rows.length, "row")}${states.length > 0 ? ": " : ""}${states.join(", ")}`);
+}
+
+function showRow(row: UpdateReport, out: Terminal): void {
+  const { state, area, id, from, to, changes, delivery } = row;
+  out.line(
+    [getUpdateStatus(row), `${state} `.padEnd(8)],
+    ["strong", `${area}:${id}`],
+    from && to ? `  ${shortRef(from)} → ${shortRef(to)}` : "",
+  );
+  for (const { action, path, diff } of changes) {
+    out.detail(action.padEnd(7), path);
+    if (diff) out.diff(diff);
+  }
+  if (delivery)
+    out.detail([getDeliveryStatus(delivery), delivery.state], ` ${delivery.url ?? delivery.branch ?? ""}`);
+  listFindings(row.findings, out);
+  for (const message of row.messages) out.detail(message);
+  if (row.conflict) out.diff(row.conflict);
+  for (const warning of row.warnings) out.detail(["warning", "warning: "], warning);
+  if (row.next) out.detail("next: ", ["command", row.next]);
+  out.gap();
+}

@@ -1,0 +1,61 @@
+import type { ReportResult } from "../../schema/results.ts";
+import manifest from "../../package.json" with { type: "json" };
+import { sha256 } from "../system/hash.ts";
+import { unique } from "../system/collections.ts";
+import type { Item } from "../results/item.ts";
+import { toItems, needingAttention } from "../results/items.ts";
+import { formatJson } from "./json.ts";
+import { UNNAMED } from "../results/report-result.ts";
+import { sanitizeLine } from "../system/sanitize.ts";
+
+const LEVELS = { error: "error", drift: "warning", warning: "note", ok: "none" };
+
+const RULES: Record<string, string> = {
+  "file-fork": "A copied file is in sync with its upstream.",
+  "version-pin": "A pinned upstream is up to date.",
+  "feature-parity": "A rewritten feature has its code, tests and fixture.",
+  "spec-conformance": "An implementation follows its specification's revisions.",
+  "lang-parity": "All ports of a feature agree.",
+  template: "A repository is in sync with the fleet's template.",
+  manifest: "The manifest can be read.",
+  run: "The run saw the whole fleet.",
+};
+
+/** SARIF 2.1.0, for code scanning. */
+export function sarif(result: ReportResult): string {
+  const items = needingAttention(toItems(result));
+  const ids = unique(items.map(({ rule }) => rule));
+  const rules = ids.map((id) => ({ id, shortDescription: { text: RULES[id] ?? id } }));
+  const results = items.map((item) => resultOf(item, ids.indexOf(item.rule), result.since !== undefined));
+  const runs = [{ tool: { driver: { name: "xport", version: manifest.version, rules } }, results }];
+  return formatJson({ $schema: "https://json.schemastore.org/sarif-2.1.0.json", version: "2.1.0", runs });
+}
+
+function resultOf(
+  { key, repo, name, rule, level, severity, messages, next, file = "xport.json", line, isNew }: Item,
+  ruleIndex: number,
+  hasBaseline: boolean,
+): object {
+  const lines = [
+    `${repo && repo !== UNNAMED ? `${repo}, ` : ""}${name}:`,
+    ...messages,
+    ...(next ? [`next: ${next}`] : []),
+  ];
+  const uri = file.toWellFormed().split("/").map(encodeURIComponent).join("/");
+  return {
+    ruleId: rule,
+    ruleIndex,
+    level: severity ?? LEVELS[level],
+    // In a message, brackets make a link and braces a placeholder.
+    message: {
+      text: lines
+        .map(sanitizeLine)
+        .join("\n")
+        .replaceAll(/[\\[\]]/g, "\\$&")
+        .replaceAll(/[{}]/g, "$&$&"),
+    },
+    locations: [{ physicalLocation: { artifactLocation: { uri }, region: { startLine: line || 1 } } }],
+    partialFingerprints: { "xport/v1": sha256(key).slice(0, 32) },
+    ...(hasBaseline && { baselineState: isNew ? "new" : "unchanged" }),
+  };
+}

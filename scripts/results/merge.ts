@@ -1,0 +1,126 @@
+import { posix } from "node:path";
+import type { GuardResult, Problem, ReportResult, SavedResult, SyncResult } from "../../schema/results.ts";
+import { compareStrings, groupBy, unique } from "../system/collections.ts";
+import { formatList } from "../system/text.ts";
+import { countStatuses } from "./outcome.ts";
+import { toReportResult, toErrorReport, UNNAMED } from "./report-result.ts";
+
+export interface SavedFile {
+  file: string;
+  result: SavedResult;
+}
+
+/** One result from shards, repositories, check and sync. What is missing or doubled becomes an error in it. */
+export function mergeResults(saved: SavedFile[]): ReportResult {
+  const parts = saved.map(({ file, result }) =>
+    "command" in result ? toReportResult(result) : failedRun(file, result.errors),
+  );
+  // Only CI gives a check its repository's name. Where several lack one, their files tell them apart.
+  const areAmbiguous =
+    parts.flatMap(({ checks }) => checks).filter(({ name }) => name === UNNAMED).length > 1;
+  const checks = parts.flatMap((part, index) =>
+    part.checks.map((check) =>
+      areAmbiguous && check.name === UNNAMED
+        ? { ...check, name: saved[index]!.file.replace(/\.json$/, "") }
+        : check,
+    ),
+  );
+  const sync = mergeSyncs(parts.flatMap((part) => part.sync ?? []));
+  const rows = checks.flatMap(({ name, root, reports }) =>
+    reports.length === 0
+      ? posix.join(name, root ?? "")
+      : reports.map(({ area, id }) => `${name} (${root ? `${root}, ` : ""}${area}:${id})`),
+  );
+  return {
+    version: 1,
+    command: "report",
+    sync,
+    ...mergeGuards(parts.flatMap(({ guard }) => guard ?? [])),
+    checks: checks.toSorted(byName),
+    errors: [
+      ...parts.flatMap(({ errors }) => errors),
+      ...missingShards(saved),
+      ...doubled(sync?.repos.map(({ name }) => name) ?? []),
+      ...doubled(rows),
+      // A scan names no repository, so only its file can show that it came twice.
+      ...doubled(saved.filter((_, index) => parts[index]!.guard).map(({ file }) => `the scan in ${file}`)),
+    ],
+    warnings: unique(parts.flatMap(({ warnings }) => warnings)),
+  };
+}
+
+function failedRun(file: string, errors: Problem[]): ReportResult {
+  const explained = errors.map((error) => ({
+    ...error,
+    message: `the run behind ${file} could not start: ${error.message}`,
+  }));
+  return toErrorReport(explained);
+}
+
+function mergeSyncs(syncs: SyncResult[]): SyncResult | null {
+  if (syncs.length === 0) return null;
+  const repos = syncs.flatMap((sync) => sync.repos).toSorted(byName);
+  // Every shard reads the whole fleet's watched values.
+  const watch = [
+    ...groupBy(
+      syncs.flatMap((sync) => sync.watch),
+      ({ name }) => name,
+    ).values(),
+  ].map((seen) => ({ ...seen[0]!, values: Object.assign({}, ...seen.map(({ values }) => values)) }));
+  return {
+    version: 1,
+    command: syncs[0]!.command,
+    shard: { index: 1, count: 1 },
+    files: unique(syncs.flatMap(({ files = [] }) => files)).toSorted(),
+    watch,
+    repos,
+    summary: countStatuses(repos.map(({ status }) => status)),
+    warnings: unique(syncs.flatMap(({ warnings }) => warnings)),
+  };
+}
+
+function mergeGuards(guards: GuardResult[]): { guard?: GuardResult } {
+  if (guards.length === 0) return {};
+  const scanned = guards.reduce((sum, guard) => sum + guard.scanned, 0);
+  return {
+    guard: {
+      ...guards[0]!,
+      strict: guards.some(({ strict }) => strict),
+      ...(guards.some(({ filtered }) => filtered) && { filtered: true }),
+      scanned,
+      findings: guards.flatMap(({ findings }) => findings),
+    },
+  };
+}
+
+/** A missing shard is an error, not a smaller fleet. */
+function missingShards(saved: SavedFile[]): Problem[] {
+  const shards = saved.flatMap(({ result }) =>
+    "shard" in result ? [{ ...result.shard, command: result.command }] : [],
+  );
+  return [...groupBy(shards, ({ command, count }) => `${command} ${count}`).values()].flatMap((group) => {
+    const { command, count } = group[0]!;
+    const present = new Set(group.map(({ index }) => index));
+    const missing = Array.from({ length: Math.min(count, 10_000) }, (_, index) => index + 1).filter(
+      (index) => !present.has(index),
+    );
+    return missing.length === 0
+      ? []
+      : {
+          message: `${command} lacks shard ${formatList(missing.map((index) => `${index}/${count}`))}, so part of the fleet is unknown. Give every shard's result.`,
+        };
+  });
+}
+
+function doubled(names: string[]): Problem[] {
+  const twice = [...groupBy(names, (name) => name)]
+    .filter(([, { length }]) => length > 1)
+    .map(([name]) => name);
+  return twice.length === 0
+    ? []
+    : [{ message: `more than one result has ${formatList(twice)}. Give each once.` }];
+}
+
+function byName(a: { name: string }, b: { name: string }): number {
+  return compareStrings(a.name, b.name);
+}

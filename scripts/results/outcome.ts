@@ -1,0 +1,83 @@
+import type {
+  CheckResult,
+  Delivery,
+  FleetCheckResult,
+  GuardResult,
+  RepoReport,
+  ReportResult,
+  Status,
+  SyncResult,
+  Tally,
+} from "../../schema/results.ts";
+import { plural } from "../system/text.ts";
+
+export type Result = CheckResult | FleetCheckResult | SyncResult | GuardResult | ReportResult;
+
+const AFTER_DELIVERY: Record<Delivery["state"], Status> = {
+  written: "ok",
+  pushed: "ok",
+  created: "ok",
+  updated: "ok",
+  unchanged: "ok",
+  closed: "ok",
+  declined: "ok",
+  skipped: "ok",
+  held: "drift",
+  blocked: "drift",
+  deferred: "drift",
+  planned: "drift",
+  failed: "error",
+};
+
+export function countStatuses(statuses: Status[]): Tally {
+  const counts = { total: statuses.length, ok: 0, drift: 0, error: 0 };
+  for (const status of statuses) counts[status]++;
+  return counts;
+}
+
+export function worstStatus(statuses: Status[]): Status {
+  return statuses.includes("error") ? "error" : statuses.includes("drift") ? "drift" : "ok";
+}
+
+export function getDeliveryStatus({ state }: Delivery): Status {
+  return AFTER_DELIVERY[state];
+}
+
+/** What is left of a repository's drift once its delivery is counted. */
+export function getRepoStatus({ status, delivery }: RepoReport): Status {
+  return delivery && status !== "error" ? getDeliveryStatus(delivery) : status;
+}
+
+export function getResultStatus(result: Result): Status {
+  if (result.command === "check") return worstStatus(result.reports.map(({ severity }) => severity));
+  if (result.command === "check-fleet") return worstStatus(result.repos.map(({ status }) => status));
+  if (result.command === "guard")
+    return result.findings.some(({ severity }) => severity === "error" || result.strict) ? "drift" : "ok";
+  if (result.command !== "report") return worstStatus(result.repos.map(getRepoStatus));
+  const { errors, sync, guard, checks } = result;
+  return errors.length > 0
+    ? "error"
+    : worstStatus([
+        ...[sync, guard].flatMap((part) => (part ? getResultStatus(part) : [])),
+        ...checks.map(({ status }) => status),
+      ]);
+}
+
+/** The command's exit code for a result: 0 in sync, 1 error, 2 drift. */
+export function exitCode(result: Result, failOn: "drift" | "error" = "drift"): 0 | 1 | 2 {
+  const status = getResultStatus(result);
+  return status === "drift" && failOn === "error" ? 0 : toExitCode(status);
+}
+
+export function toExitCode(status: Status): 0 | 1 | 2 {
+  return ({ ok: 0, error: 1, drift: 2 } as const)[status];
+}
+
+export function describeCounts({ ok, drift, error, warnings = 0 }: Tally & { warnings?: number }): string {
+  return [
+    `${ok} ok`,
+    `${drift} drift`,
+    plural(error, "error"),
+    ...(warnings > 0 ? [plural(warnings, "warning")] : []),
+  ].join(", ");
+}

@@ -1,0 +1,147 @@
+import { lstatSync, readFileSync, readlinkSync, type Stats } from "node:fs";
+import { basename, join } from "node:path";
+import { findBaseBranch } from "../git/base-branch.ts";
+import { Git } from "../git/git.ts";
+import {
+  hasCrlf,
+  type LineEndingRule,
+  readLineEndingRules,
+  toGitLineEndings,
+  UNCONVERTED,
+} from "../git/line-endings.ts";
+import { hashBlob, type Entry, listIndex, MODE, readObjects } from "../git/objects.ts";
+import { parseGitBoolean, readGitConfig } from "../git/config.ts";
+import { resolveLocation, toRepoKey } from "../git/url.ts";
+import { batchCalls } from "../system/batch.ts";
+import { memoize } from "../system/collections.ts";
+import { XportError } from "../system/error.ts";
+import { listParents, isRepoRoot, findRepoRoot } from "../system/paths.ts";
+import type { Snapshot } from "./snapshot.ts";
+
+interface GitState {
+  git: Git;
+  branch: string | null;
+  tracked: Map<string, Entry>;
+  settings: Map<string, string>;
+}
+
+/** A folder on disk, read as git would store it. Nothing is read through a link. */
+export class WorkTree implements Snapshot {
+  readonly branch: string | null;
+  readonly tracked: ReadonlyMap<string, Entry>;
+  /** The bytes on disk when the path was first read. */
+  readonly onDisk = memoize((path: string) => this.readNow(path));
+  readonly lineEndingRule = batchCalls((paths: string[]) => this.#lineEnds(paths));
+  readonly readCommitted = batchCalls(async (paths: string[]) => {
+    const names = paths.map((path) => `HEAD:${path}`);
+    const objects = this.repository ? await readObjects(this.repository.git, names) : [];
+    return paths.map((_, index) => objects[index]?.bytes);
+  });
+
+  private constructor(
+    readonly dir: string,
+    readonly repository?: GitState,
+  ) {
+    this.branch = repository?.branch ?? null;
+    this.tracked = repository?.tracked ?? new Map();
+  }
+
+  /** Any folder, in a repository or not. */
+  static async open(dir: string): Promise<WorkTree> {
+    if (!findRepoRoot(dir)) return new WorkTree(dir);
+    const git = Git.at(dir) ?? new Git(dir);
+    const [branch, tracked, settings] = await Promise.all([
+      findBaseBranch(git),
+      listIndex(git),
+      readGitConfig(git),
+    ]);
+    return new WorkTree(dir, { git, branch, tracked, settings });
+  }
+
+  static openRoot(dir: string): Promise<WorkTree> {
+    if (!isRepoRoot(dir))
+      throw new XportError(
+        `${dir} is not the root of a git work tree. Clone the repository there, or correct the path.`,
+      );
+    return WorkTree.open(dir);
+  }
+
+  /** Where the disk cannot hold the executable bit, git keeps it in the index. */
+  get supportsExecutableBit(): boolean {
+    return parseGitBoolean(this.setting("core.filemode"), process.platform !== "win32");
+  }
+
+  /** The URL of its `origin`; a path is made absolute. */
+  get origin(): string | undefined {
+    const url = this.setting("remote.origin.url");
+    return url && resolveLocation(url, this.dir);
+  }
+
+  /** Whether its remotes all bear another name than this URL. Mirrors, forks and host aliases keep the name. */
+  isCloneOfOtherRepo(url: string): boolean {
+    const remotes = [...(this.repository?.settings ?? [])].filter(([key]) => /^remote\..+\.url$/.test(key));
+    const nameOf = (location: string): string => basename(toRepoKey(location)).toLowerCase();
+    return remotes.length > 0 && remotes.every(([, remote]) => nameOf(remote) !== nameOf(url));
+  }
+
+  setting(key: string): string | undefined {
+    return this.repository?.settings.get(key);
+  }
+
+  async entry(path: string): Promise<Entry | undefined> {
+    const stats = this.stat(path);
+    if (!stats) return undefined;
+    const indexed = this.tracked.get(path);
+    if (stats.isDirectory()) {
+      const isRepository = indexed?.mode === MODE.submodule || isRepoRoot(join(this.dir, path));
+      return { mode: isRepository ? MODE.submodule : MODE.folder, oid: indexed?.oid ?? "" };
+    }
+    return { mode: this.#modeOf(stats, indexed), oid: this.#idOf(await this.read(path)) };
+  }
+
+  async read(path: string): Promise<Buffer> {
+    const bytes = this.onDisk(path)!;
+    // Git leaves alone a file that was committed with CRLF.
+    if (!hasCrlf(bytes) || this.tracked.get(path)?.oid === this.#idOf(bytes)) return bytes;
+    return toGitLineEndings(bytes, await this.lineEndingRule(path));
+  }
+
+  stat(path: string): Stats | undefined {
+    const lstat = (name: string): Stats | undefined =>
+      lstatSync(join(this.dir, name), { throwIfNoEntry: false });
+    return listParents(path)
+      .toReversed()
+      .every((folder) => lstat(folder)?.isDirectory())
+      ? lstat(path)
+      : undefined;
+  }
+
+  /** Undefined where there is no file or link. */
+  readNow(path: string): Buffer | undefined {
+    const stats = this.stat(path);
+    if (!stats || stats.isDirectory()) return undefined;
+    if (stats.isSymbolicLink()) return readlinkSync(join(this.dir, path), "buffer");
+    if (stats.isFile()) return readFileSync(join(this.dir, path));
+    throw new XportError(`${path} is neither a file, a folder nor a link. Remove it.`);
+  }
+
+  #modeOf(stats: Stats, indexed?: Entry): string {
+    if (stats.isSymbolicLink()) return MODE.link;
+    if (indexed?.mode === MODE.link && !parseGitBoolean(this.setting("core.symlinks"), true))
+      return MODE.link;
+    const executable = this.supportsExecutableBit ? stats.mode & 0o100 : indexed?.mode === MODE.executable;
+    return executable ? MODE.executable : MODE.file;
+  }
+
+  #idOf(bytes: Buffer): string {
+    return hashBlob(bytes, this.tracked.values().next().value?.oid ?? "");
+  }
+
+  #lineEnds(paths: string[]): Promise<LineEndingRule[]> | LineEndingRule[] {
+    if (!this.repository) return paths.map(() => UNCONVERTED);
+    return readLineEndingRules(this.repository.git, paths, {
+      autocrlf: this.setting("core.autocrlf"),
+      eol: this.setting("core.eol"),
+    });
+  }
+}

@@ -1,0 +1,17 @@
+import { channel } from "node:diagnostics_channel";
+
+export interface DebugEvent {
+  topic: "git" | "http" | "deliver";
+  message: string;
+  durationMs?: number;
+}
+
+/** Only `cli/` prints, so debug events travel on a channel to which `--debug` subscribes. */
+export const debugChannel = channel("xport:debug");
+
+/** `startedAt` is a value of `performance.now()`. The message must not contain a token. */
+export function debug(topic: DebugEvent["topic"], message: string, startedAt?: number): void {
+  if (!debugChannel.hasSubscribers) return;
+  const durationMs = startedAt === undefined ? undefined : performance.now() - startedAt;
+  debugChannel.publish({ topic, message, durationMs } satisfies DebugEvent);
+}

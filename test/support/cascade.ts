@@ -1,0 +1,76 @@
+import { expect } from "vitest";
+import { BRANCH, TestFleet } from "./fleet.ts";
+import type { Files } from "./repo.ts";
+
+export const FORGES = ["github", "gitlab"];
+export const API = "acme/api";
+
+/** One member on a forge, whose `a` is behind the template, and the things that people do to it. */
+export async function setUpCascade(
+  type,
+  settings = {},
+  template: Files = { a: "2\n" },
+  files: Files = { a: "1\n" },
+) {
+  const fleet = await TestFleet.on(type, template, settings);
+  const { work, bare } = fleet.remote(API, { ...files, own: "1\n" });
+  const { forge } = fleet;
+  const onto = (branch) => {
+    work.git("fetch", "--quiet", "origin", branch);
+    work.git("checkout", "--quiet", "--detach", "FETCH_HEAD");
+  };
+  const push = (branch) => {
+    work.git("push", "--quiet", "--force", "origin", `HEAD:refs/heads/${branch}`);
+    return work.git("rev-parse", "HEAD");
+  };
+  const run = async (...flags) => {
+    forge.requests.length = 0;
+    const { code, delivery } = await fleet.syncOne("--pr", ...flags);
+    return `${delivery?.state ?? "no delivery"}, exit ${code}`;
+  };
+  return {
+    fleet,
+    forge,
+    bare,
+    /** Runs `sync --pr`, and says how it ended. */
+    run,
+    /** Runs it with an empty cache, and asserts that it wrote nothing. */
+    async rerun(...flags) {
+      fleet.box.write({ ".cache": null });
+      const ended = await run(...flags);
+      expect(forge.writes()).toEqual([]);
+      return ended;
+    },
+    states: () => forge.pulls(API).map(({ state }) => state),
+    tip: (branch = BRANCH) => bare.git("rev-parse", `refs/heads/${branch}`),
+    commit(branch, changed: Files) {
+      onto(branch);
+      work.commit(changed, "A person's work");
+      return push(branch);
+    },
+    /** Keeps the author and the message, trailers and all. */
+    amend(changed: Files) {
+      onto(BRANCH);
+      work.write(changed);
+      work.git("add", "--all");
+      work.git("commit", "--quiet", "--amend", "--no-edit");
+      return push(BRANCH);
+    },
+    /** Runs something once, just before the next request that matches is served. */
+    before(pattern: RegExp, happen) {
+      const remove = forge.intercept(({ method, path }) => {
+        if (!pattern.test(`${method} ${path}`)) return undefined;
+        remove();
+        return happen();
+      });
+    },
+    /** Has the server refuse pushes to a branch, in these words. */
+    refusePushes(branch, words) {
+      bare.write({
+        "hooks/update": {
+          executable: `#!/bin/sh\n[ "$1" != refs/heads/${branch} ] && exit 0\necho '${words}' >&2\nexit 1\n`,
+        },
+      });
+    },
+  };
+}
