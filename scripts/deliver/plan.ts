@@ -1,35 +1,41 @@
 import type { TitleAndBody } from "../forge/types.ts";
+import type { Snapshot } from "../snapshot/snapshot.ts";
 import type { Change } from "./change.ts";
 
-/** What every pull request tells its reader. */
+/** Every pull request contains this text. */
 export const HOW_TO_DECLINE =
   "If you close this pull request, xport will not propose the same change again. If you push to its branch, xport stops updating the branch.";
 
 export interface DeliveryOptions {
-  /** Where to deliver: into work trees, by pull request, or onto the base branch. Default: only report. */
+  /** Changes go into work trees, into pull requests, or onto the base branch. By default they are only reported. */
   deliver?: "fix" | "pr" | "push";
-  /** Says what would be delivered, and writes nothing. */
   dryRun?: boolean;
   /** The guard's warnings stop a delivery too. */
   strict?: boolean;
-  /** Gives each change a diff. */
+  /** The report has a diff for each change. */
   diff?: boolean;
-  /** Overwrites a person's work on the branch, and proposes again what a person declined. */
+  /** Manual commits on the branch are overwritten, and a declined change is proposed again. */
   force?: boolean;
-  /** The most new pull requests in this run. */
+  /** The run opens at most this many new pull requests. */
   limit?: number;
 }
 
-/** A plan for one repository, ready to be delivered. */
+/** What a command wants to change in one repository. A plan is plain data. */
 export interface RepoPlan<C extends Change = Change> {
   changes: C[];
   warnings: string[];
-  /** Default: the cascade branch. */
+  /** The default is the cascade branch. */
   branch?: string;
-  /** The part that may go onto the base without review. Default: all. */
-  unreviewed?: C[];
-  /** Set where having no changes does not prove an open pull request needless. */
+  /** `--push` sends only these to the base, and leaves the rest to a pull request. The default is all changes. */
+  pushable?: C[];
+  /** The plan may be incomplete, so having no changes is no reason to close an open pull request. */
   keepOpen?: boolean;
-  /** The pull request for the changes that are let through. */
-  describe(changes: C[]): TitleAndBody;
+}
+
+/** The part of `processRepo` that differs between `sync`, `each` and `update --pr`. */
+export interface Planner<P extends RepoPlan> {
+  /** Writes nothing to the repository. It is called again after each retry. */
+  plan(snapshot: Snapshot): Promise<P>;
+  /** Writes the pull request's text for the changes that the `pull_request` settings let through. */
+  describe(plan: P, changes: P["changes"]): TitleAndBody;
 }

@@ -1,95 +1,101 @@
-import type { RepoReport } from "../../schema/results.ts";
+import type { ChangeReport, Finding, RepoReport } from "../../schema/results.ts";
 import type { Member } from "../fleet/member.ts";
-import type { Snapshot } from "../snapshot/snapshot.ts";
-import type { RepoReader } from "../fleet/repo-reader.ts";
-import { describeProblem, getProblems, XportError } from "../system/error.ts";
-import { type DeliveryOutcome, toChangeReport, mergeOutcomes } from "./change.ts";
-import { Checkpoint } from "./guard-changes.ts";
-import type { DeliveryOptions, RepoPlan } from "./plan.ts";
-import { RemoteDelivery } from "./remote.ts";
+import type { RemoteTree } from "../snapshot/remote-tree.ts";
+import type { SnapshotSource } from "../snapshot/snapshot.ts";
+import { WorkTree } from "../snapshot/work-tree.ts";
+import { debug } from "../system/debug.ts";
+import { describeProblem, getProblems } from "../system/error.ts";
+import { toChangeReport } from "./change.ts";
+import { guardChanges } from "./guard-changes.ts";
+import { createOutcome, type DeliveryOutcome, mergeOutcomes } from "./outcome.ts";
+import type { Planner, RepoPlan } from "./plan.ts";
+import { deliverToRemote, proposeChanges } from "./remote.ts";
+import type { DeliveryRun } from "./run.ts";
 import { deliverToWorkTree } from "./work-tree.ts";
 
-type Plan = (snapshot: Snapshot) => Promise<RepoPlan>;
+/** What the latest attempt found before it began to deliver. A failure leaves the later fields unset. */
+interface Attempt<P> {
+  base: string | null;
+  plan?: P;
+  changes?: ChangeReport[];
+  findings?: Finding[];
+}
 
-class Blocked extends XportError {}
+const SOURCES = { fix: "checkout", pr: "remote", push: "remote" } as const;
 
-/** Takes each member from its snapshot, through a plan, to its delivery and its report. */
-export class Courier {
-  private constructor(
-    private readonly visitor: RepoReader,
-    private readonly remotes: RemoteDelivery,
-    private readonly checkpoint: Checkpoint | undefined,
-    private readonly options: DeliveryOptions,
-  ) {}
+/**
+ * Takes one repository through read, plan, guard, deliver and report. It never rejects: a failure goes into the
+ * report, so that it stops no other repository.
+ */
+export async function processRepo<P extends RepoPlan>(
+  member: Member,
+  planner: Planner<P>,
+  run: DeliveryRun,
+): Promise<{ report: RepoReport; plan?: P }> {
+  const { deliver, diff, dryRun } = run.options;
+  let attempt: Attempt<P> = { base: null };
+  let outcome: DeliveryOutcome | undefined;
+  try {
+    const source = await run.reader.open(member, deliver && SOURCES[deliver]);
+    outcome = await source.withRetry(async () => {
+      const snapshot = await source.read();
+      if (!snapshot) return undefined;
+      attempt = { base: snapshot.branch };
 
-  /** Throws where a token is missing, before anything is pushed. Commits take their author from git in `dir`. */
-  static async prepare(
-    members: Member[],
-    visitor: RepoReader,
-    dir: string,
-    options: DeliveryOptions,
-  ): Promise<Courier> {
-    for (const member of options.deliver === "pr" || options.deliver === "push" ? members : []) {
-      // A member without a remote fails by itself, later.
-      if (await visitor.urlOf(member).catch(() => undefined)) await visitor.hosting(member);
-    }
-    const checkpoint = options.deliver && (await Checkpoint.at(dir, options.strict));
-    return new Courier(visitor, new RemoteDelivery(visitor, dir, options), checkpoint, options);
+      const plan = await planner.plan(snapshot);
+      const changes = await Promise.all(plan.changes.map((change) => toChangeReport(change, snapshot, diff)));
+      attempt = { ...attempt, plan, changes };
+      debug("deliver", `${member.name}: planned ${changes.length} changes against ${snapshot.branch}`);
+      if (!run.guard) return {};
+
+      const { findings, blockedReason } = await guardChanges(plan.changes, snapshot, run.guard);
+      attempt = { ...attempt, findings };
+      if (blockedReason) return { ...createOutcome("blocked"), messages: [blockedReason] };
+
+      if (snapshot instanceof WorkTree) return deliverToWorkTree(snapshot, plan.changes, dryRun);
+      return deliverToRemote({ member, remote: snapshot as RemoteTree, plan, planner, run });
+    });
+    if (outcome?.needsPullRequest) outcome = await proposeRest(outcome, source, { member, planner, run });
+  } catch (error) {
+    const messages = getProblems(error).map(describeProblem);
+    outcome = { ...(attempt.plan && createOutcome("failed")), messages };
   }
+  const report = outcome ? toRepoReport(member, attempt, outcome) : toEmptyRepoReport(member, run);
+  debug("deliver", `${member.name}: ${report.status}, delivery ${report.delivery?.state ?? "none"}`);
+  return { report, plan: attempt.plan };
+}
 
-  /** Never rejects: a failure is that repository's alone. `plan` is called again where the remote moves meanwhile. */
-  async serve(member: Member, plan: Plan): Promise<RepoReport> {
-    const report: RepoReport = {
-      name: member.name,
-      status: "error",
-      base: null,
-      messages: [],
-      warnings: [],
-      changes: [],
-    };
-    const planAndReport = async (snapshot: Snapshot): Promise<RepoPlan> => {
-      Object.assign(report, { status: "error", base: snapshot.branch, changes: [] });
-      delete report.findings;
-      const parcel = await plan(snapshot);
-      const changes = await Promise.all(
-        parcel.changes.map((change) => toChangeReport(change, snapshot, this.options.diff)),
-      );
-      Object.assign(report, {
-        status: changes.length > 0 ? "drift" : "ok",
-        changes,
-        warnings: parcel.warnings,
-      });
-      const { findings = [], refusal } = (await this.checkpoint?.inspect(parcel.changes, snapshot)) ?? {};
-      if (findings.length > 0) report.findings = findings;
-      if (refusal) throw new Blocked(refusal);
-      return parcel;
-    };
-    try {
-      const delivered = await this.#deliver(member, planAndReport, plan);
-      if (delivered) return { ...report, ...mergeOutcomes({ warnings: report.warnings }, delivered) };
-      const skipped = this.options.deliver && {
-        delivery: { state: "skipped" as const, branch: null, url: null },
-      };
-      return {
-        ...report,
-        status: "ok",
-        warnings: ["the repository is empty. Push a first commit."],
-        ...skipped,
-      };
-    } catch (error) {
-      if (report.status !== "error")
-        report.delivery = { state: error instanceof Blocked ? "blocked" : "failed", branch: null, url: null };
-      return { ...report, messages: getProblems(error).map(describeProblem) };
-    }
-  }
+/** After `--push` has moved the base, this plans again, to propose what needs review or to close an old branch. */
+async function proposeRest<P extends RepoPlan>(
+  pushed: DeliveryOutcome,
+  source: SnapshotSource,
+  context: { member: Member; planner: Planner<P>; run: DeliveryRun },
+): Promise<DeliveryOutcome> {
+  const rest = await source.withRetry(async () => {
+    const remote = (await source.read({ refresh: true })) as RemoteTree;
+    return proposeChanges({ ...context, remote, plan: await context.planner.plan(remote) });
+  });
+  // Closing an old pull request is a side effect of the push, which stays the delivery that is reported.
+  return rest.delivery?.state === "closed" ? mergeOutcomes(rest, pushed) : mergeOutcomes(pushed, rest);
+}
 
-  /** Undefined for an empty repository. */
-  async #deliver(member: Member, plan: Plan, planAgain: Plan): Promise<DeliveryOutcome | undefined> {
-    const { deliver, dryRun } = this.options;
-    if (!deliver)
-      return this.visitor.read(member, async (snapshot) => snapshot && plan(snapshot).then(() => ({})));
-    if (deliver !== "fix") return this.remotes.deliver(member, plan, planAgain);
-    const tree = await this.visitor.workTree(member);
-    return deliverToWorkTree(tree, (await plan(tree)).changes, dryRun);
-  }
+function toRepoReport({ name }: Member, attempt: Attempt<RepoPlan>, outcome: DeliveryOutcome): RepoReport {
+  const { base, plan, changes = [], findings = [] } = attempt;
+  const { delivery, messages = [], warnings = [] } = outcome;
+  const status = changes.length > 0 ? "drift" : "ok";
+  return {
+    name,
+    status: plan ? status : "error",
+    base,
+    messages,
+    warnings: [...(plan?.warnings ?? []), ...warnings],
+    changes,
+    ...(findings.length > 0 && { findings }),
+    ...(delivery && { delivery }),
+  };
+}
+
+function toEmptyRepoReport(member: Member, { options }: DeliveryRun): RepoReport {
+  const plan = { changes: [], warnings: ["the repository is empty. Push a first commit."] };
+  return toRepoReport(member, { base: null, plan }, options.deliver ? createOutcome("skipped") : {});
 }

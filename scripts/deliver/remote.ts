@@ -1,138 +1,87 @@
 import type { Member } from "../fleet/member.ts";
-import type { RemoteTree } from "../snapshot/remote-tree.ts";
-import type { RepoReader } from "../fleet/repo-reader.ts";
 import type { TitleAndBody } from "../forge/types.ts";
-import { readCommitter } from "../git/commits.ts";
-import { Git } from "../git/git.ts";
-import { sanitizeLine } from "../system/sanitize.ts";
-import { lazy } from "../system/collections.ts";
+import type { RemoteTree } from "../snapshot/remote-tree.ts";
+import { debug } from "../system/debug.ts";
 import { XportError } from "../system/error.ts";
+import { sanitizeLine } from "../system/sanitize.ts";
 import { shortSha } from "../system/text.ts";
-import { pushToBase, commitChanges, PushRejectedError } from "./branch/push.ts";
-import { ARCHIVED, Cascade, isArchived } from "./branch/ensure-branch.ts";
-import { type Change, type DeliveryOutcome, mergeOutcomes } from "./change.ts";
-import type { DeliveryOptions, RepoPlan } from "./plan.ts";
-import { filterChanges, remarksOn } from "./policy.ts";
-import { PullRequestLimit } from "./pull-request/limit.ts";
+import { ensureBranch, skipIfArchived } from "./branch/ensure-branch.ts";
+import { commitChanges, PushRejectedError, pushToBase } from "./branch/push.ts";
+import type { Change } from "./change.ts";
+import { createOutcome, type DeliveryOutcome, mergeOutcomes } from "./outcome.ts";
+import type { Planner, RepoPlan } from "./plan.ts";
+import { describeExclusions, filterChanges } from "./policy.ts";
+import type { DeliveryRun } from "./run.ts";
 
-const LONGEST_TITLE = 240;
+const MAX_TITLE_LENGTH = 240;
 
-type Plan = (remote: RemoteTree) => Promise<RepoPlan>;
+interface RemoteDelivery {
+  member: Member;
+  remote: RemoteTree;
+  plan: RepoPlan;
+  planner: Planner<RepoPlan>;
+  run: DeliveryRun;
+}
 
-/** Delivers to remotes, for one run: by pull request, or onto the base. */
-export class RemoteDelivery {
-  readonly #committer = lazy(() => readCommitter(new Git(this.dir)));
-  readonly #quota: PullRequestLimit;
+/** Under `--push` this tries the base branch first. What is not pushed goes into a pull request. */
+export async function deliverToRemote(delivery: RemoteDelivery): Promise<DeliveryOutcome> {
+  const { member, plan, run } = delivery;
+  const { warnings, error } = describeExclusions(plan.changes, member.pullRequest);
+  const pushed = run.options.deliver === "push" ? await pushChanges(delivery) : {};
+  const proposed = pushed.delivery ? {} : await proposeChanges(delivery);
+  if (error) throw new XportError(error);
+  return mergeOutcomes({ warnings }, pushed, proposed);
+}
 
-  /** Commits take their author from git's configuration in `dir`. */
-  constructor(
-    private readonly visitor: RepoReader,
-    private readonly dir: string,
-    private readonly options: DeliveryOptions,
-  ) {
-    this.#quota = new PullRequestLimit(options.limit);
-  }
-
-  /** Undefined for an empty repository. `planAgain` is for what is left after a push, and goes into no report. */
-  async deliver(member: Member, plan: Plan, planAgain: Plan): Promise<DeliveryOutcome | undefined> {
-    let remainder = false;
-    const first = await this.visitor.remote(member, async (remote) => {
-      if (!remote) return undefined;
-      const parcel = await plan(remote);
-      const { warnings, error } = remarksOn(parcel.changes, member.pullRequest);
-      const pushed = this.options.deliver === "push" ? await this.#push(member, remote, parcel) : {};
-      remainder =
-        pushed.delivery?.state === "pushed" &&
-        (parcel.unreviewed !== undefined || remote.tips.has(branchOf(member, parcel)));
-      const delivered = mergeOutcomes(
-        { warnings },
-        pushed,
-        pushed.delivery ? {} : await this.#propose(member, remote, parcel),
-      );
-      if (error) throw new XportError(error);
-      return delivered;
-    });
-    if (!first || !remainder) return first;
-    const second = await this.visitor.remote(
-      member,
-      async (remote) => this.#propose(member, remote!, await planAgain(remote!)),
-      { afresh: true },
+/** Brings the cascade branch and its pull request in line with the plan. */
+export async function proposeChanges(delivery: RemoteDelivery): Promise<DeliveryOutcome> {
+  const { member, remote, plan, run } = delivery;
+  const changes = filterChanges(plan.changes, member.pullRequest);
+  const branch = plan.branch ?? getCascadeBranch(member);
+  if (branch === remote.branch)
+    throw new XportError(
+      `${branch} is the base, and cannot be the cascade's branch too. Change pull_request.branch.`,
     );
-    return second.delivery?.state === "closed" ? mergeOutcomes(second, first) : mergeOutcomes(first, second);
-  }
-
-  /** Without a `delivery`, it is left to a pull request. */
-  async #push(member: Member, remote: RemoteTree, parcel: RepoPlan): Promise<DeliveryOutcome> {
-    filterChanges(parcel.changes, member.pullRequest);
-    const changes = filterChanges(parcel.unreviewed ?? parcel.changes, member.pullRequest);
-    if (changes.length === 0) return {};
-    const hosted = await this.visitor.hosting(member);
-    const delivery = { branch: remote.branch, url: null };
-    if (hosted && (await isArchived(hosted)))
-      return { delivery: { state: "skipped", ...delivery }, warnings: [ARCHIVED] };
-    if (this.options.dryRun) return { delivery: { state: "planned", ...delivery } };
-    const commit = await commitChanges(
-      remote,
-      changes,
-      textOf(member, parcel, changes).title,
-      await this.#committer(),
-    );
-    try {
-      await pushToBase(remote, commit);
-      return {
-        delivery: { state: "pushed", ...delivery },
-        messages: [`${remote.branch} is now at ${shortSha(commit)}.`],
-      };
-    } catch (error) {
-      if (error instanceof PushRejectedError)
-        return { warnings: [`it goes by pull request instead, since ${error.message}`] };
-      throw error;
-    }
-  }
-
-  async #propose(member: Member, remote: RemoteTree, parcel: RepoPlan): Promise<DeliveryOutcome> {
-    const changes = filterChanges(parcel.changes, member.pullRequest);
-    const branch = branchOf(member, parcel);
-    if (branch === remote.branch)
-      throw new XportError(
-        `${branch} is the base, and cannot be the cascade's branch too. Change pull_request.branch.`,
-      );
-    const allExcluded: DeliveryOutcome =
-      parcel.changes.length > 0 && changes.length === 0
-        ? { delivery: { state: "skipped", branch, url: null } }
-        : {};
-    if (changes.length === 0 && (parcel.keepOpen || !remote.tips.has(branch))) return allExcluded;
-    const { force, dryRun } = this.options;
-    const cascade = new Cascade({
-      remote,
-      hosted: await this.visitor.hosting(member),
-      branch,
-      changes,
-      text: () => textOf(member, parcel, changes),
-      settings: member.pullRequest,
-      committer: this.#committer,
-      quota: this.#quota,
-      force,
-      dryRun,
-    });
-    return mergeOutcomes(allExcluded, await cascade.deliver());
-  }
+  const areAllExcluded = plan.changes.length > 0 && changes.length === 0;
+  const skipped = areAllExcluded ? createOutcome("skipped", branch) : {};
+  if (changes.length === 0 && (plan.keepOpen || !remote.tips.has(branch))) return skipped;
+  const hosted = await run.reader.findHostedRepo(member);
+  const text = changes.length > 0 ? describeChanges(delivery, changes) : undefined;
+  return mergeOutcomes(skipped, await ensureBranch({ member, remote, hosted, branch, changes, text, run }));
 }
 
 export function getCascadeBranch({ pullRequest }: Member): string {
   return pullRequest.branch ?? "xport/cascade";
 }
 
-function branchOf(member: Member, parcel: RepoPlan): string {
-  return parcel.branch ?? getCascadeBranch(member);
+/** An outcome without a `delivery` leaves the changes to a pull request. */
+async function pushChanges(delivery: RemoteDelivery): Promise<DeliveryOutcome> {
+  const { member, remote, plan, run } = delivery;
+  // The settings may forbid the plan as a whole, and then no part of it is pushed.
+  filterChanges(plan.changes, member.pullRequest);
+  const changes = filterChanges(plan.pushable ?? plan.changes, member.pullRequest);
+  if (changes.length === 0) return {};
+  const skipped = await skipIfArchived(await run.reader.findHostedRepo(member), remote.branch);
+  if (skipped) return skipped;
+  if (run.options.dryRun) return createOutcome("planned", remote.branch);
+  const { title } = describeChanges(delivery, changes);
+  const commit = await commitChanges(remote, changes, title, await run.getCommitter());
+  try {
+    await pushToBase(remote, commit);
+  } catch (error) {
+    if (!(error instanceof PushRejectedError)) throw error;
+    debug("deliver", `${member.name}: ${remote.branch} rejected the push, so a pull request follows`);
+    return { warnings: [`it goes by pull request instead, since ${error.message}`] };
+  }
+  return {
+    ...createOutcome("pushed", remote.branch),
+    messages: [`${remote.branch} is now at ${shortSha(commit)}.`],
+    needsPullRequest: plan.pushable !== undefined || remote.tips.has(plan.branch ?? getCascadeBranch(member)),
+  };
 }
 
-function textOf(
-  { pullRequest: { title_prefix = "" } }: Member,
-  parcel: RepoPlan,
-  changes: Change[],
-): TitleAndBody {
-  const { title: bare, body } = parcel.describe(changes);
-  const title = [...sanitizeLine(`${title_prefix.trim()} ${bare}`.trim())].slice(0, LONGEST_TITLE).join("");
-  return { title, body };
+function describeChanges({ member, plan, planner }: RemoteDelivery, changes: Change[]): TitleAndBody {
+  const { title, body } = planner.describe(plan, changes);
+  const prefixed = sanitizeLine(`${member.pullRequest.title_prefix?.trim() ?? ""} ${title}`.trim());
+  return { title: [...prefixed].slice(0, MAX_TITLE_LENGTH).join(""), body };
 }

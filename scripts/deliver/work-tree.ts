@@ -7,9 +7,10 @@ import { linkAtomically, writeAtomically } from "../system/atomic-write.ts";
 import { getMessage, XportError } from "../system/error.ts";
 import { listParents, isRepoPath } from "../system/paths.ts";
 import { formatCommand } from "../system/text.ts";
-import type { Change, DeliveryOutcome } from "./change.ts";
+import type { Change } from "./change.ts";
+import { createOutcome, type DeliveryOutcome } from "./outcome.ts";
 
-/** Writes a plan into a work tree, without staging. What git could not give back is left, and named. */
+/** Writes a plan into a work tree, without staging. A file that git could not restore is left alone. */
 export async function deliverToWorkTree(
   tree: WorkTree,
   changes: Change[],
@@ -21,31 +22,15 @@ export async function deliverToWorkTree(
     ({ path }) =>
       `${path} was left alone: git could not restore it, because it is edited, untracked or ignored. Commit it or move it away, and run again.`,
   );
-  if (dryRun)
-    return { delivery: { state: held.length > 0 ? "held" : "planned", branch: null, url: null }, messages };
+  if (dryRun) return { ...createOutcome(held.length > 0 ? "held" : "planned"), messages };
   const safe = changes.filter((change) => !held.includes(change));
   const failures = await writeChanges(tree, safe);
-  const unmarked = tree.supportsExecutableBit
-    ? []
-    : safe.filter(
-        ({ before, after }) =>
-          after && after.mode !== MODE.link && after.mode !== (before?.mode ?? MODE.file),
-      );
-  for (const { path, after } of unmarked) {
-    const command = formatCommand(
-      "git",
-      "add",
-      `--chmod=${after!.mode === MODE.executable ? "+" : "-"}x`,
-      "--",
-      path,
-    );
-    messages.push(`this work tree keeps the executable bit in the index alone. Run: ${command}`);
-  }
-  const state = failures.length > 0 ? "failed" : messages.length > 0 ? "held" : "written";
-  return { delivery: { state, branch: null, url: null }, messages: [...failures, ...messages] };
+  if (!tree.supportsExecutableBit) messages.push(...safe.flatMap(suggestChmod));
+  if (failures.length > 0) return { ...createOutcome("failed"), messages: [...failures, ...messages] };
+  return { ...createOutcome(messages.length > 0 ? "held" : "written"), messages };
 }
 
-/** The changes that would replace what git could not give back. */
+/** Returns the changes that would replace content which git could not restore. */
 export async function findUncommitted(tree: WorkTree, changes: Change[]): Promise<Change[]> {
   const committed = await readEntries(
     tree.repository!.git,
@@ -54,10 +39,10 @@ export async function findUncommitted(tree: WorkTree, changes: Change[]): Promis
   return changes.filter((change, index) => !isRecoverable(change, committed[index]));
 }
 
-/** Deletions go first, to clear the way. Returns what went wrong. */
+/** Returns a message for each failure. Deletions go first, because a deleted file may be in another's way. */
 export async function writeChanges(tree: WorkTree, changes: Change[]): Promise<string[]> {
   const ordered = [...changes.filter(({ after }) => !after), ...changes.filter(({ after }) => after)];
-  const contents = await Promise.all(ordered.map((change) => bytesForDisk(tree, change)));
+  const contents = await Promise.all(ordered.map((change) => toDiskBytes(tree, change)));
   return ordered.flatMap((change, index) => {
     try {
       write(tree, change, contents[index]);
@@ -68,19 +53,19 @@ export async function writeChanges(tree: WorkTree, changes: Change[]): Promise<s
   });
 }
 
-function isRecoverable(
-  { before, after, matchesPastTemplate: canonical }: Change,
-  committed: Entry | undefined,
-): boolean {
-  return (
-    !before ||
-    canonical === true ||
-    before.oid === committed?.oid ||
-    (after !== undefined && before.oid === hashBlob(after.bytes, before.oid))
-  );
+function isRecoverable({ before, after, matchesPastTemplate }: Change, committed?: Entry): boolean {
+  if (!before || matchesPastTemplate || before.oid === committed?.oid) return true;
+  return after !== undefined && before.oid === hashBlob(after.bytes, before.oid);
 }
 
-async function bytesForDisk(tree: WorkTree, { path, after }: Change): Promise<Buffer | undefined> {
+function suggestChmod({ path, before, after }: Change): string[] {
+  if (!after || after.mode === MODE.link || after.mode === (before?.mode ?? MODE.file)) return [];
+  const flag = `--chmod=${after.mode === MODE.executable ? "+" : "-"}x`;
+  const command = formatCommand("git", "add", flag, "--", path);
+  return [`this work tree keeps the executable bit in the index alone. Run: ${command}`];
+}
+
+async function toDiskBytes(tree: WorkTree, { path, after }: Change): Promise<Buffer | undefined> {
   return after && after.mode !== MODE.link
     ? toDiskLineEndings(after.bytes, await tree.lineEndingRule(path))
     : after?.bytes;
@@ -90,8 +75,8 @@ function write(tree: WorkTree, { path, before, after }: Change, bytes: Buffer | 
   if (!isRepoPath(path)) throw new XportError("it is not a path inside the repository.");
   const obstacle = listParents(path).find((folder) => tree.stat(folder)?.isDirectory() === false);
   if (obstacle) throw new XportError(`${obstacle} is not a folder. Move it away.`);
-  const now = tree.readNow(path);
-  if (before ? !now?.equals(tree.onDisk(path)!) : now)
+  const current = tree.readFromDisk(path);
+  if (before ? !current?.equals(tree.readFirstSeen(path)!) : current)
     throw new XportError("it changed during the run. Run again.");
   const target = join(tree.dir, path);
   if (!after) remove(tree.dir, path);
@@ -99,7 +84,7 @@ function write(tree: WorkTree, { path, before, after }: Change, bytes: Buffer | 
   else writeAtomically(target, bytes!, after.mode === MODE.executable);
 }
 
-/** As git does, takes along the folders that the file leaves empty. */
+/** Like git, this also removes the folders that the file leaves empty. */
 function remove(root: string, path: string): void {
   rmSync(join(root, path));
   for (const folder of listParents(path).map((name) => join(root, name))) {

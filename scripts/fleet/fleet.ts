@@ -15,33 +15,33 @@ export interface Fleet extends FleetDocument {
 }
 
 /**
- * Throws an `XportError` with every fault and contradiction, before anything is fetched. Without `forges` it stays
+ * Throws an `XportError` with every error and contradiction, before anything is fetched. Without `forges` it stays
  * offline, and leaves organisations unlisted.
  */
 export async function loadFleet(source: FleetSource, forges?: Forges): Promise<Fleet> {
-  const read = await readFleet(source);
-  const entries = read.settings.repos.map((entry) => toMember(entry, read.settings, read.dir));
+  const file = await readFleet(source);
+  const entries = file.settings.repos.map((entry) => toMember(entry, file.settings, file.dir));
   const named = entries.flatMap((member, index) =>
-    member ? { ...member, line: read.document.locate(["repos", index]).line } : [],
+    member ? { ...member, line: file.document.locate(["repos", index]).line } : [],
   );
-  const isWhole = !read.settings.repos.some(isOrganisation);
+  const isFullyListed = !file.settings.repos.some(isOrganisation);
   throwIfProblems(
     sortProblems([
-      ...findContradictions(read.settings, read.document),
-      ...memberProblems(entries, read),
-      ...(isWhole ? unknownSources(named, read) : []),
+      ...findContradictions(file.settings, file.document),
+      ...findMemberProblems(entries, file),
+      ...(isFullyListed ? findUnknownWatchSources(named, file) : []),
     ]),
   );
-  const members = [...named, ...(forges ? await listOrganisations(read, named, forges) : [])];
-  if (forges && !isWhole) throwIfProblems(unknownSources(members, read));
+  const members = [...named, ...(forges ? await listOrganisations(file, named, forges) : [])];
+  if (forges && !isFullyListed) throwIfProblems(findUnknownWatchSources(members, file));
   return {
-    ...read,
+    ...file,
     members,
     warnings: members.length === 0 ? ['the fleet has no repositories. Add them under "repos".'] : [],
   };
 }
 
-function unknownSources(members: Member[], { settings, document }: FleetDocument): Problem[] {
+function findUnknownWatchSources(members: Member[], { settings, document }: FleetDocument): Problem[] {
   const names = members.map(({ name }) => name);
   return (settings.watch ?? []).flatMap(({ from }, index) =>
     describeUnknownNames("repository", from ? [from] : [], names).map((message) =>
@@ -50,15 +50,18 @@ function unknownSources(members: Member[], { settings, document }: FleetDocument
   );
 }
 
-function memberProblems(members: (Member | undefined)[], { settings, document }: FleetDocument): Problem[] {
-  const firstWith = new Map<string, number>();
+function findMemberProblems(
+  members: (Member | undefined)[],
+  { settings, document }: FleetDocument,
+): Problem[] {
+  const firstIndexes = new Map<string, number>();
   return members.flatMap((member, index) => {
     const at = ["repos", index];
     if (isOrganisation(settings.repos[index]!)) return [];
     if (!member)
       return document.problem(
         at,
-        'this says nowhere to find the repository. Write "owner/name", or add "url" or "checkout".',
+        'this entry does not say where the repository is. Write "owner/name", or add "url" or "checkout".',
       );
     // Two entries for one remote would replace each other's cascade branch on every run.
     const identities = Object.entries({
@@ -67,13 +70,13 @@ function memberProblems(members: (Member | undefined)[], { settings, document }:
       checkout: member.checkout,
     });
     for (const [what, value] of identities.filter(([, known]) => known)) {
-      const earlier = firstWith.get(`${what} ${value}`);
+      const earlier = firstIndexes.get(`${what} ${value}`);
       if (earlier !== undefined)
         return document.problem(
           at,
           `it has the same ${what} as the entry on line ${document.locate(["repos", earlier]).line}. Keep one.`,
         );
-      firstWith.set(`${what} ${value}`, index);
+      firstIndexes.set(`${what} ${value}`, index);
     }
     return [];
   });

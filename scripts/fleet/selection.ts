@@ -4,17 +4,17 @@ import { suggest } from "../system/text.ts";
 import type { Member } from "./member.ts";
 
 export interface Shard {
-  /** From 1. */
+  /** The first shard is 1. */
   index: number;
   count: number;
 }
 
 export interface Selection {
-  /** Members by name. Default: all. */
+  /** Only members with these names are selected. The default is all. */
   repos?: string[];
-  /** Only members of one of these groups. */
+  /** Only members of one of these groups are selected. */
   groups?: string[];
-  /** Only one part of those. A member's part follows from its name, so it stays as the fleet grows. */
+  /** A member's shard follows from its name, so it stays the same as the fleet grows. */
   shard?: Shard;
 }
 
@@ -24,19 +24,12 @@ export function selectMembers(
   members: Member[],
   { repos = [], groups = [], shard = SINGLE_SHARD }: Selection,
 ): Member[] {
-  const unknown = [
-    ...describeUnknownNames(
-      "repository",
-      repos,
-      members.map(({ name }) => name),
-    ),
-    ...describeUnknownNames(
-      "repository in a group",
-      groups,
-      members.flatMap((member) => member.groups),
-    ),
-  ];
-  throwIfProblems(unknown);
+  const names = members.map(({ name }) => name);
+  const knownGroups = members.flatMap((member) => member.groups);
+  throwIfProblems([
+    ...describeUnknownNames("repository", repos, names),
+    ...describeUnknownNames("repository in a group", groups, knownGroups),
+  ]);
   const named = members.filter(({ name }) => repos.length === 0 || repos.includes(name));
   const selected = named.filter(
     (member) => groups.length === 0 || groups.some((group) => member.groups.includes(group)),

@@ -6,13 +6,13 @@ import { findMemberByOrigin } from "./organisations.ts";
 import { WorkTree } from "../snapshot/work-tree.ts";
 
 export interface TargetMember {
-  /** Its only source is the work tree. */
+  /** It has no URL, so it is read from the work tree. */
   member: Member;
-  /** False where the fleet does not list it, so that it has the fleet's defaults. */
+  /** A work tree that the fleet does not list gets the fleet's defaults. */
   known: boolean;
 }
 
-/** The member that a work tree is, by its `checkout` or else its origin. */
+/** Finds the member whose `checkout` is this work tree, or else whose URL is its origin. */
 export async function findTarget(fleet: Fleet, dir: string): Promise<TargetMember> {
   const { origin } = await WorkTree.openRoot(dir);
   const real = realpathSync(dir);

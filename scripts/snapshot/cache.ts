@@ -1,39 +1,39 @@
 import { readdirSync, rmSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { Listing } from "../git/listing.ts";
 import { getCacheFolder } from "../system/cache.ts";
 import { readWithChecksum, writeWithChecksum } from "../system/checksum-file.ts";
 
-/** No run that still uses an entry is this old. */
-const OUTDATED_AFTER_MS = 6 * 60 * 60 * 1000;
+/** An entry of this age can be deleted, because no run that uses it lasts so long. */
+const MAX_AGE_MS = 6 * 60 * 60 * 1000;
 
-/** What the cache holds of one commit of a member: its objects, and its list of files, which is written last. */
+/** The cache entry for one commit of a member. It holds the objects, and the list of files, which is written last. */
 export class MemberCache {
-  readonly objects: string;
-  readonly #shelf: string;
-  readonly #entry: string;
+  readonly objectsDir: string;
+  readonly #dir: string;
 
   constructor(url: string, commit: string) {
-    this.#shelf = getCacheFolder("members", url);
-    this.#entry = join(this.#shelf, commit);
-    this.objects = join(this.#entry, "objects");
+    this.#dir = join(getCacheFolder("members", url), commit);
+    this.objectsDir = join(this.#dir, "objects");
   }
 
-  /** Undefined where it was never finished, or has been damaged. */
-  listing(): Listing | undefined {
-    const bytes = readWithChecksum(join(this.#entry, "files"));
+  /** Returns undefined if the entry was never finished, or is damaged. */
+  readListing(): Listing | undefined {
+    const bytes = readWithChecksum(join(this.#dir, "files"));
     return bytes && new Listing(bytes);
   }
 
+  /** Also deletes the old entries of the same member. */
   saveListing({ bytes }: Listing): void {
-    writeWithChecksum(join(this.#entry, "files"), bytes);
-    for (const other of readdirSync(this.#shelf).map((name) => join(this.#shelf, name))) {
-      const changed = statSync(other, { throwIfNoEntry: false })?.mtimeMs ?? Infinity;
-      if (changed < Date.now() - OUTDATED_AFTER_MS) rmSync(other, { recursive: true, force: true });
+    writeWithChecksum(join(this.#dir, "files"), bytes);
+    const parent = dirname(this.#dir);
+    for (const entry of readdirSync(parent).map((name) => join(parent, name))) {
+      const modified = statSync(entry, { throwIfNoEntry: false })?.mtimeMs ?? Infinity;
+      if (modified < Date.now() - MAX_AGE_MS) rmSync(entry, { recursive: true, force: true });
     }
   }
 
   discard(): void {
-    rmSync(this.#entry, { recursive: true, force: true, maxRetries: 3 });
+    rmSync(this.#dir, { recursive: true, force: true, maxRetries: 3 });
   }
 }

@@ -15,11 +15,11 @@ export class RemoteTree implements Snapshot {
     await this.repository.fetchBlobs(unique(oids));
     return readBlobs(this.repository.git, oids);
   });
-  readonly lineEndingRule = batchCalls((paths: string[]) => this.#lineEnds(paths));
+  readonly lineEndingRule = batchCalls((paths: string[]) => this.#readLineEndingRules(paths));
 
   constructor(
     readonly repository: ScratchRepository,
-    /** The tips of all its branches, by name. */
+    /** This maps the name of every branch to its tip. */
     readonly tips: ReadonlyMap<string, string>,
     readonly branch: string,
     private readonly listing: Listing,
@@ -41,8 +41,8 @@ export class RemoteTree implements Snapshot {
     return this.blob(this.listing.entry(path)!.oid);
   }
 
-  /** Git reads attributes from a work tree, so the files that bear on these paths are laid out as one. */
-  async #lineEnds(paths: string[]): Promise<LineEndingRule[]> {
+  /** Git reads attributes from a work tree, so the files that apply to these paths are laid out as one. */
+  async #readLineEndingRules(paths: string[]): Promise<LineEndingRule[]> {
     const folders = [...collectParents(paths)];
     const candidates = [".gitattributes", ...folders.map((folder) => `${folder}/.gitattributes`)];
     const files = candidates.filter((file) => isPlainFile(this.listing.entry(file)));

@@ -29,9 +29,9 @@ interface GitState {
 export class WorkTree implements Snapshot {
   readonly branch: string | null;
   readonly tracked: ReadonlyMap<string, Entry>;
-  /** The bytes on disk when the path was first read. */
-  readonly onDisk = memoize((path: string) => this.readNow(path));
-  readonly lineEndingRule = batchCalls((paths: string[]) => this.#lineEnds(paths));
+  /** Returns the bytes that were on disk when the path was first read, so that a later edit can be noticed. */
+  readonly readFirstSeen = memoize((path: string) => this.readFromDisk(path));
+  readonly lineEndingRule = batchCalls((paths: string[]) => this.#readLineEndingRules(paths));
   readonly readCommitted = batchCalls(async (paths: string[]) => {
     const names = paths.map((path) => `HEAD:${path}`);
     const objects = this.repository ? await readObjects(this.repository.git, names) : [];
@@ -46,7 +46,7 @@ export class WorkTree implements Snapshot {
     this.tracked = repository?.tracked ?? new Map();
   }
 
-  /** Any folder, in a repository or not. */
+  /** The folder need not be in a repository. */
   static async open(dir: string): Promise<WorkTree> {
     if (!findRepoRoot(dir)) return new WorkTree(dir);
     const git = Git.at(dir) ?? new Git(dir);
@@ -66,25 +66,25 @@ export class WorkTree implements Snapshot {
     return WorkTree.open(dir);
   }
 
-  /** Where the disk cannot hold the executable bit, git keeps it in the index. */
+  /** If the file system has no executable bit, git keeps it in the index. */
   get supportsExecutableBit(): boolean {
-    return parseGitBoolean(this.setting("core.filemode"), process.platform !== "win32");
+    return parseGitBoolean(this.#getConfig("core.filemode"), process.platform !== "win32");
   }
 
-  /** The URL of its `origin`; a path is made absolute. */
+  /** If the URL of `origin` is a path, it is made absolute. */
   get origin(): string | undefined {
-    const url = this.setting("remote.origin.url");
+    const url = this.#getConfig("remote.origin.url");
     return url && resolveLocation(url, this.dir);
   }
 
-  /** Whether its remotes all bear another name than this URL. Mirrors, forks and host aliases keep the name. */
+  /** Only the last part of each remote's URL is compared, because mirrors, forks and host aliases keep that. */
   isCloneOfOtherRepo(url: string): boolean {
     const remotes = [...(this.repository?.settings ?? [])].filter(([key]) => /^remote\..+\.url$/.test(key));
-    const nameOf = (location: string): string => basename(toRepoKey(location)).toLowerCase();
-    return remotes.length > 0 && remotes.every(([, remote]) => nameOf(remote) !== nameOf(url));
+    const getName = (location: string): string => basename(toRepoKey(location)).toLowerCase();
+    return remotes.length > 0 && remotes.every(([, remote]) => getName(remote) !== getName(url));
   }
 
-  setting(key: string): string | undefined {
+  #getConfig(key: string): string | undefined {
     return this.repository?.settings.get(key);
   }
 
@@ -96,13 +96,13 @@ export class WorkTree implements Snapshot {
       const isRepository = indexed?.mode === MODE.submodule || isRepoRoot(join(this.dir, path));
       return { mode: isRepository ? MODE.submodule : MODE.folder, oid: indexed?.oid ?? "" };
     }
-    return { mode: this.#modeOf(stats, indexed), oid: this.#idOf(await this.read(path)) };
+    return { mode: this.#getMode(stats, indexed), oid: this.#hash(await this.read(path)) };
   }
 
   async read(path: string): Promise<Buffer> {
-    const bytes = this.onDisk(path)!;
+    const bytes = this.readFirstSeen(path)!;
     // Git leaves alone a file that was committed with CRLF.
-    if (!hasCrlf(bytes) || this.tracked.get(path)?.oid === this.#idOf(bytes)) return bytes;
+    if (!hasCrlf(bytes) || this.tracked.get(path)?.oid === this.#hash(bytes)) return bytes;
     return toGitLineEndings(bytes, await this.lineEndingRule(path));
   }
 
@@ -116,8 +116,8 @@ export class WorkTree implements Snapshot {
       : undefined;
   }
 
-  /** Undefined where there is no file or link. */
-  readNow(path: string): Buffer | undefined {
+  /** Returns undefined if there is no file or link at the path. */
+  readFromDisk(path: string): Buffer | undefined {
     const stats = this.stat(path);
     if (!stats || stats.isDirectory()) return undefined;
     if (stats.isSymbolicLink()) return readlinkSync(join(this.dir, path), "buffer");
@@ -125,23 +125,23 @@ export class WorkTree implements Snapshot {
     throw new XportError(`${path} is neither a file, a folder nor a link. Remove it.`);
   }
 
-  #modeOf(stats: Stats, indexed?: Entry): string {
+  #getMode(stats: Stats, indexed?: Entry): string {
     if (stats.isSymbolicLink()) return MODE.link;
-    if (indexed?.mode === MODE.link && !parseGitBoolean(this.setting("core.symlinks"), true))
+    if (indexed?.mode === MODE.link && !parseGitBoolean(this.#getConfig("core.symlinks"), true))
       return MODE.link;
     const executable = this.supportsExecutableBit ? stats.mode & 0o100 : indexed?.mode === MODE.executable;
     return executable ? MODE.executable : MODE.file;
   }
 
-  #idOf(bytes: Buffer): string {
+  #hash(bytes: Buffer): string {
     return hashBlob(bytes, this.tracked.values().next().value?.oid ?? "");
   }
 
-  #lineEnds(paths: string[]): Promise<LineEndingRule[]> | LineEndingRule[] {
+  #readLineEndingRules(paths: string[]): Promise<LineEndingRule[]> | LineEndingRule[] {
     if (!this.repository) return paths.map(() => UNCONVERTED);
     return readLineEndingRules(this.repository.git, paths, {
-      autocrlf: this.setting("core.autocrlf"),
-      eol: this.setting("core.eol"),
+      autocrlf: this.#getConfig("core.autocrlf"),
+      eol: this.#getConfig("core.eol"),
     });
   }
 }

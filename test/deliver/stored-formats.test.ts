@@ -1,6 +1,6 @@
 // Branches and pull requests out there hold these very texts, so none of them may ever change.
 import { expect, test } from "vitest";
-import { createChange, fingerprint } from "../../scripts/deliver/change.ts";
+import { computeFingerprint, createChange } from "../../scripts/deliver/change.ts";
 import { parseMarker, createTag } from "../../scripts/deliver/pull-request/marker.ts";
 import { readSealedFingerprint } from "../../scripts/deliver/branch/seal.ts";
 
@@ -16,8 +16,10 @@ test("a change keeps its fingerprint", () => {
     { ...createChange("c", before, after), managedPartKey: "/x 1" },
     createChange("a", undefined, after),
   ];
-  expect(fingerprint(changes)).toBe(PRINT);
-  expect(fingerprint(changes.map((change) => ({ ...change, userRequested: true })))).toBe(`chosen_${PRINT}`);
+  expect(computeFingerprint(changes)).toBe(PRINT);
+  expect(computeFingerprint(changes.map((change) => ({ ...change, userRequested: true })))).toBe(
+    `chosen_${PRINT}`,
+  );
 });
 
 test("a commit with a version 1 seal is known as xport's own", () => {

@@ -41,13 +41,13 @@ export async function lift(options: LiftOptions): Promise<LiftResult> {
   const fleet = await loadFleet(options, forges);
   const member = selectMembers(fleet.members, { repos: [options.repo] })[0]!;
   const template = await Template.read(fleet);
-  const visitor = new RepoReader(forges);
+  const reader = new RepoReader(forges);
   const liftFrom = async (snapshot: Snapshot | undefined): Promise<Lifted> => {
     if (!snapshot) throw new XportError(`${member.name} is empty.`);
     return planLift(path, await MemberTemplate.create(template, member, snapshot), snapshot);
   };
-  let lifted = await visitor.read(member, liftFrom, true);
-  if (!lifted.merged && member.url && member.checkout) lifted = await visitor.remote(member, liftFrom);
+  let lifted = await reader.read(member, liftFrom, member.checkout ? "checkout" : "remote");
+  if (!lifted.merged && member.url && member.checkout) lifted = await reader.read(member, liftFrom);
   return { version: 1, command: "lift", repo: member.name, path, ...(await deliver(lifted, options.dryRun)) };
 }
 

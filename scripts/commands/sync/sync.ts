@@ -1,8 +1,9 @@
 import { resolve } from "node:path";
 import type { RepoReport, SyncResult } from "../../../schema/results.ts";
 import type { FleetSource } from "../../config/fleet.ts";
-import { Courier } from "../../deliver/process-repo.ts";
-import type { DeliveryOptions, RepoPlan } from "../../deliver/plan.ts";
+import type { DeliveryOptions, Planner, RepoPlan } from "../../deliver/plan.ts";
+import { processRepo } from "../../deliver/process-repo.ts";
+import { startDelivery } from "../../deliver/run.ts";
 import { type Fleet, loadFleet } from "../../fleet/fleet.ts";
 import { Forges } from "../../fleet/forges.ts";
 import type { Member } from "../../fleet/member.ts";
@@ -10,7 +11,7 @@ import { type Selection, selectMembers, SINGLE_SHARD } from "../../fleet/selecti
 import { findTarget } from "../../fleet/target.ts";
 import { RepoReader } from "../../fleet/repo-reader.ts";
 import { countStatuses } from "../../results/outcome.ts";
-import { lazy, unique } from "../../system/collections.ts";
+import { unique } from "../../system/collections.ts";
 import { XportError } from "../../system/error.ts";
 import { relativePath, findRepoRoot } from "../../system/paths.ts";
 import { type ConcurrencyOptions, mapConcurrent } from "../../system/progress.ts";
@@ -21,14 +22,19 @@ import { MemberTemplate } from "../../template/member-template.ts";
 import { Template } from "../../template/template.ts";
 import { findTemplateWarnings, warnIfUncommitted } from "../../template/warnings.ts";
 import { addWatchedChanges } from "./watch/plan-watch.ts";
-import { skipWatchedValues, readWatchedValues } from "./watch/watched-values.ts";
+import { readWatchedValues, skipWatchedValues, type WatchedValues } from "./watch/watched-values.ts";
 
 export interface SyncOptions extends FleetSource, Selection, ConcurrencyOptions, DeliveryOptions {
-  /** One work tree, offline, instead of the fleet. */
+  /** This one work tree is checked, offline, instead of the fleet. */
   target?: string;
 }
 
-/** Compares a fleet with its template. Throws an `XportError` only where the run cannot start. */
+interface MemberPlan extends RepoPlan<SyncChange> {
+  /** These files of the template are not managed in this member. */
+  exempt: string[];
+}
+
+/** Compares a fleet with its template. Throws an `XportError` only if the run cannot start. */
 export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
   const forges = new Forges(options);
   const fleet = await loadFleet(options, options.target === undefined ? forges : undefined);
@@ -39,48 +45,51 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
   }
   const template = await Template.read(fleet);
   const { members, warnings } = await selectSyncMembers(fleet, options);
-  const visitor = new RepoReader(forges);
-  const courier = await Courier.prepare(members, visitor, fleet.dir, options);
-  const survey = options.target ? skipWatchedValues(fleet) : await readWatchedValues(fleet, visitor, options);
-  const source = lazy(() => getTemplateRepoName(template));
+  const reader = new RepoReader(forges);
+  const run = await startDelivery(members, reader, fleet.dir, options);
+  const watch = options.target ? skipWatchedValues(fleet) : await readWatchedValues(fleet, reader, options);
   const files = unique(template.layers.flatMap((layer) => [...layer.files.keys()])).toSorted();
-  const file = relativePath(
-    findRepoRoot(fleet.dir) ?? fleet.dir,
-    resolve(options.cwd ?? ".", fleet.document.file),
-  );
-  const syncMember = async (member: Member): Promise<RepoReport> => {
-    let exempt: string[] = [];
-    const report = await courier.serve(member, async (snapshot): Promise<RepoPlan<SyncChange>> => {
-      const view = await MemberTemplate.create(template, member, snapshot);
-      exempt = files.filter((path) => !view.files.has(path) || !view.mayWrite(path));
-      const fromTemplate = await planTemplateChanges(view, snapshot);
-      const plan = await addWatchedChanges(fromTemplate, survey.watched, view, snapshot);
-      return {
-        ...plan,
-        unreviewed: plan.changes.some(({ watched }) => watched) ? fromTemplate.changes : undefined,
-        keepOpen: !survey.complete || (await template.mayMissRetired()),
-        describe: (changes) => describeCascade(changes, member, source()),
-      };
-    });
-    return { ...report, ...(exempt.length > 0 && { exempt }), file, line: member.line ?? 1 };
-  };
-  const uncommitted =
-    options.deliver === "pr" || options.deliver === "push" ? await warnIfUncommitted(template) : [];
-  const repos = await mapConcurrent(members, options, syncMember);
+  const fleetFile = resolve(options.cwd ?? ".", fleet.document.file);
+  const file = relativePath(findRepoRoot(fleet.dir) ?? fleet.dir, fleetFile);
+  if (options.deliver === "pr" || options.deliver === "push")
+    warnings.push(...(await warnIfUncommitted(template)));
+
+  const repos = await mapConcurrent(members, options, async (member): Promise<RepoReport> => {
+    const { report, plan } = await processRepo(member, createPlanner(member, template, watch, files), run);
+    return { ...report, ...(plan?.exempt.length && { exempt: plan.exempt }), file, line: member.line ?? 1 };
+  });
   return {
     version: 1,
     command: "sync",
     shard: options.shard ?? SINGLE_SHARD,
     files,
-    watch: survey.watched.map((one) => one.report()),
+    watch: watch.watched.map((one) => one.report()),
     repos,
     summary: countStatuses(repos.map(({ status }) => status)),
-    warnings: [
-      ...warnings,
-      ...uncommitted,
-      ...(await findTemplateWarnings(template, repos)),
-      ...survey.warnings,
-    ],
+    warnings: [...warnings, ...(await findTemplateWarnings(template, repos)), ...watch.warnings],
+  };
+}
+
+function createPlanner(
+  member: Member,
+  template: Template,
+  watch: WatchedValues,
+  files: string[],
+): Planner<MemberPlan> {
+  return {
+    async plan(snapshot) {
+      const memberTemplate = await MemberTemplate.create(template, member, snapshot);
+      const fromTemplate = await planTemplateChanges(memberTemplate, snapshot);
+      const plan = await addWatchedChanges(fromTemplate, watch.watched, memberTemplate, snapshot);
+      return {
+        ...plan,
+        // Nobody has reviewed a watched value for this member, so it never goes straight onto the base.
+        pushable: plan.changes.some(({ watched }) => watched) ? fromTemplate.changes : undefined,
+        keepOpen: !watch.complete || (await template.mayMissRetired()),
+        exempt: files.filter((path) => !memberTemplate.files.has(path) || !memberTemplate.mayWrite(path)),
+      };
+    },
+    describe: (_plan, changes) => describeCascade(changes, member, getTemplateRepoName(template)),
   };
 }
 
@@ -95,13 +104,13 @@ export async function selectSyncMembers(
     throw new XportError("--target is one work tree, offline. Drop the flags that select or push.");
   const { member, known } = await findTarget(fleet, resolve(options.cwd ?? ".", options.target));
   if (known) return { members: [member], warnings: [] };
-  const stranger = `${options.target} is not a member of the fleet, by its path or its origin`;
+  const unlisted = `${options.target} is not a member of the fleet, by its path or its origin`;
   if (options.deliver)
     throw new XportError(
-      `${stranger}, so its opt-outs are unknown and --fix is refused. Add it under "repos".`,
+      `${unlisted}, so its opt-outs are unknown and --fix is refused. Add it under "repos".`,
     );
   return {
     members: [member],
-    warnings: [`${stranger}, so it was checked with the fleet's defaults. Add it under "repos".`],
+    warnings: [`${unlisted}, so it was checked with the fleet's defaults. Add it under "repos".`],
   };
 }

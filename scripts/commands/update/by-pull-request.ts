@@ -4,7 +4,9 @@ import type { UpdateReport } from "../../../schema/command-results.ts";
 import type { ProjectContext } from "../../project/project.ts";
 import { findManifest } from "../../config/find-manifest.ts";
 import type { ManifestRow } from "../../config/manifest.ts";
-import { Courier } from "../../deliver/process-repo.ts";
+import type { Planner, RepoPlan } from "../../deliver/plan.ts";
+import { processRepo } from "../../deliver/process-repo.ts";
+import { startDelivery } from "../../deliver/run.ts";
 import { checkOut } from "../../snapshot/checkout.ts";
 import { Forges } from "../../fleet/forges.ts";
 import { findOwnRepository } from "../../fleet/own-repository.ts";
@@ -28,8 +30,8 @@ export async function updateByPullRequest(
 ): Promise<UpdateReport[]> {
   const own = await Workspace.open(options, around);
   const member = await findOwnRepository(own.tree, { cwd: options.cwd });
-  const visitor = new RepoReader(new Forges(options));
-  const courier = await Courier.prepare([member], visitor, own.tree.dir, { ...options, deliver: "pr" });
+  const reader = new RepoReader(new Forges(options));
+  const run = await startDelivery([member], reader, own.tree.dir, { ...options, deliver: "pr" });
   const manifestPath = relativePath(own.tree.dir, realpathSync(findManifest(options).path));
   return withTemporaryFolder(async (folder) => {
     const bases = new Map<string, Promise<Workspace>>();
@@ -44,22 +46,17 @@ export async function updateByPullRequest(
     };
     const baseOf = (remote: RemoteTree): Promise<Workspace> =>
       bases.get(remote.commit) ?? bases.set(remote.commit, open(remote)).get(remote.commit)!;
-    const base = await visitor.remote(member, async (remote) => remote && baseOf(remote));
+    const base = await reader.read(member, async (remote) => remote && baseOf(remote as RemoteTree));
     if (!base) throw new XportError("origin is empty. Push a first commit.");
     const { manifest } = base.project;
 
     const propose = async (placed: Updatable): Promise<UpdateReport> => {
-      let { report } = new RowPlan(placed);
-      const { delivery, messages, warnings, changes, status } = await courier.serve(
-        member,
-        async (remote) => {
-          const workspace = await baseOf(remote as RemoteTree);
+      const planner: Planner<RepoPlan & { rows: RowPlan[]; repo: string; report: UpdateReport }> = {
+        async plan(remote: RemoteTree) {
+          const workspace = await baseOf(remote);
           const planned = await planRows([placed.name], workspace, { ...options, now: Date.now() });
           const { rows, alias } = planned.plan;
-          report = rows.find((row) => row.placed.name === placed.name)!.report;
-          const describe = (): ReturnType<typeof describeUpdate> =>
-            describeUpdate(placed, rows, workspace.project.getDeclaration(alias).repo);
-          // A row that failed, or waits for a person, is no proof that its open request is needless.
+          const { report } = rows.find((row) => row.placed.name === placed.name)!;
           return {
             changes: planned.changes.map((change) => ({
               ...change,
@@ -67,11 +64,18 @@ export async function updateByPullRequest(
             })),
             warnings: [],
             branch: branchFor(placed, manifest.rows),
+            // A row that failed, or needs review, is no proof that its open pull request is obsolete.
             keepOpen: report.state !== "unchanged",
-            describe,
+            rows,
+            repo: workspace.project.getDeclaration(alias).repo,
+            report,
           };
         },
-      );
+        describe: ({ rows, repo }) => describeUpdate(placed, rows, repo),
+      };
+      const processed = await processRepo(member, planner, run);
+      const { delivery, messages, warnings, changes, status } = processed.report;
+      const { report } = processed.plan ?? new RowPlan(placed);
       const state =
         status === "error"
           ? "error"

@@ -2,7 +2,7 @@ import type { RowOf } from "../../../schema/manifest.ts";
 import { findRow } from "../../project/select-rows.ts";
 import type { Manifest, ManifestRow } from "../../config/manifest.ts";
 import { type Change, toChangeReport } from "../../deliver/change.ts";
-import { Checkpoint } from "../../deliver/guard-changes.ts";
+import { createDeliveryGuard, guardChanges } from "../../deliver/guard-changes.ts";
 import { unique } from "../../system/collections.ts";
 import { getMessage, XportError } from "../../system/error.ts";
 import { checkoutOf } from "./apply.ts";
@@ -53,14 +53,13 @@ export async function planRows(
       )?.obstacle(plan.target, (await workspace.project.upstream(plan.alias))!));
     if (obstacle) return abandoned(plan, "held", obstacle);
     const changes = await changesOf(plan, workspace);
-    const { findings, refusal } = await (
-      await Checkpoint.at(workspace.tree.dir, choices.strict)
-    ).inspect(changes, workspace.tree);
+    const guard = await createDeliveryGuard(workspace.tree.dir, choices.strict);
+    const { findings, blockedReason } = await guardChanges(changes, workspace.tree, guard);
     for (const { changes: own, report } of plan.rows) {
       const found = findings.filter(({ file }) => own.some(({ path }) => path === file));
       if (found.length > 0) report.findings = found;
     }
-    if (refusal) return abandoned(plan, "blocked", refusal);
+    if (blockedReason) return abandoned(plan, "blocked", blockedReason);
     await recordChanges(plan, changes, workspace, choices.diff);
     return { plan, changes };
   } catch (error) {

@@ -1,81 +1,83 @@
-// Decides what a cascade needs, from what stands on the remote. It writes nothing, so a dry run shows this very decision.
+// This file decides what a cascade branch needs. It writes nothing, so a dry run shows the real decision.
 import type { PullRequest } from "../../forge/types.ts";
-import { type Change, fingerprint, isUserRequested } from "../change.ts";
-import type { ExistingBranch } from "./existing-branch.ts";
+import { type Change, computeFingerprint, isUserRequested } from "../change.ts";
 import { parseMarker } from "../pull-request/marker.ts";
+import type { ExistingBranch } from "./existing-branch.ts";
 
+/** There are changes, or an existing branch, or both. */
 export interface BranchState {
   changes: Change[];
   base: string;
-  branch?: ExistingBranch;
-  /** Newest first; undefined off the forge. */
+  existing?: ExistingBranch;
+  /** The newest comes first. A remote that is not on a forge has no list. */
   pulls?: PullRequest[];
   force?: boolean;
 }
 
-export type BranchAction =
-  | "nothing"
-  | "unchanged"
-  | "declined"
-  /** A person's work is in the way. */
-  | "hold"
-  /** Close the pull request, and delete the branch. */
-  | "close"
-  /** Push a new commit, and ensure the pull request. */
-  | "push"
-  /** The branch is right, but its pull request is missing or behind. */
-  | "describe";
+export interface BranchDecision {
+  /** `push` makes a new commit, and `describe` only writes the pull request. `close` also deletes the branch. */
+  action: "keep" | "skip" | "hold" | "close" | "push" | "describe";
+  reason: string;
+}
 
-export async function decideBranchAction(found: BranchState): Promise<BranchAction> {
-  const { changes, branch, pulls, force } = found;
-  if (changes.length === 0 && !branch) return "nothing";
-  if (changes.length > 0 && !force && isDeclined(found)) return "declined";
-  // Force makes way for a change. It is no licence to tidy up.
-  if (branch && !(force && changes.length > 0) && !(await isSafeToReplace(branch, found))) return "hold";
-  if (changes.length === 0) return "close";
-  if (!branch || !(await proposesChanges(branch, found))) return "push";
-  if (!pulls) return "unchanged";
-  const open = findOpenPull(pulls);
-  // A body without its marker is a person's, and stays until the change differs.
-  const marker = open && (parseMarker(open.body) ?? { change: branch.change });
-  return marker && marker.change === branch.change && !marker.closed && !marker.pending
-    ? "unchanged"
-    : "describe";
+export async function decideBranchAction(state: BranchState): Promise<BranchDecision> {
+  const { changes, existing, pulls, force } = state;
+  const hasChanges = changes.length > 0;
+  if (hasChanges && !force && isDeclined(state))
+    return { action: "skip", reason: "this change was declined" };
+  // --force makes way for a change. It never deletes a branch that merely is not needed.
+  if (existing && !(force && hasChanges) && !(await isSafeToReplace(existing, state)))
+    return { action: "hold", reason: "it has manual commits" };
+  if (!hasChanges) return { action: "close", reason: "the base needs no change" };
+  if (!existing) return { action: "push", reason: "it does not exist" };
+  if (!(await isUpToDate(existing, state)))
+    return { action: "push", reason: "it has another change, is merged already, or conflicts with the base" };
+  if (!pulls || isDescribed(findOpenPull(pulls), existing))
+    return { action: "keep", reason: "it is up to date" };
+  return { action: "describe", reason: "its pull request is missing or out of date" };
 }
 
 export function findOpenPull(pulls: PullRequest[] = []): PullRequest | undefined {
   return pulls.find(({ state }) => state === "open");
 }
 
-function isDeclined({ changes, branch, pulls = [] }: BranchState): boolean {
+function isDeclined({ changes, existing, pulls = [] }: BranchState): boolean {
   const [last] = pulls;
   if (findOpenPull(pulls) || last?.state !== "closed") return false;
   const marker = parseMarker(last.body);
-  // A person may have rewritten the body, and the marker with it.
-  const refused = marker?.change ?? (branch?.tip === last.headSha ? branch.change : undefined);
-  return !marker?.closed && refused === fingerprint(changes);
+  // If someone has rewritten the body and lost the marker, the branch still says which change it was.
+  const declined = marker?.change ?? (existing?.tip === last.headSha ? existing.fingerprint : undefined);
+  return !marker?.closed && declined === computeFingerprint(changes);
 }
 
-/** A branch may be replaced or deleted only where nothing of a person's can be lost with it. */
-async function isSafeToReplace(branch: ExistingBranch, found: BranchState): Promise<boolean> {
-  // A branch such as `develop` may have nothing that the base lacks, even end in a sealed commit, and still not be ours.
-  const wasOurs = branch.name.startsWith("xport/") || found.pulls?.some(({ body }) => parseMarker(body));
-  if (!wasOurs) return branch.change !== undefined && !(await branch.hasLanded());
+/** A branch may be replaced or deleted only if no manual commit is lost with it. */
+async function isSafeToReplace(branch: ExistingBranch, state: BranchState): Promise<boolean> {
+  const { name, fingerprint } = branch;
+  // A branch such as `develop` may have nothing that the base lacks, or end in a sealed commit, and not be xport's.
+  const isOwnBranch = name.startsWith("xport/") || state.pulls?.some(({ body }) => parseMarker(body));
+  if (!isOwnBranch) return fingerprint !== undefined && !(await branch.isMerged());
   const isReplaceable =
-    branch.change !== undefined &&
-    (!isUserRequested(branch.change) || isUserRequested(fingerprint(found.changes)));
-  return isReplaceable || wasMerged(branch, found) || branch.isAllInBase();
+    fingerprint !== undefined &&
+    (!isUserRequested(fingerprint) || isUserRequested(computeFingerprint(state.changes)));
+  return isReplaceable || hasMergedPull(branch, state) || branch.areChangesInBase();
 }
 
-/** If so it is not pushed again: that would dismiss approvals and restart CI. */
-async function proposesChanges(branch: ExistingBranch, found: BranchState): Promise<boolean> {
-  if (branch.change !== fingerprint(found.changes) || wasMerged(branch, found)) return false;
-  const open = findOpenPull(found.pulls);
-  // The same drift can return, where the base has reverted the branch after merging it.
-  if (open ? open.base !== found.base : await branch.hasLanded()) return false;
-  return branch.mergesCleanly(found.changes);
+/** A branch that is up to date is not pushed again, because a push dismisses approvals and restarts CI. */
+async function isUpToDate(branch: ExistingBranch, state: BranchState): Promise<boolean> {
+  if (branch.fingerprint !== computeFingerprint(state.changes) || hasMergedPull(branch, state)) return false;
+  const open = findOpenPull(state.pulls);
+  // The same drift returns if the base reverts the branch after merging it.
+  if (open ? open.base !== state.base : await branch.isMerged()) return false;
+  return branch.mergesCleanly(state.changes);
 }
 
-function wasMerged({ tip }: ExistingBranch, { pulls = [] }: BranchState): boolean {
+function isDescribed(open: PullRequest | undefined, { fingerprint }: ExistingBranch): boolean {
+  if (!open) return false;
+  // A body without a marker was written by hand, and stays until the change differs.
+  const marker = parseMarker(open.body) ?? { change: fingerprint };
+  return marker.change === fingerprint && !marker.closed && !marker.pending;
+}
+
+function hasMergedPull({ tip }: ExistingBranch, { pulls = [] }: BranchState): boolean {
   return pulls.some(({ state, headSha }) => state === "merged" && headSha === tip);
 }

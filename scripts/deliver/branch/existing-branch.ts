@@ -7,14 +7,14 @@ import { lazy } from "../../system/collections.ts";
 import type { Change } from "../change.ts";
 import { readSealedFingerprint } from "./seal.ts";
 
-/** How far back a branch and its base are searched for what they share. Beyond it the branch counts as a person's. */
+/** If a branch and its base share no commit within this depth, the branch counts as having manual commits. */
 const SEARCH_DEPTH = 200;
 
-/** A cascade branch as it stands on the remote. */
+/** A cascade branch as it is on the remote. */
 export class ExistingBranch {
-  /** The fingerprint of its change; undefined where a person has touched it. */
-  readonly change: string | undefined;
-  readonly #forkPoint = lazy(async () => {
+  /** This comes from the seal of its tip, so it is undefined if someone has added or amended a commit. */
+  readonly fingerprint: string | undefined;
+  readonly #findMergeBase = lazy(async () => {
     const { repository, commit } = this.remote;
     await repository.fetch([commit, this.tip], [`--depth=${SEARCH_DEPTH}`]);
     return repository.git.text(["merge-base", commit, this.tip], { accept: [0, 1] });
@@ -26,7 +26,7 @@ export class ExistingBranch {
     readonly tip: string,
     private readonly commit: CommitParts,
   ) {
-    this.change = readSealedFingerprint(commit);
+    this.fingerprint = readSealedFingerprint(commit);
   }
 
   static async read(remote: RemoteTree, name: string): Promise<ExistingBranch | undefined> {
@@ -40,33 +40,36 @@ export class ExistingBranch {
     return new ExistingBranch(remote, name, tip, (await readCommit(repository.git, tip))!);
   }
 
-  /** Whether its commit is part of the base's history. */
-  async hasLanded(): Promise<boolean> {
-    return !this.#sitsOnBase() && (await this.#forkPoint()) === this.tip;
+  /** Checks whether its tip is in the base's history. */
+  async isMerged(): Promise<boolean> {
+    return !this.#isOnBaseTip() && (await this.#findMergeBase()) === this.tip;
   }
 
-  /** Whether the base has every change that the branch made, as after a squash. */
-  async isAllInBase(): Promise<boolean> {
-    const forkPoint = await this.#forkPoint();
-    if (!forkPoint) return false;
-    const [differences] = await diffCommits(this.remote.repository.git, [[this.tip, forkPoint]]);
+  /** Checks whether the base has every change that the branch made, as after a squash. */
+  async areChangesInBase(): Promise<boolean> {
+    const mergeBase = await this.#findMergeBase();
+    if (!mergeBase) return false;
+    const [differences] = await diffCommits(this.remote.repository.git, [[this.tip, mergeBase]]);
     return differences!.every(({ path, status, after }) =>
       isSameEntry(this.remote.tracked.get(path), status === "D" ? undefined : after),
     );
   }
 
-  /** Whether it still merges, although the base may have changed the same files since. */
+  /** Checks whether it still merges, although the base may have changed the same files since. */
   async mergesCleanly(changes: Change[]): Promise<boolean> {
-    if (this.#sitsOnBase()) return true;
-    const entriesAt = (commit: string): Promise<(Entry | undefined)[]> =>
+    if (this.#isOnBaseTip()) return true;
+    const readEntriesAt = (commit: string): Promise<(Entry | undefined)[]> =>
       readEntries(
         this.remote.repository.git,
         changes.map(({ path }) => ({ commit, path })),
       );
-    const [then, proposed] = await Promise.all([entriesAt(this.commit.parents[0]!), entriesAt(this.tip)]);
+    const [original, proposed] = await Promise.all([
+      readEntriesAt(this.commit.parents[0]!),
+      readEntriesAt(this.tip),
+    ]);
     const merges = changes.map(async ({ before }, index) => {
-      if (isSameEntry(before, then[index])) return true;
-      const sides = [before, then[index], proposed[index]];
+      if (isSameEntry(before, original[index])) return true;
+      const sides = [before, original[index], proposed[index]];
       if (!sides.every(isPlainFile)) return false;
       const [ours, base, theirs] = await Promise.all(sides.map((entry) => this.remote.blob(entry.oid)));
       return (await mergeThreeWays({ ours: ours!, base: base!, theirs: theirs! })).clean;
@@ -74,7 +77,7 @@ export class ExistingBranch {
     return (await Promise.all(merges)).every(Boolean);
   }
 
-  #sitsOnBase(): boolean {
+  #isOnBaseTip(): boolean {
     return this.commit.parents[0] === this.remote.commit;
   }
 }

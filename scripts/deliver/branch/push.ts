@@ -4,17 +4,17 @@ import { type Committer, writeCommit, writeTree } from "../../git/commits.ts";
 import { GitError, summarizeStderr } from "../../git/git.ts";
 import { appendHint } from "../../git/transfer-errors.ts";
 import { XportError } from "../../system/error.ts";
-import { type Change, fingerprint } from "../change.ts";
+import { type Change, computeFingerprint } from "../change.ts";
 import { sealCommit } from "./seal.ts";
 
-/** Git's and the servers' ways of saying that the branch is no longer where it was read. */
+/** Git and the servers say in these ways that a branch has moved since it was read. */
 const MOVED =
   /stale info|fetch first|non-fast-forward|but expected|already exists|incorrect old value|failed to (update ref|delete|lock)|cannot lock ref/;
 
-/** The server has looked at the push, and will not have it. */
+/** The server rejected the push, for example by a branch rule. A retry would not help. */
 export class PushRejectedError extends XportError {}
 
-/** One sealed commit on top of the base. */
+/** Makes one sealed commit on top of the base. */
 export async function commitChanges(
   remote: RemoteTree,
   changes: Change[],
@@ -23,14 +23,11 @@ export async function commitChanges(
 ): Promise<string> {
   const { git } = remote.repository;
   const tree = await writeTree(git, remote.commit, changes);
-  return writeCommit(
-    git,
-    sealCommit({ tree, parents: [remote.commit], message }, fingerprint(changes)),
-    committer,
-  );
+  const commit = sealCommit({ tree, parents: [remote.commit], message }, computeFingerprint(changes));
+  return writeCommit(git, commit, committer);
 }
 
-/** Moves a branch to a commit, or deletes it, but only if it still stands where it was read. */
+/** Moves a branch to a commit, or deletes it, unless it has moved since it was read. */
 export async function moveBranch(
   remote: RemoteTree,
   branch: string,
@@ -43,12 +40,11 @@ export async function moveBranch(
     throw new XportError(
       `git cannot hold ${branch} beside the branch ${blocking}. Rename that one, or set pull_request.branch.`,
     );
-  await push(remote, branch, commit ?? "", [
-    `--force-with-lease=refs/heads/${branch}:${remote.tips.get(branch) ?? ""}`,
-  ]);
+  const lease = `--force-with-lease=refs/heads/${branch}:${remote.tips.get(branch) ?? ""}`;
+  await push(remote, branch, commit ?? "", [lease]);
 }
 
-/** Never forces. */
+/** The base is never force-pushed. */
 export function pushToBase(remote: RemoteTree, commit: string): Promise<void> {
   return push(remote, remote.branch, commit, []);
 }
@@ -66,14 +62,14 @@ async function push(
     { accept: [0, 1] },
   );
   if (code === 0) return;
-  const verdict = /^!\t.*\t\[(?:remote )?rejected\] \((.*)\)$/m.exec(stdout.toString())?.[1];
-  const said = [verdict, summarizeStderr(stderr.replace(/^error: failed to push some refs.*/m, ""))]
+  const rejection = /^!\t.*\t\[(?:remote )?rejected\] \((.*)\)$/m.exec(stdout.toString())?.[1];
+  const reason = [rejection, summarizeStderr(stderr.replace(/^error: failed to push some refs.*/m, ""))]
     .filter(Boolean)
     .join("; ");
-  if (!verdict) throw new GitError(appendHint(`git push failed: ${said}`, stderr), stderr);
-  if (MOVED.test(verdict))
-    throw new RemoteMovedError(`${branch} kept moving while xport pushed to it (${said}). Run again.`);
+  if (!rejection) throw new GitError(appendHint(`git push failed: ${reason}`, stderr), stderr);
+  if (MOVED.test(rejection))
+    throw new RemoteMovedError(`${branch} kept moving while xport pushed to it (${reason}). Run again.`);
   throw new PushRejectedError(
-    appendHint(`the push to ${branch} was refused: ${said}`, `${verdict}\n${stderr}`),
+    appendHint(`the push to ${branch} was refused: ${reason}`, `${rejection}\n${stderr}`),
   );
 }

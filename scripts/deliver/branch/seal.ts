@@ -7,15 +7,16 @@ const SEALED = /^([^]*\nXport-Change: (\w+)\n)Xport-Seal: v1 (\w+)\n$/;
 
 export function sealCommit({ tree, parents, message }: CommitParts, fingerprint: string): CommitParts {
   const body = `${message.trimEnd()}\n\nXport-Change: ${fingerprint}\n`;
-  return { tree, parents, message: `${body}Xport-Seal: v1 ${sealOf({ tree, parents, message: body })}\n` };
+  const seal = computeSeal({ tree, parents, message: body });
+  return { tree, parents, message: `${body}Xport-Seal: v1 ${seal}\n` };
 }
 
-/** The fingerprint of the change that a commit carries; undefined unless the commit is just as xport made it. */
+/** Returns undefined unless the commit is exactly as xport made it. */
 export function readSealedFingerprint(commit: CommitParts): string | undefined {
   const [, body, fingerprint, seal] = SEALED.exec(commit.message) ?? [];
-  return body !== undefined && seal === sealOf({ ...commit, message: body }) ? fingerprint : undefined;
+  return body !== undefined && seal === computeSeal({ ...commit, message: body }) ? fingerprint : undefined;
 }
 
-function sealOf({ tree, parents, message }: CommitParts): string {
+function computeSeal({ tree, parents, message }: CommitParts): string {
   return sha256(`${tree}\n${parents.join(" ")}\n${message}`).slice(0, 32);
 }

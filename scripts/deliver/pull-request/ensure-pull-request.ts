@@ -1,112 +1,112 @@
+// Every step here can be repeated, so a run that is interrupted is finished by the next one.
 import type { PullRequestSettings } from "../../../schema/fleet.ts";
 import type { HostedRepo } from "../../fleet/forges.ts";
 import { ForgeError } from "../../forge/errors.ts";
 import type { NewPullRequest, PullRequest } from "../../forge/types.ts";
-import { inlineCode, escapeText } from "../../reporters/markdown-text.ts";
-import { parseMarker, createTag, truncateBody, withMarker } from "./marker.ts";
+import { escapeText, inlineCode } from "../../reporters/markdown-text.ts";
+import { createTag, parseMarker, truncateBody, withMarker } from "./marker.ts";
 
-export interface Ensured {
+interface PullRequestContent extends NewPullRequest {
+  fingerprint: string;
+}
+
+interface PullRequestResult {
   url: string;
-  /** False where all was there already. */
   wrote: boolean;
   warnings: string[];
 }
 
-/** The forge's side of one cascade branch. Every step can be repeated, so the next run finishes for one that died. */
-export class PullRequestDesk {
-  constructor(
-    private readonly hosted: HostedRepo,
-    private readonly branch: string,
-    private readonly settings: PullRequestSettings,
-  ) {}
-
-  async open(proposal: NewPullRequest, change: string): Promise<Ensured> {
-    const { forge, repo } = this.hosted;
-    const { labels, reviewers, assignees, auto_merge, draft, fallback_issue } = this.settings;
-    const pending = labels?.length || reviewers?.length || assignees?.length || auto_merge ? true : undefined;
-    let pull: PullRequest;
-    try {
-      pull = await forge.openPullRequest(repo, {
-        ...proposal,
-        draft,
-        body: withMarker(truncateBody(proposal.body), { change, pending }),
-      });
-    } catch (error) {
-      if (!fallback_issue || !(error instanceof ForgeError) || error.transient) throw error;
-      return this.#fileIssue(proposal, error);
-    }
-    const warnings = pending ? (await this.update(pull, proposal, change)).warnings : [];
-    await this.withdrawIssue();
-    return { url: pull.url, wrote: true, warnings };
+/** Updates the open pull request, or opens one. With `fallback_issue`, an issue replaces one that is rejected. */
+export async function ensurePullRequest(
+  hosted: HostedRepo,
+  settings: PullRequestSettings,
+  content: PullRequestContent,
+  open: PullRequest | undefined,
+): Promise<PullRequestResult> {
+  if (open) return updatePullRequest(hosted, settings, content, open);
+  const { labels, reviewers, assignees, auto_merge, draft, fallback_issue } = settings;
+  const { branch, base, title, fingerprint } = content;
+  const pending = labels?.length || reviewers?.length || assignees?.length || auto_merge ? true : undefined;
+  const body = withMarker(truncateBody(content.body), { change: fingerprint, pending });
+  let pull: PullRequest;
+  try {
+    pull = await hosted.forge.openPullRequest(hosted.repo, { branch, base, title, body, draft });
+  } catch (error) {
+    if (!fallback_issue || !(error instanceof ForgeError) || error.transient) throw error;
+    return ensureFallbackIssue(hosted, content, error);
   }
-
-  async update(pull: PullRequest, { title, body, base }: NewPullRequest, change: string): Promise<Ensured> {
-    const { forge, repo } = this.hosted;
-    const { labels, reviewers, assignees, auto_merge } = this.settings;
-    // People may have changed labels and reviewers since; but a push can cancel an automatic merge.
-    const trimmings = parseMarker(pull.body)?.pending
-      ? { labels, reviewers, assignees, auto_merge }
-      : auto_merge && { auto_merge };
-    const warnings = trimmings ? await forge.applyMetadata(repo, pull, trimmings) : [];
-    await forge.editPullRequest(repo, pull, {
-      title,
-      body: withMarker(truncateBody(body), { change }),
-      ...(pull.base !== base && { base }),
-    });
-    return { url: pull.url, wrote: true, warnings };
-  }
-
-  async markClosing(pull: PullRequest): Promise<void> {
-    if (parseMarker(pull.body)?.closed) return;
-    await this.hosted.forge.editPullRequest(this.hosted.repo, pull, { body: closedBody(pull.body) });
-  }
-
-  close(pull: PullRequest): Promise<void> {
-    const body = closedBody(`**Closed by xport: the base no longer needs this change.**\n\n${pull.body}`);
-    return this.hosted.forge.editPullRequest(this.hosted.repo, pull, { state: "closed", body });
-  }
-
-  sayHeld(pull: PullRequest): Promise<void> {
-    const text = `Someone has changed ${inlineCode(this.branch)}, so xport no longer updates it. Merge it when it is ready. To have xport start over, and lose those changes, run it with ${inlineCode("--force")}.`;
-    return this.hosted.forge.commentOnce(
-      this.hosted.repo,
-      pull,
-      createTag("held"),
-      `${text}\n\n${createTag("held")}`,
-    );
-  }
-
-  /** Closes the issue that stood in for the pull request. */
-  async withdrawIssue(): Promise<void> {
-    const { forge, repo } = this.hosted;
-    const issue = this.settings.fallback_issue ? await forge.findIssue(repo, this.#issueTag) : undefined;
-    if (issue?.state === "open") await forge.editIssue(repo, issue, { state: "closed" });
-  }
-
-  get #issueTag(): string {
-    return createTag(`fallback:${this.branch}`);
-  }
-
-  async #fileIssue({ title, base, body: changes }: NewPullRequest, refusal: ForgeError): Promise<Ensured> {
-    const { forge, repo, compareUrl } = this.hosted;
-    const link = `[${inlineCode(this.branch)}](${compareUrl(base, this.branch)})`;
-    const intro = `xport pushed ${link}, but could not open its pull request: ${escapeText(refusal.message)}`;
-    const body = `${truncateBody(`${intro}\n\n${changes}`)}\n\n${this.#issueTag}`;
-    const warnings = [`an issue was opened instead of the pull request. ${refusal.message}`];
-    const issue = await forge.findIssue(repo, this.#issueTag);
-    if (!issue)
-      return {
-        url: (await forge.openIssue(repo, this.#issueTag, { title, body })).url,
-        wrote: true,
-        warnings,
-      };
-    // A closed one stays closed until the change differs, as a declined request does.
-    const wrote = issue.body !== body;
-    if (wrote) await forge.editIssue(repo, issue, { title, body, state: "open" });
-    return { url: issue.url, wrote, warnings };
-  }
+  const warnings = pending ? (await updatePullRequest(hosted, settings, content, pull)).warnings : [];
+  if (fallback_issue) await closeFallbackIssue(hosted, branch);
+  return { url: pull.url, wrote: true, warnings };
 }
 
-function closedBody(body: string): string {
+/**
+ * The pull request is marked first, because a forge that closes it along with its branch would make it look declined.
+ * It is closed last, so that it stays open if someone's push makes the deletion fail.
+ */
+export async function closePullRequest(
+  hosted: HostedRepo,
+  { fallback_issue }: PullRequestSettings,
+  { branch, open, deleteBranch }: { branch: string; open?: PullRequest; deleteBranch(): Promise<void> },
+): Promise<void> {
+  const { forge, repo } = hosted;
+  if (open && !parseMarker(open.body)?.closed)
+    await forge.editPullRequest(repo, open, { body: markClosed(open.body) });
+  if (fallback_issue) await closeFallbackIssue(hosted, branch);
+  await deleteBranch();
+  if (!open) return;
+  const body = markClosed(`**Closed by xport: the base no longer needs this change.**\n\n${open.body}`);
+  await forge.editPullRequest(repo, open, { state: "closed", body });
+}
+
+export function commentOnHold({ forge, repo }: HostedRepo, branch: string, pull: PullRequest): Promise<void> {
+  const text = `Someone has changed ${inlineCode(branch)}, so xport no longer updates it. Merge it when it is ready. To have xport start over, and lose those changes, run it with ${inlineCode("--force")}.`;
+  return forge.commentOnce(repo, pull, createTag("held"), `${text}\n\n${createTag("held")}`);
+}
+
+async function updatePullRequest(
+  { forge, repo }: HostedRepo,
+  { labels, reviewers, assignees, auto_merge }: PullRequestSettings,
+  { title, body, base, fingerprint }: PullRequestContent,
+  pull: PullRequest,
+): Promise<PullRequestResult> {
+  // Labels and reviewers are set once, since people may change them. A push can cancel auto-merge, so that is set again.
+  const metadata = parseMarker(pull.body)?.pending
+    ? { labels, reviewers, assignees, auto_merge }
+    : auto_merge && { auto_merge };
+  const warnings = metadata ? await forge.applyMetadata(repo, pull, metadata) : [];
+  await forge.editPullRequest(repo, pull, {
+    title,
+    body: withMarker(truncateBody(body), { change: fingerprint }),
+    ...(pull.base !== base && { base }),
+  });
+  return { url: pull.url, wrote: true, warnings };
+}
+
+async function ensureFallbackIssue(
+  hosted: HostedRepo,
+  { title, branch, base, body: description }: PullRequestContent,
+  error: ForgeError,
+): Promise<PullRequestResult> {
+  const { forge, repo } = hosted;
+  const tag = createTag(`fallback:${branch}`);
+  const link = `[${inlineCode(branch)}](${hosted.compareUrl(base, branch)})`;
+  const intro = `xport pushed ${link}, but could not open its pull request: ${escapeText(error.message)}`;
+  const body = `${truncateBody(`${intro}\n\n${description}`)}\n\n${tag}`;
+  const warnings = [`an issue was opened instead of the pull request. ${error.message}`];
+  const issue = await forge.findIssue(repo, tag);
+  if (!issue) return { url: (await forge.openIssue(repo, tag, { title, body })).url, wrote: true, warnings };
+  // A closed issue stays closed until the change differs, as a declined pull request does.
+  const wrote = issue.body !== body;
+  if (wrote) await forge.editIssue(repo, issue, { title, body, state: "open" });
+  return { url: issue.url, wrote, warnings };
+}
+
+async function closeFallbackIssue({ forge, repo }: HostedRepo, branch: string): Promise<void> {
+  const issue = await forge.findIssue(repo, createTag(`fallback:${branch}`));
+  if (issue?.state === "open") await forge.editIssue(repo, issue, { state: "closed" });
+}
+
+function markClosed(body: string): string {
   return withMarker(truncateBody(body), { change: parseMarker(body)?.change, closed: "xport" });
 }

@@ -1,24 +1,24 @@
 import { ForgeError } from "../../forge/errors.ts";
 
-/** `--limit`: how many new pull requests a run may still open. */
+/** Counts the new pull requests that `--limit` still allows. */
 export class PullRequestLimit {
-  readonly #underWay = new Set<Promise<unknown>>();
+  readonly #pending = new Set<Promise<unknown>>();
 
-  constructor(private left = Infinity) {}
+  constructor(private remaining = Infinity) {}
 
-  /** Undefined where it is used up. A failure gives its place back, or a broken repository would hold it in every run. */
-  async spend<T>(open: () => Promise<T>): Promise<T | undefined> {
-    while (this.left <= 0 && this.#underWay.size > 0) await Promise.race(this.#underWay);
-    if (this.left <= 0) return undefined;
-    this.left--;
+  /** Returns undefined at the limit. A failure does not count, or a broken repository would use up every run's limit. */
+  async runIfAllowed<T>(open: () => Promise<T>): Promise<T | undefined> {
+    while (this.remaining <= 0 && this.#pending.size > 0) await Promise.race(this.#pending);
+    if (this.remaining <= 0) return undefined;
+    this.remaining--;
     const opening = open();
     const settled: Promise<unknown> = opening
       .catch((error: unknown) => {
         const mayBeOpen = error instanceof ForgeError && error.transient;
-        if (!mayBeOpen) this.left++;
+        if (!mayBeOpen) this.remaining++;
       })
-      .finally(() => this.#underWay.delete(settled));
-    this.#underWay.add(settled);
+      .finally(() => this.#pending.delete(settled));
+    this.#pending.add(settled);
     return opening;
   }
 }

@@ -1,17 +1,17 @@
-// The hidden comments by which xport knows its own pull requests, comments and issues. Forges store these formats.
+// xport recognises its own pull requests, comments and issues by hidden comments. Forges store these formats.
 
 export interface Marker {
-  /** The fingerprint of the change proposed. */
+  /** This is the fingerprint of the proposed change. */
   change?: string;
-  /** Set when xport closed the request, which is then no person's refusal. */
+  /** xport itself closed the pull request, so it does not count as declined. */
   closed?: "xport";
-  /** Set until the request has its labels and reviewers, so that the next run finishes for one that died. */
+  /** The labels and reviewers are not set yet, so the next run sets them if this one is interrupted. */
   pending?: true;
 }
 
 const MARKER = /<!-- xport:v1 (\{[^\n]*?\}) -->/g;
-/** Under GitHub's 65,536 characters, with room for the markers. */
-const LONGEST_BODY = 60_000;
+/** GitHub allows 65,536 characters, and the markers need some of them. */
+const MAX_BODY_LENGTH = 60_000;
 
 export function withMarker(body: string, marker: Marker): string {
   return `${body.replaceAll(MARKER, "").trimEnd()}\n\n<!-- xport:v1 ${JSON.stringify(marker)} -->`;
@@ -25,13 +25,13 @@ export function parseMarker(body: string): Marker | undefined {
   }
 }
 
-/** Marks the one comment or issue of its kind, such as `held`. */
+/** A tag marks the one comment or issue of its kind, such as `held`. */
 export function createTag(kind: string): string {
   return `<!-- xport:v1:${encodeURIComponent(kind).replaceAll("--", "-%2D")} -->`;
 }
 
-/** Cut at a line's end, so that no escape is cut in two. */
+/** The body is cut at the end of a line, so that no escape is cut in two. */
 export function truncateBody(body: string): string {
-  if (body.length <= LONGEST_BODY) return body;
-  return `${body.slice(0, Math.max(0, body.lastIndexOf("\n", LONGEST_BODY)))}\n\n_The rest is left out, for the forge's length limit._`;
+  if (body.length <= MAX_BODY_LENGTH) return body;
+  return `${body.slice(0, Math.max(0, body.lastIndexOf("\n", MAX_BODY_LENGTH)))}\n\n_The rest is left out, for the forge's length limit._`;
 }

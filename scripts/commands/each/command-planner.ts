@@ -1,0 +1,81 @@
+import { join } from "node:path";
+import type { Change } from "../../deliver/change.ts";
+import { HOW_TO_DECLINE, type Planner, type RepoPlan } from "../../deliver/plan.ts";
+import type { Member } from "../../fleet/member.ts";
+import { compileOptOuts } from "../../fleet/opt-out.ts";
+import type { TitleAndBody } from "../../forge/types.ts";
+import { omitRepoVariables } from "../../git/git.ts";
+import { redactText } from "../../guard/secrets/redact.ts";
+import { codeBlock, inlineCode, table } from "../../reporters/markdown-text.ts";
+import { checkOut } from "../../snapshot/checkout.ts";
+import type { RemoteTree } from "../../snapshot/remote-tree.ts";
+import { XportError } from "../../system/error.ts";
+import { sha256 } from "../../system/hash.ts";
+import { withTemporaryFolder } from "../../system/temporary-folder.ts";
+import { formatCommand, formatList, slugify } from "../../system/text.ts";
+import { collectChanges } from "./collect-changes.ts";
+import { runLogged } from "./logged-command.ts";
+
+export interface CommandOptions {
+  command: string[];
+  title?: string;
+  /** The branch's name ends with this. The default is made from the title. */
+  name?: string;
+  timeoutSeconds?: number;
+}
+
+/** Plans one member by running the user's command in a throwaway checkout. A retry reruns it only if the base moved. */
+export class CommandPlanner implements Planner<RepoPlan> {
+  /** The report shows this even if the command fails. */
+  log?: { log: string; output: string };
+  #last?: { commit: string; changes: Change[] };
+
+  constructor(
+    private readonly member: Member,
+    private readonly logDir: string,
+    private readonly options: CommandOptions,
+  ) {}
+
+  async plan(remote: RemoteTree): Promise<RepoPlan> {
+    const { commit } = remote;
+    if (this.#last?.commit !== commit)
+      this.#last = { commit, changes: await withTemporaryFolder((dir) => this.#runCommand(dir, remote)) };
+    const optOuts = compileOptOuts(this.member);
+    const isOptedOut = ({ path }: Change): boolean => optOuts.some(({ covers }) => covers(path));
+    const optedOut = this.#last.changes.filter(isOptedOut).map(({ path }) => path);
+    return {
+      changes: this.#last.changes.filter((change) => !isOptedOut(change)),
+      warnings: optedOut.length > 0 ? [`${formatList(optedOut)} left out, by opt_out.`] : [],
+      branch: `xport/each-${toBranchSuffix(this.options.name ?? this.options.title ?? "")}`,
+    };
+  }
+
+  describe(_plan: RepoPlan, changes: Change[]): TitleAndBody {
+    const rows = changes.map(({ path, action }) => [inlineCode(path, true), action]);
+    const sections = [
+      `${inlineCode("xport each")} ran this command in every repository of the fleet:`,
+      codeBlock(formatCommand(...this.options.command), "sh"),
+      HOW_TO_DECLINE,
+      table(["File", "Change"], rows),
+    ];
+    return { title: this.options.title!, body: sections.join("\n\n") };
+  }
+
+  async #runCommand(cwd: string, remote: RemoteTree): Promise<Change[]> {
+    const { command: argv, timeoutSeconds = 600 } = this.options;
+    const git = await checkOut(remote, cwd);
+    const log = join(this.logDir, `${encodeURIComponent(this.member.name)}.log`);
+    const env = { ...omitRepoVariables(process.env), XPORT_REPO: this.member.name, PWD: cwd };
+    const { output, failure } = await runLogged({ argv, cwd, env, timeoutMs: timeoutSeconds * 1000 }, log);
+    this.log = { log, output: await redactText(output) };
+    if (failure) throw new XportError(failure);
+    return collectChanges(git, remote.tracked);
+  }
+}
+
+/** A name that is too long, or not ASCII, ends in a hash, so that two titles never share a branch. */
+function toBranchSuffix(name: string): string {
+  const slug = slugify(name);
+  const isLossless = slug.length > 0 && slug.length <= 60 && /^[ -~]*$/.test(name);
+  return isLossless ? slug : `${slug.slice(0, 50)}${sha256(name).slice(0, 8)}`;
+}

@@ -1,0 +1,23 @@
+import type { Delivery } from "../../schema/results.ts";
+
+/** What became of a plan, and what the user should know about it. */
+export interface DeliveryOutcome {
+  delivery?: Delivery;
+  messages?: string[];
+  warnings?: string[];
+  /** A push to the base left changes that need review, or a cascade branch that may now be obsolete. */
+  needsPullRequest?: boolean;
+}
+
+export function createOutcome(state: Delivery["state"], branch?: string, url?: string): DeliveryOutcome {
+  return { delivery: { state, branch: branch ?? null, url: url ?? null } };
+}
+
+/** Joins the messages and warnings of several steps. The last step that has a delivery gives the delivery. */
+export function mergeOutcomes(...steps: DeliveryOutcome[]): DeliveryOutcome {
+  return {
+    ...steps.findLast((step) => step.delivery),
+    messages: steps.flatMap(({ messages = [] }) => messages),
+    warnings: steps.flatMap(({ warnings = [] }) => warnings),
+  };
+}

@@ -1,0 +1,38 @@
+import type { Member } from "../fleet/member.ts";
+import type { RepoReader } from "../fleet/repo-reader.ts";
+import { type Committer, readCommitter } from "../git/commits.ts";
+import { Git } from "../git/git.ts";
+import { lazy } from "../system/collections.ts";
+import { createDeliveryGuard, type DeliveryGuard } from "./guard-changes.ts";
+import type { DeliveryOptions } from "./plan.ts";
+import { PullRequestLimit } from "./pull-request/limit.ts";
+
+/** What all repositories of one run share. */
+export interface DeliveryRun {
+  options: DeliveryOptions;
+  reader: RepoReader;
+  /** A run that only reports has no guard. */
+  guard?: DeliveryGuard;
+  limit: PullRequestLimit;
+  getCommitter(): Promise<Committer>;
+}
+
+/** Throws if a token is missing, before anything is pushed. The guard's settings and the author come from `dir`. */
+export async function startDelivery(
+  members: Member[],
+  reader: RepoReader,
+  dir: string,
+  options: DeliveryOptions,
+): Promise<DeliveryRun> {
+  for (const member of options.deliver === "pr" || options.deliver === "push" ? members : []) {
+    // A member without a remote fails later, in its own report.
+    if (await reader.getUrl(member).catch(() => undefined)) await reader.findHostedRepo(member);
+  }
+  return {
+    options,
+    reader,
+    guard: options.deliver && (await createDeliveryGuard(dir, options.strict)),
+    limit: new PullRequestLimit(options.limit),
+    getCommitter: lazy(() => readCommitter(new Git(dir))),
+  };
+}
