@@ -5,7 +5,7 @@ import { API, FORGES, setUpCascade } from "../support/cascade.ts";
 const OPENING = /^POST .*\/(pulls|merge_requests)$/;
 
 describe.each(FORGES)("on %s", (type) => {
-  test("a request is opened, left alone while the base moves elsewhere, updated, and closed when needless", async () => {
+  test("a pull request is opened, left alone while the base moves elsewhere, updated, and closed when obsolete", async () => {
     const { run, rerun, commit, tip, states, fleet, forge, bare } = await setUpCascade(type);
     expect(await run()).toBe("created, exit 0");
     const first = tip();
@@ -24,12 +24,12 @@ describe.each(FORGES)("on %s", (type) => {
     expect([await run(), states(), bare.branches()]).toEqual(["closed, exit 0", ["closed"], ["main"]]);
     expect(await rerun()).toBe("no delivery, exit 0");
 
-    // Its own closing was no refusal.
+    // A pull request that xport closed was not declined.
     commit("main", { a: "1\n", b: null });
     expect([await run(), states()]).toEqual(["created, exit 0", ["closed", "open"]]);
   });
 
-  test("a branch left without its request gets one, and is not pushed again", async () => {
+  test("a branch left without its pull request gets one, and is not pushed again", async () => {
     const { run, before, tip, states } = await setUpCascade(type);
     before(OPENING, () => ({ status: 403, body: { message: "Forbidden" } }));
     expect([await run(), states()]).toEqual(["failed, exit 1", []]);
@@ -40,22 +40,25 @@ describe.each(FORGES)("on %s", (type) => {
   test.each([
     ["commit", ({ commit }) => commit(BRANCH, { mine: "x" })],
     ["amend", ({ amend }) => amend({ mine: "x" })],
-  ])("a person's %s is held, said once, and gives way only to --force", async (_, touch) => {
-    const told = await setUpCascade(type);
-    const { run, rerun, tip, fleet, forge, commit, states } = told;
-    await run();
-    const theirs = touch(told);
-    fleet.template({ a: "3\n" });
+  ])(
+    "a manual %s holds the branch, gets one comment, and is overwritten only with --force",
+    async (_, touch) => {
+      const cascade = await setUpCascade(type);
+      const { run, rerun, tip, fleet, forge, commit, states } = cascade;
+      await run();
+      const theirs = touch(cascade);
+      fleet.template({ a: "3\n" });
 
-    expect([await run(), await rerun(), tip()]).toEqual(["held, exit 2", "held, exit 2", theirs]);
-    expect(forge.pulls(API)[0].comments).toEqual([expect.stringContaining("--force")]);
+      expect([await run(), await rerun(), tip()]).toEqual(["held, exit 2", "held, exit 2", theirs]);
+      expect(forge.pulls(API)[0].comments).toEqual([expect.stringContaining("--force")]);
 
-    commit("main", { a: "3\n" });
-    expect([await rerun(), tip(), states()]).toEqual(["held, exit 2", theirs, ["open"]]);
+      commit("main", { a: "3\n" });
+      expect([await rerun(), tip(), states()]).toEqual(["held, exit 2", theirs, ["open"]]);
 
-    fleet.template({ a: "4\n" });
-    expect([await run("--force"), told.bare.show(BRANCH, "a")]).toEqual(["updated, exit 0", "4\n"]);
-  });
+      fleet.template({ a: "4\n" });
+      expect([await run("--force"), cascade.bare.show(BRANCH, "a")]).toEqual(["updated, exit 0", "4\n"]);
+    },
+  );
 
   test.each([
     ["replaces it, before git looks", /^GET .*git-receive-pack/, { a: "3\n" }],
@@ -71,7 +74,7 @@ describe.each(FORGES)("on %s", (type) => {
     expect([await run(), tip(), states()]).toEqual(["held, exit 2", theirs, ["open"]]);
   });
 
-  test("a closed request stays closed until the change differs", async () => {
+  test("a closed pull request stays closed until the change differs", async () => {
     const { run, rerun, forge, fleet, bare, states } = await setUpCascade(type);
     await run();
     forge.close(API, 1);
@@ -98,7 +101,7 @@ describe.each(FORGES)("on %s", (type) => {
     },
   );
 
-  test("work pushed after the merge is still a person's", async () => {
+  test("a commit pushed after the merge still holds the branch", async () => {
     const { run, commit, forge, fleet, tip } = await setUpCascade(type);
     await run();
     forge.merge(API, 1, "squash");
@@ -138,7 +141,7 @@ test("a partly owned file is pushed again only where the base's own change to it
   expect(JSON.parse(bare.show("main", "p.json"))).toEqual(file(2, "ours", "ours")["p.json"]);
 });
 
-test("off the forge, a branch that was merged and reverted, or squashed with a person's work, is replaced", async () => {
+test("off the forge, a branch that was merged and reverted, or squashed with manual commits, is replaced", async () => {
   const { run, commit, fleet, bare, tip } = await setUpCascade("github");
   fleet.repos[0] = { url: bare.dir };
   await run();
@@ -151,7 +154,7 @@ test("off the forge, a branch that was merged and reverted, or squashed with a p
   expect([await run(), bare.branches()]).toEqual(["closed, exit 0", ["main"]]);
 });
 
-test("while a member cannot be read, no request is closed", async () => {
+test("while a member cannot be read, no pull request is closed", async () => {
   const { run, rerun, commit, fleet, states } = await setUpCascade("github", {
     watch: [{ name: "own", file: "own" }],
   });
@@ -170,7 +173,7 @@ test("a dry run decides as a real one does, and writes nothing", async () => {
   expect(await rerun("--dry-run")).toBe("held, exit 2");
 });
 
-test("--force deletes no person's branch, and a branch that was never xport's is not taken", async () => {
+test("--force deletes no branch with manual commits, and a branch that was never xport's is not taken", async () => {
   const { run, commit, tip, fleet, bare, forge } = await setUpCascade("github");
   await run();
   const theirs = commit(BRANCH, { mine: "x" });
@@ -184,7 +187,7 @@ test("--force deletes no person's branch, and a branch that was never xport's is
   expect([await run(), tip("develop")]).toEqual(["held, exit 2", tip("main")]);
 });
 
-test("a body that a person rewrote stays, and an uncommitted template is warned of", async () => {
+test("a body that was rewritten by hand stays, and an uncommitted template is warned of", async () => {
   const { run, rerun, forge, fleet } = await setUpCascade("github");
   await run();
   forge.pulls(API)[0].body = "In my own words.";

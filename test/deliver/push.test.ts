@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { BRANCH } from "../support/fleet.ts";
 import { API, setUpCascade } from "../support/cascade.ts";
 
-test("--push commits onto the base, after a commit that got there first, and closes its own request", async () => {
+test("--push commits onto the base, after a commit that got there first, and closes its own pull request", async () => {
   const { run, fleet, before, commit, bare, states } = await setUpCascade("github");
   await run();
   let theirs;
@@ -71,7 +71,7 @@ test.each([
   });
 });
 
-test("a reset connection and a push whose reply is lost are ridden out", async () => {
+test("a reset connection and a push whose reply is lost are retried", async () => {
   const { run, before, states } = await setUpCascade("github");
   before(/^GET .*git-upload-pack/, () => "drop");
   before(/^POST .*git-upload-pack/, () => ({ status: 503 }));

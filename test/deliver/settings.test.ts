@@ -3,7 +3,7 @@ import { BRANCH, TestFleet } from "../support/fleet.ts";
 import { API, FORGES, setUpCascade } from "../support/cascade.ts";
 
 describe.each(FORGES)("on %s", (type) => {
-  test("a request gets its branch, prefix, draft, labels and people, even from the run after one that failed", async () => {
+  test("a pull request gets its branch, prefix, draft, labels and people, even from the run after one that failed", async () => {
     const pull_request = {
       branch: "sync",
       title_prefix: "[fleet]",
@@ -14,11 +14,11 @@ describe.each(FORGES)("on %s", (type) => {
     };
     const { run, rerun, forge, fleet } = await setUpCascade(type, { pull_request });
     for (const login of ["reviewer", "assignee"]) forge.users.push(login);
-    const mend = forge.intercept(({ method }) =>
+    const stopFailing = forge.intercept(({ method }) =>
       method !== "GET" && forge.pulls(API).length > 0 ? { status: 502 } : undefined,
     );
     expect(await run()).toBe("failed, exit 1");
-    mend();
+    stopFailing();
 
     expect([await run(), await rerun()]).toEqual(["updated, exit 0", "unchanged, exit 0"]);
     fleet.template({ a: "3\n" });
@@ -47,7 +47,7 @@ describe.each(FORGES)("on %s", (type) => {
     expect(forge.pulls(API)[0].autoMerge).toBeTruthy();
   });
 
-  test("where requests are forbidden, one issue stands in until they are allowed", async () => {
+  test("where pull requests are forbidden, one issue replaces them until they are allowed", async () => {
     const { run, forge } = await setUpCascade(type, { pull_request: { fallback_issue: true } });
     forge.repo(API).pullsForbidden = true;
     expect([await run(), await run()]).toEqual(["created, exit 0", "unchanged, exit 0"]);
@@ -130,7 +130,7 @@ test("protected, max_files, exclude and if_no_changes, each set for one reposito
   expect(remotes[2].bare.git("diff", "--name-only", "main", BRANCH)).toBe("a");
 });
 
-test("--limit defers new requests, branches included, and shards part the fleet", async () => {
+test("--limit defers new pull requests, branches included, and shards divide the fleet", async () => {
   const fleet = new TestFleet({ a: "2\n" });
   const names = ["a", "b", "c", "d", "e"];
   const remotes = names.map((name) => fleet.remote(name, { a: "1\n" }));

@@ -81,7 +81,7 @@ test.each([
   expect([code, stdout + stderr]).toEqual([1, expect.stringMatching(message)]);
 });
 
-test("opted-out paths are left out, and a stray repository is refused", async () => {
+test("opted-out paths are left out, and a nested repository is refused", async () => {
   const fleet = new TestFleet({ a: "1" });
   fleet.checkout("opts", { a: "1" }, { opt_out: { a: "ours" } });
   fleet.checkout("nests", { a: "1" });
