@@ -1,16 +1,43 @@
-import { defineConfig } from "vitest/config";
+import { defineConfig, type TestProjectInlineConfiguration } from "vitest/config";
 
-export default defineConfig(({ mode }) => ({
+const UNIT = "test/**/*.unit.test.ts";
+const SLOW = "test/**/*.slow.test.ts";
+const PROPERTY = "test/**/*.property.*test.ts";
+const BROWSER = "test/browser/*.test.ts";
+const BUILD = ["test/support/build.ts"];
+
+function defineTier(name: string, test: TestProjectInlineConfiguration["test"]) {
+  return { extends: true, test: { name, ...test } } satisfies TestProjectInlineConfiguration;
+}
+
+export default defineConfig({
   test: {
-    // Only `npm run test:browser` needs Chromium.
-    include: [mode === "browser" ? "test/browser/*.test.ts" : "test/**/*.test.ts"],
-    exclude: mode === "browser" ? [] : ["test/browser/**"],
-    globalSetup: ["test/support/build.ts"],
+    projects: [
+      defineTier("unit", { include: [UNIT] }),
+      defineTier("scenario", {
+        include: ["test/**/*.test.ts"],
+        exclude: [UNIT, SLOW, BROWSER],
+        globalSetup: BUILD,
+      }),
+      defineTier("slow", {
+        include: [SLOW, PROPERTY],
+        globalSetup: BUILD,
+        env: { PROPERTY_RUNS: process.env.PROPERTY_RUNS ?? "1000" },
+        testTimeout: 1_800_000,
+      }),
+      // Its helper registers hooks when it is imported, so each file needs a fresh copy.
+      defineTier("browser", { include: [BROWSER], globalSetup: BUILD, isolate: true }),
+    ],
     setupFiles: ["test/support/isolate.ts"],
-    // These limits only end a hang; no test judges speed.
+    // Scenarios change the working folder, which a worker thread cannot do.
+    pool: "forks",
+    // Loading the source again for each file would take longer than most files' tests.
+    isolate: false,
+    // These limits only end a hang; no test measures speed.
     testTimeout: 120_000,
     hookTimeout: 300_000,
     // A test mostly waits for the processes it started, so every core gets a worker.
     maxWorkers: "100%",
+    coverage: { provider: "v8", include: ["scripts/**/*.ts", "schema/**/*.ts"], reporter: ["text", "html"] },
   },
-}));
+});

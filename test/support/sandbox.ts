@@ -7,7 +7,8 @@ import { inject, onTestFinished } from "vitest";
 import { type Files, Repo, writeFiles } from "./repo.ts";
 
 export const PROJECT = fileURLToPath(new URL("../..", import.meta.url));
-export const EXECUTABLE = join(inject("built"), "xport.js");
+/** The unit tier has no build, so there this path leads nowhere and says why. */
+export const EXECUTABLE = join(inject("built") ?? "/unit-tests-have-no-build", "xport.js");
 
 interface RunOptions {
   cwd?: string;
@@ -76,6 +77,11 @@ export class Sandbox {
   }
 
   /** Runs the built command to its end. */
+  spawn(args: string[], options?: RunOptions) {
+    return this.start(args, options).done;
+  }
+
+  /** Runs a command to its end. */
   xport(args: string[], options?: RunOptions) {
     return this.start(args, options).done;
   }
