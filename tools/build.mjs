@@ -1,11 +1,13 @@
 // Bundles the executable and the library into dist/, or the folder given. --types adds the library's declarations.
 // Unbundled, loading the libraries costs more than most checks.
 import { execFileSync } from "node:child_process";
-import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
 import { parseArgs } from "node:util";
 import { build as esbuild } from "esbuild";
+import { tsImport } from "tsx/esm/api";
 
 const { values, positionals } = parseArgs({
   options: { types: { type: "boolean" } },
@@ -23,7 +25,6 @@ const shared = {
   target: "node20.19",
   // jsonc-parser's CommonJS entry loads its parts in a way that no bundler can follow.
   mainFields: ["module", "main"],
-  define: { STARTER_FILES: JSON.stringify(starterFiles()) },
   alias: { "@secretlint/profiler": "./tools/no-profiler.mjs" },
   logLevel: "warning",
 };
@@ -124,22 +125,15 @@ async function buildLibrary() {
   writeFileSync(join(outdir, "library/package.json"), '{ "type": "module" }\n');
 }
 
-/** What `xport init --fleet` writes. */
-function starterFiles() {
-  const template = readdirSync("template", { recursive: true }).map(
-    (name) => `template/${name.replaceAll("\\", "/")}`,
-  );
-  const sources = [
-    ["fleet.yaml", "manifests/starter-fleet.yaml"],
-    ...template.toSorted().map((path) => [path, path]),
-  ];
-  return sources
-    .filter(([, source]) => statSync(source).isFile())
-    .map(([path, source]) => ({
-      path,
-      text: readFileSync(source, "utf8"),
-      executable: (statSync(source).mode & 0o100) > 0,
-    }));
+/** Replaces each `*.embedded.ts` module, which reads files of this project, with the values that it exports. */
+function inlineEmbeddedModules() {
+  const setup = (plugin) =>
+    plugin.onLoad({ filter: /\.embedded\.ts$/ }, async ({ path }) => {
+      const exported = Object.entries(await tsImport(pathToFileURL(path).href, import.meta.url));
+      const lines = exported.map(([name, value]) => `export const ${name} = ${JSON.stringify(value)};`);
+      return { contents: lines.join("\n") };
+    });
+  return { name: "inline-embedded-modules", setup };
 }
 
 function emitTypes(folder) {
@@ -149,7 +143,12 @@ function emitTypes(folder) {
 
 /** Also notes the packages that go in, for their licences. */
 async function build(options) {
-  const built = await esbuild({ ...shared, metafile: true, ...options });
+  const built = await esbuild({
+    ...shared,
+    metafile: true,
+    ...options,
+    plugins: [inlineEmbeddedModules(), ...(options.plugins ?? [])],
+  });
   for (const input of Object.keys(built.metafile.inputs)) {
     const [folder] = /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input) ?? [];
     if (folder) bundled.add(folder);

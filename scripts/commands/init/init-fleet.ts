@@ -7,9 +7,7 @@ import { WorkTree } from "../../snapshot/work-tree.ts";
 import { MODE } from "../../git/objects.ts";
 import { throwIfProblems, XportError } from "../../system/error.ts";
 import { relativePath } from "../../system/paths.ts";
-
-/** `manifests/starter-fleet.yaml` and `template/`, put in by the build: npm would drop or rename dot files. */
-declare const STARTER_FILES: { path: string; text: string; executable: boolean }[];
+import { STARTER_FILES } from "./starter-files.embedded.ts";
 
 /** Writes a `fleet.yaml` and the starter template, and overwrites nothing. */
 export async function initFleet(cwd: string): Promise<InitResult> {
@@ -17,8 +15,8 @@ export async function initFleet(cwd: string): Promise<InitResult> {
   if (existing)
     throw new XportError(`${relativePath(cwd, existing)} exists already. Edit it, or move it away.`);
   const tree = await WorkTree.open(resolve(cwd));
-  const fresh = STARTER_FILES.filter(({ path }) => !tree.stat(path));
-  const changes = fresh.map(({ path, text, executable }) =>
+  const missing = STARTER_FILES.filter(({ path }) => !tree.stat(path));
+  const changes = missing.map(({ path, text, executable }) =>
     createChange(path, undefined, {
       bytes: Buffer.from(text),
       mode: executable ? MODE.executable : MODE.file,
@@ -29,7 +27,7 @@ export async function initFleet(cwd: string): Promise<InitResult> {
     version: 1,
     command: "init",
     warnings: [],
-    written: fresh.map(({ path }) => path),
-    kept: STARTER_FILES.filter((file) => !fresh.includes(file)).map(({ path }) => path),
+    written: missing.map(({ path }) => path),
+    kept: STARTER_FILES.filter((file) => !missing.includes(file)).map(({ path }) => path),
   };
 }

@@ -10,7 +10,7 @@ import { causesOf } from "./findings.ts";
 import { pullRequestsSection, sinceSection, watchSection } from "./lists.ts";
 import { type Markup, markup, verbatim } from "./markup.ts";
 import { manifestsSection, pinsSection, portsSection } from "./rows.ts";
-import { SCRIPT } from "./script.ts";
+import { SCRIPT } from "./script.embedded.ts";
 import { STYLE } from "./style.ts";
 import { verdict } from "./verdict.ts";
 
