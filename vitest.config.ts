@@ -6,8 +6,19 @@ const PROPERTY = "test/**/*.property.*test.ts";
 const BROWSER = "test/browser/*.test.ts";
 const BUILD = ["test/support/build.ts"];
 
+const SHARED = {
+  setupFiles: ["test/support/isolate.ts"],
+  // Scenarios change the working folder, which a worker thread cannot do.
+  pool: "forks",
+  // Loading the source again for each file would take longer than most files' tests.
+  isolate: false,
+  // These limits only end a hang; no test measures speed.
+  testTimeout: 120_000,
+  hookTimeout: 300_000,
+};
+
 function defineTier(name: string, test: TestProjectInlineConfiguration["test"]) {
-  return { extends: true, test: { name, ...test } } satisfies TestProjectInlineConfiguration;
+  return { test: { name, ...SHARED, ...test } };
 }
 
 export default defineConfig({
@@ -28,14 +39,6 @@ export default defineConfig({
       // Its helper registers hooks when it is imported, so each file needs a fresh copy.
       defineTier("browser", { include: [BROWSER], globalSetup: BUILD, isolate: true }),
     ],
-    setupFiles: ["test/support/isolate.ts"],
-    // Scenarios change the working folder, which a worker thread cannot do.
-    pool: "forks",
-    // Loading the source again for each file would take longer than most files' tests.
-    isolate: false,
-    // These limits only end a hang; no test measures speed.
-    testTimeout: 120_000,
-    hookTimeout: 300_000,
     // A test mostly waits for the processes it started, so every core gets a worker.
     maxWorkers: "100%",
     coverage: { provider: "v8", include: ["scripts/**/*.ts", "schema/**/*.ts"], reporter: ["text", "html"] },

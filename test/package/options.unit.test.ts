@@ -25,7 +25,7 @@ test.each(["check", "checkFleet", "sync", "update", "guard"])(
     const box = new Sandbox();
     box.repo("project", { "xport.json": { rows: [] } });
 
-    await expect(library[name]({ cwd: box.path("project/nope") })).rejects.toThrow(/nope is no folder/);
+    await expect(library[name]({ cwd: box.path("project/nope") })).rejects.toThrow(/nope is not a folder/);
   },
 );
 
