@@ -5,7 +5,7 @@ import type { Files } from "./repo.ts";
 export const FORGES = ["github", "gitlab"];
 export const API = "acme/api";
 
-/** One member on a forge, whose `a` is behind the template, and the things that people do to it. */
+/** One member on a forge, whose `a` is behind the template, with helpers that act on it as its maintainers would. */
 export async function setUpCascade(
   type,
   settings = {},
@@ -15,7 +15,7 @@ export async function setUpCascade(
   const fleet = await TestFleet.on(type, template, settings);
   const { work, bare } = fleet.remote(API, { ...files, own: "1\n" });
   const { forge } = fleet;
-  const onto = (branch) => {
+  const checkOut = (branch) => {
     work.git("fetch", "--quiet", "origin", branch);
     work.git("checkout", "--quiet", "--detach", "FETCH_HEAD");
   };
@@ -32,43 +32,43 @@ export async function setUpCascade(
     fleet,
     forge,
     bare,
-    /** Runs `sync --pr`, and says how it ended. */
+    /** Runs `sync --pr`, and returns the delivery's state and the exit code. */
     run,
-    /** Runs it with an empty cache, and asserts that it wrote nothing. */
+    /** Runs `sync --pr` with an empty cache, and asserts that it wrote nothing. */
     async rerun(...flags) {
       fleet.box.write({ ".cache": null });
-      const ended = await run(...flags);
+      const summary = await run(...flags);
       expect(forge.writes()).toEqual([]);
-      return ended;
+      return summary;
     },
     states: () => forge.pulls(API).map(({ state }) => state),
     tip: (branch = BRANCH) => bare.git("rev-parse", `refs/heads/${branch}`),
     commit(branch, changed: Files) {
-      onto(branch);
-      work.commit(changed, "A person's work");
+      checkOut(branch);
+      work.commit(changed, "A manual commit");
       return push(branch);
     },
     /** Keeps the author and the message, trailers and all. */
     amend(changed: Files) {
-      onto(BRANCH);
+      checkOut(BRANCH);
       work.write(changed);
       work.git("add", "--all");
       work.git("commit", "--quiet", "--amend", "--no-edit");
       return push(BRANCH);
     },
     /** Runs something once, just before the next request that matches is served. */
-    before(pattern: RegExp, happen) {
+    before(pattern: RegExp, action) {
       const remove = forge.intercept(({ method, path }) => {
         if (!pattern.test(`${method} ${path}`)) return undefined;
         remove();
-        return happen();
+        return action();
       });
     },
-    /** Has the server refuse pushes to a branch, in these words. */
-    refusePushes(branch, words) {
+    /** Has the server refuse pushes to a branch, with this message. */
+    refusePushes(branch, message) {
       bare.write({
         "hooks/update": {
-          executable: `#!/bin/sh\n[ "$1" != refs/heads/${branch} ] && exit 0\necho '${words}' >&2\nexit 1\n`,
+          executable: `#!/bin/sh\n[ "$1" != refs/heads/${branch} ] && exit 0\necho '${message}' >&2\nexit 1\n`,
         },
       });
     },

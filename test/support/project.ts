@@ -73,10 +73,12 @@ export class Project {
     this.repo.commit({ "src/a.js": "one\n" }, "start");
   }
 
-  /** Writes `xport.json`, with the upstream `up` and the site `js` unless `top` replaces them. */
-  manifest(list: object[], top: object = {}) {
+  /** Writes `xport.json`, with the upstream `up` and the site `js` unless `overrides` replaces them. */
+  manifest(list: object[], overrides: object = {}) {
     const upstreams = { up: { submodule: SUBMODULE, repo: this.upstream.dir } };
-    this.repo.write({ "xport.json": { upstreams, sites: { js: { path: "src" } }, rows: list, ...top } });
+    this.repo.write({
+      "xport.json": { upstreams, sites: { js: { path: "src" } }, rows: list, ...overrides },
+    });
   }
 
   /** Lets the submodule see the upstream's commits, without moving it. */
@@ -105,10 +107,10 @@ export class Project {
   }
 
   /** Checks these rows, numbered so that their ids differ, and returns their reports. */
-  async reports(list: object[], top?: object) {
+  async reports(list: object[], overrides?: object) {
     this.manifest(
       list.map((row, index) => ({ ...row, id: `row-${index}` })),
-      top,
+      overrides,
     );
     const result = await this.check();
     if (result.errors) throw new Error(`the manifest did not load: ${JSON.stringify(result.errors)}`);

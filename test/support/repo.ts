@@ -1,12 +1,16 @@
 import { execFileSync } from "node:child_process";
 import { chmodSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { getTestEnv } from "./env.ts";
 
 /** Text, bytes, an executable, a link, JSON for any other object, or null to delete. */
 export type Content = string | Buffer | { executable: string } | { link: string } | object | null;
 export type Files = Record<string, Content>;
 
-const PERSON = ["-c", "user.name=Test", "-c", "user.email=test@example.com"];
+// Without the last setting, git starts a second process after each commit and fetch.
+const CONFIG = ["user.name=Test", "user.email=test@example.com", "maintenance.auto=false"].flatMap(
+  (setting) => ["-c", setting],
+);
 
 export function writeFiles(root: string, files: Files) {
   for (const [name, content] of Object.entries(files)) {
@@ -34,7 +38,14 @@ export class Repo {
   }
 
   gitBytes(...args: string[]) {
-    return execFileSync("git", [...PERSON, ...args], { cwd: this.dir, stdio: "pipe", maxBuffer: 1 << 28 });
+    // An empty template keeps git's sample hooks out of every new repository and submodule.
+    const env = { ...getTestEnv(), GIT_TEMPLATE_DIR: "" };
+    return execFileSync("git", [...CONFIG, ...args], {
+      cwd: this.dir,
+      env,
+      stdio: "pipe",
+      maxBuffer: 1 << 28,
+    });
   }
 
   write(files: Files) {
@@ -50,7 +61,17 @@ export class Repo {
     this.write(files);
     this.git("add", "--all");
     this.git("commit", "--quiet", "--allow-empty", "--message", message);
-    return this.git("rev-parse", "HEAD");
+    return this.#readNewCommit();
+  }
+
+  /** A branch that was just moved is usually a file, and reading that is far cheaper than starting git. */
+  #readNewCommit() {
+    try {
+      const head = this.read(".git/HEAD").trim();
+      return head.startsWith("ref: ") ? this.read(`.git/${head.slice("ref: ".length)}`).trim() : head;
+    } catch {
+      return this.git("rev-parse", "HEAD");
+    }
   }
 
   addSubmodule(upstream: Repo, path: string) {
