@@ -5,6 +5,7 @@ import { type EventEmitter, once } from "node:events";
 import fs from "node:fs";
 import { syncBuiltinESMExports } from "node:module";
 import { setImmediate } from "node:timers/promises";
+import { onTestFinished } from "vitest";
 import { getTestEnv, type Env, replaceEnv } from "./env.ts";
 
 /** Node reads these once, at its start, or they would also reach the git of a fake forge that shares the process. */
@@ -35,7 +36,8 @@ export async function runInProcess(args: string[], cwd: string, env: Env) {
       () => captureDescriptors({ 1: output.stdout, 2: output.stderr }),
       ...[process, process.stdout, process.stderr].map((emitter) => () => trackListeners(emitter)),
     ],
-    () => waitForChildren(() => main(args)),
+    // A run that hangs must not leave its folder and variables to the tests that follow.
+    () => Promise.race([waitForGit(() => main(args)), new Promise((resolve) => onTestFinished(resolve))]),
   );
   const code = Number(process.exitCode ?? 0);
   process.exitCode = undefined;
@@ -44,7 +46,7 @@ export async function runInProcess(args: string[], cwd: string, env: Env) {
 }
 
 /** Each change returns the function that undoes it. */
-async function withChanges(changes: (() => () => void)[], work: () => Promise<void>) {
+async function withChanges(changes: (() => () => void)[], work: () => Promise<unknown>) {
   const undo = [];
   try {
     for (const change of changes) undo.unshift(change());
@@ -97,8 +99,8 @@ function trackListeners(emitter: EventEmitter) {
   };
 }
 
-/** A real process outlives `main()` until its children have ended, such as a git call beside one that failed. */
-async function waitForChildren(work: () => Promise<unknown>) {
+/** A real process outlives `main()` until every git call has ended, even those beside one that failed. */
+async function waitForGit(work: () => Promise<unknown>) {
   const children: ChildProcess[] = [];
   const record = ({ process: child }) => void children.push(child);
   subscribe("child_process", record);
@@ -106,8 +108,7 @@ async function waitForChildren(work: () => Promise<unknown>) {
     await work();
     for (const child of children) {
       const isRunning = child.pid && child.exitCode === null && child.signalCode === null;
-      // Another run of the command, started by the test meanwhile, is not this one's child.
-      if (!isRunning || child.spawnfile === process.execPath) continue;
+      if (!isRunning || child.spawnfile !== "git") continue;
       await once(child, "close");
       await setImmediate();
     }
