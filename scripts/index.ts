@@ -1,4 +1,4 @@
-// The library's face. Its types come from schema/, so that no inner type reaches a user's compiler.
+// This is the library's entry point. Its types come from schema/, so that no internal type reaches a user's compiler.
 import type { UpdateResult } from "../schema/command-results.ts";
 import {
   CheckOptions,
@@ -49,9 +49,8 @@ export async function check(options: CheckOptions = {}): Promise<CheckResult> {
 }
 
 export async function checkFleet(options: FleetCheckOptions = {}): Promise<FleetCheckResult> {
-  return (await import("./commands/check/check-fleet.ts")).checkFleet(
-    validateOptions(FleetCheckOptions, options),
-  );
+  const command = await import("./commands/check/check-fleet.ts");
+  return command.checkFleet(validateOptions(FleetCheckOptions, options));
 }
 
 export async function sync(options: SyncOptions = {}): Promise<SyncResult> {

@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { type Command, Option } from "commander";
-import type { CheckOptions } from "../commands/check/check.ts";
+// Every other command is loaded on demand. This one is the default, and the build makes it part of start-up.
+import { check, type CheckOptions } from "../commands/check/check.ts";
 import { findManifest } from "../config/find-manifest.ts";
 import { XportError } from "../system/error.ts";
 import { relativePath } from "../system/paths.ts";
@@ -18,7 +19,7 @@ interface Flags
 }
 
 export function addCheck(program: Command): void {
-  const ofOneProject = ["manifest", "run", "case", "updateSnapshots", "area", "kind", "id"];
+  const singleProjectFlags = ["manifest", "run", "case", "updateSnapshots", "area", "kind", "id"];
   const command = program
     .command("check", { isDefault: true })
     .description("report drift from upstreams and between ports (the default command)")
@@ -27,13 +28,13 @@ export function addCheck(program: Command): void {
     .option("--run", "run the manifest's commands: cases on every port, and fixtures")
     .option("--case <id>", "with --run: only this case")
     .option("--update-snapshots", "with --run: rewrite the snapshots that differ")
-    .option("--strict", "make rows with warnings errors")
+    .option("--strict", "treat rows with warnings as errors")
     .option("--area <name>", "only rows of this area", collect)
     .option("--kind <kind>", "only rows of this kind", collect)
     .option("--id <id>", "only this row; area:id where the id is ambiguous", collect)
     .addOption(
       new Option("--fleet <file>", "check every member's own manifest, as --remote does").conflicts(
-        ofOneProject,
+        singleProjectFlags,
       ),
     );
   withFailOn(withOutputFlags(withSelectionFlags(command, 8)))
@@ -41,9 +42,12 @@ export function addCheck(program: Command): void {
       "after",
       formatExamples(
         ["xport check", "the gate: 0 in sync, 1 error, 2 drift"],
-        ["xport check --remote --kind version-pin --json", "the pins today, for a program"],
+        ["xport check --remote --kind version-pin --json", "compare the pins with their upstreams, as JSON"],
         ["xport check --run", "also run shared cases on every port"],
-        ["xport check --fleet fleet.yaml --format html --output drift.html", "every member, on one page"],
+        [
+          "xport check --fleet fleet.yaml --format html --output drift.html",
+          "report every member on one page",
+        ],
       ),
     )
     .action(() => run(command.optsWithGlobals()));
@@ -55,21 +59,21 @@ async function run(flags: Flags): Promise<void> {
     return printResult(await checkFleet(toFleetOptions([], flags)), flags);
   }
   if (flags.group || flags.shard || flags.jobs)
-    throw new XportError("--group, --shard and --jobs are about a fleet. Add --fleet, or drop them.");
-  const { check } = await import("../commands/check/check.ts");
+    throw new XportError("--group, --shard and --jobs apply only to a fleet. Add --fleet, or drop them.");
   const result = await check({ ...flags, areas: flags.area, kinds: flags.kind, ids: flags.id }).catch(
     (error: unknown) => {
-      throw flags.format === "human" || flags.format === "json" ? error : fromWorkingFolder(error, flags);
+      throw flags.format === "human" || flags.format === "json" ? error : relativizeProblems(error, flags);
     },
   );
   await printResult(result, flags);
 }
 
-/** A manifest's faults are named from its root, which the formats that point at files do not know. */
-function fromWorkingFolder(error: unknown, flags: Flags): unknown {
+/** A manifest's errors name files from the manifest's root, which the formats that point at files do not know. */
+function relativizeProblems(error: unknown, flags: Flags): unknown {
   if (!(error instanceof XportError)) return error;
-  const placed = (file: string): string => relativePath(resolve(), resolve(findManifest(flags).root, file));
+  const relativize = (file: string): string =>
+    relativePath(resolve(), resolve(findManifest(flags).root, file));
   return new XportError(
-    error.problems.map((problem) => ({ ...problem, file: problem.file && placed(problem.file) })),
+    error.problems.map((problem) => ({ ...problem, file: problem.file && relativize(problem.file) })),
   );
 }

@@ -17,14 +17,14 @@ export function addDiff(program: Command): void {
     .description("show what changed upstream since a fork, pin or specification version")
     .argument("<id>", "the row; area:id where the id is ambiguous")
     .option("--manifest <file>", "the manifest, instead of the nearest xport.json")
-    .option("--local", "our copy against its fork point, instead")
+    .option("--local", "compare the local copy with its fork point instead")
     .option("--remote", "ask the upstream itself, instead of the submodule")
     .option("--json", "print the result as JSON")
     .addHelpText(
       "after",
       formatExamples(
-        ["xport diff parser --remote", "what there is to take over"],
-        ["xport diff parser --local", "what we changed"],
+        ["xport diff parser --remote", "show the upstream changes to merge"],
+        ["xport diff parser --local", "show the local changes"],
       ),
     )
     .action(run);

@@ -21,7 +21,7 @@ export function addEach(program: Command, args: string[]): void {
     .option("--pr", "deliver what the command changed, by pull request")
     .option("--title <text>", "the title of the pull requests")
     .option("--name <name>", "the branch is xport/each-NAME (default: made from the title)")
-    .option("--timeout <seconds>", "the time for one repository (default: 600)", parseInteger(1))
+    .option("--timeout <seconds>", "the time limit for one repository (default: 600)", parseInteger(1))
     .option("--log-dir <dir>", "where the logs go (default: a new temporary folder)");
   withOutputFlags(withFleetFlags(command, 4))
     .addHelpText(
@@ -31,7 +31,7 @@ export function addEach(program: Command, args: string[]): void {
         ['xport each --pr --title "Dedupe" -- npm dedupe', "change every repository"],
       ),
     )
-    // Commander drops the "--" that tells the repositories from the command.
+    // Commander drops the "--" that separates the repositories from the command.
     .action((words: string[]) =>
       run(words, args.includes("--") ? args.slice(args.indexOf("--") + 1) : [], command.optsWithGlobals()),
     );
@@ -40,16 +40,8 @@ export function addEach(program: Command, args: string[]): void {
 async function run(words: string[], command: string[], flags: Flags): Promise<void> {
   if (!command[0]) throw new XportError('there is no command to run. Put it after "--".');
   const { title, name, timeout: timeoutSeconds, logDir } = flags;
-  const options = {
-    ...toFleetOptions(words.slice(0, -command.length), flags),
-    command,
-    title,
-    name,
-    timeoutSeconds,
-    logDir,
-  };
-  const result = await (
-    await import("../commands/each/each.ts")
-  ).each({ ...options, deliver: flags.pr ? "pr" : undefined });
-  await printResult(result, flags);
+  const options = toFleetOptions(words.slice(0, -command.length), flags);
+  const deliver = flags.pr ? "pr" : undefined;
+  const { each } = await import("../commands/each/each.ts");
+  await printResult(await each({ ...options, command, title, name, timeoutSeconds, logDir, deliver }), flags);
 }

@@ -1,14 +1,14 @@
 import { InvalidArgumentError } from "commander";
 
-/** For a flag that may be given more than once, or with commas. */
-export function collect(value: string, earlier: string[] = []): string[] {
-  return [...earlier, ...value.split(",")];
+/** Collects the values of a flag that may be repeated, or given a comma-separated list. */
+export function collect(value: string, previous: string[] = []): string[] {
+  return [...previous, ...value.split(",")];
 }
 
-export function parseInteger(least: number): (value: string) => number {
+export function parseInteger(minimum: number): (value: string) => number {
   return (value) => {
-    if (!/^\d+$/.test(value) || Number(value) < least)
-      throw new InvalidArgumentError(`Give a whole number from ${least} up.`);
+    if (!/^\d+$/.test(value) || Number(value) < minimum)
+      throw new InvalidArgumentError(`Give a whole number from ${minimum} up.`);
     return Number(value);
   };
 }

@@ -20,7 +20,7 @@ export function withSelectionFlags(command: Command, jobs: number): Command {
   return command
     .option("--group <name>", "only this group's repositories", collect)
     .option("--shard <i/n>", "only the i-th of n parts of the fleet", parseShard)
-    .option("--jobs <n>", `repositories at once (default: ${jobs})`, parseInteger(1));
+    .option("--jobs <n>", `how many repositories to process at once (default: ${jobs})`, parseInteger(1));
 }
 
 export function withFleetFlags(command: Command, jobs: number): Command {
@@ -43,19 +43,8 @@ export function toFleetOptions(
     throw new XportError("--all means every repository. Drop it, or the names.");
   const { fleet, group: groups, shard, jobs, dryRun, limit, force, strict } = flags;
   const diff = flags.diff || flags.format === "html";
-  return {
-    fleet,
-    repos,
-    groups,
-    shard,
-    jobs,
-    diff,
-    dryRun,
-    limit,
-    force,
-    strict,
-    progress: createProgress(flags),
-  };
+  const progress = createProgress(flags);
+  return { fleet, repos, groups, shard, jobs, diff, dryRun, limit, force, strict, progress };
 }
 
 function parseShard(value: string): Shard {

@@ -20,7 +20,7 @@ export function addGuard(program: Command): void {
     .command("guard")
     .description("find secrets, injectable workflows and repeated build paths")
     .argument("[paths...]", "files or folders; default: all tracked files")
-    .option("--staged", "what is staged, instead of the work tree")
+    .option("--staged", "scan what is staged, instead of the work tree")
     .option("--strict", "fail on warnings too")
     .option("--explain [rule]", "say what a rule, or every rule, is for")
     .addOption(
@@ -42,38 +42,31 @@ export function addGuard(program: Command): void {
 }
 
 async function run(paths: string[], flags: Flags): Promise<void> {
-  if (flags.hook) return actAsHook(flags);
+  if (flags.hook) return runHook(flags);
   if (flags.explain) return explain(flags.explain, flags);
-  await printResult(
-    await (await import("../guard/guard.ts")).guard({ paths, staged: flags.staged, strict: flags.strict }),
-    flags,
-  );
+  const { guard } = await import("../guard/guard.ts");
+  await printResult(await guard({ paths, staged: flags.staged, strict: flags.strict }), flags);
 }
 
 /** A hook that fails must not stop the agent's work. */
-async function actAsHook({ strict }: Flags): Promise<void> {
+async function runHook({ strict }: Flags): Promise<void> {
   try {
     const { checkToolUse } = await import("../guard/hook/hook.ts");
     const { text } = await import("node:stream/consumers");
-    const objections = await checkToolUse(JSON.parse(await text(process.stdin)), strict);
-    for (const objection of objections) stderr.write(`Blocked by xport guard: ${sanitizeLine(objection)}\n`);
-    if (objections.length > 0) process.exitCode = 2;
+    const reasons = await checkToolUse(JSON.parse(await text(process.stdin)), strict);
+    for (const reason of reasons) stderr.write(`Blocked by xport guard: ${sanitizeLine(reason)}\n`);
+    if (reasons.length > 0) process.exitCode = 2;
   } catch {
-    // The error's own words may quote the input, secret and all.
+    // The error's message is not printed, since it may quote a secret from the input.
     stderr.write("xport guard could not check this tool call, so it is allowed.\n");
   }
 }
 
-async function explain(wanted: string | true, flags: Flags): Promise<void> {
+async function explain(query: string | true, flags: Flags): Promise<void> {
   const all = await (await import("../guard/registry.ts")).listRules();
-  const rules = all.filter(({ id }) => wanted === true || id.includes(wanted));
-  if (rules.length === 0)
-    throw new XportError(
-      `there is no rule "${wanted}". ${suggest(
-        String(wanted),
-        all.map(({ id }) => id),
-      )}`,
-    );
+  const rules = all.filter(({ id }) => query === true || id.includes(query));
+  const ids = all.map(({ id }) => id);
+  if (rules.length === 0) throw new XportError(`there is no rule "${query}". ${suggest(String(query), ids)}`);
   printSimpleResult({ rules }, showRules, flags);
 }
 

@@ -1,8 +1,10 @@
 import { Command, CommanderError } from "commander";
-import manifest from "../../package.json" with { type: "json" };
+import packageJson from "../../package.json" with { type: "json" };
 import { hasCode, getMessage, XportError } from "../system/error.ts";
+import { sanitizeLine } from "../system/sanitize.ts";
 import { findNearest, suggest } from "../system/text.ts";
 import { addCheck } from "./check.ts";
+import { enableDebugLog, formatStackTrace } from "./diagnostics.ts";
 import { addDiff } from "./diff.ts";
 import { addEach } from "./each.ts";
 import { addGuard } from "./guard.ts";
@@ -15,37 +17,48 @@ import { stderr, stdout } from "./streams.ts";
 import { addSync } from "./sync.ts";
 import { addUpdate } from "./update.ts";
 
-const COMMANDS: Record<string, (program: Command, args: string[]) => void> = {
-  check: addCheck,
-  diff: addDiff,
-  update: addUpdate,
-  sync: addSync,
-  lift: addLift,
-  each: addEach,
-  report: addReport,
-  guard: addGuard,
-  init: addInit,
-  schema: addSchema,
-};
+const COMMANDS = [
+  addCheck,
+  addDiff,
+  addUpdate,
+  addSync,
+  addLift,
+  addEach,
+  addReport,
+  addGuard,
+  addInit,
+  addSchema,
+];
 
 export async function main(args: string[]): Promise<void> {
-  exitOnSignals();
+  // Exiting, unlike dying of the signal, stops child processes and removes temporary folders.
+  for (const [signal, code] of Object.entries({ SIGHUP: 129, SIGINT: 130, SIGTERM: 143 }))
+    process.once(signal, () => process.exit(code));
   const program = createProgram(args);
   try {
     await program.parseAsync(args, { from: "user" });
   } catch (error) {
     if (error instanceof CommanderError && error.exitCode === 0) return;
-    await printFailure(error instanceof CommanderError ? usageError(error, program) : error, args);
+    await printFailure(error instanceof CommanderError ? toUsageError(error, program) : error, args);
     process.exitCode = 1;
   }
+}
+
+export function reportCrash(error: unknown): void {
+  stderr.write(`error: xport crashed: ${sanitizeLine(getMessage(error))}\n${formatStackTrace(error)}`);
+  process.exit(1);
 }
 
 function createProgram(args: string[]): Command {
   const program = new Command("xport")
     .description("Keeps code in sync with its upstreams, its ports and a fleet's template.")
-    .version(manifest.version)
+    .version(packageJson.version)
     .option("-C <dir>", "run as if started in this folder", changeFolder)
-    .option("--verbose", "also show what is fine, and stack traces")
+    .option("--verbose", "also show what is in sync, and stack traces")
+    .option("--debug", "log each git command, HTTP call and delivery decision to stderr")
+    .hook("preAction", () => {
+      if (program.opts().debug || process.env.XPORT_DEBUG === "1") enableDebugLog();
+    })
     .addHelpText("after", "\nExit codes: 0 in sync, 1 error, 2 drift.")
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({
@@ -54,9 +67,7 @@ function createProgram(args: string[]): Command {
       outputError: () => {},
     })
     .exitOverride();
-  // Declaring every command takes a tenth of the start-up.
-  const named = Object.hasOwn(COMMANDS, args[0] ?? "") && COMMANDS[args[0]!];
-  for (const add of named ? [named] : Object.values(COMMANDS)) add(program, args);
+  for (const addCommand of COMMANDS) addCommand(program, args);
   return program;
 }
 
@@ -64,17 +75,16 @@ function changeFolder(dir: string): void {
   try {
     process.chdir(dir || ".");
   } catch (error) {
-    throw new XportError(
-      `-C ${dir}: ${hasCode(error, "ENOENT", "ENOTDIR") ? "no such folder. Correct the path." : getMessage(error)}`,
-    );
+    const isMissing = hasCode(error, "ENOENT", "ENOTDIR");
+    throw new XportError(`-C ${dir}: ${isMissing ? "no such folder. Correct the path." : getMessage(error)}`);
   }
 }
 
-function usageError({ code, message }: CommanderError, program: Command): XportError {
-  const names = Object.keys(COMMANDS);
+function toUsageError({ code, message }: CommanderError, program: Command): XportError {
+  const names = program.commands.map((command) => command.name());
   const [first = "", second = ""] = program.args;
   const word = code === "commander.help" ? second : first;
-  // To commander a misspelt command is an argument of the default one.
+  // Commander takes a misspelled command for an argument of the default command.
   if (/excessArguments|unknownOption|help$/.test(code) && /^[^-]/.test(word) && !names.includes(word)) {
     return new XportError(`unknown command "${word}". ${suggest(word, names)}`);
   }
@@ -90,10 +100,4 @@ function usageError({ code, message }: CommanderError, program: Command): XportE
     message.replace(/^error: /, "").replace(/\n\((.*)\)/, ". $1") +
     (guess ? ` Did you mean "${guess}"?` : "");
   return new XportError(text.endsWith("?") ? text : `${text.replace(/\.$/, "")}. See ${help}.`);
-}
-
-/** Exiting, unlike dying of the signal, stops child processes and removes temporary folders. */
-function exitOnSignals(): void {
-  for (const [signal, code] of Object.entries({ SIGHUP: 129, SIGINT: 130, SIGTERM: 143 }))
-    process.once(signal, () => process.exit(code));
 }

@@ -9,6 +9,7 @@ import { toErrorReport } from "../results/report-result.ts";
 import { Terminal, type View } from "../reporters/human/terminal.ts";
 import { describeProblem, hasCode, getMessage, getProblems, XportError } from "../system/error.ts";
 import { relativePath, findRepoRoot } from "../system/paths.ts";
+import { formatStackTrace } from "./diagnostics.ts";
 import { type StandardStream, stderr, stdout } from "./streams.ts";
 
 export interface OutputFlags {
@@ -34,7 +35,7 @@ export function withOutputFlags(command: Command): Command {
 
 export function withFailOn(command: Command): Command {
   return command.addOption(
-    new Option("--fail-on <level>", "the least that fails the run")
+    new Option("--fail-on <level>", "the lowest level that fails the run")
       .choices(["drift", "error"])
       .default("drift"),
   );
@@ -43,41 +44,41 @@ export function withFailOn(command: Command): Command {
 /** Prints a result in the format asked for, and sets the exit code. */
 export async function printResult(result: Result, flags: OutputFlags): Promise<void> {
   const format = flags.json ? "json" : flags.format;
-  if (flags.output === undefined) stdout.write(await render(result, format, viewOf(flags, stdout)));
+  if (flags.output === undefined) stdout.write(await render(result, format, toView(flags, stdout)));
   else {
     // The log of a scheduled run should still say what was found.
-    if (format !== "human") stderr.write(await render(result, "human", viewOf(flags, stderr)));
-    await save(flags.output, await render(result, format, viewOf(flags)));
+    if (format !== "human") stderr.write(await render(result, "human", toView(flags, stderr)));
+    await save(flags.output, await render(result, format, toView(flags)));
   }
   process.exitCode = exitCode(result, flags.failOn);
   if (format === "github") await addToJobSummary(result);
 }
 
-/** For the commands that have no formats beyond these two. */
+/** Prints the result of a command whose only formats are human and JSON. */
 export function printSimpleResult<R extends object>(
   result: R,
   show: (result: R, out: Terminal) => void,
   flags: Partial<OutputFlags>,
 ): void {
-  const out = new Terminal(viewOf(flags, stdout));
+  const out = new Terminal(toView(flags, stdout));
   const asJson = flags.json || flags.format === "json";
   if (!asJson) show(result, out);
   stdout.write(asJson ? formatJson(result) : out.toString());
 }
 
-/** Reports a run that could not start. The arguments are read afresh, since they may be what failed to parse. */
+/** Reports a run that could not start. The arguments are read again here, since they may be what failed to parse. */
 export async function printFailure(error: unknown, args: string[]): Promise<void> {
   const words = (args.includes("--") ? args.slice(0, args.indexOf("--")) : args).flatMap(
     (word) => /^(--\w+)=(.*)$/.exec(word)?.slice(1) ?? word,
   );
-  const valueOf = (flag: string): string | undefined =>
+  const getValue = (flag: string): string | undefined =>
     words.includes(flag) ? words[words.lastIndexOf(flag) + 1] : undefined;
-  const [problems, output] = [getProblems(error), valueOf("--output")];
-  const asked = words.includes("--json") ? "json" : valueOf("--format");
-  const format = asked && Object.hasOwn(FORMATS, asked) ? (asked as Format) : "human";
-  const result = toErrorReport(problems.map(fromRepositoryTop));
-  const text = format === "json" ? failureAsJson(problems) : await render(result, format);
-  // Saved, the failure reaches the report that joins the shards, and no earlier result is left to pass for this one.
+  const [problems, output] = [getProblems(error), getValue("--output")];
+  const requested = words.includes("--json") ? "json" : getValue("--format");
+  const format = requested && Object.hasOwn(FORMATS, requested) ? (requested as Format) : "human";
+  const result = toErrorReport(problems.map(relativizeToRepoRoot));
+  const text = format === "json" ? formatJsonErrors(problems) : await render(result, format);
+  // A saved failure reaches the report that joins the shards, and replaces any older result in that file.
   const isSaved =
     format !== "human" &&
     output !== undefined &&
@@ -89,30 +90,26 @@ export async function printFailure(error: unknown, args: string[]): Promise<void
   if (format === "json" ? !isSaved : format !== "human" && output === undefined) stdout.write(text);
   if (format !== "json" || isSaved) printProblems(problems);
   if (format === "github") await addToJobSummary(result);
-  if (words.includes("--verbose") && error instanceof Error)
-    stderr.write(`${error.stack?.slice(error.stack.indexOf("\n    at ") + 1)}\n`);
+  if (words.includes("--verbose")) stderr.write(formatStackTrace(error));
 }
 
-function failureAsJson(problems: Problem[]): string {
-  return formatJson({
-    errors: problems.map(({ message, file = null, line = null, column }) => ({
-      message,
-      file,
-      line,
-      column,
-    })),
-  });
+function formatJsonErrors(problems: Problem[]): string {
+  const errors = problems.map(({ message, file = null, line = null, column }) => ({
+    message,
+    file,
+    line,
+    column,
+  }));
+  return formatJson({ errors });
 }
 
-function fromRepositoryTop(problem: Problem): Problem {
-  const { file } = problem;
-  return file
-    ? { ...problem, file: relativePath(findRepoRoot(resolve()) ?? resolve(), resolve(file)) }
-    : problem;
+function relativizeToRepoRoot(problem: Problem): Problem {
+  if (!problem.file) return problem;
+  return { ...problem, file: relativePath(findRepoRoot(resolve()) ?? resolve(), resolve(problem.file)) };
 }
 
 function printProblems(problems: Problem[]): void {
-  const out = new Terminal(viewOf({}, stderr));
+  const out = new Terminal(toView({}, stderr));
   for (const problem of problems) out.line(["error", "error: "], describeProblem(problem));
   stderr.write(out.toString());
 }
@@ -128,7 +125,7 @@ async function addToJobSummary(result: Result): Promise<void> {
   }
 }
 
-function viewOf({ quiet, verbose }: Partial<OutputFlags>, stream?: StandardStream): View {
+function toView({ quiet, verbose }: Partial<OutputFlags>, stream?: StandardStream): View {
   return { quiet, verbose, colour: stream?.isInteractive };
 }
 

@@ -1,34 +1,38 @@
 import { writeSync } from "node:fs";
+import { debugChannel } from "../system/debug.ts";
 import { sanitizeLine } from "../system/sanitize.ts";
 import { onInterrupt } from "../system/interrupt.ts";
 import { type Job, type Progress, SILENT } from "../system/progress.ts";
 import { stderr, stdout } from "./streams.ts";
 
-const LOG_EVERY_MS = 10_000;
+const LOG_INTERVAL_MS = 10_000;
 const SHOW_CURSOR = "\u001B[?25h";
 
-/** Progress goes to stderr: a task list on a terminal, else a line now and then. */
+/** Progress goes to stderr: a task list on a terminal, and otherwise a line every ten seconds. */
 export function createProgress({ quiet }: { quiet?: boolean }): Progress {
   if (quiet) return SILENT;
-  return stderr.isInteractive ? new TaskList() : { runAll: runLogged, note: log };
+  // The task list redraws its lines, which would garble the debug log.
+  return stderr.isInteractive && !debugChannel.hasSubscribers
+    ? new TaskList()
+    : { runAll: runLogged, note: log };
 }
 
 function log(text: string): void {
   stderr.write(`${sanitizeLine(text)}\n`);
 }
 
-async function runLogged(jobs: Job[], atOnce: number): Promise<void> {
+async function runLogged(jobs: Job[], concurrency: number): Promise<void> {
   let done = 0;
-  const timer = setInterval(() => log(`${done} of ${jobs.length} done`), LOG_EVERY_MS);
+  const timer = setInterval(() => log(`${done} of ${jobs.length} done`), LOG_INTERVAL_MS);
   const counted = jobs.map(({ name, run }) => ({ name, run: () => run().finally(() => done++) }));
-  await SILENT.runAll(counted, atOnce).finally(() => clearInterval(timer));
+  await SILENT.runAll(counted, concurrency).finally(() => clearInterval(timer));
 }
 
-/** A task for each job that is running, under one that counts: a task for every repository would not fit the screen. */
+/** Shows a counter and one task per running job, since a task for every repository would not fit on the screen. */
 class TaskList implements Progress {
   note = log;
 
-  async runAll(jobs: Job[], atOnce: number): Promise<void> {
+  async runAll(jobs: Job[], concurrency: number): Promise<void> {
     const { DefaultRenderer, Listr, ListrLogger, ProcessOutput } = await import("listr2");
     const queue = jobs.values();
     let done = 0;
@@ -47,27 +51,27 @@ class TaskList implements Progress {
     });
     list.add({
       title: `0 of ${jobs.length} done`,
-      task: (_, all) => {
-        this.note = (text) => void (all.output = sanitizeLine(text));
-        const lane = async (_context: unknown, task: { title: string }): Promise<void> => {
+      task: (_, parent) => {
+        this.note = (text) => void (parent.output = sanitizeLine(text));
+        const worker = async (_context: unknown, task: { title: string }): Promise<void> => {
           for (const job of queue) {
             task.title = sanitizeLine(job.name);
             await job.run();
-            all.title = `${++done} of ${jobs.length} done`;
+            parent.title = `${++done} of ${jobs.length} done`;
           }
-          // A finished task gets a tick, which must not read as the last repository's verdict.
+          // A finished task gets a tick, which must not read as the last repository's result.
           task.title = "nothing left to start";
         };
-        const lanes = Array.from({ length: Math.min(atOnce, jobs.length) }, () => ({
+        const workers = Array.from({ length: Math.min(concurrency, jobs.length) }, () => ({
           title: "starting",
-          task: lane,
+          task: worker,
         }));
-        return all.newListr(lanes, { concurrent: true });
+        return parent.newListr(workers, { concurrent: true });
       },
     });
-    const withdraw = onInterrupt(() => writeSync(stderr.fd, SHOW_CURSOR));
+    const unregister = onInterrupt(() => writeSync(stderr.fd, SHOW_CURSOR));
     await list.run();
-    withdraw();
+    unregister();
     this.note = log;
   }
 }

@@ -17,7 +17,7 @@ export function addSchema(program: Command): void {
     .addArgument(
       new Argument("[file]", "which file's schema").choices(Object.keys(SCHEMAS)).default("manifest"),
     )
-    .option("--json", "changes nothing: a schema is always JSON")
+    .option("--json", "has no effect: a schema is always JSON")
     .addHelpText(
       "after",
       formatExamples(["xport schema fleet > fleet.schema.json", "completion for fleet.yaml"]),

@@ -1,5 +1,5 @@
-// Making one of Node's standard streams takes longer than a small check does, so files and pipes are written directly.
-// That also notices a write that the disk cut short, which the stream takes for a whole one.
+// Node's standard streams take a write that a full disk cut short for a complete one, so xport would lose its result
+// and still pass. Files and pipes are therefore written directly. That also saves a fifth of the `startUp` benchmark.
 import { fstatSync, writeSync } from "node:fs";
 import { hasCode, getMessage } from "../system/error.ts";
 
@@ -12,7 +12,7 @@ export class StandardStream {
     return this.name === "stdout" ? 1 : 2;
   }
 
-  /** Once it is made, all text goes through it, so that nothing overtakes what it still holds. */
+  /** Once the stream exists, all text goes through it, so that nothing overtakes what it has buffered. */
   get stream(): NodeJS.WriteStream {
     return (this.#stream ??= process[this.name].on("error", (error) => this.#fail(error)));
   }
@@ -39,7 +39,7 @@ export class StandardStream {
   }
 
   #fail(error: unknown): void {
-    // A reader that has seen enough changes no verdict; a full disk has lost the result.
+    // A reader that closes the pipe early does not change the exit code, but a full disk has lost the result.
     if (hasCode(error, "EPIPE", "EOF")) return;
     if (this.name === "stdout")
       stderr.write(`error: the result could not be written to stdout: ${getMessage(error)}\n`);

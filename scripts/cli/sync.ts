@@ -22,9 +22,11 @@ export function addSync(program: Command): void {
     .addOption(
       new Option("--fix", "write into work trees, without staging or committing").conflicts(["pr", "push"]),
     )
-    .addOption(new Option("--pr", "push a cascade branch and ensure its pull request").conflicts("push"))
+    .addOption(
+      new Option("--pr", "push a cascade branch and open or update its pull request").conflicts("push"),
+    )
     .option("--push", "commit onto the base branch; where that is refused, as --pr")
-    .option("--target <dir>", "one work tree, offline: a member's own gate")
+    .option("--target <dir>", "check one work tree offline, as a member's own gate")
     .addOption(
       new Option("--explain <path>", "say which layer, rule and variables decide a path").conflicts([
         "fix",
@@ -49,13 +51,15 @@ export function addSync(program: Command): void {
 
 async function run(repos: string[], flags: Flags): Promise<void> {
   if ((flags.force || flags.limit !== undefined) && !flags.pr && !flags.push) {
-    throw new XportError("--force and --limit are about pull requests. Add --pr or --push, or drop them.");
+    throw new XportError(
+      "--force and --limit apply only to pull requests. Add --pr or --push, or drop them.",
+    );
   }
-  const deliver = (["fix", "pr", "push"] as const).find((way) => flags[way]);
+  const deliver = (["fix", "pr", "push"] as const).find((mode) => flags[mode]);
   const options = { ...toFleetOptions(repos, flags), target: flags.target, deliver };
   if (flags.explain !== undefined) return explainPath(flags.explain, options, flags);
-  const result = await (await import("../commands/sync/sync.ts")).sync(options);
-  await printResult(result, flags);
+  const { sync } = await import("../commands/sync/sync.ts");
+  await printResult(await sync(options), flags);
 }
 
 async function explainPath(path: string, options: SyncOptions, flags: Flags): Promise<void> {

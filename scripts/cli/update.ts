@@ -47,10 +47,9 @@ export function addUpdate(program: Command): void {
 
 async function run(ids: string[], flags: Flags): Promise<void> {
   if ((flags.force || flags.limit !== undefined) && !flags.pr)
-    throw new XportError("--force and --limit are about pull requests. Add --pr, or drop them.");
-  const result = await (
-    await import("../commands/update/update.ts")
-  ).update({ ...flags, ids, progress: createProgress({}) });
+    throw new XportError("--force and --limit apply only to pull requests. Add --pr, or drop them.");
+  const { update } = await import("../commands/update/update.ts");
+  const result = await update({ ...flags, ids, progress: createProgress({}) });
   printSimpleResult(result, showUpdate, flags);
   process.exitCode = toExitCode(worstStatus(result.rows.map(getUpdateStatus)));
 }
