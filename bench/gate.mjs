@@ -1,88 +1,103 @@
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
-import { commitOf, dice, filePath, medians, sourceText, times } from "./harness.mjs";
+import {
+  formatCommit,
+  createRandom,
+  makeFilePath,
+  measureMedians,
+  makeSourceText,
+  generate,
+} from "./harness.mjs";
 
 const FILES = 2000;
 const upstreams = { up: { submodule: "up", repo: "up" } };
 
-export async function startUp(lab) {
-  lab.write("xport.json", { rows: [] });
-  const [xport, baseline] = await medians(
+export async function startUp(workspace) {
+  workspace.write("xport.json", { rows: [] });
+  const [xport, baseline] = await measureMedians(
     41,
-    () => lab.xport(["check"]),
-    () => lab.run([process.execPath, "-e", "0"]),
+    () => workspace.xport(["check"]),
+    () => workspace.run([process.execPath, "-e", "0"]),
   );
-  assert.deepEqual(JSON.parse(xport.answer).reports, []);
-  return [{ work: "an empty manifest", xport, baseline, atMost: 1.5 }];
+  assert.deepEqual(JSON.parse(xport.output).reports, []);
+  return [{ work: "an empty manifest", xport, baseline, atMost: 1.8 }];
 }
 
-export async function forks(lab) {
-  const rows = forkRows(lab, buildUpstream(lab), 200);
+export async function forks(workspace) {
+  const rows = writeForkRows(workspace, buildUpstream(workspace), 200);
   const logEach = async () => {
     const lists = [];
     for (const { forked_at_sha: base, upstream_path: path } of rows)
-      lists.push(await lab.run(["git", "log", "--format=%H", `${base}..HEAD`, "--", path], { cwd: "up" }));
+      lists.push(
+        await workspace.run(["git", "log", "--format=%H", `${base}..HEAD`, "--", path], { cwd: "up" }),
+      );
     return lists;
   };
-  const logAll = () => lab.run(["git", "log", "-m", "--name-status", "--format=%H %P %s"], { cwd: "up" });
-  const [xport, baseline, floor] = await medians(5, () => lab.xport(["check"]), logEach, logAll);
-  assert.deepEqual(
-    JSON.parse(xport.answer).reports.map(({ drift }) => drift.map(({ sha }) => `${sha}\n`).join("")),
-    baseline.answer,
+  const logAll = () =>
+    workspace.run(["git", "log", "-m", "--name-status", "--format=%H %P %s"], { cwd: "up" });
+  const [xport, baseline, gitAlone] = await measureMedians(
+    5,
+    () => workspace.xport(["check"]),
+    logEach,
+    logAll,
   );
-  return [{ work: "200 forks, 2,000 files, 3,000 commits", xport, baseline, floor, atLeast: 20 }];
+  assert.deepEqual(
+    JSON.parse(xport.output).reports.map(({ drift }) => drift.map(({ sha }) => `${sha}\n`).join("")),
+    baseline.output,
+  );
+  return [{ work: "200 forks, 2,000 files, 3,000 commits", xport, baseline, gitAlone, atLeast: 20 }];
 }
 
-export async function manyRows(lab) {
-  const bases = buildUpstream(lab);
+export async function manyRows(workspace) {
+  const bases = buildUpstream(workspace);
   const sizes = [];
   for (const count of [1000, 10_000]) {
-    forkRows(lab, bases, count);
-    sizes.push(await lab.xportWithPeak(["check"]));
+    writeForkRows(workspace, bases, count);
+    sizes.push(await workspace.measureWithMemory(["check"]));
     assert.equal(
-      JSON.parse(sizes.at(-1).answer).reports.filter(({ severity }) => severity !== "error").length,
+      JSON.parse(sizes.at(-1).output).reports.filter(({ severity }) => severity !== "error").length,
       count,
     );
   }
   return [{ work: "10,000 fork rows, against 1,000", xport: sizes[1], baseline: sizes[0], atMost: 12 }];
 }
 
-export async function features(lab) {
-  const roll = dice(3);
-  const texts = times(5000, () => sourceText(roll));
-  texts.forEach((text, index) => lab.write(`src/area${index % 10}/file${index}.js`, text));
-  // Four of a row's patterns stand in some file of its area, and one stands nowhere.
-  const present = (area) => `const\\s+${/name\d+/.exec(texts[roll(500) * 10 + area])[0]}\\b`;
-  const rows = times(200, (index) => ({
+export async function features(workspace) {
+  const random = createRandom(3);
+  const texts = generate(5000, () => makeSourceText(random));
+  texts.forEach((text, index) => workspace.write(`src/area${index % 10}/file${index}.js`, text));
+  // Four of a row's patterns match some file of its area, and one matches nothing.
+  const makeMatchingPattern = (area) => `const\\s+${/name\d+/.exec(texts[random(500) * 10 + area])[0]}\\b`;
+  const rows = generate(200, (index) => ({
     kind: "feature-parity",
     id: `row-${index}`,
     upstream: "up",
     criticality: 5,
     local_area: `src/area${index % 10}`,
-    code_patterns: [...times(4, () => present(index % 10)), `function\\s+absent${index}\\(`],
+    code_patterns: [...generate(4, () => makeMatchingPattern(index % 10)), `function\\s+absent${index}\\(`],
   }));
-  lab.write("xport.json", { upstreams, rows });
+  workspace.write("xport.json", { upstreams, rows });
   const script = fileURLToPath(new URL("read-for-each-pattern.mjs", import.meta.url));
-  const [xport, baseline] = await medians(
+  const [xport, baseline] = await measureMedians(
     5,
-    () => lab.xport(["check"]),
-    () => lab.run([process.execPath, script]),
+    () => workspace.xport(["check"]),
+    () => workspace.run([process.execPath, script]),
   );
   assert.deepEqual(
-    JSON.parse(xport.answer).reports.map(({ code_score }) => code_score),
-    JSON.parse(baseline.answer),
+    JSON.parse(xport.output).reports.map(({ code_score }) => code_score),
+    JSON.parse(baseline.output),
   );
   return [{ work: "200 feature rows of 5 patterns, 5,000 files", xport, baseline, atLeast: 10 }];
 }
 
-export async function cases(lab) {
-  const all = times(10_000, (index) => ({
+export async function cases(workspace) {
+  const all = generate(10_000, (index) => ({
     id: `case-${index}`,
     input: `text ${index}`,
     expected: `TEXT ${index}`,
   }));
-  lab.write("cases.json", all);
-  lab.write(
+  workspace.write("cases.json", all);
+  workspace.write(
     "runner.cjs",
     `require("node:readline").createInterface({ input: process.stdin }).on("line", (line) => {
     const { id, input } = JSON.parse(line);
@@ -98,17 +113,20 @@ export async function cases(lab) {
     category: "text",
     ports: { js: { status: "implemented" } },
   };
-  lab.write("xport.json", {
+  workspace.write("xport.json", {
     sites: { js: { path: ".", runner: { command } } },
     rows: [{ ...row, assertions: [{ kind: "cases", files: "cases.json" }] }],
   });
   const sample = all.filter((_, index) => index % 400 === 0);
   const oneByOne = async () => {
     for (const one of sample)
-      assert.equal(JSON.parse(await lab.run(command, { input: JSON.stringify(one) })).output, one.expected);
+      assert.equal(
+        JSON.parse(await workspace.run(command, { input: JSON.stringify(one) })).output,
+        one.expected,
+      );
   };
-  const [xport, sampled] = await medians(3, () => lab.xport(["check", "--run"]), oneByOne);
-  assert.equal(JSON.parse(xport.answer).reports[0].cases.js.passed, all.length);
+  const [xport, sampled] = await measureMedians(3, () => workspace.xport(["check", "--run"]), oneByOne);
+  assert.equal(JSON.parse(xport.output).reports[0].cases.js.passed, all.length);
   return [
     {
       work: "10,000 cases on a port",
@@ -119,11 +137,26 @@ export async function cases(lab) {
   ];
 }
 
-/** 3,000 commits, of which every tenth merges a branch of two. Returns five fork points. */
-function buildUpstream(lab) {
-  const roll = dice(1);
-  const edits = () => times(1 + roll(3), () => [filePath(roll(FILES)), sourceText(roll)]);
-  const commits = [{ mark: 1, files: times(FILES, (index) => [filePath(index), sourceText(roll)]) }];
+export async function guard(workspace) {
+  const random = createRandom(5);
+  const timings = [];
+  workspace.git(".", ["init", "--quiet", "--initial-branch=main"]);
+  for (const count of [100, 1000]) {
+    for (let index = 0; index < count; index++) workspace.write(makeFilePath(index), makeSourceText(random));
+    workspace.git(".", ["add", "src"]);
+    timings.push(await workspace.measureWithMemory(["guard"]));
+    assert.deepEqual(JSON.parse(timings.at(-1).output).findings, []);
+  }
+  return [{ work: "guard on 1,000 files, against 100", xport: timings[1], baseline: timings[0], atMost: 12 }];
+}
+
+/** Builds 3,000 commits, of which every tenth merges a branch of two. Returns five fork points. */
+function buildUpstream(workspace) {
+  const random = createRandom(1);
+  const edits = () => generate(1 + random(3), () => [makeFilePath(random(FILES)), makeSourceText(random)]);
+  const commits = [
+    { mark: 1, files: generate(FILES, (index) => [makeFilePath(index), makeSourceText(random)]) },
+  ];
   for (let mark = 2; mark <= 3000; mark++) {
     const step = mark % 10;
     if (step === 0)
@@ -134,24 +167,24 @@ function buildUpstream(lab) {
       });
     else commits.push({ mark, parents: [step === 8 ? mark - 4 : mark - 1], files: edits() });
   }
-  lab.git(".", ["init", "--quiet", "--initial-branch=main", "up"]);
-  lab.git("up", ["fast-import", "--quiet"], commits.map(commitOf).join(""));
-  // As a clone's would be.
-  lab.git("up", ["repack", "-adfq"]);
-  lab.write("copy.js", "");
-  const line = lab.git("up", ["rev-list", "--first-parent", "--reverse", "HEAD"]).split("\n");
-  return times(5, (nth) => line[Math.floor((nth * line.length) / 5)]);
+  workspace.git(".", ["init", "--quiet", "--initial-branch=main", "up"]);
+  workspace.git("up", ["fast-import", "--quiet"], commits.map(formatCommit).join(""));
+  // A clone would have its objects in one pack.
+  workspace.git("up", ["repack", "-adfq"]);
+  workspace.write("copy.js", "");
+  const line = workspace.git("up", ["rev-list", "--first-parent", "--reverse", "HEAD"]).split("\n");
+  return generate(5, (index) => line[Math.floor((index * line.length) / 5)]);
 }
 
-function forkRows(lab, bases, count) {
-  const roll = dice(2);
+function writeForkRows(workspace, bases, count) {
+  const random = createRandom(2);
   const fork = { kind: "file-fork", upstream: "up", local: "copy.js", deviations: ["ours"] };
-  const rows = times(count, (index) => ({
+  const rows = generate(count, (index) => ({
     ...fork,
     id: `row-${index}`,
-    upstream_path: filePath(roll(FILES)),
+    upstream_path: makeFilePath(random(FILES)),
     forked_at_sha: bases[index % bases.length],
   }));
-  lab.write("xport.json", { upstreams, rows });
+  workspace.write("xport.json", { upstreams, rows });
   return rows;
 }

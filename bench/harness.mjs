@@ -5,16 +5,18 @@ import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const EXECUTABLE = fileURLToPath(new URL("../dist/xport.js", import.meta.url));
-const PEAK = fileURLToPath(new URL("peak-memory.cjs", import.meta.url));
+const PEAK_MEMORY_HOOK = fileURLToPath(new URL("peak-memory.cjs", import.meta.url));
 const GIT_CONFIG =
   "[user]\nname = Bench\nemail = bench@example.com\n[uploadpack]\nallowFilter = true\n[gc]\nauto = 0\n";
 
 /** A temporary folder in which processes see nothing of the user's set-up, and can reach no host. */
-export class Lab {
+export class Workspace {
   dir = realpathSync(mkdtempSync(join(tmpdir(), "xport-bench-")));
   env = {
     PATH: process.env.PATH,
     HOME: this.dir,
+    // Node's compile cache lives in the temporary folder.
+    TMPDIR: this.dir,
     XPORT_CACHE_DIR: this.path("cache"),
     GIT_CONFIG_NOSYSTEM: "1",
     GIT_ALLOW_PROTOCOL: "file",
@@ -24,8 +26,8 @@ export class Lab {
     this.write(".gitconfig", GIT_CONFIG);
   }
 
-  path(...steps) {
-    return join(this.dir, ...steps);
+  path(...segments) {
+    return join(this.dir, ...segments);
   }
 
   write(path, content) {
@@ -37,7 +39,7 @@ export class Lab {
     rmSync(this.path(path), { recursive: true, force: true });
   }
 
-  /** For building inputs. */
+  /** Runs git to build an input. It is not timed. */
   git(cwd, args, input) {
     return execFileSync("git", args, {
       cwd: this.path(cwd),
@@ -48,7 +50,7 @@ export class Lab {
     }).trim();
   }
 
-  /** Runs a program to its end, and gives its output. */
+  /** Runs a program to its end, and returns its output. */
   run([program, ...args], { cwd = ".", input = "", accept = [0] } = {}) {
     const child = spawn(program, args, {
       cwd: this.path(cwd),
@@ -68,58 +70,58 @@ export class Lab {
     });
   }
 
-  /** The whole xport process, with its JSON as text so that parsing it is not timed. */
+  /** Runs the built command. Its JSON is returned as text, so that parsing it is not timed. */
   xport(args, nodeFlags = []) {
     return this.run([process.execPath, ...nodeFlags, EXECUTABLE, ...args, "--json", "--quiet"], {
       accept: [0, 2],
     });
   }
 
-  /** Also gives the most memory that the xport process held, in MB. */
-  async xportWithPeak(args) {
-    const timing = await timed(() => this.xport(args, ["--require", PEAK]));
+  /** Returns the time of a run, and the peak memory of the xport process in MB. */
+  async measureWithMemory(args) {
+    const timing = await measure(() => this.xport(args, ["--require", PEAK_MEMORY_HOOK]));
     return { ...timing, megabytes: Number(readFileSync(this.path("peak"), "utf8")) };
   }
 }
 
-export async function timed(work) {
+export async function measure(task) {
   const start = performance.now();
-  const answer = await work();
-  return { ms: performance.now() - start, answer };
+  const output = await task();
+  return { ms: performance.now() - start, output };
 }
 
-/** The median of each piece of work. They take turns, so that a change in the machine's load hits all alike. */
-export async function medians(rounds, ...works) {
-  const timings = works.map(() => []);
+/** The tasks take turns, so that a change in the machine's load affects them all alike. */
+export async function measureMedians(rounds, ...tasks) {
+  const timings = tasks.map(() => []);
   for (let round = 0; round < rounds; round++)
-    for (const [index, work] of works.entries()) timings[index].push(await timed(work));
+    for (const [index, task] of tasks.entries()) timings[index].push(await measure(task));
   return timings.map((all) => all.toSorted((a, b) => a.ms - b.ms)[rounds >> 1]);
 }
 
-export function times(count, make) {
+export function generate(count, make) {
   return Array.from({ length: count }, (_, index) => make(index));
 }
 
-/** Whole numbers below a bound, the same in every run. */
-export function dice(seed) {
+/** Returns a generator of integers below a bound, which gives the same sequence in every run. */
+export function createRandom(seed) {
   return (bound) => (seed = (seed * 48_271) % 2_147_483_647) % bound;
 }
 
-/** About 1.5 kB that looks like code, and compresses like it. */
-export function sourceText(roll) {
-  return times(
+/** Returns about 1.5 kB of text that looks and compresses like code. */
+export function makeSourceText(random) {
+  return generate(
     30,
-    () => `export const name${roll(1e6)} = compute(${roll(1e6)}, "${roll(1e9).toString(36)}");\n`,
+    () => `export const name${random(1e6)} = compute(${random(1e6)}, "${random(1e9).toString(36)}");\n`,
   ).join("");
 }
 
-export function filePath(index) {
+export function makeFilePath(index) {
   return `src/part${index % 20}/group${Math.floor(index / 20) % 5}/file${index}.js`;
 }
 
-/** One commit for git fast-import. */
-export function commitOf({ mark, parents = [], files }) {
-  const links = parents.map((parent, nth) => `${nth === 0 ? "from" : "merge"} :${parent}\n`);
+/** Returns one commit in the format of git fast-import. */
+export function formatCommit({ mark, parents = [], files }) {
+  const links = parents.map((parent, index) => `${index === 0 ? "from" : "merge"} :${parent}\n`);
   const changes = files.map(
     ([path, text]) => `M 644 inline ${path}\ndata ${Buffer.byteLength(text)}\n${text}\n`,
   );

@@ -1,4 +1,4 @@
-// Loaded into xport, to note its peak resident memory in MB.
+// This file is preloaded into xport, to record its peak resident memory in MB.
 const { writeFileSync } = require("node:fs");
 
 process.on("exit", () =>

@@ -1,4 +1,4 @@
-// The baseline for feature rows: for each pattern, read the area's files until one holds it.
+// This is the baseline for feature rows. For each pattern, it reads the area's files until one matches.
 import { readdirSync, readFileSync } from "node:fs";
 
 const { rows } = JSON.parse(readFileSync("xport.json", "utf8"));
