@@ -3,10 +3,10 @@ import { expect, test } from "vitest";
 import { CheckResult } from "../../schema/results.ts";
 import { Project, rows, short } from "../support/project.ts";
 
-/** Rows that drift, fail, warn and pass, in two areas. */
-function mixed() {
+/** Sets up rows that drift, fail, warn and pass, in two areas. */
+function setUpMixedRows() {
   const project = new Project();
-  const change = project.upstream.commit({ "lib/a.js": "two\n" }, "Mend \u001B[2Jit");
+  const change = project.upstream.commit({ "lib/a.js": "two\n" }, "Fix \u001B[2Jit");
   project.checkOut();
   project.manifest(
     [
@@ -21,14 +21,14 @@ function mixed() {
   return { project, change };
 }
 
-test("people see what needs them, most critical first, then a line an area", async () => {
-  const { project, change } = mixed();
+test("the human format lists problems by criticality, then one line per area", async () => {
+  const { project, change } = setUpMixedRows();
   const failing = `error   api:feature  feature-parity, criticality 10, api.json:15
         local_area gone does not exist. Correct the path, or remove the row.
 
 drift   root:fork  file-fork, criticality 2, xport.json:14
         1 commit changed lib/a.js since the fork point.
-          ${short(change)} Mend \\u001b[2Jit
+          ${short(change)} Fix \\u001b[2Jit
         next: xport diff fork
 `;
   const stdout = `${failing}
@@ -62,7 +62,7 @@ test("five commits are listed, and all under --verbose", async () => {
 });
 
 test("JSON is one object that fits its schema, with rows in order and areas by name", async () => {
-  const { project } = mixed();
+  const { project } = setUpMixedRows();
   const run = await project.xport(["--json"]);
   expect(await project.xport(["check", "--format", "json", "--quiet"])).toEqual({
     ...run,
@@ -83,8 +83,8 @@ test("JSON is one object that fits its schema, with rows in order and areas by n
   });
 });
 
-test("filters choose the rows, and they and the flags the exit code", async () => {
-  const { project } = mixed();
+test("the exit code follows the rows that the filters select", async () => {
+  const { project } = setUpMixedRows();
   const cases: [string, number, string][] = [
     ["--area root", 2, "fork spec pin lang"],
     ["--area root --fail-on error", 0, "fork spec pin lang"],

@@ -38,7 +38,7 @@ test("a usage error under --json is JSON", async () => {
   });
 });
 
-test("a manifest's faults go to stderr, with a stack trace under --verbose only", async () => {
+test("a manifest's errors go to stderr, with a stack trace under --verbose only", async () => {
   const sandbox = new Sandbox();
   sandbox.write({ "a/b/xport.json": "{}" });
   const stderr = 'error: xport.json:1:1: "rows" is required. Add it, as a list.\n';
@@ -62,9 +62,11 @@ test.each([["--help"], ["check", "--help"], ["--version"]])("xport %s exits 0", 
   });
 });
 
-test("a closed pipe is no crash, and keeps the exit code", async () => {
+test("a closed pipe does not change the exit code", async () => {
   const sandbox = new Sandbox();
-  const list = Array.from({ length: 1000 }, (_, at) => rows.lang({ id: `r${at}`, category: "rejected" }));
+  const list = Array.from({ length: 1000 }, (_, index) =>
+    rows.lang({ id: `r${index}`, category: "rejected" }),
+  );
   sandbox.write({ "xport.json": { sites: { js: { path: "." } }, rows: list } });
   const { child, done } = sandbox.start(["--json"]);
   child.stdout.destroy();
