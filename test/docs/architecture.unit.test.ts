@@ -1,0 +1,18 @@
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { IMPORT_ORDER } from "../../tools/import-order.mjs";
+import { PROJECT } from "../support/sandbox.ts";
+import { codeIn, read, rowsIn } from "./manual.ts";
+
+const LISTED = rowsIn(read("docs/architecture.md")).flatMap((row) => codeIn(row["`scripts/`"] ?? ""));
+
+test("architecture.md lists everything in scripts/", () => {
+  const names = LISTED.map((name) => name.replace("/", ""));
+
+  expect(names.toSorted()).toEqual(readdirSync(join(PROJECT, "scripts")).toSorted());
+});
+
+test("architecture.md lists the folders in import order", () => {
+  expect(LISTED.filter((name) => name.endsWith("/"))).toEqual(IMPORT_ORDER.map((name) => `${name}/`));
+});

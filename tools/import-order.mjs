@@ -1,0 +1,21 @@
+/** The folders of scripts/. Each may import only those after it. Run `npm run lint:rules` after a change. */
+export const IMPORT_ORDER = [
+  "cli",
+  "commands",
+  "project",
+  "template",
+  "ports",
+  "deliver",
+  "guard",
+  "reporters",
+  "results",
+  "fleet",
+  "snapshot",
+  "upstream",
+  "source",
+  "forge",
+  "config",
+  "document",
+  "git",
+  "system",
+];
