@@ -6,6 +6,12 @@ const PROPERTY = "test/**/*.property.*test.ts";
 const BROWSER = "test/browser/*.test.ts";
 const BUILD = ["test/support/build.ts"];
 
+/** Tests see none of the user's variables, but an installation from a git URL needs these to reach the registry. */
+const REGISTRY_VARIABLE = /^(npm_config_(registry|userconfig)|NODE_EXTRA_CA_CERTS|(https?|no)_proxy)$/i;
+const registryEnv = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => REGISTRY_VARIABLE.test(name)),
+);
+
 const SHARED = {
   setupFiles: ["test/support/isolate.ts"],
   // Scenarios change the working folder, which a worker thread cannot do.
@@ -34,6 +40,7 @@ export default defineConfig({
         include: [SLOW, PROPERTY],
         globalSetup: BUILD,
         env: { PROPERTY_RUNS: process.env.PROPERTY_RUNS ?? "1000" },
+        provide: { registryEnv },
         testTimeout: 1_800_000,
       }),
       // Its helper registers hooks when it is imported, so each file needs a fresh copy.

@@ -1,10 +1,10 @@
-// Branches and pull requests out there hold these very texts, so none of them may ever change.
+// Branches and pull requests that already exist hold these exact strings, so none of them may ever change.
 import { expect, test } from "vitest";
 import { computeFingerprint, createChange } from "../../scripts/deliver/change.ts";
 import { parseMarker, createTag } from "../../scripts/deliver/pull-request/marker.ts";
 import { readSealedFingerprint } from "../../scripts/deliver/branch/seal.ts";
 
-const PRINT = "835e9f938c73dd9bb84360d25bc4bd01";
+const FINGERPRINT = "835e9f938c73dd9bb84360d25bc4bd01";
 
 test("a change keeps its fingerprint", () => {
   const [before, after] = [
@@ -16,21 +16,23 @@ test("a change keeps its fingerprint", () => {
     { ...createChange("c", before, after), managedPartKey: "/x 1" },
     createChange("a", undefined, after),
   ];
-  expect(computeFingerprint(changes)).toBe(PRINT);
+  expect(computeFingerprint(changes)).toBe(FINGERPRINT);
   expect(computeFingerprint(changes.map((change) => ({ ...change, userRequested: true })))).toBe(
-    `chosen_${PRINT}`,
+    `chosen_${FINGERPRINT}`,
   );
 });
 
 test("a commit with a version 1 seal is known as xport's own", () => {
-  const message = `Sync\n\nXport-Change: ${PRINT}\nXport-Seal: v1 aef02063fc5258b49eba111bda1efa93\n`;
-  expect(readSealedFingerprint({ tree: "1".repeat(40), parents: ["2".repeat(40)], message })).toBe(PRINT);
+  const message = `Sync\n\nXport-Change: ${FINGERPRINT}\nXport-Seal: v1 aef02063fc5258b49eba111bda1efa93\n`;
+  expect(readSealedFingerprint({ tree: "1".repeat(40), parents: ["2".repeat(40)], message })).toBe(
+    FINGERPRINT,
+  );
 });
 
-test("version 1 markers are read, and tags are spelt as they were", () => {
+test("version 1 markers are read, and tags are written as they were", () => {
   expect(
-    parseMarker(`Text\n\n<!-- xport:v1 {"change":"${PRINT}","closed":"xport","pending":true} -->`),
-  ).toEqual({ change: PRINT, closed: "xport", pending: true });
+    parseMarker(`Text\n\n<!-- xport:v1 {"change":"${FINGERPRINT}","closed":"xport","pending":true} -->`),
+  ).toEqual({ change: FINGERPRINT, closed: "xport", pending: true });
   expect(["held", "report", "fallback:xport/a--b"].map(createTag)).toEqual([
     "<!-- xport:v1:held -->",
     "<!-- xport:v1:report -->",

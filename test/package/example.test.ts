@@ -31,7 +31,7 @@ test("with Node alone, the example shows JavaScript's wrong length and names the
   expect(reports[0].cases).toEqual({ js: { passed: 10, failed: 1, known: 0, failures } });
 });
 
-test("the mend that the example's README gives makes JavaScript pass", async () => {
+test("the fix that the example's README gives makes JavaScript pass", async () => {
   const { box, run } = copyWithNodeAlone();
   const source = readFileSync(box.path("js/netstring.mjs"), "utf8");
   box.write({ "js/netstring.mjs": source.replace("text.length", "Buffer.byteLength(text)") });

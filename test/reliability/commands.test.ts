@@ -1,7 +1,7 @@
 import { existsSync, truncateSync } from "node:fs";
 import { expect, test } from "vitest";
 import { Sandbox } from "../support/sandbox.ts";
-import { COMMANDS, hookEnvironment, inShell, setUpCommands } from "./fixture.ts";
+import { COMMANDS, createHookEnv, runInShell, setUpCommands } from "./fixture.ts";
 
 const withoutLogs = (result) => ({ ...result, stdout: result.stdout.replaceAll(/xport-logs-\w+/g, "") });
 
@@ -36,6 +36,7 @@ test.each([
   });
 });
 
+// This is also where each command runs through the built executable, and must match its run from source.
 test("every command keeps the rules of its streams, of -C and of hooks", async () => {
   const { box, repo, cwd } = await setUpCommands();
   const outer = box.repo("outer", { other: "x" });
@@ -43,11 +44,11 @@ test("every command keeps the rules of its streams, of -C and of hooks", async (
   truncateSync(box.path("full"), 2 ** 23);
   for (const [line, code] of COMMANDS) {
     const args = line.split(" ");
-    const plain = withoutLogs(await box.xport(args, { cwd }));
+    const plain = withoutLogs(await box.spawn(args, { cwd }));
     expect.soft(plain.code, `${line}: ${plain.stderr}`).toBe(code);
     expect.soft(plain.stdout + plain.stderr, line).not.toMatch(/\p{Cc}\[|\n +at /u);
 
-    const env = { ...hookEnvironment(outer.dir), FORCE_COLOR: "1" };
+    const env = { ...createHookEnv(outer.dir), FORCE_COLOR: "1" };
     const elsewhere = await box.xport(["-C", "../project", ...args], { cwd: outer.dir, env });
     expect.soft(withoutLogs(elsewhere), `${line}, from another repository's hook`).toEqual(plain);
 
@@ -60,7 +61,7 @@ test("every command keeps the rules of its streams, of -C and of hooks", async (
     child.stdout.destroy();
     expect.soft(await done, `${line}, into a closed pipe`).toEqual({ ...plain, stdout: "" });
 
-    const lost = inShell(box, 'ulimit -f 4096; "$@" >> ../full', args, { cwd });
+    const lost = runInShell(box, 'ulimit -f 4096; "$@" >> ../full', args, { cwd });
     expect
       .soft([lost.code, lost.stderr], `${line}, onto a full disk`)
       .toEqual([1, expect.stringMatching(/^error: .+\n$/)]);
@@ -73,14 +74,14 @@ test.each([
   ...(existsSync("/dev/full") ? [['"$@" > /dev/full', "ENOSPC"]] : []),
 ])("a result that is cut short by %s is an error", (script, cause) => {
   const box = new Sandbox();
-  expect(inShell(box, script, ["schema"], { cwd: box.dir })).toEqual({
+  expect(runInShell(box, script, ["schema"], { cwd: box.dir })).toEqual({
     code: 1,
     stdout: "",
     stderr: expect.stringContaining(`error: the result could not be written to stdout: ${cause}`),
   });
 });
 
-test("a git call that fails is never a green", async () => {
+test("a git call that fails never passes", async () => {
   const { box, cwd } = await setUpCommands();
   box.write({ "bin/git": { executable: "#!/bin/sh\necho 'fatal: out of order' >&2; exit 128\n" } });
   for (const [line] of COMMANDS.filter(([name]) => !/^(report|schema|init)/.test(name))) {

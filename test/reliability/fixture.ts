@@ -4,7 +4,7 @@ import { TestFleet } from "../support/fleet.ts";
 import { Project, rows } from "../support/project.ts";
 import { EXECUTABLE, type Sandbox } from "../support/sandbox.ts";
 
-/** Each command, with arguments that give it work on a `stage()` and change nothing there, and its exit code. */
+/** Each command, with arguments that give it work in `setUpCommands()` and change nothing there, and its exit code. */
 export const COMMANDS: [string, number][] = [
   ["check", 2],
   ["diff fork", 2],
@@ -34,14 +34,14 @@ export async function setUpCommands() {
 }
 
 /** A fleet of one member with a remote and a checkout, whose `a` is behind. */
-export function fleetOfOne(content = "new\n") {
+export function setUpOneMember(content = "new\n") {
   const fleet = new TestFleet({ a: content });
   const member = fleet.remote("m", { a: "old\n" }, { checkout: "../m" });
   return { box: fleet.box, cwd: fleet.options().cwd, ...member };
 }
 
 /** Runs a shell script in which `"$@"` is the command with these arguments. */
-export function inShell(box: Sandbox, script: string, args: string[], options = {}) {
+export function runInShell(box: Sandbox, script: string, args: string[], options = {}) {
   const { status, stdout, stderr } = spawnSync(
     "sh",
     ["-c", script, "sh", process.execPath, EXECUTABLE, ...args],
@@ -54,6 +54,6 @@ export function inShell(box: Sandbox, script: string, args: string[], options = 
   return { code: status, stdout, stderr };
 }
 
-export function hookEnvironment(dir: string) {
+export function createHookEnv(dir: string) {
   return { GIT_DIR: join(dir, ".git"), GIT_WORK_TREE: dir, GIT_INDEX_FILE: join(dir, ".git/index") };
 }

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { messagesOf } from "../config/manifests.ts";
 import { Sandbox } from "../support/sandbox.ts";
-import { fleetOfOne } from "./fixture.ts";
+import { setUpOneMember } from "./fixture.ts";
 
 const env = { NODE_OPTIONS: "--max-old-space-size=128", XPORT_TIMEOUT: "30" };
 const MEMORY =
@@ -11,44 +11,54 @@ const MEMORY =
 const ALIASES = "aliases repeat more than the limit of 1,000,000 values or 16 MiB. Use fewer.";
 const DEEP = "values are nested deeper than the limit of 64 levels. Flatten them.";
 
-/** Exactly 16 MiB. */
-const filled = (head: string, unit: string, tail = "") => head.padEnd(2 ** 24 - tail.length, unit) + tail;
-const chain = (length: number, first: string, next: (alias: string) => string) =>
+const fillTo16MiB = (head: string, unit: string, tail = "") =>
+  head.padEnd(2 ** 24 - tail.length, unit) + tail;
+const chainAliases = (length: number, first: string, next: (alias: string) => string) =>
   `rows: []\n${Array.from({ length }, (_, n) => `$a${n}: &a${n} ${n ? next(`*a${n - 1}`) : first}`).join("\n")}`;
 
 test.each([
-  ["16 MiB of YAML comment", "yaml", () => filled("rows: []\n#", "x"), undefined],
-  ["16 MiB of JSON text", "json", () => filled('{"rows": [], "$x": "', "x", '"}'), undefined],
-  ["16 MiB of YAML values", "yaml", () => filled("rows: []\n$x:\n", "- 1\n"), MEMORY],
-  ["16 MiB of quoted YAML", "yaml", () => filled('rows: []\n$x: "', "x", '"'), MEMORY],
-  ["16 MiB of JSON values", "json", () => filled('{"rows": [], "$x": [', "1,", "]}"), MEMORY],
-  ["16 MiB of nesting in JSON", "json", () => filled("", "["), DEEP],
-  ["16 MiB of nesting in YAML", "yaml", () => filled("", "- "), DEEP],
-  ["an alias bomb", "yaml", () => chain(40, "[1]", (alias) => `[${alias}, ${alias}]`), ALIASES],
-  ["a bomb of empty lists", "yaml", () => chain(40, "[]", (alias) => `[${alias}, ${alias}]`), ALIASES],
-  ["a bomb of merges", "yaml", () => chain(40, "{}", (alias) => `{<<: [${alias}, ${alias}]}`), ALIASES],
+  ["16 MiB of YAML comment", "yaml", () => fillTo16MiB("rows: []\n#", "x"), undefined],
+  ["16 MiB of JSON text", "json", () => fillTo16MiB('{"rows": [], "$x": "', "x", '"}'), undefined],
+  ["16 MiB of YAML values", "yaml", () => fillTo16MiB("rows: []\n$x:\n", "- 1\n"), MEMORY],
+  ["16 MiB of quoted YAML", "yaml", () => fillTo16MiB('rows: []\n$x: "', "x", '"'), MEMORY],
+  ["16 MiB of JSON values", "json", () => fillTo16MiB('{"rows": [], "$x": [', "1,", "]}"), MEMORY],
+  ["16 MiB of nesting in JSON", "json", () => fillTo16MiB("", "["), DEEP],
+  ["16 MiB of nesting in YAML", "yaml", () => fillTo16MiB("", "- "), DEEP],
+  ["an alias bomb", "yaml", () => chainAliases(40, "[1]", (alias) => `[${alias}, ${alias}]`), ALIASES],
+  ["a bomb of empty lists", "yaml", () => chainAliases(40, "[]", (alias) => `[${alias}, ${alias}]`), ALIASES],
   [
-    "a long text repeated",
+    "a bomb of merges",
     "yaml",
-    () => chain(2, "x".repeat(1e5), (a) => `[${`${a},`.repeat(200)}]`),
+    () => chainAliases(40, "{}", (alias) => `{<<: [${alias}, ${alias}]}`),
     ALIASES,
   ],
-  ["nesting by aliases", "yaml", () => chain(900, "[]", (alias) => `[${alias}]`), DEEP],
-  ["20,000 aliases", "yaml", () => chain(2, "1", (alias) => `[${`${alias},`.repeat(20_000)}]`), undefined],
-])("%s ends well in 128 MB", async (_, extension, text, message) => {
+  [
+    "a long string repeated",
+    "yaml",
+    () => chainAliases(2, "x".repeat(1e5), (a) => `[${`${a},`.repeat(200)}]`),
+    ALIASES,
+  ],
+  ["nesting by aliases", "yaml", () => chainAliases(900, "[]", (alias) => `[${alias}]`), DEEP],
+  [
+    "20,000 aliases",
+    "yaml",
+    () => chainAliases(2, "1", (alias) => `[${`${alias},`.repeat(20_000)}]`),
+    undefined,
+  ],
+])("%s is read or refused within 128 MB", async (_, extension, text, message) => {
   const box = new Sandbox();
   box.write({ [`xport.${extension}`]: text() });
   const result = await box.json(["check"], { env });
   expect([result.code, messagesOf(result)]).toEqual(message ? [1, [message]] : [0, undefined]);
 });
 
-test("150,000 faults of syntax fit in 128 MB", async () => {
+test("150,000 syntax errors fit in 128 MB", async () => {
   const box = new Sandbox();
   box.write({ "xport.yaml": "]\n".repeat(150_000) });
   expect(messagesOf(await box.json(["check"], { env }))).toHaveLength(20);
 });
 
-test("of 200,000 faults, the first thousand are listed", async () => {
+test("of 200,000 errors, the first thousand are listed", async () => {
   const box = new Sandbox();
   box.write({ "xport.json": `{"rows": [${"1,".repeat(200_000)}]}` });
   const messages = messagesOf(await box.json(["check"], { env }));
@@ -60,7 +70,7 @@ test.each([
   ["fleet.yaml", 2 ** 32, "sync", "over the limit of 16 MiB"],
   ["xport-guard.yaml", 2 ** 32, "guard", "over the limit of 16 MiB"],
 ])("%s of %i bytes is refused unread", async (file, size, command, cause) => {
-  const { box, cwd } = fleetOfOne();
+  const { box, cwd } = setUpOneMember();
   box.write({ [`hub/${file}`]: "" });
   truncateSync(join(cwd, file), size);
   const { code, stdout } = await box.xport([command, "--json"], { cwd, env });
@@ -70,8 +80,8 @@ test.each([
 test.each([
   ["1", "gave no answer in 1 s. Try again, or raise XPORT_TIMEOUT."],
   ["soon", "Set it to a number of seconds above zero."],
-])("a git that hangs, under XPORT_TIMEOUT=%s", async (XPORT_TIMEOUT, cause) => {
-  const { box, cwd } = fleetOfOne();
+])("a git call that hangs is an error under XPORT_TIMEOUT=%s", async (XPORT_TIMEOUT, cause) => {
+  const { box, cwd } = setUpOneMember();
   box.write({
     "bin/git": { executable: `#!/bin/sh\nexec "${process.execPath}" -e "setTimeout(() => {}, 1e6)"\n` },
   });

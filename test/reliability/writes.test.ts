@@ -3,12 +3,12 @@ import { dirname } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { isRunning } from "../support/processes.ts";
 import { EXECUTABLE, type Sandbox } from "../support/sandbox.ts";
-import { fleetOfOne, inShell, setUpCommands } from "./fixture.ts";
+import { setUpOneMember, runInShell, setUpCommands } from "./fixture.ts";
 
 const NOBODY = 65_534;
 
 /** Runs the command while a folder is read-only. Root may write anywhere, so then another user gets the sandbox. */
-function withReadOnly(box: Sandbox, folder: string, args: string[], cwd: string) {
+function runWithReadOnly(box: Sandbox, folder: string, args: string[], cwd: string) {
   const user = process.getuid() === 0 ? { uid: NOBODY, gid: NOBODY } : undefined;
   mkdirSync(box.path(folder), { recursive: true });
   cpSync(dirname(EXECUTABLE), box.path(".built"), { recursive: true });
@@ -17,7 +17,7 @@ function withReadOnly(box: Sandbox, folder: string, args: string[], cwd: string)
   if (user) giveTo(NOBODY);
   chmodSync(box.path(folder), 0o555);
   const script = 'node=$1; shift 2; exec "$node" "$@"';
-  const result = inShell(box, script, [box.path(".built/xport.js"), ...args], { cwd, ...user });
+  const result = runInShell(box, script, [box.path(".built/xport.js"), ...args], { cwd, ...user });
   chmodSync(box.path(folder), 0o755);
   if (user) giveTo(0);
   return { code: result.code, printed: result.stdout + result.stderr };
@@ -25,8 +25,8 @@ function withReadOnly(box: Sandbox, folder: string, args: string[], cwd: string)
 
 test("a write that fails halfway leaves the old file, and the next run finishes", async () => {
   const content = "new\n".repeat(50_000);
-  const { box, cwd, work } = fleetOfOne(content);
-  const { code, stdout } = inShell(box, 'ulimit -f 64; "$@"', ["sync", "--fix"], { cwd });
+  const { box, cwd, work } = setUpOneMember(content);
+  const { code, stdout } = runInShell(box, 'ulimit -f 64; "$@"', ["sync", "--fix"], { cwd });
   expect([code, stdout]).toEqual([1, expect.stringContaining("a could not be written: EFBIG")]);
   expect([work.read("a"), readdirSync(work.dir).toSorted()]).toEqual(["old\n", [".git", "a"]]);
   expect([(await box.xport(["sync", "--fix"], { cwd })).code, work.read("a")]).toEqual([0, content]);
@@ -44,15 +44,15 @@ test("a read-only folder or cache is named, and nothing is half done", async () 
     [".cache", "check --remote", "XPORT_CACHE_DIR"],
   ]) {
     box.write({ ".cache": null });
-    const result = withReadOnly(box, folder, line.split(" "), cwd);
+    const result = runWithReadOnly(box, folder, line.split(" "), cwd);
     expect.soft(result, line).toEqual({ code: 1, printed: expect.stringContaining(cause) });
     expect.soft(repo.git("status", "--porcelain"), line).toBe("");
   }
-  expect(withReadOnly(box, "project", ["check"], cwd).code).toBe(2);
+  expect(runWithReadOnly(box, "project", ["check"], cwd).code).toBe(2);
 });
 
 test("Ctrl-C during a sync leaves no process or temporary folder, and the next run finishes", async () => {
-  const { box, cwd, bare } = fleetOfOne();
+  const { box, cwd, bare } = setUpOneMember();
   const hook = `#!/bin/sh\n: > "$HOME/$$"\nexec "${process.execPath}" -e "setTimeout(() => {}, 1e5)"\n`;
   bare.write({ "hooks/pre-receive": { executable: hook } });
   const { child, done } = box.start(["sync", "--pr"], { cwd });

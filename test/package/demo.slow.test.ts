@@ -12,7 +12,7 @@ function runDemo(box: Sandbox, executable: string) {
   });
 }
 
-test("the demo plays to its end apart from the user's set-up, and leaves a folder to explore", () => {
+test("the demo runs to its end without the user's set-up, and leaves a folder to explore", () => {
   const box = new Sandbox();
   box.write({ ".home/.gitconfig": "[commit]\ngpgSign = true\n", "it's here/.keep": "" });
 

@@ -4,10 +4,10 @@ import { delimiter, join, relative } from "node:path";
 import manifest from "../../package.json" with { type: "json" };
 import { PROJECT } from "../support/sandbox.ts";
 
-const NOT_SOURCE = [".git", "dist", "node_modules"];
+const NOT_SOURCE = [".git", "coverage", "dist", "node_modules"];
 
-/** Built afresh, since `npm test` hands down the user's cache and settings as variables. */
-export function offlineEnvironment(home: string) {
+/** It inherits almost nothing, since `npm test` hands down the user's cache and settings as variables. */
+export function createNpmEnv(home: string) {
   return {
     PATH: [join(PROJECT, "node_modules/.bin"), process.env.PATH].join(delimiter),
     HOME: home,
@@ -18,17 +18,24 @@ export function offlineEnvironment(home: string) {
   };
 }
 
+export function copySource(folder: string) {
+  cpSync(PROJECT, folder, {
+    recursive: true,
+    filter: (path) => !NOT_SOURCE.includes(relative(PROJECT, path)),
+  });
+}
+
 /**
  * Packs a copy of the checkout, since packing rebuilds dist/. Its dependencies are packed from node_modules, to
- * stand in for the registry as overrides: an override supplies only what the tarball itself asks for.
+ * replace the registry as overrides: an override supplies only what the tarball itself asks for.
  */
 export function packInto(folder: string) {
   const copy = join(folder, "source");
-  cpSync(PROJECT, copy, { recursive: true, filter: (path) => !NOT_SOURCE.includes(relative(PROJECT, path)) });
+  copySource(copy);
   symlinkSync(join(PROJECT, "node_modules"), join(copy, "node_modules"));
 
   const pack = (source: string, ...flags: string[]) => {
-    const options = { cwd: folder, env: offlineEnvironment(folder), encoding: "utf8" } as const;
+    const options = { cwd: folder, env: createNpmEnv(folder), encoding: "utf8" } as const;
     const printed = execFileSync("npm", ["pack", "--silent", ...flags, source], options);
     return join(folder, printed.trim().split("\n").at(-1));
   };
