@@ -36,7 +36,7 @@ async function buildExecutable() {
 async function buildCommand() {
   const { outputFiles } = await bundle({
     entryPoints: [MAIN],
-    plugins: [keepStartUpInOneChunk(), removeUnusedImports()],
+    plugins: [keepStartUpInOneChunk(), removeCommanderSubprocesses()],
     // Nothing is written here. This folder makes the source maps name files from the repository root.
     outdir: ".",
     write: false,
@@ -50,9 +50,7 @@ async function buildCommand() {
       format: "cjs",
       supported: { "dynamic-import": false },
       define: { "import.meta.dirname": "__dirname" },
-      // Identifiers are kept, so that a stack trace names its functions.
-      minifyWhitespace: true,
-      minifySyntax: true,
+      minify: true,
       lineLimit: 200,
       sourcefile: name,
       sourcemap: true,
@@ -124,20 +122,17 @@ function keepStartUpInOneChunk() {
 }
 
 /**
- * Commander loads child_process for subcommands in other executables, and jsonc-parser builds 1,200 strings for its
- * formatter. xport uses neither, and they would take a fifth of the `startUp` benchmark.
+ * Commander loads child_process for subcommands in other executables, which xport does not have. That would take about
+ * 7% of the `startUp` benchmark, which has no room for it under its target.
  */
-function removeUnusedImports() {
+function removeCommanderSubprocesses() {
   const setup = (plugin) => {
     plugin.onResolve({ filter: /^node:child_process$/ }, ({ importer, path }) =>
       /node_modules.commander/.test(importer) ? { path, namespace: "unused" } : undefined,
     );
     plugin.onLoad({ filter: /./, namespace: "unused" }, () => ({ contents: "" }));
-    plugin.onLoad({ filter: /jsonc-parser.*string-intern\.js$/ }, () => ({
-      contents: "export let cachedSpaces, cachedBreakLinesWithSpaces, supportedEols;",
-    }));
   };
-  return { name: "remove-unused-imports", setup };
+  return { name: "remove-commander-subprocesses", setup };
 }
 
 function emitTypes(folder) {

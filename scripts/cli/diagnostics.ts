@@ -23,13 +23,14 @@ export function formatStackTrace(error: unknown): string {
 
 function toSourceFrame(frame: string): string {
   const start = frame.indexOf(import.meta.dirname);
-  const [place, file, line, column] = /^(.+\.js):(\d+):(\d+)/.exec(frame.slice(start)) ?? [];
-  if (start < 0 || !place) return frame;
+  const [, file, line, column] = /^(.+\.js):(\d+):(\d+)/.exec(frame.slice(start)) ?? [];
+  if (start < 0 || !file) return frame;
   try {
     const map = new SourceMap(JSON.parse(readFileSync(`${file}.map`, "utf8")));
     const origin = map.findOrigin(Number(line), Number(column));
+    // The function's name is left out, since the build has shortened it.
     if (!("fileName" in origin)) return frame;
-    return frame.replace(place, `${origin.fileName}:${origin.lineNumber}:${origin.columnNumber}`);
+    return `    at ${origin.fileName}:${origin.lineNumber}:${origin.columnNumber}`;
   } catch {
     // A missing or damaged map must not hide the error that is being reported.
     return frame;

@@ -1,5 +1,5 @@
 // Node's standard streams take a write that a full disk cut short for a complete one, so xport would lose its result
-// and still pass. Files and pipes are therefore written directly. That also saves a fifth of the `startUp` benchmark.
+// and still pass. Files and pipes are therefore written directly.
 import { fstatSync, writeSync } from "node:fs";
 import { hasCode, getMessage } from "../system/error.ts";
 

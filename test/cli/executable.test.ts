@@ -22,7 +22,7 @@ test("through a symlink, a stack trace names the source file and line", () => {
 
   const { stderr } = runNode(box, ["bin/xport", "--verbose"]);
 
-  const [, file, line] = /^ {4}at .*\((scripts\/.+\.ts):(\d+):\d+\)$/m.exec(stderr);
+  const [, file, line] = /^ {4}at (scripts\/.+\.ts):(\d+):\d+$/m.exec(stderr);
   expect(readFileSync(join(PROJECT, file), "utf8").split("\n")[Number(line) - 1]).toContain("new XportError");
 });
 
@@ -39,7 +39,7 @@ test("a crash names source files, and exits with 1", () => {
   const { status, stderr } = runNode(box, ["--require", "./crash.cjs", EXECUTABLE, "-C", "."]);
 
   expect(status).toBe(1);
-  expect(stderr).toMatch(/^error: xport crashed: broken \\u001b\[2J\n[^]*\(scripts\/cli\/main\.ts:\d+:\d+\)/);
+  expect(stderr).toMatch(/^error: xport crashed: broken \\u001b\[2J\n[^]*at scripts\/cli\/main\.ts:\d+:\d+/);
 });
 
 test("without its source maps, the command still prints the error and its trace", () => {
