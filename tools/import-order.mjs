@@ -19,3 +19,6 @@ export const IMPORT_ORDER = [
   "git",
   "system",
 ];
+
+/** These, like schema/, may also import forge/registry.ts, so that a new forge needs no edit in them. */
+export const FORGE_REGISTRY_USERS = ["git", "system"];

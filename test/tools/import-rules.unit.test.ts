@@ -51,6 +51,18 @@ test("the linter bans a command from importing another command or cli/", () => {
   expectLintErrors(files);
 });
 
+test("schema/, git/ and system/ may import the list of forge adapters, and nothing else of forge/", () => {
+  const files = ["registry", "client", "github/adapter"].flatMap((name, index) => {
+    const isBanned = name !== "registry";
+    return [
+      { file: `schema/${index}.ts`, text: `import "../scripts/forge/${name}.ts";`, isBanned },
+      { file: `scripts/git/${index}.ts`, text: `import "../forge/${name}.ts";`, isBanned },
+      { file: `scripts/system/${index}.ts`, text: `import "../forge/${name}.ts";`, isBanned },
+    ];
+  });
+  expectLintErrors(files);
+});
+
 test("the linter bans nested ternaries in source, tests and tools", () => {
   const text = "export const sign = (n) => (n < 0 ? -1 : n > 0 ? 1 : 0);";
   expectLintErrors(
