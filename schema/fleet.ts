@@ -1,5 +1,6 @@
 import * as Type from "@sinclair/typebox";
 import { Optional, type Static } from "@sinclair/typebox";
+import { ADAPTERS, DEFAULT_FORGE_TYPE, FORGE_TYPES } from "../scripts/forge/registry.ts";
 import { closedObject, flag, line, list, map, oneOf, path, pointer, text } from "./parts.ts";
 
 function webAddress(description: string): Type.TString {
@@ -15,11 +16,13 @@ function branchName(description: string): Type.TString {
   return Type.String({ pattern, title: "a branch name", description });
 }
 
+const defaultUrls = FORGE_TYPES.map((type) => `\`${ADAPTERS[type].defaultUrl}\``);
+
 const Forge = closedObject(
   {
-    type: Optional(oneOf(["github", "gitlab"], "Default: `github`.")),
-    url: Optional(webAddress("Default: `https://github.com`, or `https://gitlab.com`.")),
-    api_url: Optional(webAddress("Default: where that kind of forge has it.")),
+    type: Optional(oneOf(FORGE_TYPES, `Default: \`${DEFAULT_FORGE_TYPE}\`.`)),
+    url: Optional(webAddress(`Default: ${defaultUrls.join(", or ")}.`)),
+    api_url: Optional(webAddress("Default: derived from `url`.")),
     write_interval_ms: Optional(
       Type.Integer({ minimum: 0, description: "The pause between writes. Default: 1000." }),
     ),
@@ -40,19 +43,19 @@ const PullRequest = closedObject(
     reviewers: Optional(list(text(), "Its reviewers; on GitHub, `org/team` is a team.")),
     assignees: Optional(list(text(), "Its assignees.")),
     draft: Optional(flag("Opens it as a draft.")),
-    auto_merge: Optional(flag("Has the forge merge it when its checks pass.")),
+    auto_merge: Optional(flag("The forge merges it when its checks pass.")),
     max_files: Optional(Type.Integer({ minimum: 1, description: "More changed files are an error." })),
     protected: Optional(list(paths, "A change to one of these is an error.")),
     exclude: Optional(list(paths, "Changes to these are left out.")),
     fallback_issue: Optional(flag("If the pull request cannot be opened, an issue links the branch.")),
     if_no_changes: Optional(
-      oneOf(["ignore", "warn", "error"], "What having no change means. Default: `ignore`."),
+      oneOf(["ignore", "warn", "error"], "How to report that nothing changed. Default: `ignore`."),
     ),
   },
   "How changes reach a remote.",
 );
 
-/** What the fleet, a group and a repository may each set. The most specific wins. */
+/** The fleet, a group and a repository may each set these. The most specific one wins. */
 const settings = {
   vars: Optional(map(Type.Unknown(), "Values for `.tmpl` files.")),
   forge: Optional(Forge),
@@ -62,19 +65,19 @@ const settings = {
 const Settings = closedObject(settings);
 
 const Layer = closedObject({
-  dir: path("A folder of canonical files."),
+  dir: path("A folder of template files."),
   groups: Optional(list(text(), "Only for repositories in one of these groups.", 1)),
   if_exists: Optional(path("Only for repositories that have this path.")),
 });
 
 const Rule = closedObject({
-  path: line("a glob", "The repository's paths that the rule decides."),
+  path: line("a glob", "The repository paths that the rule applies to."),
   mode: Optional(
     oneOf(["copy", "block", "merge", "create", "ignore"], "What the repository owns. Default: `copy`."),
   ),
   begin: Optional(text("For `block`: how the first marker line starts.")),
   end: Optional(text("For `block`: how the last marker line starts.")),
-  arrays: Optional(oneOf(["replace", "union"], "For `merge`: what becomes of lists. Default: `replace`.")),
+  arrays: Optional(oneOf(["replace", "union"], "For `merge`: how arrays are merged. Default: `replace`.")),
   remove: Optional(list(pointer(), "For `merge`: keys to delete.")),
   prune: Optional(flag("Deletes the tracked files that match and are in no layer.")),
 });
@@ -91,12 +94,12 @@ const Repo = closedObject({
     line("a name", "`owner/name` on the forge, or any label where `url` or `checkout` is given."),
   ),
   url: Optional(line("a git URL or path", "Where to fetch and push.")),
-  checkout: Optional(path("A work tree, for `--fix`. Enough by itself.")),
+  checkout: Optional(path("A work tree, for `--fix`. It needs no `url`.")),
   ...membership,
 });
 
 const Org = closedObject({
-  org: line("an organisation's name", "Stands for its repositories, but for archived ones."),
+  org: line("an organisation's name", "Adds all its repositories except archived ones."),
   topic: Optional(line("a topic", "Only those with this topic.")),
   ...membership,
 });
@@ -116,7 +119,7 @@ export const FleetFile = Type.Object(
     $schema: Optional(Type.String({ description: "For editors." })),
     version: Optional(Type.Literal(1, { description: "The format of this file." })),
     templates: Optional(
-      list(Type.Union([path(), Layer]), "Layers. A later one wins a path from an earlier one.", 1),
+      list(Type.Union([path(), Layer]), "Layers. A later layer overrides an earlier one.", 1),
     ),
     rules: Optional(list(Rule, "How paths are kept in sync. The last match wins.")),
     retire: Optional(flag("Deletes unedited copies of files that have left the template.")),

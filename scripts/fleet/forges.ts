@@ -1,60 +1,69 @@
-import { connectForge } from "../forge/connect.ts";
+import { connectForge } from "../forge/client.ts";
+import { ADAPTERS } from "../forge/registry.ts";
 import type { Forge, ForgeSettings } from "../forge/types.ts";
-import { findToken, missingTokenMessage } from "../forge/token.ts";
+import { findToken, describeMissingToken } from "../forge/token.ts";
 import type { RemoteAccess } from "../git/scratch.ts";
 import { memoize } from "../system/collections.ts";
 import { XportError } from "../system/error.ts";
 import type { Progress } from "../system/progress.ts";
 import { getNameOnForge } from "./member.ts";
 
-/** A repository on a forge. */
 export interface HostedRepo {
   forge: Forge;
   repo: string;
-  /** The page that shows a branch against its base. */
+  /** Returns the page that compares a branch with its base. */
   compareUrl(base: string, branch: string): string;
 }
 
-/** The forges of one run. Each has one token and one connection, so that all writes to it share one pace. */
+/** Keeps one token and one connection per forge for a run, so that all writes to a forge share one rate limiter. */
 export class Forges {
   readonly #settings = new Map<string, ForgeSettings>();
   readonly #token = memoize(findToken);
   readonly #connection = memoize(async (settings: ForgeSettings) => {
     const token = await this.#token(settings);
-    if (!token) throw new XportError(missingTokenMessage(settings));
+    if (!token) throw new XportError(describeMissingToken(settings));
     return connectForge(settings, token, {
       shards: this.run.shard?.count,
-      onWait: (what) => this.run.progress?.note(what),
+      onWait: (message) => this.run.progress?.note(message),
     });
   });
 
   constructor(private readonly run: { progress?: Progress; shard?: { count: number } } = {}) {}
 
-  /** Throws where there is no token. */
+  /** Throws if there is no token. */
   connect(settings: ForgeSettings): Promise<Forge> {
-    return this.#connection(this.#shared(settings));
+    return this.#connection(this.#intern(settings));
   }
 
-  /** Undefined for a URL that is not on the forge's host. */
+  /** Returns undefined for a URL that is not on the forge's host. */
   async findHostedRepo(url: string, settings: ForgeSettings): Promise<HostedRepo | undefined> {
     const repo = getNameOnForge(url, settings);
     if (repo === undefined) return undefined;
-    const page = `${settings.url}/${repo}/${settings.type === "gitlab" ? "-/" : ""}compare`;
-    const compareUrl = (...branches: string[]): string =>
-      `${page}/${branches.map((name) => encodeURIComponent(name).replaceAll(")", "%29")).join("...")}`;
+    const compareUrl = (base: string, branch: string): string =>
+      ADAPTERS[settings.type].getCompareUrl(
+        `${settings.url}/${repo}`,
+        encodeBranch(base),
+        encodeBranch(branch),
+      );
     return { forge: await this.connect(settings), repo, compareUrl };
   }
 
-  /** How git reaches a URL: with the forge's token only where the URL is the forge's own. */
+  /** Git gets the forge's token only for a URL with the forge's own origin. */
   async getRemoteAccess(url: string, settings: ForgeSettings): Promise<RemoteAccess> {
     const { origin } = new URL(settings.url);
-    const token = URL.parse(url)?.origin === origin ? await this.#token(this.#shared(settings)) : undefined;
+    const token = URL.parse(url)?.origin === origin ? await this.#token(this.#intern(settings)) : undefined;
     return token ? { url, credential: { origin, token } } : { url };
   }
 
-  #shared(settings: ForgeSettings): ForgeSettings {
+  /** Returns one object for all settings that name the same forge, because `memoize` compares by identity. */
+  #intern(settings: ForgeSettings): ForgeSettings {
     const key = `${settings.type} ${settings.url} ${settings.api_url}`;
     if (!this.#settings.has(key)) this.#settings.set(key, settings);
     return this.#settings.get(key)!;
   }
+}
+
+/** A closing parenthesis would end a Markdown link. */
+function encodeBranch(name: string): string {
+  return encodeURIComponent(name).replaceAll(")", "%29");
 }

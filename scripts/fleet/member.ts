@@ -1,31 +1,34 @@
 import { basename, resolve } from "node:path";
 import type { FleetFile, OrgEntry, PullRequestSettings, RepoEntry, Settings } from "../../schema/fleet.ts";
+import { ADAPTERS, DEFAULT_FORGE_TYPE } from "../forge/registry.ts";
 import type { ForgeSettings } from "../forge/types.ts";
 import { isUrl, resolveLocation, parseRemote } from "../git/url.ts";
 import { normalizePath } from "../system/paths.ts";
 
 export interface Variable {
   value: unknown;
-  /** The level that set it: `fleet`, `group NAME` or `repository`. */
+  /** This names the level that set it: `fleet`, `group NAME` or `repository`. */
   from: string;
 }
 
-/** A repository of the fleet, with the settings that apply to it. */
+/** A member is a repository of the fleet, with the settings that apply to it. */
 export interface Member {
   name: string;
-  /** Of its entry in the fleet file. */
+  /** Its entry starts on this line of the fleet file. */
   line?: number;
-  /** A URL or an absolute path. */
+  /** This is a URL or an absolute path. */
   url?: string;
   checkout?: string;
   branch?: string;
   groups: string[];
   vars: Map<string, Variable>;
-  /** Glob → reason. */
+  /** This maps each glob to the reason for opting out. */
   optOut: Record<string, string>;
   forge: ForgeSettings;
   pullRequest: PullRequestSettings;
 }
+
+type Level = [name: string, settings: Settings];
 
 const OWNER_AND_NAME = /^\w[\w.-]*(\/(?!\.\.?(\/|$))[\w.-]+)+$/;
 
@@ -33,26 +36,22 @@ export function isOrganisation(entry: FleetFile["repos"][number]): entry is OrgE
   return typeof entry !== "string" && "org" in entry;
 }
 
-/** Undefined where the entry says nowhere to find the repository. */
+/** Returns undefined if the entry does not say where the repository is. */
 export function toMember(written: string | RepoEntry, fleet: FleetFile, dir: string): Member | undefined {
-  const entry: RepoEntry =
-    typeof written !== "string"
-      ? written
-      : isUrl(written) || /^[./]/.test(written)
-        ? { url: written }
-        : { name: written };
+  const entry = typeof written === "string" ? parseShortEntry(written) : written;
   const { branch, groups = [], opt_out: optOut = {} } = entry;
   const settings = resolveSettings(entry, fleet);
   const checkout = entry.checkout && resolve(dir, normalizePath(entry.checkout));
-  const onForge =
-    entry.name && OWNER_AND_NAME.test(entry.name)
-      ? `${settings.forge.url}/${entry.name.replace(/\.git$/, "")}.git`
-      : undefined;
-  const url = entry.url ? resolveLocation(entry.url, dir) : onForge;
-  const place = url ?? checkout;
-  if (!place) return undefined;
-  const name = entry.name ?? parseRemote(place)?.path ?? basename(place, ".git");
+  const repo = OWNER_AND_NAME.exec(entry.name ?? "")?.[0].replace(/\.git$/, "");
+  const url = entry.url ? resolveLocation(entry.url, dir) : repo && `${settings.forge.url}/${repo}.git`;
+  const location = url ?? checkout;
+  if (!location) return undefined;
+  const name = entry.name ?? parseRemote(location)?.path ?? basename(location, ".git");
   return { name, url, checkout, branch, groups, optOut, ...settings };
+}
+
+function parseShortEntry(text: string): RepoEntry {
+  return isUrl(text) || /^[./]/.test(text) ? { url: text } : { name: text };
 }
 
 /** The most specific setting wins: repository, then its last group, then the fleet. */
@@ -60,44 +59,34 @@ export function resolveSettings(
   entry: Settings & { groups?: string[] },
   fleet: FleetFile,
 ): Pick<Member, "vars" | "forge" | "pullRequest"> {
-  const levels: [string, Settings][] = [
-    ["fleet", fleet],
-    ...(entry.groups ?? []).map((group): [string, Settings] => [
-      `group ${group}`,
-      fleet.groups?.[group] ?? {},
-    ]),
-    ["repository", entry],
-  ];
+  const groups = (entry.groups ?? []).map((name): Level => [`group ${name}`, fleet.groups?.[name] ?? {}]);
+  const levels: Level[] = [["fleet", fleet], ...groups, ["repository", entry]];
   const vars = levels.flatMap(([from, level]) =>
     Object.entries(level.vars ?? {}).map(([name, value]): [string, Variable] => [name, { value, from }]),
   );
   return {
     vars: new Map(vars),
-    forge: forgeOf(levels.map(([, level]) => level.forge)),
+    forge: resolveForge(...levels.map(([, level]) => level.forge)),
     pullRequest: Object.assign({}, ...levels.map(([, level]) => level.pull_request)),
   };
 }
 
-/** The repository's `owner/name`, where the URL is on the forge's host. */
+/** Returns the repository's `owner/name` if the URL is on the forge's host. */
 export function getNameOnForge(url: string, forge: ForgeSettings): string | undefined {
-  const [remote, home] = [parseRemote(url), parseRemote(forge.url)!];
-  if (remote?.host !== home.host) return undefined;
+  const [remote, site] = [parseRemote(url), parseRemote(forge.url)!];
+  if (remote?.host !== site.host) return undefined;
   if (!/^https?:/i.test(url)) return remote.path;
-  const prefix = home.path && `${home.path}/`;
-  return new URL(url).port === new URL(forge.url).port && remote.path.startsWith(prefix)
-    ? remote.path.slice(prefix.length)
-    : undefined;
+  const prefix = site.path && `${site.path}/`;
+  const isSamePort = new URL(url).port === new URL(forge.url).port;
+  return isSamePort && remote.path.startsWith(prefix) ? remote.path.slice(prefix.length) : undefined;
 }
 
-/** A level that names another forge inherits no address, lest one forge's token go to the other. */
-function forgeOf(levels: Settings["forge"][]): ForgeSettings {
-  const {
-    type = "github",
-    url = `https://${type}.com`,
-    ...rest
-  } = levels.reduce<Partial<ForgeSettings>>((outer, inner = {}) => {
-    if (inner.type && inner.type !== (outer.type ?? "github")) return inner;
+/** A level that names another forge inherits no address, so that one forge's token cannot go to the other. */
+export function resolveForge(...levels: Settings["forge"][]): ForgeSettings {
+  const merged = levels.reduce<Partial<ForgeSettings>>((outer, inner = {}) => {
+    if (inner.type && inner.type !== (outer.type ?? DEFAULT_FORGE_TYPE)) return inner;
     return { ...outer, ...(inner.url && inner.url !== outer.url && { api_url: undefined }), ...inner };
   }, {});
+  const { type = DEFAULT_FORGE_TYPE, url = ADAPTERS[type].defaultUrl, ...rest } = merged;
   return { type, url: url.replace(/\/+$/, ""), ...rest };
 }

@@ -1,12 +1,11 @@
 import type { OrgEntry } from "../../schema/fleet.ts";
 import { toRepoKey } from "../git/url.ts";
-import { compareStrings } from "../system/collections.ts";
 import { XportError } from "../system/error.ts";
 import type { FleetDocument } from "../config/fleet.ts";
 import type { Forges } from "./forges.ts";
 import { isOrganisation, type Member, toMember, getNameOnForge, resolveSettings } from "./member.ts";
 
-/** The repositories that `org` entries bring in. An entry of its own, or an earlier listing, keeps a repository. */
+/** Lists the members that `org` entries add. A repository's own entry, or an earlier `org` entry, takes precedence. */
 export async function listOrganisations(
   fleet: FleetDocument,
   named: Member[],
@@ -22,10 +21,8 @@ export async function listOrganisations(
       const message = `${entry.org} has no active repository${entry.topic ? ` with the topic ${entry.topic}` : ""} that the token may see. Correct the entry, or the token.`;
       throw new XportError([fleet.document.problem(["repos", index], message)]);
     }
-    for (const member of active
-      .map(({ name }) => name)
-      .toSorted(compareStrings)
-      .map((name) => memberIn(entry, name, fleet))) {
+    for (const { name } of active) {
+      const member = toOrgMember(entry, name, fleet);
       if (!taken.has(member.name) && !taken.has(toRepoKey(member.url!))) members.push(member);
       taken.add(member.name);
     }
@@ -33,19 +30,16 @@ export async function listOrganisations(
   return members;
 }
 
-/** Offline, a topic cannot be checked: any repository of the organisation counts. */
+/** A topic cannot be checked offline, so any repository of the organisation counts. */
 export function findMemberByOrigin(origin: string, fleet: FleetDocument): Member | undefined {
   for (const entry of fleet.settings.repos.filter(isOrganisation)) {
     const name = getNameOnForge(origin, resolveSettings(entry, fleet.settings).forge);
-    if (name?.toLowerCase().startsWith(`${entry.org.toLowerCase()}/`)) return memberIn(entry, name, fleet);
+    if (name?.toLowerCase().startsWith(`${entry.org.toLowerCase()}/`)) return toOrgMember(entry, name, fleet);
   }
   return undefined;
 }
 
-function memberIn(
-  { org: _org, topic: _topic, ...shared }: OrgEntry,
-  name: string,
-  { settings, dir }: FleetDocument,
-): Member {
+function toOrgMember(entry: OrgEntry, name: string, { settings, dir }: FleetDocument): Member {
+  const { org: _org, topic: _topic, ...shared } = entry;
   return toMember({ ...shared, name }, settings, dir)!;
 }

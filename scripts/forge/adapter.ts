@@ -1,43 +1,42 @@
-import type { Wording } from "./explain.ts";
-import type { Edit, Issue, NewPullRequest, PullRequest, Repository, TitleAndBody } from "./types.ts";
-import type { Fetch } from "./http.ts";
+import type { Fetch, ForgeApi } from "./api.ts";
 
-/** What sets one kind of forge apart. */
-export interface ForgeAdapter extends Wording {
+/** The advice is added to an error whose text matches the pattern. In a list, the first match wins. */
+export type Hint = [pattern: RegExp, advice: string];
+
+/** An adapter holds everything that differs by forge. Every run loads it, so only `connect` may load a library. */
+export interface ForgeAdapter {
+  name: string;
+  /** The host of this URL also identifies the forge in a repository's origin. */
+  defaultUrl: string;
   writesPerHour?: number;
-  /** Where the API is, for a forge at this web address. */
-  apiUrl(url: string): string;
-  connect(apiUrl: string, fetch: Fetch): ForgeApi;
-}
-
-export type MetadataList = "labels" | "reviewers" | "assignees";
-
-export interface PullDetails extends PullRequest, Record<MetadataList, string[]> {
-  autoMerge: boolean;
-  /** The forge is still working out whether it could merge. */
-  settling: boolean;
-}
-
-export interface AuthoredIssue extends Issue {
-  /** Whether the author is the token's own user, or has a say in the repository. */
-  trusted(): Promise<boolean>;
-}
-
-/** One forge's routes. Each is a single attempt with at most one write: pacing and repeating are the client's. */
-export interface ForgeApi {
-  repository(repo: string): Promise<Repository>;
-  repositories(owner: string, topic?: string): Promise<Repository[]>;
-  pulls(repo: string, branch: string): Promise<PullRequest[]>;
-  pull(repo: string, number: number): Promise<PullDetails>;
-  createPull(repo: string, proposal: NewPullRequest): Promise<PullRequest>;
-  editPull(repo: string, pull: PullRequest, edit: Edit & { base?: string }): Promise<unknown>;
-  /** A name that the forge does not know may be dropped without a word. */
-  add(repo: string, number: number, list: MetadataList, names: string[]): Promise<unknown>;
-  enableAutoMerge(repo: string, number: number): Promise<unknown>;
-  comments(repo: string, number: number): Promise<string[]>;
-  comment(repo: string, number: number, body: string): Promise<unknown>;
-  issues(repo: string): Promise<AuthoredIssue[]>;
-  issue(repo: string, number: number): Promise<Issue>;
-  createIssue(repo: string, text: TitleAndBody): Promise<Issue>;
-  editIssue(repo: string, number: number, edit: Edit): Promise<unknown>;
+  /** The token is read from the first of these that is set. Git and user commands do not inherit them. */
+  tokenVariables: string[];
+  /** xport never reads these, but withholds them in the same way. */
+  otherTokenVariables: string[];
+  /** The forge's CI puts the repository's `owner/name` in this variable. */
+  ciRepoVariable: string;
+  /** These are matched against "STATUS message" of a failed API call. */
+  apiHints: Hint[];
+  /** These are matched against git's output after a failed fetch or push. */
+  gitHints: Hint[];
+  /** A token needs this permission to push. */
+  pushPermission: string;
+  /** These recognise the forge's own wording of errors that xport handles alike for every forge. */
+  errorPatterns: {
+    pullRequestExists: RegExp;
+    draftsUnavailable?: RegExp;
+    rateLimited?: RegExp;
+    serverError?: RegExp;
+    branchProtected?: RegExp;
+    pushDenied: RegExp;
+  };
+  /** Returns a command that prints a token. It runs when no token variable is set. */
+  getTokenCommand?(host: string): [program: string, ...args: string[]];
+  getMissingTokenHint(host: string): string;
+  getApiUrl(url: string): string;
+  /** The branch names are already encoded for a URL. */
+  getCompareUrl(repoUrl: string, base: string, branch: string): string;
+  /** Returns the forge's addresses if this is one of its CI jobs. */
+  detectCi(env: NodeJS.ProcessEnv): { url: string; api_url: string } | undefined;
+  connect(apiUrl: string, fetch: Fetch): Promise<ForgeApi>;
 }

@@ -1,132 +1,147 @@
 import { compareStrings } from "../system/collections.ts";
-import type { ForgeApi } from "./adapter.ts";
-import type { Calls } from "./calls.ts";
+import { XportError } from "../system/error.ts";
+import type { ForgeAdapter } from "./adapter.ts";
+import type { Edit, ForgeApi, Issue, NewPullRequest, PullRequest, Repository, TitleAndBody } from "./api.ts";
 import { RequestRejectedError } from "./errors.ts";
-import type {
-  Edit,
-  Forge,
-  Issue,
-  NewPullRequest,
-  PullRequest,
-  Repository,
-  TitleAndBody,
-  PullRequestMetadata,
-} from "./types.ts";
-import { Trimmer } from "./metadata.ts";
+import { toForgeError } from "./http-error.ts";
+import { createFetch } from "./http.ts";
+import { applyMetadata } from "./metadata.ts";
+import { RateLimiter, type RateLimitOptions } from "./rate-limiter.ts";
+import { ADAPTERS } from "./registry.ts";
+import type { Forge, ForgeSettings, PullRequestMetadata } from "./types.ts";
 
-/** Any forge, given its routes. Every write says here how to tell that it has been made. */
-export class ForgeClient implements Forge {
+/** Each connection has its own rate limiter, so a run should share one connection. */
+export async function connectForge(
+  { type, url, api_url, write_interval_ms: intervalMs }: ForgeSettings,
+  token: string,
+  options: Pick<RateLimitOptions, "shards" | "onWait"> = {},
+): Promise<Forge> {
+  // fetch would reject such a header with a message that quotes it.
+  if (!/^[!-~]+$/.test(token)) {
+    throw new XportError(
+      "The forge token is empty, or contains a space, a line break or a non-ASCII character. Copy it again.",
+    );
+  }
+  const adapter = ADAPTERS[type];
+  const limiter = new RateLimiter({
+    ...options,
+    intervalMs,
+    writesPerHour: intervalMs === undefined ? adapter.writesPerHour : undefined,
+    explainError: (error, action) => toForgeError(error, action, adapter, token),
+  });
+  const apiUrl = api_url?.replace(/\/+$/, "") ?? adapter.getApiUrl(url);
+  const send = createFetch(apiUrl, token, adapter);
+  // A rate limit may begin between two pages of one list.
+  const api = await adapter.connect(apiUrl, (page, init) =>
+    limiter.waitOutPause().then(() => send(page, init)),
+  );
+  return new ForgeClient(adapter, api, limiter);
+}
+
+/** Every write comes with a check of whether it took effect, so that a lost reply never makes it happen twice. */
+class ForgeClient implements Forge {
   constructor(
+    private readonly adapter: ForgeAdapter,
     private readonly api: ForgeApi,
-    private readonly calls: Calls,
+    private readonly limiter: RateLimiter,
   ) {}
 
   repository(repo: string): Promise<Repository> {
-    return this.calls.read(`show ${repo}`, () => this.api.repository(repo));
+    return this.limiter.read(`show ${repo}`, () => this.api.getRepository(repo));
   }
 
   async repositories(owner: string, topic?: string): Promise<Repository[]> {
-    const all = await this.calls.read(`list the repositories of ${owner}`, () =>
-      this.api.repositories(owner, topic),
-    );
-    // A repository that is made during the listing pushes another onto a second page.
-    return [...new Map(all.map((one) => [one.name, one])).values()].toSorted((a, b) =>
-      compareStrings(a.name, b.name),
-    );
+    const action = `list the repositories of ${owner}`;
+    const listed = await this.limiter.read(action, () => this.api.listRepositories(owner, topic));
+    // A repository that is created during the listing makes another appear on two pages.
+    const byName = new Map(listed.map((repo) => [repo.name, repo]));
+    return [...byName.values()].toSorted((a, b) => compareStrings(a.name, b.name));
   }
 
   async pullRequests(repo: string, branch: string): Promise<PullRequest[]> {
-    const pulls = await this.calls.read(`list the pull requests of ${repo}`, () =>
-      this.api.pulls(repo, branch),
-    );
+    const action = `list the pull requests of ${repo}`;
+    const pulls = await this.limiter.read(action, () => this.api.listPulls(repo, branch));
     return pulls.toSorted((a, b) => b.number - a.number);
   }
 
   async openPullRequest(repo: string, proposal: NewPullRequest): Promise<PullRequest> {
     const { branch, base, draft } = proposal;
-    const look = async (): Promise<PullRequest | undefined> =>
+    const action = `open a pull request in ${repo}`;
+    const findOpen = async (): Promise<PullRequest | undefined> =>
       (await this.pullRequests(repo, branch)).find((pull) => pull.state === "open" && pull.base === base);
     try {
-      return await this.calls.create(
-        `open a pull request in ${repo}`,
-        () => this.api.createPull(repo, proposal),
-        look,
-      );
+      return await this.limiter.write(action, () => this.api.createPull(repo, proposal), findOpen);
     } catch (error) {
       if (!(error instanceof RequestRejectedError)) throw error;
-      if (draft && /draft pull requests are not/i.test(error.summary)) {
+      const { draftsUnavailable, pullRequestExists } = this.adapter.errorPatterns;
+      if (draft && draftsUnavailable?.test(error.summary))
         return this.openPullRequest(repo, { ...proposal, draft: false });
-      }
-      const existing = /request already exists/i.test(error.summary) && (await look());
+      const existing = pullRequestExists.test(error.summary) && (await findOpen());
       if (existing) return existing;
       throw error;
     }
   }
 
   editPullRequest(repo: string, pull: PullRequest, edit: Edit & { base?: string }): Promise<void> {
-    const subject = `pull request ${pull.number} of ${repo}`;
-    return this.#edit(
-      subject,
-      edit,
-      () => this.api.editPull(repo, pull, edit),
-      () => this.api.pull(repo, pull.number),
-    );
+    return this.#edit(`pull request ${pull.number} of ${repo}`, edit, {
+      write: () => this.api.editPull(repo, pull, edit),
+      read: () => this.api.getPull(repo, pull.number),
+    });
   }
 
-  applyMetadata(repo: string, pull: PullRequest, trimmings: PullRequestMetadata): Promise<string[]> {
-    return new Trimmer(this.api, this.calls, repo, pull.number).apply(trimmings);
+  applyMetadata(repo: string, { number }: PullRequest, metadata: PullRequestMetadata): Promise<string[]> {
+    const subject = `pull request ${number} of ${repo}`;
+    return applyMetadata({ api: this.api, limiter: this.limiter, repo, number, subject }, metadata);
   }
 
   async commentOnce(repo: string, { number }: PullRequest, marker: string, body: string): Promise<void> {
     const subject = `pull request ${number} of ${repo}`;
-    const said = (): Promise<boolean> =>
-      this.calls.read(`list the comments on ${subject}`, async () =>
-        (await this.api.comments(repo, number)).some((comment) => comment.includes(marker)),
+    const hasComment = (): Promise<boolean> =>
+      this.limiter.read(`list the comments on ${subject}`, async () =>
+        (await this.api.listComments(repo, number)).some((comment) => comment.includes(marker)),
       );
-    if (await said()) return;
-    await this.calls.change(`comment on ${subject}`, () => this.api.comment(repo, number, body), said);
+    if (await hasComment()) return;
+    await this.limiter.write(
+      `comment on ${subject}`,
+      () => this.api.createComment(repo, number, body),
+      hasComment,
+    );
   }
 
   findIssue(repo: string, marker: string): Promise<Issue | undefined> {
-    return this.calls.read(`list the issues of ${repo}`, async () => {
-      const marked = (await this.api.issues(repo))
+    return this.limiter.read(`list the issues of ${repo}`, async () => {
+      const marked = (await this.api.listIssues(repo))
         .filter(({ body }) => body.includes(marker))
         .toSorted((a, b) => Number(b.state === "open") - Number(a.state === "open") || a.number - b.number);
-      for (const { trusted, ...issue } of marked) if (await trusted()) return issue;
+      for (const { isTrusted, ...issue } of marked) if (await isTrusted()) return issue;
       return undefined;
     });
   }
 
   openIssue(repo: string, marker: string, text: TitleAndBody): Promise<Issue> {
-    const look = async (): Promise<Issue | undefined> => {
+    const findOpen = async (): Promise<Issue | undefined> => {
       const issue = await this.findIssue(repo, marker);
       return issue?.state === "open" ? issue : undefined;
     };
-    return this.calls.create(`open an issue in ${repo}`, () => this.api.createIssue(repo, text), look);
+    return this.limiter.write(`open an issue in ${repo}`, () => this.api.createIssue(repo, text), findOpen);
   }
 
   editIssue(repo: string, { number }: Issue, edit: Edit): Promise<void> {
-    const subject = `issue ${number} of ${repo}`;
-    return this.#edit(
-      subject,
-      edit,
-      () => this.api.editIssue(repo, number, edit),
-      () => this.api.issue(repo, number),
-    );
+    return this.#edit(`issue ${number} of ${repo}`, edit, {
+      write: () => this.api.editIssue(repo, number, edit),
+      read: () => this.api.getIssue(repo, number),
+    });
   }
 
-  async #edit(
-    subject: string,
-    edit: Edit,
-    write: () => Promise<unknown>,
-    show: () => Promise<object>,
-  ): Promise<void> {
+  async #edit(subject: string, edit: Edit, { write, read }: EditCalls): Promise<void> {
     const wanted = Object.entries(edit).filter(([, value]) => value !== undefined);
     if (wanted.length === 0) return;
-    await this.calls.change(`edit ${subject}`, write, async () => {
-      const now = new Map(Object.entries(await this.calls.read(`show ${subject}`, show)));
-      // Forges trim what they store.
-      return wanted.every(([key, value]) => String(now.get(key)).trim() === String(value).trim());
+    await this.limiter.write(`edit ${subject}`, write, async () => {
+      const current = new Map(Object.entries(await this.limiter.read(`show ${subject}`, read)));
+      // Forges trim the text that they store.
+      return wanted.every(([key, value]) => String(current.get(key)).trim() === String(value).trim());
     });
   }
 }
+
+type EditCalls = { write: () => Promise<unknown>; read: () => Promise<object> };

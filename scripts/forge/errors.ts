@@ -1,49 +1,45 @@
 import { XportError } from "../system/error.ts";
 
-const LONGEST_QUOTE = 300;
+const MAX_QUOTE_LENGTH = 300;
 
 export const CHECK_API_URL = "Check the forge's url and api_url.";
 
-/** A failed call to a forge. */
 export class ForgeError extends XportError {
-  /** What happened, without the cure. */
-  readonly summary: string;
-  /** The forge gave no verdict: the call may have taken effect, and may succeed if repeated. */
-  readonly transient: boolean;
-
-  constructor(seen: string, cure: string, transient = false) {
-    super(`${seen}. ${cure}`);
-    this.summary = seen;
-    this.transient = transient;
+  constructor(
+    readonly summary: string,
+    hint: string,
+    /** The forge gave no definite answer: the call may have taken effect, and may succeed if it is repeated. */
+    readonly transient = false,
+  ) {
+    super(`${summary}. ${hint}`);
   }
 }
 
-/** The forge's verdict on the request. */
 export class RequestRejectedError extends ForgeError {
   constructor(
-    seen: string,
-    cure: string,
+    summary: string,
+    hint: string,
     readonly status: number,
   ) {
-    super(seen, cure);
+    super(summary, hint);
   }
 }
 
-/** A limit is no verdict on the request. `waitMs` is how long it holds, where the forge says so. */
+/** `waitMs` is how long the limit lasts, if the forge says so. */
 export class RateLimitError extends ForgeError {
   constructor(
-    seen: string,
+    summary: string,
     readonly waitMs?: number,
   ) {
-    super(seen, "Wait a while and run again, or raise write_interval_ms.", true);
+    super(summary, "Wait a while and run again, or raise write_interval_ms.", true);
   }
 }
 
-/** A server's words as one short, inert line. A proxy's error page may echo the request, token and all. */
+/** Returns one short, printable line without the token, which a proxy's error page may echo. */
 export function sanitizeServerText(text: string, token: string): string {
   const line = text
     .replaceAll(token, "***")
     .replaceAll(/[\p{C}\s]+/gu, " ")
     .trim();
-  return line.length > LONGEST_QUOTE ? `${line.slice(0, LONGEST_QUOTE)}…` : line;
+  return line.length > MAX_QUOTE_LENGTH ? `${line.slice(0, MAX_QUOTE_LENGTH)}…` : line;
 }

@@ -1,49 +1,14 @@
-/** Where a forge is, as `fleet.yaml` says it. */
+import type { Edit, Issue, NewPullRequest, PullRequest, Repository, TitleAndBody } from "./api.ts";
+import type { ForgeType } from "./registry.ts";
+
+export type { Issue, NewPullRequest, PullRequest, TitleAndBody };
+
+/** This is the `forge` setting of `fleet.yaml` with its defaults filled in. `url` has no trailing slash. */
 export interface ForgeSettings {
-  type: "github" | "gitlab";
-  /** The web address, without a closing slash. */
+  type: ForgeType;
   url: string;
   api_url?: string;
   write_interval_ms?: number;
-}
-
-export interface Repository {
-  /** `owner/name`; on GitLab the owner may be nested. */
-  name: string;
-  archived: boolean;
-}
-
-export interface Issue {
-  number: number;
-  url: string;
-  state: "open" | "closed";
-  title: string;
-  body: string;
-}
-
-export interface PullRequest extends Omit<Issue, "state"> {
-  state: "open" | "closed" | "merged";
-  base: string;
-  headSha: string;
-  draft: boolean;
-  /** In ISO 8601. */
-  createdAt: string;
-}
-
-export interface TitleAndBody {
-  title: string;
-  body: string;
-}
-
-export interface NewPullRequest extends TitleAndBody {
-  branch: string;
-  base: string;
-  /** Where drafts are not available, it is opened as ready for review. */
-  draft?: boolean;
-}
-
-export interface Edit extends Partial<TitleAndBody> {
-  state?: "open" | "closed";
 }
 
 export interface PullRequestMetadata {
@@ -55,26 +20,26 @@ export interface PullRequestMetadata {
 }
 
 /**
- * What xport needs of a forge. `repo` is `owner/name`. Every failure is an `XportError` that says what to do. No write
- * is made twice, even where the reply to the first was lost.
+ * Commands use a forge through this interface. `repo` is `owner/name`. Every failure is an `XportError` that says what
+ * to do. No write is made twice, even if its reply was lost.
  */
 export interface Forge {
   repository(repo: string): Promise<Repository>;
-  /** Those of an organisation, or of a group and its subgroups. */
+  /** Lists the repositories of an organisation, or of a group and its subgroups. */
   repositories(owner: string, topic?: string): Promise<Repository[]>;
-  /** Every pull request from this branch of the repository itself, in any state, newest first. */
+  /** Lists every pull request from this branch of the repository itself, in any state, newest first. */
   pullRequests(repo: string, branch: string): Promise<PullRequest[]>;
   /** Opens one, or returns the one that is open already. */
   openPullRequest(repo: string, proposal: NewPullRequest): Promise<PullRequest>;
   /** A draft stays a draft. */
   editPullRequest(repo: string, pull: PullRequest, edit: Edit & { base?: string }): Promise<void>;
-  /** Safe to repeat. Returns a warning for each part that the forge refuses; throws only where it gave no verdict. */
-  applyMetadata(repo: string, pull: PullRequest, trimmings: PullRequestMetadata): Promise<string[]>;
-  /** Comments, unless a comment holds `marker` already. The body must hold it. */
+  /** Returns a warning for each part that the forge rejects. Only a transient failure throws. It is safe to repeat. */
+  applyMetadata(repo: string, pull: PullRequest, metadata: PullRequestMetadata): Promise<string[]>;
+  /** Comments, unless a comment already contains `marker`. The body must contain it. */
   commentOnce(repo: string, pull: PullRequest, marker: string, body: string): Promise<void>;
-  /** The issue whose body holds `marker`, an open one first, then the oldest. A stranger's issue never counts. */
+  /** Finds an issue by a trusted author whose body contains `marker`. It prefers an open one, then the oldest. */
   findIssue(repo: string, marker: string): Promise<Issue | undefined>;
-  /** The body must hold `marker`. */
+  /** The body must contain `marker`. */
   openIssue(repo: string, marker: string, text: TitleAndBody): Promise<Issue>;
   editIssue(repo: string, issue: Issue, edit: Edit): Promise<void>;
 }

@@ -2,10 +2,10 @@ import type { Git } from "./git.ts";
 
 const CANDIDATES = [
   "refs/remotes/origin/HEAD",
-  ...["refs/remotes/origin", "refs/heads"].flatMap((at) => [`${at}/main`, `${at}/master`]),
+  ...["refs/remotes/origin", "refs/heads"].flatMap((prefix) => [`${prefix}/main`, `${prefix}/master`]),
 ];
 
-/** The branch that work in a clone is merged into, whichever one is checked out. */
+/** Finds the branch that a clone's work is merged into, whichever branch is checked out. */
 export async function findBaseBranch(git: Git): Promise<string> {
   const lines = await git.lines(["for-each-ref", "--format=%(refname) %(symref)", ...CANDIDATES]);
   const targets = new Map(lines.map((line) => line.split(" ")).map(([ref, target]) => [ref, target || ref]));

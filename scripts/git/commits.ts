@@ -4,7 +4,7 @@ import { parseGitBoolean, readGitConfig } from "./config.ts";
 
 export interface FileEdit {
   path: string;
-  /** Absent deletes the path. For a submodule, the bytes spell its commit. */
+  /** The path is deleted if this is absent. For a submodule, the bytes are its commit's id. */
   after?: { bytes: Buffer; mode: string };
 }
 
@@ -14,7 +14,7 @@ export interface CommitParts {
   message: string;
 }
 
-/** What a commit made in a throwaway repository takes over from the user's own: its author, and how it is signed. */
+/** A commit in a scratch repository takes its author and its signing settings from the user's own repository. */
 export interface Committer {
   config: string[];
   sign: boolean;
@@ -23,59 +23,57 @@ export interface Committer {
 export async function readCommitter(git: Git): Promise<Committer> {
   const settings = await readGitConfig(git);
   const defaults = ["user.name=xport", ...(process.env.EMAIL ? [] : ["user.email=xport@xport.invalid"])];
-  const own = [...settings]
+  const identity = [...settings]
     .filter(([key]) => /^(user|author|committer|gpg)\./.test(key))
     .map(([key, value]) => `${key}=${value}`);
-  return { config: [...defaults, ...own], sign: parseGitBoolean(settings.get("commit.gpgsign")) };
+  return { config: [...defaults, ...identity], sign: parseGitBoolean(settings.get("commit.gpgsign")) };
 }
 
-/** The tree of `base` with the edits made, in one process that needs none of the other files' contents. */
+/** Applies the edits to the tree of `base`, in one process that needs none of the other files' contents. */
 export async function writeTree(git: Git, base: string, edits: FileEdit[]): Promise<string> {
   const stream: (string | Buffer)[] = [
     `commit refs/xport/draft\ncommitter xport <> 0 +0000\ndata 0\nfrom ${base}\n`,
   ];
-  for (const { path, after } of edits) if (!after) stream.push(`D ${quoted(path)}\n`);
+  for (const { path, after } of edits) if (!after) stream.push(`D ${quotePath(path)}\n`);
   for (const { path, after } of edits) {
     if (after?.mode === MODE.submodule)
-      stream.push(`M ${after.mode} ${after.bytes.toString()} ${quoted(path)}\n`);
+      stream.push(`M ${after.mode} ${after.bytes.toString()} ${quotePath(path)}\n`);
     else if (after)
-      stream.push(`M ${after.mode} inline ${quoted(path)}\ndata ${after.bytes.length}\n`, after.bytes, "\n");
+      stream.push(
+        `M ${after.mode} inline ${quotePath(path)}\ndata ${after.bytes.length}\n`,
+        after.bytes,
+        "\n",
+      );
   }
   // The reset leaves no ref behind.
   stream.push('ls ""\n\nreset refs/xport/draft\n\ndone\n');
   const input = Buffer.concat(stream.map((part) => (typeof part === "string" ? Buffer.from(part) : part)));
-  const answer = await git.text(["fast-import", "--quiet", "--done"], {
-    input,
-    config: ["fastimport.unpackLimit=0", "core.ignoreCase=false"],
-  });
-  return answer.split(/\s/)[2]!;
+  const config = ["fastimport.unpackLimit=0", "core.ignoreCase=false"];
+  const output = await git.text(["fast-import", "--quiet", "--done"], { input, config });
+  return output.split(/\s/)[2]!;
 }
 
-export function writeCommit(
-  git: Git,
-  { tree, parents, message }: CommitParts,
-  { config, sign }: Committer,
-): Promise<string> {
-  const args = [
-    "commit-tree",
-    sign ? "-S" : "--no-gpg-sign",
-    ...parents.flatMap((parent) => ["-p", parent]),
-    tree,
-  ];
-  return git.text(args, { input: message, config: [...config, "i18n.commitEncoding=UTF-8"] });
+export function writeCommit(git: Git, commit: CommitParts, { config, sign }: Committer): Promise<string> {
+  const parents = commit.parents.flatMap((parent) => ["-p", parent]);
+  const args = ["commit-tree", sign ? "-S" : "--no-gpg-sign", ...parents, commit.tree];
+  return git.text(args, { input: commit.message, config: [...config, "i18n.commitEncoding=UTF-8"] });
 }
 
-/** Undefined where git does not have the commit. */
+/** Returns undefined if git does not have the commit. */
 export async function readCommit(git: Git, sha: string): Promise<CommitParts | undefined> {
   const [object] = await readObjects(git, [sha]);
   if (object?.type !== "commit") return undefined;
   const text = object.bytes.toString();
   const headers = text.slice(0, text.indexOf("\n\n"));
-  const values = (key: string): string[] =>
+  const readHeader = (key: string): string[] =>
     [...headers.matchAll(new RegExp(`^${key} (\\w+)$`, "gm"))].map((match) => match[1]!);
-  return { tree: values("tree")[0]!, parents: values("parent"), message: text.slice(headers.length + 2) };
+  return {
+    tree: readHeader("tree")[0]!,
+    parents: readHeader("parent"),
+    message: text.slice(headers.length + 2),
+  };
 }
 
-function quoted(path: string): string {
+function quotePath(path: string): string {
   return `"${path.replaceAll(/["\\]/g, "\\$&").replaceAll("\n", "\\n")}"`;
 }

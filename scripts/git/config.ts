@@ -1,16 +1,13 @@
 import type { Git } from "./git.ts";
 
-/** Git's configuration by lower-case key; the last value wins. */
+/** Keys are in lower case, and the last value of a key wins. */
 export async function readGitConfig(git: Git): Promise<Map<string, string>> {
   const fields = await git.fields(["config", "--list", "-z"]);
-  return new Map(
-    fields.map((field) => [
-      field.split("\n", 1)[0]!,
-      field.includes("\n") ? field.slice(field.indexOf("\n") + 1) : "true",
-    ]),
-  );
+  // A key without a value means true.
+  const entries = fields.map((field) => field.split(/\n(.*)/s));
+  return new Map(entries.map(([key, value = "true"]) => [key!, value]));
 }
 
-export function parseGitBoolean(value: string | undefined, otherwise = false): boolean {
-  return value === undefined ? otherwise : /^(true|yes|on|1)$/i.test(value);
+export function parseGitBoolean(value: string | undefined, fallback = false): boolean {
+  return value === undefined ? fallback : /^(true|yes|on|1)$/i.test(value);
 }

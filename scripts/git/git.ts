@@ -1,26 +1,28 @@
 import { existsSync } from "node:fs";
 import { dirname } from "node:path";
 import { lazy } from "../system/collections.ts";
+import { debug } from "../system/debug.ts";
 import { hasCode, XportError } from "../system/error.ts";
 import { isRepoRoot } from "../system/paths.ts";
 import { type ProcessResult, runProcess, omitTokens } from "../system/process.ts";
+import { formatCommand } from "../system/text.ts";
 import { getTimeoutMs } from "../system/timeout.ts";
 import { stripCredentials } from "./url.ts";
 
-/** What a hook's git, or a user's shell, sets for another repository or another reading of paths. */
-const OUTER_REPOSITORY =
+/** A hook's git or a user's shell may set these, which point git at another repository or change how it reads paths. */
+const REPO_VARIABLE =
   /^GIT_(DIR|WORK_TREE|IMPLICIT_WORK_TREE|INDEX_FILE|PREFIX|COMMON_DIR|NAMESPACE|CONFIG|DIFF_OPTS|EXTERNAL_DIFF|(ALTERNATE_)?OBJECT_DIRECTOR(Y|IES)|SHALLOW_FILE|GRAFT_FILE|QUARANTINE_PATH|\w+_PATHSPECS)$/;
 
 export interface GitOptions {
   input?: string | Uint8Array;
-  /** Exit codes that are answers, not failures. Default: 0 alone. */
+  /** These exit codes do not count as failures. The default is 0 alone. */
   accept?: number[];
-  /** `key=value` settings for this call. */
+  /** These `key=value` settings apply to this call. They are never logged, because one may be a credential helper. */
   config?: string[];
   env?: NodeJS.ProcessEnv;
-  /** Only a call that says so may use a transport, so that git never fetches a missing object behind our back. */
+  /** Only a call that sets this may use the network, so that git never fetches a missing object unasked. */
   network?: boolean;
-  /** For a call that should answer at once, however large the repository. */
+  /** Applies the shorter HTTP time limit, for a call that is fast however large the repository is. */
   quick?: boolean;
   /** Leaves forge tokens in the environment, for the user's own credential helpers. */
   keepTokens?: boolean;
@@ -40,7 +42,7 @@ export class GitError extends XportError {
 
 /** Runs git in one folder. Any failure is a `GitError`. */
 export class Git {
-  /** Each reading of the process's environment is slow. */
+  /** Reading `process.env` is slow, so it is done once. */
   readonly #inherited = lazy(() => omitRepoVariables(process.env));
 
   constructor(
@@ -48,7 +50,7 @@ export class Git {
     private readonly env: NodeJS.ProcessEnv = {},
   ) {}
 
-  /** The repository whose top is `dir`, if there is one. Git never answers for a repository further up. */
+  /** Opens the repository whose root is `dir`, if there is one. Git will not search the parent folders. */
   static at(dir: string): Git | undefined {
     return isRepoRoot(dir) ? new Git(dir, { GIT_CEILING_DIRECTORIES: dirname(dir) }) : undefined;
   }
@@ -56,38 +58,29 @@ export class Git {
   async run(args: string[], options: GitOptions = {}): Promise<ProcessResult> {
     const { input, accept = [0], config = [], network } = options;
     const timeoutMs = getTimeoutMs(options.quick ? "http" : "git");
-    const settings = config.flatMap((setting) => ["-c", setting]);
-    const start = {
-      cwd: this.dir,
-      env: this.#environment(options),
-      input,
-      timeoutMs,
-      ownSession: network,
-      gently: true,
-    };
-    const finished = await runProcess("git", [...settings, ...args], start).catch((error: unknown) => {
+    const argv = [...config.flatMap((setting) => ["-c", setting]), ...args];
+    const start = { cwd: this.dir, env: this.#buildEnv(options), ownSession: network, graceful: true };
+    const startedAt = performance.now();
+    const log = (outcome: string): void =>
+      debug("git", `${this.dir}: ${formatCommand("git", ...args)}: ${outcome}`, startedAt);
+    const result = await runProcess("git", argv, { ...start, input, timeoutMs }).catch((error: unknown) => {
+      log("could not start");
       if (!hasCode(error, "ENOENT")) throw error;
-      throw new XportError(
-        existsSync(this.dir)
-          ? "git is not on the PATH. Install git 2.30 or newer."
-          : `${this.dir} does not exist.`,
-      );
+      if (!existsSync(this.dir)) throw new XportError(`${this.dir} does not exist.`);
+      throw new XportError("git is not on the PATH. Install git 2.30 or newer.");
     });
-    if (finished.timedOut) {
-      throw new GitError(
-        `git ${args[0]} gave no answer in ${timeoutMs / 1000} s. Try again, or raise XPORT_TIMEOUT.`,
-        "",
-        true,
-      );
+    const outcome = result.code === null ? "it was killed" : `exit ${result.code}`;
+    log(result.timedOut ? "timed out" : outcome);
+    if (result.timedOut) {
+      const message = `git ${args[0]} gave no answer in ${timeoutMs / 1000} s. Try again, or raise XPORT_TIMEOUT.`;
+      throw new GitError(message, "", true);
     }
-    if (finished.code !== null && accept.includes(finished.code)) return finished;
-    const reason =
-      summarizeStderr(finished.stderr) ||
-      (finished.code === null ? "it was killed" : `exit ${finished.code}`);
-    throw new GitError(`git ${args[0]} failed: ${reason}`, stripCredentials(finished.stderr));
+    if (result.code !== null && accept.includes(result.code)) return result;
+    const reason = summarizeStderr(result.stderr) || outcome;
+    throw new GitError(`git ${args[0]} failed: ${reason}`, stripCredentials(result.stderr));
   }
 
-  /** The output without its last line end. */
+  /** Returns the output without its last newline. */
   async text(args: string[], options?: GitOptions): Promise<string> {
     return (await this.run(args, options)).stdout.toString().replace(/\n$/, "");
   }
@@ -96,20 +89,20 @@ export class Git {
     return (await this.run(args, options)).stdout.toString().split("\n").slice(0, -1);
   }
 
-  /** The NUL-ended fields of a `-z` command. */
+  /** Returns the NUL-terminated fields of a `-z` command. */
   async fields(args: string[], options?: GitOptions): Promise<string[]> {
     return (await this.run(args, options)).stdout.toString().split("\0").slice(0, -1);
   }
 
-  #environment({ env, network, keepTokens: ownHelpers }: GitOptions): NodeJS.ProcessEnv {
+  #buildEnv({ env, network, keepTokens }: GitOptions): NodeJS.ProcessEnv {
     return {
-      ...(ownHelpers ? this.#inherited() : omitTokens(this.#inherited())),
+      ...(keepTokens ? this.#inherited() : omitTokens(this.#inherited())),
       LC_ALL: "C",
       GIT_TERMINAL_PROMPT: "0",
       GCM_INTERACTIVE: "never",
       GIT_OPTIONAL_LOCKS: "0",
       GIT_LITERAL_PATHSPECS: "1",
-      // Into a pipe git would write commit by commit.
+      // Git would otherwise flush a pipe after every commit.
       GIT_FLUSH: "0",
       ...(!network && { GIT_ALLOW_PROTOCOL: "none", GIT_NO_LAZY_FETCH: "1" }),
       ...this.env,
@@ -119,17 +112,14 @@ export class Git {
 }
 
 export function omitRepoVariables(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
-  return Object.fromEntries(Object.entries(env).filter(([name]) => !OUTER_REPOSITORY.test(name)));
+  return Object.fromEntries(Object.entries(env).filter(([name]) => !REPO_VARIABLE.test(name)));
 }
 
 export function summarizeStderr(stderr: string): string {
-  const lines = stripCredentials(stderr)
+  return stripCredentials(stderr)
     .split(/[\r\n]+/)
-    .map((line) => line.trim());
-  const telling = lines.filter(
-    (line) => line !== "" && line !== "remote:" && !/^(hint:|Please make sure|and the repository)/.test(line),
-  );
-  return telling
+    .map((line) => line.trim())
+    .filter((line) => line && !/^(remote:$|hint:|Please make sure|and the repository)/.test(line))
     .slice(-6)
     .map((line) => line.replace(/^(fatal|error): /, ""))
     .join("; ");

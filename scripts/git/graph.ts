@@ -9,7 +9,7 @@ export interface ListedCommit {
 }
 
 export interface GraphCommit extends Omit<ListedCommit, "parents"> {
-  /** Its position in the graph. */
+  /** This is its position in the graph. */
   index: number;
   /** Undefined stands for a parent beyond the part that was read. */
   parents: (GraphCommit | undefined)[];
@@ -17,11 +17,10 @@ export interface GraphCommit extends Omit<ListedCommit, "parents"> {
 
 export type Graph = Map<string, GraphCommit>;
 
-/** The commits that `git rev-list` gives for these arguments, in its order. */
+/** `args` go to `git rev-list`, which decides the order. */
 export async function listCommits(git: Git, args: string[], input?: string): Promise<ListedCommit[]> {
-  const lines = await git.lines(["rev-list", "--encoding=UTF-8", "--format=%ct%n%P%n=%s", ...args], {
-    input,
-  });
+  const format = ["--encoding=UTF-8", "--format=%ct%n%P%n=%s"];
+  const lines = await git.lines(["rev-list", ...format, ...args], { input });
   const commits: ListedCommit[] = [];
   for (let at = 0; at < lines.length; at += 4) {
     commits.push({
@@ -34,7 +33,7 @@ export async function listCommits(git: Git, args: string[], input?: string): Pro
   return commits;
 }
 
-/** The newest `limit` commits that the tips lead to. */
+/** Reads the newest `limit` commits that are reachable from the tips. */
 export async function readGraph(git: Git, tips: string[], limit: number): Promise<Graph> {
   const listed = await listCommits(git, ["--stdin", `--max-count=${limit}`], joinLines(tips));
   const graph: Graph = new Map();

@@ -7,7 +7,7 @@ export async function readHead(git: Git): Promise<{ head: string | undefined; sh
   return { head, shallow: shallow === "true" };
 }
 
-/** Empty where HEAD is detached. */
+/** Returns an empty string if HEAD is detached. */
 export function readCurrentBranch(git: Git): Promise<string> {
   return git.text(["symbolic-ref", "--quiet", "--short", "HEAD"], { accept: [0, 1] });
 }

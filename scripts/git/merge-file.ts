@@ -11,13 +11,13 @@ export interface MergeInputs {
 }
 
 export interface MergeResult {
-  /** With conflict markers where it is not clean; for a binary file, ours. */
+  /** After a conflict these contain conflict markers, or for a binary file are `ours`. */
   bytes: Buffer;
   clean: boolean;
 }
 
 /** Git exits with the number of conflicts, up to 127. */
-const ANSWERS = Array.from({ length: 128 }, (_, code) => code);
+const MERGE_EXIT_CODES = Array.from({ length: 128 }, (_, code) => code);
 
 export async function mergeThreeWays(
   sides: MergeInputs,
@@ -29,15 +29,9 @@ export async function mergeThreeWays(
   if ([ours, base, theirs].some(isBinary)) return { bytes: ours, clean: false };
   return withTemporaryFolder(async (folder) => {
     for (const [name, bytes] of Object.entries(sides)) writeFileSync(join(folder, name), bytes);
-    const args = [
-      "merge-file",
-      "--stdout",
-      ...labels.flatMap((label) => ["-L", label]),
-      "ours",
-      "base",
-      "theirs",
-    ];
-    const { code, stdout } = await new Git(folder).run(args, { accept: ANSWERS });
+    const labelFlags = labels.flatMap((label) => ["-L", label]);
+    const args = ["merge-file", "--stdout", ...labelFlags, "ours", "base", "theirs"];
+    const { code, stdout } = await new Git(folder).run(args, { accept: MERGE_EXIT_CODES });
     return { bytes: stdout, clean: code === 0 };
   });
 }

@@ -34,7 +34,7 @@ export function isFolder({ mode }: Entry): boolean {
   return mode === MODE.folder || mode === MODE.submodule;
 }
 
-/** Executable or not; no link. */
+/** An executable file counts, but a symbolic link does not. */
 export function isPlainFile<T extends { mode: string }>(entry: T | undefined): entry is T {
   return entry?.mode.startsWith("100") ?? false;
 }
@@ -43,7 +43,7 @@ export function isSameEntry(a: Entry | undefined, b: Entry | undefined): boolean
   return a?.oid === b?.oid && a?.mode === b?.mode;
 }
 
-/** The id that git gives these bytes, in a repository whose ids look like `sample`. */
+/** `sample` is any object id of the repository. Its length tells which hash the repository uses. */
 export function hashBlob(bytes: Buffer, sample: string): string {
   return createHash(sample.length === 64 ? "sha256" : "sha1")
     .update(`blob ${bytes.length}\0`)
@@ -51,12 +51,11 @@ export function hashBlob(bytes: Buffer, sample: string): string {
     .digest("hex");
 }
 
-/** The commit that each name stands for, tags peeled. */
+/** A tag resolves to the commit that it points to. */
 export async function resolveCommits(git: Git, names: string[]): Promise<(string | undefined)[]> {
   const distinct = unique(names);
-  const lines = await git.lines(["cat-file", "--batch-check"], {
-    input: joinLines(distinct.map((name) => `${name}^{commit}`)),
-  });
+  const input = joinLines(distinct.map((name) => `${name}^{commit}`));
+  const lines = await git.lines(["cat-file", "--batch-check"], { input });
   const commits = new Map(distinct.map((name, index) => [name, HEADER.exec(lines[index] ?? "")?.[1]]));
   return names.map((name) => commits.get(name));
 }
@@ -78,36 +77,33 @@ export async function readObjects(git: Git, names: string[]): Promise<(GitObject
 
 export async function readBlobs(git: Git, oids: string[]): Promise<Buffer[]> {
   return (await readObjects(git, oids)).map((object, index) => {
-    if (!object) throw new GitError(`git does not have the file contents ${oids[index]}.`);
+    if (!object) throw new GitError(`git does not have the blob ${oids[index]}.`);
     return object.bytes;
   });
 }
 
-/** What stands at each path. Only folders are read, so this works where file contents were never fetched. */
-export async function readEntries(git: Git, places: PathAt[]): Promise<(Entry | undefined)[]> {
-  const names = places.map(
+/** Only trees are read, so this works even if file contents were never fetched. */
+export async function readEntries(git: Git, locations: PathAt[]): Promise<(Entry | undefined)[]> {
+  const names = locations.map(
     ({ commit, path }) => `${commit}:${path.includes("/") ? posix.dirname(path) : ""}`,
   );
   const objects = await readObjects(git, names);
   const folders = new Map(
     unique(objects).map((object) => [object, object?.type === "tree" ? parseTree(object) : undefined]),
   );
-  return places.map(({ path }, index) => {
+  return locations.map(({ path }, index) => {
     const folder = objects[index];
-    return path === "."
-      ? folder && { mode: MODE.folder, oid: folder.oid }
-      : folders.get(folder)?.get(posix.basename(path));
+    if (path === ".") return folder && { mode: MODE.folder, oid: folder.oid };
+    return folders.get(folder)?.get(posix.basename(path));
   });
 }
 
-/** Every path in the index, from the folder that git runs in. */
+/** The paths are relative to the folder that git runs in. */
 export async function listIndex(git: Git): Promise<Map<string, Entry>> {
   const files = new Map<string, Entry>();
   for (const field of await git.fields(["ls-files", "--stage", "-z"])) {
-    files.set(field.slice(field.indexOf("\t") + 1), {
-      mode: field.slice(0, 6),
-      oid: field.slice(7, field.indexOf(" ", 7)),
-    });
+    const entry = { mode: field.slice(0, 6), oid: field.slice(7, field.indexOf(" ", 7)) };
+    files.set(field.slice(field.indexOf("\t") + 1), entry);
   }
   return files;
 }

@@ -6,7 +6,7 @@ import { joinLines, readObjects } from "./objects.ts";
 import { appendHint } from "./transfer-errors.ts";
 
 export interface Credential {
-  /** The only scheme, host and port that may have the token. */
+  /** Only this scheme, host and port may receive the token. */
   origin: string;
   token: string;
 }
@@ -18,16 +18,16 @@ export interface RemoteAccess {
 }
 
 export interface RemoteRefs {
-  /** By full name. An annotated tag is here a second time, peeled, with `^{}` after its name. */
+  /** The keys are full names. An annotated tag appears a second time, peeled, with `^{}` after its name. */
   refs: Map<string, string>;
-  /** The branch that the remote's HEAD names. */
+  /** The remote's HEAD points to this branch. */
   defaultBranch?: string;
 }
 
-/** Set for transfers alone: any other command must call an absent object missing, not try to fetch it. */
-const PROMISOR = ["remote.origin.promisor=true", "remote.origin.partialCloneFilter=blob:none"];
+/** Only transfers get these, because any other command must report an absent object and not try to fetch it. */
+const PROMISOR_CONFIG = ["remote.origin.promisor=true", "remote.origin.partialCloneFilter=blob:none"];
 
-const FETCH = [
+const FETCH_ARGS = [
   "fetch",
   "--quiet",
   "--no-tags",
@@ -39,9 +39,9 @@ const FETCH = [
 ];
 
 /**
- * A throwaway repository that talks to one remote, and keeps its objects in the cache. Refs, locks and the URL stay in
- * the throwaway folder, while objects only ever arrive as whole packs. So runs share the cache without a lock, and a
- * killed run leaves nothing in anyone's way.
+ * This temporary repository talks to one remote, and keeps its objects in the cache. Refs, locks and the URL stay in
+ * the temporary folder, and objects arrive only as whole packs. So runs can share the cache without a lock, and a
+ * killed run leaves nothing that blocks another.
  */
 export class ScratchRepository {
   git: Git;
@@ -66,39 +66,35 @@ export class ScratchRepository {
   /** Runs a command that talks to the remote, which is named `origin`. */
   async transfer(args: string[], options: GitOptions = {}): Promise<ProcessResult> {
     const access = toTransferOptions(this.access);
-    const config = [...PROMISOR, ...(options.config ?? []), ...(access.config ?? [])];
+    const config = [...PROMISOR_CONFIG, ...(options.config ?? []), ...(access.config ?? [])];
     try {
       return await this.git.run(args, { ...options, ...access, config });
     } catch (error) {
-      throw error instanceof GitError
-        ? new GitError(appendHint(error.message, error.output), error.output, error.timedOut)
-        : error;
+      if (!(error instanceof GitError)) throw error;
+      throw new GitError(appendHint(error.message, error.output), error.output, error.timedOut);
     }
   }
 
   async listRefs(flags: string[] = []): Promise<RemoteRefs> {
     const { stdout } = await this.transfer(["ls-remote", "--symref", ...flags, "origin"], { quick: true });
     const listing = stdout.toString();
-    const refs = new Map(
-      [...listing.matchAll(/^([0-9a-f]+)\t(.+)$/gm)].map(([, sha, name]) => [name!, sha!]),
-    );
+    const matches = [...listing.matchAll(/^([0-9a-f]+)\t(.+)$/gm)];
+    const refs = new Map(matches.map(([, sha, name]) => [name!, sha!]));
     return { refs, defaultBranch: /^ref: refs\/heads\/(.+)\tHEAD$/m.exec(listing)?.[1] };
   }
 
-  /** Fetches commits and folders. A server that cannot filter sends file contents too. */
+  /** Fetches commits and trees. A server that cannot filter sends blobs too. */
   async fetch(refspecs: string[], flags: string[] = []): Promise<void> {
-    await this.transfer([...FETCH, ...flags, "origin"], { input: joinLines(refspecs) });
+    await this.transfer([...FETCH_ARGS, ...flags, "origin"], { input: joinLines(refspecs) });
   }
 
-  /** Fetches, in one request, those of these file contents that are not here yet. */
+  /** Fetches, in one request, the blobs that are not here yet. */
   async fetchBlobs(oids: string[]): Promise<void> {
     const present = await readObjects(this.git, oids);
     const missing = oids.filter((_, index) => !present[index]);
     if (missing.length === 0) return;
-    await this.transfer([...FETCH, "origin"], {
-      input: joinLines(missing),
-      config: ["fetch.negotiationAlgorithm=noop"],
-    });
+    const config = ["fetch.negotiationAlgorithm=noop"];
+    await this.transfer([...FETCH_ARGS, "origin"], { input: joinLines(missing), config });
   }
 
   #configure(objectFormat: string): void {
@@ -116,16 +112,13 @@ export class ScratchRepository {
 }
 
 /**
- * A credential helper rather than a header: git asks a helper again after a redirect, so the token cannot follow one to
- * another host. The empty helper before it keeps the token from those that would store it.
+ * The token goes through a credential helper, not a header: git asks a helper again after a redirect, so the token
+ * cannot follow one to another host. The empty helper before it disables the user's helpers, which might store it.
  */
 export function toTransferOptions({ url, credential }: RemoteAccess): GitOptions {
   if (!credential) return { network: true, keepTokens: /^https?:/i.test(url) };
   const key = `credential.${credential.origin}.helper`;
   const helper = `!f() { test "$1" = get && printf 'username=oauth2\\npassword=%s\\n' "$XPORT_GIT_TOKEN"; true; }; f`;
-  return {
-    network: true,
-    config: [`${key}=`, `${key}=${helper}`],
-    env: { XPORT_GIT_TOKEN: credential.token },
-  };
+  const env = { XPORT_GIT_TOKEN: credential.token };
+  return { network: true, config: [`${key}=`, `${key}=${helper}`], env };
 }

@@ -1,7 +1,7 @@
 import type { Git } from "./git.ts";
 
 export interface Tag {
-  /** What the ref names: for an annotated tag, the tag itself. */
+  /** The ref points to this. For an annotated tag it is the tag object, not the commit. */
   object: string;
   commit: string;
 }
@@ -15,21 +15,17 @@ export async function readTags(git: Git): Promise<Tags> {
 
 /** `refs` maps full names to ids, with an annotated tag a second time as `NAME^{}`. */
 export function extractTags(refs: ReadonlyMap<string, string>): Tags {
-  const tags = [...refs].filter(([ref]) => ref.startsWith("refs/tags/") && !ref.endsWith("^{}"));
-  return new Map(
-    tags.map(([ref, object]) => [
-      ref.slice("refs/tags/".length),
-      { object, commit: refs.get(`${ref}^{}`) ?? object },
-    ]),
-  );
+  const tags = new Map<string, Tag>();
+  for (const [ref, object] of refs) {
+    if (ref.startsWith("refs/tags/") && !ref.endsWith("^{}"))
+      tags.set(ref.slice("refs/tags/".length), { object, commit: refs.get(`${ref}^{}`) ?? object });
+  }
+  return tags;
 }
 
-/** When each tag was made, in seconds; for a light tag, when its commit was. */
+/** Times are in seconds. A lightweight tag has the time of its commit. */
 export async function readTagTimes(git: Git): Promise<Map<string, number>> {
-  const lines = await git.lines([
-    "for-each-ref",
-    "--format=%(refname:strip=2) %(creatordate:unix)",
-    "refs/tags",
-  ]);
+  const format = "--format=%(refname:strip=2) %(creatordate:unix)";
+  const lines = await git.lines(["for-each-ref", format, "refs/tags"]);
   return new Map(lines.map((line) => line.split(" ")).map(([name, time]) => [name!, Number(time)]));
 }

@@ -1,36 +1,40 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { ADAPTERS } from "../forge/registry.ts";
 import { GitError } from "./git.ts";
 
-const TRIES = 4;
+const MAX_TRIES = 4;
 const FIRST_PAUSE_MS = 400;
 
-/** What a busy server or a broken connection makes git say. */
-const PASSING =
+/** Git prints these when a server is busy or a connection breaks. */
+const TRANSIENT_ERROR =
   /returned error: (429|5\d\d)|HTTP (429|5\d\d)|Connection (reset|closed)|reset by peer|Empty reply|early EOF|unexpected disconnect|RPC failed; curl|(kex|ssh)_exchange_identification|TLS connection was non-properly/i;
 
-/** The first row that matches git's words gives the cure. */
-const CURES: [RegExp, string][] = [
-  [
-    /without .?workflows?.? (scope|permission)/i,
-    'Give the token the "workflow" scope. The Actions token cannot have it: use a personal or an app token.',
-  ],
-  [/archived/i, "Unarchive the repository in its settings, or take it out of the fleet."],
+const FORGES = Object.values(ADAPTERS);
+const PUSH_PERMISSIONS = FORGES.map(({ name, pushPermission }) => `"${pushPermission}" on ${name}`).join(
+  ", ",
+);
+const TOKEN_NAMES = FORGES.map(({ tokenVariables }) => tokenVariables[0]).join(", ");
+
+/** The first match wins. Git does not know which forge it talks to, so the wordings of all of them are tried. */
+const HINTS: [pattern: RegExp, advice: string][] = [
+  ...FORGES.flatMap(({ gitHints }) => gitHints),
+  [/archived/i, "Unarchive the repository in its settings, or remove it from the fleet."],
   [
     /verified signature|must be signed|not signed/i,
     "Set commit.gpgSign and a signing key in git's configuration.",
   ],
-  [/push protection|cannot contain secrets/i, "Take the secret out of the change."],
+  [/push protection|cannot contain secrets/i, "Remove the secret from the change."],
   [
-    /protected branch|GH006|GH013|rule violations/i,
+    withForgeWordings(/protected branch/, "branchProtected"),
     "Allow the push in the repository's branch rules, or use --pr with a pull_request.branch that they allow.",
   ],
   [
-    /Permission to .* denied|Write access|not allowed to push|error: 403|HTTP 403/i,
-    'Give the token write access: "Contents" on GitHub, "write_repository" on GitLab.',
+    withForgeWordings(/error: 403|HTTP 403/, "pushDenied"),
+    `Give the token write access: ${PUSH_PERMISSIONS}.`,
   ],
   [
     /Authentication failed|could not read (Username|Password)|Access denied/i,
-    "Set a valid token (GITHUB_TOKEN, GITLAB_TOKEN) for a fleet's forge, or give git credentials for any other host.",
+    `Set a valid token (${TOKEN_NAMES}) for a fleet's forge, or give git credentials for any other host.`,
   ],
   [
     /Permission denied \(|Host key verification/i,
@@ -41,27 +45,32 @@ const CURES: [RegExp, string][] = [
     "Check the URL, and that the credentials may see it.",
   ],
   [/Could not resolve host|Connection refused|Failed to connect/i, "Check the URL and the network."],
-  [PASSING, "Run again; for a fleet, with fewer --jobs."],
+  [TRANSIENT_ERROR, "Run again. For a fleet, use fewer --jobs."],
 ];
 
+function withForgeWordings(common: RegExp, kind: "branchProtected" | "pushDenied"): RegExp {
+  const patterns = [common, ...FORGES.flatMap(({ errorPatterns }) => errorPatterns[kind] ?? [])];
+  return new RegExp(patterns.map(({ source }) => source).join("|"), "i");
+}
+
 export function appendHint(message: string, output: string): string {
-  const cure = CURES.find(([pattern]) => pattern.test(output))?.[1];
-  return cure ? `${message.replace(/\.$/, "")}. ${cure}` : message;
+  const advice = HINTS.find(([pattern]) => pattern.test(output))?.[1];
+  return advice ? `${message.replace(/\.$/, "")}. ${advice}` : message;
 }
 
-/** The server gave no verdict, so a push may even have landed. */
+/** After a transient error the outcome is unknown: a push may even have succeeded. */
 export function isTransient(error: unknown): boolean {
-  return error instanceof GitError && PASSING.test(error.output);
+  return error instanceof GitError && TRANSIENT_ERROR.test(error.output);
 }
 
-/** Repeats work that a passing failure ended. The pauses vary, so that parallel jobs do not return all at once. */
+/** Retries after a transient error. The pauses are random, so that parallel jobs do not all retry at once. */
 export async function withRetry<T>(work: () => Promise<T>): Promise<T> {
-  for (let tried = 1; ; tried++) {
+  for (let tries = 1; ; tries++) {
     try {
       return await work();
     } catch (error) {
-      if (!isTransient(error) || tried === TRIES) throw error;
-      await sleep(FIRST_PAUSE_MS * 2 ** (tried - 1) * (0.5 + Math.random()));
+      if (!isTransient(error) || tries === MAX_TRIES) throw error;
+      await sleep(FIRST_PAUSE_MS * 2 ** (tries - 1) * (0.5 + Math.random()));
     }
   }
 }

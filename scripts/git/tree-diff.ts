@@ -2,16 +2,16 @@ import type { Git } from "./git.ts";
 import { joinLines, type Entry } from "./objects.ts";
 
 export interface Difference {
-  /** `A`, `D`, `M`, `T` or `R`. */
+  /** This is `A`, `D`, `M`, `T` or `R`. */
   status: string;
   path: string;
-  /** The path before a rename; else `path`. */
+  /** This is the path before a rename, and otherwise equals `path`. */
   from: string;
   before: Entry;
   after: Entry;
 }
 
-/** A commit and the one to compare it with; without one, all that it holds is new. */
+/** Without a parent to compare with, every file of the commit counts as added. */
 export type CommitPair = [commit: string, parent?: string];
 
 /** Compares many pairs of commits in one process. Renames are looked for only where `flags` ask. */
@@ -24,7 +24,7 @@ export function diffCommits(
   return comparePairs(git, pairs, ["--raw", ...flags, "--", ...paths], parseDifferences);
 }
 
-/** The same, for long histories: the paths alone cost far less to read. */
+/** Compares like `diffCommits`, but returns only the paths, which cost far less to read in a long history. */
 export function listChangedPaths(git: Git, pairs: CommitPair[], paths: string[]): Promise<string[][]> {
   return comparePairs(git, pairs, ["--name-status", "--", ...paths], (fields) => {
     const changed: string[][] = [];
@@ -58,28 +58,17 @@ export async function diffTrees(
   after: string,
   flags: string[] = [],
 ): Promise<Difference[]> {
-  return parseDifferences([
-    "",
-    ...(await git.fields(["diff-tree", "-r", "--raw", "-z", ...flags, before, after])),
-  ])[0]!;
+  const fields = await git.fields(["diff-tree", "-r", "--raw", "-z", ...flags, before, after]);
+  return parseDifferences(["", ...fields])[0]!;
 }
 
-/** What is staged against HEAD; before the first commit, all of it. */
+/** Compares the index with HEAD. Before the first commit, every staged file counts as added. */
 export async function diffIndex(git: Git, env: NodeJS.ProcessEnv): Promise<Difference[]> {
-  const args = [
-    "diff",
-    "--cached",
-    "--raw",
-    "-z",
-    "--no-abbrev",
-    "--no-renames",
-    "--no-relative",
-    "--no-ext-diff",
-  ];
-  return parseDifferences(["", ...(await git.fields(args, { env }))])[0]!;
+  const flags = ["--raw", "-z", "--no-abbrev", "--no-renames", "--no-relative", "--no-ext-diff"];
+  return parseDifferences(["", ...(await git.fields(["diff", "--cached", ...flags], { env }))])[0]!;
 }
 
-/** Any field that is no difference starts the next commit's. */
+/** A field that does not start with a colon begins the next commit's differences. */
 function parseDifferences(fields: string[]): Difference[][] {
   const diffs: Difference[][] = [];
   for (let at = 0; at < fields.length;) {
@@ -88,22 +77,12 @@ function parseDifferences(fields: string[]): Difference[][] {
       diffs.push([]);
       continue;
     }
-    const [oldMode, newMode, oldOid, newOid, score] = field.slice(1).split(" ") as [
-      string,
-      string,
-      string,
-      string,
-      string,
-    ];
+    const [oldMode, newMode, oldOid, newOid, score] = field.slice(1).split(" ");
+    const status = score![0]!;
     const from = fields[at++]!;
-    const path = score.startsWith("R") ? fields[at++]! : from;
-    diffs.at(-1)!.push({
-      status: score[0]!,
-      path,
-      from,
-      before: { mode: oldMode, oid: oldOid },
-      after: { mode: newMode, oid: newOid },
-    });
+    const path = status === "R" ? fields[at++]! : from;
+    const before = { mode: oldMode!, oid: oldOid! };
+    diffs.at(-1)!.push({ status, path, from, before, after: { mode: newMode!, oid: newOid! } });
   }
   return diffs;
 }

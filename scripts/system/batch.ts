@@ -1,29 +1,28 @@
-interface Waiting<Q, A> {
-  question: Q;
-  resolve: (answer: A) => void;
+interface PendingCall<In, Out> {
+  input: In;
+  resolve: (output: Out) => void;
   reject: (error: unknown) => void;
 }
 
 /**
- * Turns a function of many questions into a function of one. Questions asked in the same turn of the event loop are
- * answered by one call, so code can be written row by row and still ask git once for all rows.
+ * Turns a function of many inputs into a function of one. Calls made in the same turn of the event loop become one
+ * call, so code can be written row by row and still run git once for all rows.
  */
-export function batchCalls<Q, A>(
-  answerAll: (questions: Q[]) => Promise<A[]> | A[],
-): (question: Q) => Promise<A> {
-  let waiting: Waiting<Q, A>[] = [];
+export function batchCalls<In, Out>(
+  run: (inputs: In[]) => Promise<Out[]> | Out[],
+): (input: In) => Promise<Out> {
+  const pending: PendingCall<In, Out>[] = [];
   const flush = async (): Promise<void> => {
-    const batch = waiting;
-    waiting = [];
+    const batch = pending.splice(0);
     try {
-      const answers = await answerAll(batch.map(({ question }) => question));
-      batch.forEach(({ resolve }, index) => resolve(answers[index] as A));
+      const outputs = await run(batch.map(({ input }) => input));
+      batch.forEach(({ resolve }, index) => resolve(outputs[index] as Out));
     } catch (error) {
       for (const { reject } of batch) reject(error);
     }
   };
-  return (question) =>
+  return (input) =>
     new Promise((resolve, reject) => {
-      if (waiting.push({ question, resolve, reject }) === 1) setImmediate(flush);
+      if (pending.push({ input, resolve, reject }) === 1) setImmediate(flush);
     });
 }

@@ -1,4 +1,4 @@
-// Cache files that start with their own hash, so that a damaged one reads as an absent one.
+// These cache files start with their own hash, so that a damaged one counts as missing.
 import { readFileSync } from "node:fs";
 import { writeAtomically } from "./atomic-write.ts";
 import { sha256 } from "./hash.ts";

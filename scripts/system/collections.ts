@@ -1,9 +1,8 @@
-/** Computes a function's answer once for each first argument. */
 export function memoize<K, V>(compute: (key: K) => V): (key: K) => V {
-  const known = new Map<K, V>();
+  const cache = new Map<K, V>();
   return (key) => {
-    if (!known.has(key)) known.set(key, compute(key));
-    return known.get(key) as V;
+    if (!cache.has(key)) cache.set(key, compute(key));
+    return cache.get(key) as V;
   };
 }
 
@@ -12,10 +11,10 @@ export function lazy<V>(compute: () => V): () => V {
   return memoize<void, V>(compute);
 }
 
-export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
+export function groupBy<T, K>(items: Iterable<T>, getKey: (item: T) => K): Map<K, T[]> {
   const groups = new Map<K, T[]>();
   for (const item of items) {
-    const key = keyOf(item);
+    const key = getKey(item);
     if (!groups.get(key)?.push(item)) groups.set(key, [item]);
   }
   return groups;
@@ -25,7 +24,7 @@ export function unique<T>(items: Iterable<T>): T[] {
   return [...new Set(items)];
 }
 
-/** An order of texts that is the same in every locale. */
+/** Unlike `localeCompare`, this order is the same in every locale. */
 export function compareStrings(a: string, b: string): number {
   return a < b ? -1 : Number(a > b);
 }

@@ -9,9 +9,10 @@ export interface DebugEvent {
 /** Only `cli/` prints, so debug events travel on a channel to which `--debug` subscribes. */
 export const debugChannel = channel("xport:debug");
 
-/** `startedAt` is a value of `performance.now()`. The message must not contain a token. */
+/** `startedAt` is a value of `performance.now()`. A URL's credentials are removed here; pass no other secret. */
 export function debug(topic: DebugEvent["topic"], message: string, startedAt?: number): void {
   if (!debugChannel.hasSubscribers) return;
   const durationMs = startedAt === undefined ? undefined : performance.now() - startedAt;
-  debugChannel.publish({ topic, message, durationMs } satisfies DebugEvent);
+  const withoutCredentials = message.replaceAll(/:\/\/[^/]*@/g, "://");
+  debugChannel.publish({ topic, message: withoutCredentials, durationMs } satisfies DebugEvent);
 }

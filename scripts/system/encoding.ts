@@ -4,27 +4,23 @@ import { readFileSync } from "node:fs";
 export type Encoding = "utf-8" | "utf-16le" | "utf-16be";
 
 export interface Decoded {
-  /** Without the byte-order mark. */
+  /** The text does not include the byte-order mark. */
   text: string;
   encoding: Encoding;
   hasBom: boolean;
-  /** False where bytes had to be replaced, so that encoding the text would not give them back. */
+  /** This is false if bytes had to be replaced, so that encoding the text would not give them back. */
   lossless: boolean;
 }
 
-const MARK = "\uFEFF";
+const BOM = "\uFEFF";
 
 export function decode(bytes: Buffer): Decoded {
-  const encoding = encodingOf(bytes);
-  const exact = encoding === "utf-8" ? isUtf8(bytes) : bytes.length % 2 === 0;
-  const whole =
-    encoding === "utf-16be"
-      ? Buffer.from(bytes.subarray(0, bytes.length & ~1))
-          .swap16()
-          .toString("utf16le")
-      : bytes.toString(encoding);
-  const marked = whole.startsWith(MARK);
-  return { text: marked ? whole.slice(1) : whole, encoding, hasBom: marked, lossless: exact };
+  const encoding = detectEncoding(bytes);
+  const lossless = encoding === "utf-8" ? isUtf8(bytes) : bytes.length % 2 === 0;
+  const swap = (): Buffer => Buffer.from(bytes.subarray(0, bytes.length & ~1)).swap16();
+  const whole = encoding === "utf-16be" ? swap().toString("utf16le") : bytes.toString(encoding);
+  const hasBom = whole.startsWith(BOM);
+  return { text: hasBom ? whole.slice(1) : whole, encoding, hasBom, lossless };
 }
 
 /** Nearly every file is plain UTF-8, which Node reads several times faster without a buffer in between. */
@@ -34,19 +30,19 @@ export function readText(path: string): string {
   return mayBeOther ? decode(readFileSync(path)).text : text;
 }
 
-/** Text in the encoding that a file came in. */
-export function encode(text: string, { encoding, hasBom: marked }: Decoded): Buffer {
-  const bytes = Buffer.from(marked ? MARK + text : text, encoding === "utf-8" ? "utf8" : "utf16le");
+/** Encodes text in the way that a decoded file was encoded. */
+export function encode(text: string, { encoding, hasBom }: Decoded): Buffer {
+  const bytes = Buffer.from(hasBom ? BOM + text : text, encoding === "utf-8" ? "utf8" : "utf16le");
   return encoding === "utf-16be" ? bytes.swap16() : bytes;
 }
 
-/** Git's own test: a NUL in the first 8,000 bytes. */
+/** Like git, this looks for a NUL in the first 8,000 bytes. */
 export function isBinary(bytes: Buffer): boolean {
   return bytes.subarray(0, 8000).includes(0);
 }
 
-function encodingOf([a, b, c, d]: Buffer): Encoding {
-  // Without a mark, UTF-16 shows in the NUL beside each of its first ASCII characters.
+function detectEncoding([a, b, c, d]: Buffer): Encoding {
+  // Without a byte-order mark, UTF-16 is recognised by the NUL beside each of its first ASCII characters.
   if ((a === 0xff && b === 0xfe) || (a && b === 0 && c && d === 0)) return "utf-16le";
   if ((a === 0xfe && b === 0xff) || (a === 0 && b && c === 0 && d)) return "utf-16be";
   return "utf-8";

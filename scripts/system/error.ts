@@ -1,28 +1,25 @@
 import type { Problem } from "../../schema/results.ts";
 import { unique } from "./collections.ts";
 
-/** A failure that xport can explain: each problem says what is wrong, where, and what to do. */
+/** xport can explain this failure: each problem says what is wrong, where, and what to do. */
 export class XportError extends Error {
   override name = "XportError";
   readonly problems: Problem[];
 
   constructor(problems: string | (string | Problem)[], options?: ErrorOptions) {
-    const list = [problems]
-      .flat()
-      .map((problem) => (typeof problem === "string" ? { message: problem } : problem));
+    const list = [problems].flat().map((item) => (typeof item === "string" ? { message: item } : item));
     super(list.map(describeProblem).join("\n"), options);
     this.problems = list;
   }
 }
 
-/** Throws them as one, if there are any. */
 export function throwIfProblems(problems: (string | Problem)[]): void {
   if (problems.length > 0) throw new XportError(problems);
 }
 
 export function describeProblem({ message, file, line, column }: Problem): string {
-  const place = [file, line, column].filter((part) => part !== undefined && part !== null).join(":");
-  return place ? `${place}: ${message}` : message;
+  const location = [file, line, column].filter((part) => part !== undefined && part !== null).join(":");
+  return location ? `${location}: ${message}` : message;
 }
 
 export function getMessage(error: unknown): string {
@@ -33,18 +30,18 @@ export function getProblems(error: unknown): Problem[] {
   return error instanceof XportError ? error.problems : [{ message: getMessage(error) }];
 }
 
-/** Whether a failed system call ended with one of these codes, such as `ENOENT`. */
+/** The codes are those of a failed system call, such as `ENOENT`. */
 export function hasCode(error: unknown, ...codes: string[]): boolean {
   return codes.includes((error as NodeJS.ErrnoException | undefined)?.code ?? "");
 }
 
-/** Like `Promise.all`, but it waits for every failure, and throws them as one. */
+/** Unlike `Promise.all`, this waits for every failure, and throws them as one error. */
 export async function awaitAllOrThrow<T>(work: Promise<T>[]): Promise<T[]> {
   const settled = await Promise.allSettled(work);
-  const failures = unique(
-    settled.flatMap((one) => (one.status === "rejected" ? [one.reason as unknown] : [])),
+  const failures = unique<unknown>(
+    settled.flatMap((item) => (item.status === "rejected" ? [item.reason] : [])),
   );
-  if (failures.length > 0)
-    throw failures.length === 1 ? failures[0] : new XportError(failures.flatMap(getProblems));
+  if (failures.length === 1) throw failures[0];
+  if (failures.length > 1) throw new XportError(failures.flatMap(getProblems));
   return Promise.all(work);
 }

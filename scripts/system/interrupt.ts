@@ -1,7 +1,7 @@
-// Signals belong to the whole process, so this is the one list that lives in a module.
+// Signals belong to the whole process, so this is the only list that is kept as module state.
 const pending = new Set<() => void>();
 
-/** Registers what must happen if the process ends early. Returns the function that withdraws it. */
+/** Registers what must happen if the process ends early. Returns a function that unregisters it. */
 export function onInterrupt(cleanUp: () => void): () => void {
   if (pending.size === 0) process.once("exit", cleanUpNow);
   pending.add(cleanUp);

@@ -1,7 +1,7 @@
 import { existsSync, type Stats, statSync } from "node:fs";
 import { dirname, join, posix, relative, sep } from "node:path";
 
-/** `./a`, `a/` and `a\b` as git spells them. The folder itself is `.`. */
+/** Writes `./a`, `a/` and `a\b` as git does. The folder itself is `.`. */
 export function normalizePath(path: string): string {
   return posix.normalize(path.replaceAll("\\", "/")).replace(/(?<=.)\/$/, "");
 }
@@ -10,17 +10,17 @@ export function relativePath(from: string, to: string): string {
   return relative(from, to).replaceAll(sep, "/") || ".";
 }
 
-/** Whether a clean path leaves the folder that it is relative to. */
+/** Tests whether a normalized path leaves the folder that it is relative to. */
 export function isOutside(path: string): boolean {
   return /^(\.\.(\/|$)|\/|[a-z]:\/)/i.test(path);
 }
 
-/** Whether a path names a file of a repository: one that is neither outside it nor, as Windows reads names, in `.git`. */
+/** Tests that a path is inside the repository and not in `.git`, even under a name that Windows treats as `.git`. */
 export function isRepoPath(path: string): boolean {
   return !isOutside(path) && !/(^|[/\\])(\.git[. ]*|git~1|\.\.?)([/\\]|$)/i.test(path);
 }
 
-/** The folders that hold a clean path, nearest first: `a/b/c` gives `a/b` and `a`. */
+/** The path must be normalized. The nearest parent comes first: `a/b/c` gives `a/b` and `a`. */
 export function listParents(path: string): string[] {
   const folders: string[] = [];
   for (let end = path.lastIndexOf("/"); end > 0; end = path.lastIndexOf("/", end - 1))
@@ -28,7 +28,7 @@ export function listParents(path: string): string[] {
   return folders;
 }
 
-/** Every folder that holds one of these clean paths. */
+/** The paths must be normalized. */
 export function collectParents(paths: Iterable<string>): Set<string> {
   const folders = new Set<string>();
   for (const path of paths) {
@@ -38,7 +38,7 @@ export function collectParents(paths: Iterable<string>): Set<string> {
   return folders;
 }
 
-/** A folder and those above it, up to the top of its repository, or of the disk where it is in none. */
+/** Yields a folder and its parents, up to the repository root, or to the root of the disk outside a repository. */
 export function* walkUpToRepoRoot(folder: string): Generator<string> {
   for (let at = folder; ; at = dirname(at)) {
     yield at;
@@ -50,7 +50,7 @@ export function findRepoRoot(folder: string): string | undefined {
   return [...walkUpToRepoRoot(folder)].find(isRepoRoot);
 }
 
-/** Follows links. Undefined for whatever cannot be reached, as below a file. */
+/** Follows links. Returns undefined for a path that cannot be reached, such as one below a file. */
 export function tryStat(path: string): Stats | undefined {
   try {
     return statSync(path, { throwIfNoEntry: false });

@@ -1,4 +1,5 @@
 import type { ChildProcessWithoutNullStreams } from "node:child_process";
+import { ADAPTERS } from "../forge/registry.ts";
 import { onInterrupt } from "./interrupt.ts";
 
 export interface StartOptions {
@@ -6,7 +7,7 @@ export interface StartOptions {
   env: NodeJS.ProcessEnv;
   /** In a session of its own, a process cannot prompt at the terminal, and its children are stopped with it. */
   ownSession?: boolean;
-  /** Asks it to end instead of killing it, so that git can remove its locks. */
+  /** Stops the process with SIGTERM instead of SIGKILL, so that git can remove its locks. */
   graceful?: boolean;
 }
 
@@ -16,7 +17,7 @@ export interface RunOptions extends StartOptions {
 }
 
 export interface ProcessResult {
-  /** Null where a signal ended it. */
+  /** This is null if a signal ended the process. */
   code: number | null;
   stdout: Buffer;
   stderr: string;
@@ -28,25 +29,24 @@ export interface RunningProcess {
   stop: () => void;
 }
 
-const TOKEN_VARIABLE = /^(GITHUB|GH|GITLAB|CI_JOB)(_ENTERPRISE)?_TOKEN$/;
+const TOKEN_VARIABLES = new Set(
+  Object.values(ADAPTERS).flatMap((adapter) => [...adapter.tokenVariables, ...adapter.otherTokenVariables]),
+);
 
 export function omitTokens(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
-  return Object.fromEntries(Object.entries(env).filter(([name]) => !TOKEN_VARIABLE.test(name)));
+  return Object.fromEntries(Object.entries(env).filter(([name]) => !TOKEN_VARIABLES.has(name)));
 }
 
 /** Starts a program without a shell. It is stopped if the run is interrupted. */
-export function startProcess(
-  command: string,
-  args: string[],
-  { cwd, env, ownSession, graceful: gently }: StartOptions,
-): RunningProcess {
+export function startProcess(command: string, args: string[], options: StartOptions): RunningProcess {
+  const { cwd, env, ownSession, graceful } = options;
   const detached = Boolean(ownSession) && process.platform !== "win32";
   // Loaded here, since a run that starts no process should not pay milliseconds for it.
   const { spawn } = process.getBuiltinModule("node:child_process");
   const child = spawn(command, args, { cwd, env, detached, windowsHide: true });
   const stop = (): void => {
     try {
-      const signal = gently ? "SIGTERM" : "SIGKILL";
+      const signal = graceful ? "SIGTERM" : "SIGKILL";
       if (detached && child.pid) process.kill(-child.pid, signal);
       else child.kill(signal);
     } catch {
@@ -54,12 +54,12 @@ export function startProcess(
     }
   };
   child.once("close", onInterrupt(stop));
-  // A program that exits without reading its input is judged by its exit code.
+  // A program may exit without reading its input. Only its exit code says whether it failed.
   child.stdin.on("error", () => {});
   return { child, stop };
 }
 
-/** Runs a program to its end. Rejects only where it cannot start. */
+/** Runs a program to its end. Rejects only if it cannot start. */
 export function runProcess(command: string, args: string[], options: RunOptions): Promise<ProcessResult> {
   return new Promise((resolve, reject) => {
     const { child, stop } = startProcess(command, args, options);

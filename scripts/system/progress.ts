@@ -1,34 +1,34 @@
 export interface Job {
   name: string;
-  /** Never rejects: a job reports its own failure, so that it stops no other. */
+  /** This never rejects: a job reports its own failure, so that it does not stop the others. */
   run(): Promise<void>;
 }
 
-/** How long work is carried out and shown. The command line brings its own. */
+/** Runs long work and shows how far it is. The command line supplies its own implementation. */
 export interface Progress {
-  runAll(jobs: Job[], atOnce: number): Promise<void>;
+  runAll(jobs: Job[], concurrency: number): Promise<void>;
   /** Says what the run is waiting for. */
   note(text: string): void;
 }
 
 export const SILENT: Progress = {
-  async runAll(jobs, atOnce) {
+  async runAll(jobs, concurrency) {
     const queue = jobs.values();
-    const lane = async (): Promise<void> => {
+    const runWorker = async (): Promise<void> => {
       for (const job of queue) await job.run();
     };
-    await Promise.all(Array.from({ length: Math.min(atOnce, jobs.length) }, lane));
+    await Promise.all(Array.from({ length: Math.min(concurrency, jobs.length) }, runWorker));
   },
   note() {},
 };
 
 export interface ConcurrencyOptions {
-  /** How many repositories are worked on at once. */
+  /** This many repositories are processed at once. */
   jobs?: number;
   progress?: Progress;
 }
 
-/** Works on named things side by side, and returns the results in their order. */
+/** The results are in the order of the items. */
 export async function mapConcurrent<T extends { name: string }, R>(
   items: T[],
   { jobs = 8, progress = SILENT }: ConcurrencyOptions,

@@ -1,7 +1,7 @@
 const MAX_BYTES = 4096;
 const MAX_LINES = 20;
 
-/** The end of a process's output, however much there is. */
+/** Keeps the end of a process's output, however long the output is. */
 export class Tail {
   #bytes = Buffer.alloc(0);
 

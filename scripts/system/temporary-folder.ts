@@ -4,25 +4,26 @@ import { join } from "node:path";
 import { getMessage, XportError } from "./error.ts";
 import { onInterrupt } from "./interrupt.ts";
 
-function newFolder(): string {
+function createFolder(): string {
   try {
     return realpathSync(mkdtempSync(join(tmpdir(), "xport-")));
   } catch (error) {
+    const reason = getMessage(error);
     throw new XportError(
-      `no temporary folder could be made: ${getMessage(error)}. Set TMPDIR to a writable folder.`,
+      `a temporary folder could not be created: ${reason}. Set TMPDIR to a writable folder.`,
     );
   }
 }
 
-/** Lends a private folder, which is removed afterwards, or when the run is interrupted. */
+/** The folder is private, and is removed afterwards, or when the run is interrupted. */
 export async function withTemporaryFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
-  const folder = newFolder();
+  const folder = createFolder();
   const remove = (): void => rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
-  const withdraw = onInterrupt(remove);
+  const unregister = onInterrupt(remove);
   try {
     return await work(folder);
   } finally {
-    withdraw();
+    unregister();
     remove();
   }
 }

@@ -8,19 +8,19 @@ export function shortSha(sha: string): string {
   return sha.slice(0, 12);
 }
 
-/** The allowed word that `word` is most likely a slip for. */
+/** Finds the allowed word of which `word` is most likely a misspelling. */
 export function findNearest(word: string, allowed: Iterable<string>): string | undefined {
   const typed = word.slice(0, 100).toLowerCase();
   let best: string | undefined;
   let bound = Math.max(2, Math.floor(typed.length / 3)) + 1;
   for (const candidate of allowed) {
-    const slips = distance(typed, candidate.toLowerCase());
-    if (slips < bound && slips < candidate.length) [best, bound] = [candidate, slips];
+    const edits = distance(typed, candidate.toLowerCase());
+    if (edits < bound && edits < candidate.length) [best, bound] = [candidate, edits];
   }
   return best;
 }
 
-/** The cure for a word that is not allowed: the nearest right one, else the choices. */
+/** Returns a hint for a word that is not allowed: the nearest allowed word, or else all the choices. */
 export function suggest(word: string, allowed: Iterable<string>): string {
   const choices = [...allowed];
   const guess = findNearest(word, choices);
@@ -28,19 +28,19 @@ export function suggest(word: string, allowed: Iterable<string>): string {
   return choices.length === 0 ? "There is none to choose from." : `Use one of: ${formatList(choices, 20)}.`;
 }
 
-export function formatList(items: string[], most = 5): string {
-  const rest = items.length - most;
-  return items.slice(0, most).join(", ") + (rest > 0 ? ` and ${rest} more` : "");
+export function formatList(items: string[], max = 5): string {
+  const rest = items.length - max;
+  return items.slice(0, max).join(", ") + (rest > 0 ? ` and ${rest} more` : "");
 }
 
-/** A command for a person to paste, in which each word stays one word. */
+/** Quotes each word as needed, so that the command can be pasted into a shell. */
 export function formatCommand(...words: string[]): string {
   return words
     .map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`))
     .join(" ");
 }
 
-/** A tag as it is, and a SHA cut short. */
+/** Shortens a SHA, and leaves a tag as it is. */
 export function shortRef(ref: string): string {
   return /^[0-9a-f]{40,64}$/.test(ref) ? shortSha(ref) : ref;
 }
@@ -51,7 +51,7 @@ export function lineAt(text: string, offset: number): number {
   return line;
 }
 
-/** Lower-case letters and digits, with a hyphen for each run of anything else. */
+/** Keeps letters and digits in lower case, and replaces each run of anything else with a hyphen. */
 export function slugify(text: string): string {
   return text
     .toLowerCase()

@@ -3,7 +3,7 @@ import { XportError } from "./error.ts";
 const DEFAULT_SECONDS = { git: 600, command: 600, http: 60 };
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
-/** The time that one git call, HTTP call, build or fixture may take. `XPORT_TIMEOUT`, in seconds, replaces them all. */
+/** Returns the limit for one git call, HTTP call or user command. `XPORT_TIMEOUT`, in seconds, replaces them all. */
 export function getTimeoutMs(call: keyof typeof DEFAULT_SECONDS): number {
   const given = process.env.XPORT_TIMEOUT;
   const seconds = given ? Number(given) : DEFAULT_SECONDS[call];
@@ -12,7 +12,7 @@ export function getTimeoutMs(call: keyof typeof DEFAULT_SECONDS): number {
   return toTimerMs(seconds);
 }
 
-/** A timer that is set for longer than this fires at once. */
+/** The result is capped, because a timer that is set for longer fires at once. */
 export function toTimerMs(seconds: number): number {
   return Math.min(Math.ceil(seconds * 1000), MAX_TIMER_MS);
 }

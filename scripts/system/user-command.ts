@@ -9,7 +9,7 @@ export interface UserCommand {
   argv: string[];
   cwd: string;
   env: NodeJS.ProcessEnv;
-  /** Fed as fast as the command reads it. */
+  /** This is written only as fast as the command reads it. */
   input?: Iterable<string | Uint8Array>;
   timeoutMs: number;
   onStdout?(chunk: Buffer, control: CommandControl): void;
@@ -17,82 +17,68 @@ export interface UserCommand {
 }
 
 export interface CommandControl {
-  /** Ends the command; with a reason, as a failure. Nothing more is heard from it. */
+  /** Ends the command, and ignores its further output. Giving a reason makes it a failure. */
   stop(reason?: string): void;
-  /** Starts the time limit afresh. */
+  /** Restarts the time limit. */
   resetTimeout(timeoutMs: number): void;
 }
 
 export interface CommandResult {
-  /** Null where it did not end by itself. */
+  /** This is null if the command did not exit by itself. */
   code: number | null;
-  /** What went wrong, such as "exited with 3"; absent after exit 0, or a stop without a reason. */
+  /** This says what went wrong, such as "exited with 3". It is absent after exit 0 or a stop without a reason. */
   failure?: string;
   started: boolean;
   timedOut: boolean;
-  /** Its last lines. */
+  /** Only the last lines are kept. */
   stderr: string;
 }
 
-/** How long the pipes may stay open after the command has ended, held by a process that left its session. */
+/** A process that left the session may hold the pipes open for this long after the command has exited. */
 const DRAIN_MS = 1000;
 export const MAX_OUTPUT_BYTES = 16 * 1024 * 1024;
 
 /** Runs a user's command without a shell and without forge tokens. Nothing in its session outlives it. */
-export async function runUserCommand({
-  argv,
-  cwd,
-  env,
-  input = [],
-  timeoutMs,
-  onStdout,
-  onStderr,
-}: UserCommand): Promise<CommandResult> {
-  const { child, stop: kill } = startProcess(argv[0]!, argv.slice(1), {
-    cwd,
-    env: omitTokens(env),
-    ownSession: true,
-  });
-  const ended: CommandResult = { code: null, started: true, timedOut: false, stderr: "" };
+export async function runUserCommand(command: UserCommand): Promise<CommandResult> {
+  const { argv, cwd, input = [], timeoutMs, onStdout, onStderr } = command;
+  const options = { cwd, env: omitTokens(command.env), ownSession: true };
+  const { child, stop: kill } = startProcess(argv[0]!, argv.slice(1), options);
+  const result: CommandResult = { code: null, started: true, timedOut: false, stderr: "" };
   const stderr = new Tail();
   let stopped = false;
   const stop = (reason?: string): void => {
-    if (!stopped) ended.failure = reason;
+    if (!stopped) result.failure = reason;
     stopped = true;
     kill();
   };
   const deadline = new Deadline((limitMs) => {
-    ended.timedOut = !stopped;
+    result.timedOut = !stopped;
     stop(`was stopped after ${limitMs / 1000} s`);
   });
   const control = { stop, resetTimeout: (limitMs: number): void => deadline.set(limitMs) };
   deadline.set(timeoutMs);
   child.stdout.on("data", (chunk: Buffer) => stopped || onStdout?.(chunk, control));
   child.stderr.on("data", (chunk: Buffer) => [stderr.add(chunk), onStderr?.(chunk)]);
-  const feed = Readable.from(input);
-  feed.pipe(child.stdin);
+  const inputStream = Readable.from(input);
+  inputStream.pipe(child.stdin);
   child.on("error", (error) => {
-    ended.started = false;
-    stop(whyNotStarted(error, argv[0]!, cwd));
+    result.started = false;
+    stop(describeStartError(error, argv[0]!, cwd));
   });
   child.on("exit", (code, signal) => {
-    if (!stopped)
-      Object.assign(
-        ended,
-        { code },
-        code !== 0 && { failure: signal ? `was killed by ${signal}` : `exited with ${code}` },
-      );
+    if (!stopped) result.code = code;
+    if (!stopped && code !== 0) result.failure = signal ? `was killed by ${signal}` : `exited with ${code}`;
     kill();
     deadline.set(DRAIN_MS, () => [child.stdout, child.stderr].forEach((stream) => stream.destroy()));
     control.resetTimeout = () => {};
   });
   await new Promise((resolve) => child.once("close", resolve));
   deadline.clear();
-  feed.destroy();
-  return { ...ended, stderr: stderr.toString() };
+  inputStream.destroy();
+  return { ...result, stderr: stderr.toString() };
 }
 
-/** Runs a command for its whole output, of which it may print only so much. */
+/** Collects the command's whole output, and stops the command if it exceeds `MAX_OUTPUT_BYTES`. */
 export async function captureUserCommand(command: UserCommand): Promise<CommandResult & { stdout: Buffer }> {
   const chunks: Buffer[] = [];
   let size = 0;
@@ -103,7 +89,7 @@ export async function captureUserCommand(command: UserCommand): Promise<CommandR
   return { ...(await runUserCommand({ ...command, onStdout })), stdout: Buffer.concat(chunks) };
 }
 
-function whyNotStarted(error: Error, program: string, cwd: string): string {
+function describeStartError(error: Error, program: string, cwd: string): string {
   if (!existsSync(cwd)) return `could not start: the folder ${cwd} does not exist`;
   if (hasCode(error, "ENOENT"))
     return `could not start: ${program} was not found. Install it, or give its path`;

@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
-import { BRANCH, connection, MARKED, MARKER, PROPOSAL } from "./connection.ts";
+import { BRANCH, setUpClient, MARKED, MARKER, PROPOSAL } from "./set-up.ts";
 
 describe.each(["github", "gitlab"] as const)("%s", (type) => {
   test("a pull request is opened once, edited and closed, and a draft stays one", async () => {
-    const { forge, repo, bare, tip, client, open } = await connection(type);
+    const { forge, repo, bare, tip, client, open } = await setUpClient(type);
     const opened = await open({ draft: true });
     expect(opened).toEqual({
       number: 1,
@@ -27,7 +27,7 @@ describe.each(["github", "gitlab"] as const)("%s", (type) => {
   });
 
   test("one branch's pull requests come from every page, newest first", async () => {
-    const { forge, repo, hosted, bare, client, open } = await connection(type);
+    const { forge, repo, hosted, bare, client, open } = await setUpClient(type);
     for (let n = 0; n < 100; n++) hosted.open({ ...PROPOSAL, state: "closed" });
     bare.git("branch", "other", BRANCH);
     await open();
@@ -39,14 +39,14 @@ describe.each(["github", "gitlab"] as const)("%s", (type) => {
   });
 
   test("a fork's pull request is left out", async () => {
-    const { repo, client, fail } = await connection(type);
+    const { repo, client, fail } = await setUpClient(type);
     const sides = { head: { ref: BRANCH, repo: { id: 2 } }, base: { repo: { id: 1 } } };
     fail("GET", { status: 200, body: [{ ...sides, source_project_id: 2, target_project_id: 1 }] });
     expect(await client.pullRequests(repo, BRANCH)).toEqual([]);
   });
 
   test("repositories are listed by owner and topic", async () => {
-    const { forge, repo, hosted, client } = await connection(type);
+    const { forge, repo, hosted, client } = await setUpClient(type);
     for (const name of ["acme/web", "other/web"]) forge.addRepo(name);
     Object.assign(hosted, { archived: true, topics: ["fleet"] });
     const old = { name: repo, archived: true };
@@ -56,27 +56,27 @@ describe.each(["github", "gitlab"] as const)("%s", (type) => {
     await expect(client.repositories("none")).rejects.toThrow(/404.*of none/);
   });
 
-  test("trimmings are added to a person's own, and a repeat writes nothing", async () => {
-    const { forge, repo, hosted, client, open } = await connection(type);
+  test("metadata is added to what a user has set, and a repeat writes nothing", async () => {
+    const { forge, repo, hosted, client, open } = await setUpClient(type);
     const pull = await open();
     Object.assign(hosted.pulls[0], { labels: ["own"], reviewers: ["second"] });
-    const trimmings = {
+    const metadata = {
       labels: ["a b", "c"],
       reviewers: ["@First"],
       assignees: ["second"],
       auto_merge: true,
     };
-    expect(await client.applyMetadata(repo, pull, trimmings)).toEqual([]);
+    expect(await client.applyMetadata(repo, pull, metadata)).toEqual([]);
     expect(forge.pulls(repo)).toMatchObject([
       { labels: ["own", "a b", "c"], reviewers: ["second", "first"], assignees: ["second"], autoMerge: true },
     ]);
     forge.requests.length = 0;
-    expect(await client.applyMetadata(repo, pull, trimmings)).toEqual([]);
+    expect(await client.applyMetadata(repo, pull, metadata)).toEqual([]);
     expect(forge.writes()).toEqual([]);
   });
 
-  test("what is refused is a warning, and costs nothing else", async () => {
-    const { repo, hosted, client, open } = await connection(type);
+  test("rejected metadata becomes a warning, and the rest is still applied", async () => {
+    const { repo, hosted, client, open } = await setUpClient(type);
     hosted.checksPending = false;
     const people = ["nobody", "first"];
     expect(
@@ -96,26 +96,26 @@ describe.each(["github", "gitlab"] as const)("%s", (type) => {
   });
 
   test("a draft is not set to merge", async () => {
-    const { repo, client, open } = await connection(type);
+    const { repo, client, open } = await setUpClient(type);
     const warnings = await client.applyMetadata(repo, await open({ draft: true }), { auto_merge: true });
     expect(warnings).toEqual([expect.stringContaining("pull_request.draft")]);
   });
 
   test("a comment is made once, however many came between", async () => {
-    const { repo, hosted, client, open } = await connection(type);
+    const { repo, hosted, client, open } = await setUpClient(type);
     const pull = await open();
-    const chatter = Array(100).fill("Words");
-    hosted.pulls[0].comments.push(...chatter);
+    const otherComments = Array(100).fill("Words");
+    hosted.pulls[0].comments.push(...otherComments);
     await client.commentOnce(repo, pull, MARKER, MARKED.body);
-    hosted.pulls[0].comments.push(...chatter);
+    hosted.pulls[0].comments.push(...otherComments);
     await client.commentOnce(repo, pull, MARKER, MARKED.body);
-    expect(hosted.pulls[0].comments).toEqual([...chatter, MARKED.body, ...chatter]);
+    expect(hosted.pulls[0].comments).toEqual([...otherComments, MARKED.body, ...otherComments]);
   });
 
-  test("the marked issue is an open one, then the oldest, and never a stranger's or a pull request", async () => {
-    const { repo, hosted, client, open } = await connection(type);
+  test("the marked issue is an open one, then the oldest, and never an untrusted author's or a pull request", async () => {
+    const { repo, hosted, client, open } = await setUpClient(type);
     await open(MARKED);
-    hosted.openIssue({ ...MARKED, author: "stranger" });
+    hosted.openIssue({ ...MARKED, author: "outsider" });
     expect(await client.findIssue(repo, MARKER)).toBeUndefined();
 
     const own = await client.openIssue(repo, MARKER, MARKED);
@@ -128,12 +128,12 @@ describe.each(["github", "gitlab"] as const)("%s", (type) => {
   });
 
   test("no write is made twice, though every reply is lost", async () => {
-    const { forge, repo, client, open } = await connection(type);
+    const { forge, repo, client, open } = await setUpClient(type);
     forge.intercept(({ method }) => (method === "GET" ? undefined : "drop"));
     const pull = await open();
     await client.editPullRequest(repo, pull, { body: "New\n" });
-    const trimmings = { labels: ["a"], reviewers: ["first"], assignees: ["first"], auto_merge: true };
-    expect(await client.applyMetadata(repo, pull, trimmings)).toEqual([]);
+    const metadata = { labels: ["a"], reviewers: ["first"], assignees: ["first"], auto_merge: true };
+    expect(await client.applyMetadata(repo, pull, metadata)).toEqual([]);
     await client.commentOnce(repo, pull, MARKER, MARKED.body);
     await client.editIssue(repo, await client.openIssue(repo, MARKER, MARKED), { state: "closed" });
     expect(forge.writes()).toHaveLength(9);

@@ -57,7 +57,7 @@ test("reads the gzipped request of a large fetch", async () => {
   expect(encodings).toContain("gzip");
 });
 
-test("an open request follows its branch, and closes with its head kept when the branch goes", async () => {
+test("an open pull request follows its branch, and closes with its head kept when the branch goes", async () => {
   const { forge, work, bare, git, open, url } = await setUp();
   await open();
   const [pull] = forge.pulls("acme/api");
@@ -94,7 +94,7 @@ test("head filters only as owner:branch", async () => {
   const list = async (head: string) => (await api("GET", `/pulls?head=${head}`)).json();
   expect(await list("acme:topic")).toMatchObject([{ number: 1 }]);
   expect(await list("topic")).toMatchObject([{ number: 2 }, { number: 1 }]);
-  expect(await list("stranger:topic")).toEqual([]);
+  expect(await list("outsider:topic")).toEqual([]);
 });
 
 test.each(["github", "gitlab"] as const)(

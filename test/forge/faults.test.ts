@@ -1,9 +1,9 @@
 import { inspect } from "node:util";
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { connectForge } from "../../scripts/forge/connect.ts";
+import { connectForge } from "../../scripts/forge/client.ts";
 import { XportError } from "../../scripts/system/error.ts";
 import { type Fault, startForge } from "../support/forge/server.ts";
-import { BRANCH, connection, MARKED, MARKER } from "./connection.ts";
+import { BRANCH, setUpClient, MARKED, MARKER } from "./set-up.ts";
 
 const LIMITED = { status: 429, headers: { "retry-after": "0" }, body: "Retry later\n" };
 
@@ -16,15 +16,15 @@ describe.each(["github", "gitlab"] as const)("%s", (type) => {
     ["a dropped last try", [{ status: 500 }, { status: 503 }, "drop"], "POST GET POST GET POST GET"],
     ["a 429 and a limiting 403", [LIMITED, { ...LIMITED, status: 403 }], "POST GET POST GET POST"],
   ])("%s still gives one pull request", async (_, faults, calls) => {
-    const { hosted, fail, methods, open } = await connection(type);
+    const { hosted, fail, methods, open } = await setUpClient(type);
     fail("POST", ...faults);
     expect(await open()).toMatchObject({ number: 1 });
     expect(hosted.pulls).toHaveLength(1);
     expect(methods()).toBe(calls);
   });
 
-  test("a reply that is no list is never an empty one", async () => {
-    const { repo, client, fail, open } = await connection(type);
+  test("a reply that is not a list never counts as an empty list", async () => {
+    const { repo, client, fail, open } = await setUpClient(type);
     await open();
     fail("GET", { status: 200, headers: { "content-length": "500" }, body: [] });
     expect(await client.pullRequests(repo, BRANCH)).toHaveLength(1);
@@ -41,18 +41,18 @@ describe.each(["github", "gitlab"] as const)("%s", (type) => {
   test.each([
     [{ status: 503 }, 3, /503.*Run again/],
     [LIMITED, 5, /429.*write_interval_ms/],
-  ])("%o gives no verdict, after %i tries", async (fault, tries, cure) => {
-    const { forge, repo, client, open } = await connection(type);
+  ])("%o is a transient error after %i tries", async (fault, tries, hint) => {
+    const { forge, repo, client, open } = await setUpClient(type);
     const pull = await open();
     forge.requests.length = 0;
     forge.intercept(({ method }) => (method === "GET" ? undefined : fault));
-    const failure = { transient: true, message: expect.stringMatching(cure) };
+    const failure = { transient: true, message: expect.stringMatching(hint) };
     await expect(client.applyMetadata(repo, pull, { labels: ["a"] })).rejects.toMatchObject(failure);
     expect(forge.writes()).toHaveLength(tries);
   });
 
-  test("a forge that never answers meets the time limit, and each wait is told", async () => {
-    const { forge, repo } = await connection(type);
+  test("a forge that never answers meets the time limit, and each wait is reported", async () => {
+    const { forge, repo } = await setUpClient(type);
     forge.intercept(() => new Promise(() => {}));
     vi.stubEnv("XPORT_TIMEOUT", "0.05");
     const onWait = vi.fn();
@@ -61,8 +61,8 @@ describe.each(["github", "gitlab"] as const)("%s", (type) => {
     expect(onWait.mock.calls.flat()).toEqual(Array(2).fill(expect.stringMatching(/Trying again in/)));
   });
 
-  test("a refusal names its cure", async () => {
-    const { forge, repo, hosted, client, open } = await connection(type);
+  test("a rejected call says what to do", async () => {
+    const { forge, repo, hosted, client, open } = await setUpClient(type);
     await expect(open({ branch: "gone" })).rejects.toThrow(/Run again to push it/);
     await expect(open({ base: "gone" })).rejects.toThrow(/Name a base branch/);
     await expect(open({ body: "x".repeat(2 ** 20 + 1) })).rejects.toThrow(/characters.*Shorten/);
@@ -75,12 +75,12 @@ describe.each(["github", "gitlab"] as const)("%s", (type) => {
     await expect(client.openIssue(repo, MARKER, MARKED)).rejects.toThrow(/Settings > General/);
     Object.assign(hosted, { pullsForbidden: false, archived: true });
     await expect(open()).rejects.toThrow(/403.*archive/);
-    const stranger = await connectForge(forge.settings, "wrong");
-    await expect(stranger.repository(repo)).rejects.toThrow(`${type.toUpperCase()}_TOKEN`);
+    const unauthorized = await connectForge(forge.settings, "wrong");
+    await expect(unauthorized.repository(repo)).rejects.toThrow(`${type.toUpperCase()}_TOKEN`);
   });
 
   test("the token stays out of errors, as do terminal escapes", async () => {
-    const { forge, repo, client, fail } = await connection(type);
+    const { forge, repo, client, fail } = await setUpClient(type);
     fail("GET", { status: 400, body: { message: `Bad header:\u001B[2J\n${forge.token}` } });
     const echoed = await client.pullRequests(repo, BRANCH).catch((error) => error);
     const broken = await connectForge(forge.settings, `${forge.token}\nmore`).catch((error) => error);
@@ -90,15 +90,15 @@ describe.each(["github", "gitlab"] as const)("%s", (type) => {
   });
 
   test("the token follows neither a next page nor a redirect to another server", async () => {
-    const { box, forge, repo, client, fail } = await connection(type);
+    const { box, forge, repo, client, fail } = await setUpClient(type);
     const other = await startForge(box, type);
-    const heard: unknown[] = [];
-    other.intercept(({ headers }) => void heard.push(headers));
+    const received: unknown[] = [];
+    other.intercept(({ headers }) => void received.push(headers));
     fail("GET", { status: 200, headers: { link: `<${other.url}/api/more?page=2>; rel="next"` }, body: [] });
     await client.pullRequests(repo, BRANCH).catch((error) => expect(error.message).toMatch(/is not for/));
-    expect(heard).toEqual([]);
+    expect(received).toEqual([]);
     fail("GET", { status: 307, headers: { location: `${other.url}/api/more` } });
     await expect(client.repository(repo)).rejects.toThrow(/401/);
-    expect(inspect(heard)).not.toContain(forge.token);
+    expect(inspect(received)).not.toContain(forge.token);
   });
 });

@@ -1,22 +1,22 @@
 import { expect, test } from "vitest";
-import { github } from "../../scripts/forge/github/api.ts";
-import { BRANCH, connection, MARKED, MARKER } from "./connection.ts";
+import { github } from "../../scripts/forge/github/adapter.ts";
+import { BRANCH, setUpClient, MARKED, MARKER } from "./set-up.ts";
 
 test.each([
   ["https://github.com", "https://api.github.com"],
   ["https://forge.example", "https://forge.example/api/v3"],
 ])("the API of %s is at %s", (url, expected) => {
-  expect(github.apiUrl(url)).toBe(expected);
+  expect(github.getApiUrl(url)).toBe(expected);
 });
 
 test("a draft that is not available is opened as ready", async () => {
-  const { hosted, open } = await connection("github");
+  const { hosted, open } = await setUpClient("github");
   hosted.draftsAvailable = false;
   expect(await open({ draft: true })).toMatchObject({ number: 1, draft: false });
 });
 
-test("the author as a reviewer costs no other person or team", async () => {
-  const { forge, repo, hosted, client, open } = await connection("github");
+test("naming the author as a reviewer does not lose the other reviewers", async () => {
+  const { forge, repo, hosted, client, open } = await setUpClient("github");
   forge.users.push("acme/core");
   const reviewers = ["first", forge.user, "other/core", "acme/core"];
   expect(await client.applyMetadata(repo, await open(), { reviewers })).toEqual([
@@ -31,7 +31,7 @@ test.each([
   [{ mergeMethods: ["rebase"] }, []],
   [{ autoMergeAllowed: false }, [expect.stringContaining('"Allow auto-merge"')]],
 ])("auto-merge in a repository with %o", async (settings, warnings) => {
-  const { repo, hosted, client, fail, open } = await connection("github");
+  const { repo, hosted, client, fail, open } = await setUpClient("github");
   const pull = await open();
   Object.assign(hosted, settings);
   const body = { errors: [{ type: "RATE_LIMITED", message: "API rate limit exceeded" }] };
@@ -41,14 +41,14 @@ test.each([
 });
 
 test("a token that may not ask who it is finds its issue", async () => {
-  const { forge, repo, hosted, client } = await connection("github");
+  const { forge, repo, hosted, client } = await setUpClient("github");
   forge.intercept(({ path }) => (path.endsWith("/user") ? { status: 403 } : undefined));
-  for (const author of ["stranger", "github-actions[bot]"]) hosted.openIssue({ ...MARKED, author });
+  for (const author of ["outsider", "github-actions[bot]"]) hosted.openIssue({ ...MARKED, author });
   expect(await client.findIssue(repo, MARKER)).toMatchObject({ number: 2 });
 });
 
-test("a refusal names its cure", async () => {
-  const { client, fail, open } = await connection("github");
+test("a rejected call says what to do", async () => {
+  const { client, fail, open } = await setUpClient("github");
   await expect(open({ branch: "main", base: BRANCH })).rejects.toThrow(
     /No commits between.*holds this change/,
   );

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { connectForge } from "../../scripts/forge/connect.ts";
-import { BRANCH, connection } from "./connection.ts";
+import { connectForge } from "../../scripts/forge/client.ts";
+import { BRANCH, setUpClient } from "./set-up.ts";
 
 test("a nested project is reached by its encoded path, at api_url, and a draft by its title", async () => {
-  const { forge, repo, open } = await connection("gitlab");
+  const { forge, repo, open } = await setUpClient("gitlab");
   await open({ draft: true });
   const read = (path: string) =>
     fetch(`${forge.url}/api/v4/projects/${path}/merge_requests`, {
@@ -17,7 +17,7 @@ test("a nested project is reached by its encoded path, at api_url, and a draft b
 });
 
 test("a merge request that outlives its branch can be closed", async () => {
-  const { repo, bare, tip, client, open } = await connection("gitlab");
+  const { repo, bare, tip, client, open } = await setUpClient("gitlab");
   const pull = await open();
   bare.git("branch", "-D", BRANCH);
   expect(await client.pullRequests(repo, BRANCH)).toMatchObject([{ state: "open", headSha: tip }]);
@@ -25,8 +25,8 @@ test("a merge request that outlives its branch can be closed", async () => {
   expect(await client.pullRequests(repo, BRANCH)).toMatchObject([{ state: "closed" }]);
 });
 
-test("auto-merge waits for the pipeline to start, lest it merge untested", async () => {
-  const { forge, repo, hosted, client, waits, open } = await connection("gitlab");
+test("auto-merge waits for the pipeline to start, so that nothing merges untested", async () => {
+  const { forge, repo, hosted, client, waits, open } = await setUpClient("gitlab");
   forge.intercept(() => void (hosted.checksPending = waits.length > 1));
   expect(await client.applyMetadata(repo, await open(), { auto_merge: true })).toEqual([]);
   expect(hosted.pulls).toMatchObject([{ state: "open", autoMerge: true }]);

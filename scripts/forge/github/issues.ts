@@ -1,30 +1,27 @@
 import type { Octokit } from "@octokit/core";
 import { composePaginateRest } from "@octokit/plugin-paginate-rest";
 import type { Endpoints } from "@octokit/types";
-import type { ForgeApi } from "../adapter.ts";
-import type { Issue } from "../types.ts";
+import type { Issue, IssueRoutes } from "../api.ts";
 import { splitRepoName } from "./repo-name.ts";
 import { ignoreStatus } from "../http-error.ts";
 
-type Listed = Endpoints["GET /repos/{owner}/{repo}/issues"]["response"]["data"][number];
+type ListedIssue = Endpoints["GET /repos/{owner}/{repo}/issues"]["response"]["data"][number];
 type Authored = { user: { login: string; type: string } | null; author_association?: string };
 
-const INSIDERS = new Set(["OWNER", "MEMBER", "COLLABORATOR"]);
+const TRUSTED_ROLES = new Set(["OWNER", "MEMBER", "COLLABORATOR"]);
 
-export function issueRoutes(
-  octokit: Octokit,
-): Pick<ForgeApi, "issues" | "issue" | "createIssue" | "editIssue"> {
+export function createIssueRoutes(octokit: Octokit): IssueRoutes {
   return {
-    async issues(repo) {
+    async listIssues(repo) {
       const query = { ...splitRepoName(repo), state: "all", per_page: 100 } as const;
       const issues = await composePaginateRest(octokit, "GET /repos/{owner}/{repo}/issues", query);
       return issues
         .filter((issue) => !issue.pull_request)
-        .map((issue) => ({ ...toIssue(issue), trusted: () => isTrusted(octokit, issue) }));
+        .map((issue) => ({ ...toIssue(issue), isTrusted: () => isTrusted(octokit, issue) }));
     },
-    async issue(repo, issue_number) {
-      const place = { ...splitRepoName(repo), issue_number };
-      return toIssue((await octokit.request("GET /repos/{owner}/{repo}/issues/{issue_number}", place)).data);
+    async getIssue(repo, issue_number) {
+      const params = { ...splitRepoName(repo), issue_number };
+      return toIssue((await octokit.request("GET /repos/{owner}/{repo}/issues/{issue_number}", params)).data);
     },
     async createIssue(repo, { title, body }) {
       const fields = { ...splitRepoName(repo), title, body };
@@ -37,14 +34,14 @@ export function issueRoutes(
   };
 }
 
-/** An app writes as a bot, only where it is installed, and its token may not ask who it is. */
+/** A bot is trusted because an app can write only where it is installed, and its token may not read `/user`. */
 async function isTrusted(octokit: Octokit, { user, author_association = "" }: Authored): Promise<boolean> {
-  if (user?.type === "Bot" || INSIDERS.has(author_association)) return true;
+  if (user?.type === "Bot" || TRUSTED_ROLES.has(author_association)) return true;
   const self = await ignoreStatus(403, octokit.request("GET /user"));
   return self !== undefined && self.data.login === user?.login;
 }
 
-function toIssue(issue: Pick<Listed, "number" | "html_url" | "state" | "title" | "body">): Issue {
+function toIssue(issue: Pick<ListedIssue, "number" | "html_url" | "state" | "title" | "body">): Issue {
   const { number, html_url: url, title } = issue;
   return { number, url, state: issue.state === "open" ? "open" : "closed", title, body: issue.body ?? "" };
 }

@@ -1,41 +1,35 @@
 import type { Octokit } from "@octokit/core";
 import { composePaginateRest } from "@octokit/plugin-paginate-rest";
 import type { Endpoints } from "@octokit/types";
-import type { ForgeApi } from "../adapter.ts";
-import type { PullRequest } from "../types.ts";
+import type { PullRequest, PullRoutes } from "../api.ts";
 import { splitRepoName } from "./repo-name.ts";
 
-type Listed = Endpoints["GET /repos/{owner}/{repo}/pulls"]["response"]["data"][number];
-type Pull = Pick<
-  Listed,
-  "number" | "html_url" | "state" | "title" | "body" | "draft" | "created_at" | "merged_at"
-> & {
-  head: { sha: string };
-  base: { ref: string };
-};
+type ListedPull = Endpoints["GET /repos/{owner}/{repo}/pulls"]["response"]["data"][number];
+type PullFields = "number" | "html_url" | "state" | "title" | "body" | "draft" | "created_at" | "merged_at";
+type Pull = Pick<ListedPull, PullFields> & { head: { sha: string }; base: { ref: string } };
 
-export function pullRoutes(octokit: Octokit): Pick<ForgeApi, "pulls" | "pull" | "createPull" | "editPull"> {
+export function createPullRoutes(octokit: Octokit): PullRoutes {
   return {
-    async pulls(repo, branch) {
-      const place = splitRepoName(repo);
-      const query = { ...place, head: `${place.owner}:${branch}`, state: "all", per_page: 100 } as const;
+    async listPulls(repo, branch) {
+      const params = splitRepoName(repo);
+      const query = { ...params, head: `${params.owner}:${branch}`, state: "all", per_page: 100 } as const;
       const pulls = await composePaginateRest(octokit, "GET /repos/{owner}/{repo}/pulls", query);
       // A fork under the same owner passes the head filter.
       return pulls
         .filter(({ head, base }) => head.ref === branch && head.repo?.id === base.repo.id)
         .map(toPullRequest);
     },
-    async pull(repo, pull_number) {
-      const place = { ...splitRepoName(repo), pull_number };
-      const { data } = await octokit.request("GET /repos/{owner}/{repo}/pulls/{pull_number}", place);
-      const teams = (data.requested_teams ?? []).map(({ slug }) => `${place.owner}/${slug}`);
+    async getPull(repo, pull_number) {
+      const params = { ...splitRepoName(repo), pull_number };
+      const { data } = await octokit.request("GET /repos/{owner}/{repo}/pulls/{pull_number}", params);
+      const teams = (data.requested_teams ?? []).map(({ slug }) => `${params.owner}/${slug}`);
       return {
         ...toPullRequest(data),
         labels: data.labels.map(({ name }) => name),
         assignees: (data.assignees ?? []).map(({ login }) => login),
         reviewers: [...(data.requested_reviewers ?? []).map(({ login }) => login), ...teams],
         autoMerge: Boolean(data.auto_merge),
-        settling: false,
+        mergeStatusPending: false,
       };
     },
     async createPull(repo, { branch, base, title, body, draft }) {
@@ -50,10 +44,11 @@ export function pullRoutes(octokit: Octokit): Pick<ForgeApi, "pulls" | "pull" | 
 }
 
 function toPullRequest(pull: Pull): PullRequest {
+  const state = pull.state === "open" ? "open" : "closed";
   return {
     number: pull.number,
     url: pull.html_url,
-    state: pull.merged_at ? "merged" : pull.state === "open" ? "open" : "closed",
+    state: pull.merged_at ? "merged" : state,
     title: pull.title,
     body: pull.body ?? "",
     base: pull.base.ref,

@@ -3,5 +3,5 @@ import { XportError } from "../../system/error.ts";
 export function splitRepoName(name: string): { owner: string; repo: string } {
   const [owner, repo, ...rest] = name.split("/");
   if (owner && repo && rest.length === 0) return { owner, repo };
-  throw new XportError(`${JSON.stringify(name)} is not a GitHub repository's name. Write it as owner/name.`);
+  throw new XportError(`${JSON.stringify(name)} is not a GitHub repository name. Write it as owner/name.`);
 }

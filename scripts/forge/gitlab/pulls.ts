@@ -1,60 +1,62 @@
 import { type MergeRequestSchema, MergeRequests } from "@gitbeaker/rest";
-import type { ForgeApi } from "../adapter.ts";
-import type { PullRequest } from "../types.ts";
+import type { PullRequest, PullRoutes } from "../api.ts";
 import { toEditFields, toIssue } from "./issues.ts";
 import type { Transport } from "./transport.ts";
 
-const DRAFT = /^(?:(?:draft:|\[draft\]|\(draft\))\s*)+/i;
-const SETTLING = new Set(["unchecked", "checking", "preparing", "approvals_syncing"]);
+const DRAFT_PREFIX = /^(?:(?:draft:|\[draft\]|\(draft\))\s*)+/i;
+const PENDING_STATUSES = new Set(["unchecked", "checking", "preparing", "approvals_syncing"]);
 
-export function pullRoutes(
-  transport: Transport,
-): Pick<ForgeApi, "pulls" | "pull" | "createPull" | "editPull"> {
-  const requests = new MergeRequests(transport);
+export function createPullRoutes(transport: Transport): PullRoutes {
+  const mergeRequests = new MergeRequests(transport);
   return {
-    async pulls(repo, branch) {
-      const all = await requests.all({ projectId: repo, sourceBranch: branch, scope: "all", perPage: 100 });
+    async listPulls(repo, branch) {
+      const all = await mergeRequests.all({
+        projectId: repo,
+        sourceBranch: branch,
+        scope: "all",
+        perPage: 100,
+      });
       // A fork's branch of the same name passes the filter.
-      return all.filter((one) => one.source_project_id === one.target_project_id).map(toPullRequest);
+      return all.filter((pull) => pull.source_project_id === pull.target_project_id).map(toPullRequest);
     },
-    async pull(repo, number) {
-      const request = await requests.show(repo, number);
+    async getPull(repo, number) {
+      const pull = await mergeRequests.show(repo, number);
       return {
-        ...toPullRequest(request),
-        labels: request.labels.map((label) => (typeof label === "string" ? label : label.name)),
-        assignees: (request.assignees ?? []).map(({ username }) => username),
-        reviewers: (request.reviewers ?? []).map(({ username }) => username),
-        autoMerge: request.merge_when_pipeline_succeeds,
-        settling: !request.draft && (!request.head_pipeline || SETTLING.has(request.detailed_merge_status)),
+        ...toPullRequest(pull),
+        labels: pull.labels.map((label) => (typeof label === "string" ? label : label.name)),
+        assignees: (pull.assignees ?? []).map(({ username }) => username),
+        reviewers: (pull.reviewers ?? []).map(({ username }) => username),
+        autoMerge: pull.merge_when_pipeline_succeeds,
+        mergeStatusPending:
+          !pull.draft && (!pull.head_pipeline || PENDING_STATUSES.has(pull.detailed_merge_status)),
       };
     },
     async createPull(repo, { branch, base, title, body, draft }) {
+      const options = { description: body };
       return toPullRequest(
-        await requests.create(repo, branch, base, titled(title, draft), { description: body }),
+        await mergeRequests.create(repo, branch, base, formatTitle(title, draft), options),
       );
     },
     editPull(repo, pull, edit) {
-      const title = edit.title && titled(edit.title, pull.draft);
-      return requests.edit(repo, pull.number, {
-        ...toEditFields({ ...edit, title }),
-        targetBranch: edit.base,
-      });
+      const title = edit.title && formatTitle(edit.title, pull.draft);
+      const fields = { ...toEditFields({ ...edit, title }), targetBranch: edit.base };
+      return mergeRequests.edit(repo, pull.number, fields);
     },
   };
 }
 
-function titled(title: string, draft = false): string {
-  return draft ? `Draft: ${title.replace(DRAFT, "")}` : title;
+function formatTitle(title: string, draft = false): string {
+  return draft ? `Draft: ${title.replace(DRAFT_PREFIX, "")}` : title;
 }
 
-function toPullRequest(request: MergeRequestSchema): PullRequest {
+function toPullRequest(pull: MergeRequestSchema): PullRequest {
   return {
-    ...toIssue(request),
-    ...(request.state === "merged" && { state: "merged" }),
-    title: request.title.replace(DRAFT, ""),
-    base: request.target_branch,
-    headSha: request.sha,
-    draft: request.draft,
-    createdAt: request.created_at,
+    ...toIssue(pull),
+    ...(pull.state === "merged" && { state: "merged" }),
+    title: pull.title.replace(DRAFT_PREFIX, ""),
+    base: pull.target_branch,
+    headSha: pull.sha,
+    draft: pull.draft,
+    createdAt: pull.created_at,
   };
 }

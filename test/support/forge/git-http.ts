@@ -1,5 +1,5 @@
 import { runProcess } from "../../../scripts/system/process.ts";
-import type { Dialect, Site } from "./dialect.ts";
+import type { Dialect, ForgeState } from "./dialect.ts";
 import type { ForgeRequest, Reply } from "./exchange.ts";
 
 const ROUTE = /^\/(.+?)(?:\.git)?(\/(?:info\/refs|git-upload-pack|git-receive-pack))$/;
@@ -10,13 +10,13 @@ export function isPush({ method, url, body }: ForgeRequest) {
   return method === "POST" && url.pathname.endsWith("/git-receive-pack") && body.length > "0000".length;
 }
 
-export async function serveGit(site: Site, dialect: Dialect, request: ForgeRequest): Promise<Reply> {
-  if (passwordOf(request) !== site.token) {
+export async function serveGit(forge: ForgeState, dialect: Dialect, request: ForgeRequest): Promise<Reply> {
+  if (readPassword(request) !== forge.token) {
     const headers = { "www-authenticate": 'Basic realm="forge"' };
     return { status: 401, headers, body: "Invalid username or token.\n" };
   }
   const [, name = "", service] = ROUTE.exec(request.url.pathname) ?? [];
-  const repo = site.repos.get(name.toLowerCase());
+  const repo = forge.repos.get(name.toLowerCase());
   if (!repo) return { status: 404, body: "Repository not found.\n" };
   if (repo.archived && request.path.endsWith("git-receive-pack")) {
     return { status: 403, body: `${dialect.archivedPush}\n` };
@@ -43,7 +43,7 @@ export async function serveGit(site: Site, dialect: Dialect, request: ForgeReque
   return parseCgi(stdout) ?? { status: 500, body: stderr };
 }
 
-function passwordOf({ headers }: ForgeRequest) {
+function readPassword({ headers }: ForgeRequest) {
   const encoded = /^basic (.+)$/i.exec(headers.authorization ?? "")?.[1] ?? "";
   return /:(.*)/.exec(Buffer.from(encoded, "base64").toString())?.[1];
 }

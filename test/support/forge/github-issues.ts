@@ -1,14 +1,17 @@
 import type { Endpoints } from "@octokit/types";
-import { knownUser } from "./dialect.ts";
+import { findUser } from "./dialect.ts";
 import type { Reply } from "./exchange.ts";
-import { missing, page, refusal, refuseBody } from "./github-replies.ts";
+import { missing, page, errorReply, validateBody } from "./github-replies.ts";
 import type { HostedIssue, Pull } from "./hosted-repo.ts";
 import type { Call } from "./routes.ts";
 
 type Listed = Endpoints["GET /repos/{owner}/{repo}/issues"]["response"]["data"][number];
 type Creation = Partial<Endpoints["POST /repos/{owner}/{repo}/issues"]["parameters"]>;
 type Update = Partial<Endpoints["PATCH /repos/{owner}/{repo}/issues/{issue_number}"]["parameters"]>;
-type Shown = Pick<Listed, "number" | "html_url" | "state" | "title" | "body" | "author_association"> & {
+type ResponseBody = Pick<
+  Listed,
+  "number" | "html_url" | "state" | "title" | "body" | "author_association"
+> & {
   user: Pick<NonNullable<Listed["user"]>, "login" | "type">;
   pull_request?: object;
 };
@@ -19,41 +22,43 @@ export function listIssues(call: Call): Reply {
   const found = [...call.repo.issues, ...call.repo.pulls]
     .filter((issue) => state === "all" || (state === "open") === (issue.state === "open"))
     .toSorted((a, b) => b.number - a.number);
-  return page(call.url, found, (issue) => show(call, issue));
+  return page(call.url, found, (issue) => toJson(call, issue));
 }
 
 export function getIssue(call: Call): Reply {
   const issue = call.repo.issue(call.number);
-  return issue ? { status: 200, body: show(call, issue) } : refusal(404, "Not Found");
+  return issue ? { status: 200, body: toJson(call, issue) } : errorReply(404, "Not Found");
 }
 
 export function createIssue(call: Call<Creation>): Reply {
   const { title, body = "" } = call.input;
-  if (!call.repo.issuesEnabled) return refusal(410, "Issues has been disabled in this repository.");
-  const refused = title ? refuseBody(body) : missing("title");
+  if (!call.repo.issuesEnabled) return errorReply(410, "Issues has been disabled in this repository.");
+  const refused = title ? validateBody(body) : missing("title");
   if (refused) return refused;
-  const issue = call.repo.openIssue({ title: String(title), body, author: call.site.user });
-  return { status: 201, body: show(call, issue) };
+  const issue = call.repo.openIssue({ title: String(title), body, author: call.forge.user });
+  return { status: 201, body: toJson(call, issue) };
 }
 
 export function updateIssue(call: Call<Update>): Reply {
   const issue = call.repo.issue(call.number);
-  if (!issue) return refusal(404, "Not Found");
+  if (!issue) return errorReply(404, "Not Found");
   const { title = issue.title, body = issue.body, state = issue.state } = call.input;
-  return refuseBody(body) ?? { status: 200, body: show(call, Object.assign(issue, { title, body, state })) };
+  return (
+    validateBody(body) ?? { status: 200, body: toJson(call, Object.assign(issue, { title, body, state })) }
+  );
 }
 
-function show({ site, repo }: Call, issue: HostedIssue | Pull): Shown {
-  const login = "author" in issue ? issue.author : site.user;
+function toJson({ forge, repo }: Call, issue: HostedIssue | Pull): ResponseBody {
+  const login = "author" in issue ? issue.author : forge.user;
   return {
     number: issue.number,
-    html_url: `${site.url}/${repo.name}/issues/${issue.number}`,
+    html_url: `${forge.url}/${repo.name}/issues/${issue.number}`,
     state: issue.state === "open" ? "open" : "closed",
     title: issue.title,
     body: issue.body || null,
     user: { login, type: login.endsWith("[bot]") ? "Bot" : "User" },
     // The token's own user stands for a member whose membership is private.
-    author_association: login !== site.user && knownUser(site, login) ? "MEMBER" : "NONE",
+    author_association: login !== forge.user && findUser(forge, login) ? "MEMBER" : "NONE",
     ...("branch" in issue && { pull_request: {} }),
   };
 }

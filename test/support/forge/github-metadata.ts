@@ -1,8 +1,8 @@
 import type { Endpoints } from "@octokit/types";
-import { knownUser } from "./dialect.ts";
+import { findUser } from "./dialect.ts";
 import type { Reply } from "./exchange.ts";
-import { ownerOf, show } from "./github-pulls.ts";
-import { missing, page, refusal, refuseBody } from "./github-replies.ts";
+import { getOwner, toJson } from "./github-pulls.ts";
+import { missing, page, errorReply, validateBody } from "./github-replies.ts";
 import type { HostedRepo, Pull } from "./hosted-repo.ts";
 import type { Call } from "./routes.ts";
 
@@ -18,25 +18,25 @@ export function addLabels({ input }: Call<{ labels?: string[] }>, pull: Pull): R
   return { status: 200, body: pull.labels.map((name) => ({ name })) };
 }
 
-/** Those who cannot be assigned are dropped without a word. */
+/** Users who cannot be assigned are silently dropped. */
 export function addAssignees(call: Assignment, pull: Pull): Reply {
-  const known = (call.input.assignees ?? []).flatMap((login) => knownUser(call.site, String(login)) ?? []);
+  const known = (call.input.assignees ?? []).flatMap((login) => findUser(call.forge, String(login)) ?? []);
   pull.assignees = [...new Set([...pull.assignees, ...known])];
-  return { status: 201, body: show(call, pull) };
+  return { status: 201, body: toJson(call, pull) };
 }
 
-/** One refused name refuses them all. A team is known where `users` holds `org/team`. */
+/** One rejected name rejects them all. A team is known where `users` holds `org/team`. */
 export function requestReviewers(call: Review, pull: Pull): Reply {
   const { reviewers = [], team_reviewers = [] } = call.input;
-  const teams = team_reviewers.map((slug) => `${ownerOf(call.repo)}/${slug}`);
-  const known = [...reviewers, ...teams].map((name) => knownUser(call.site, name));
-  if (known.includes(call.site.user))
-    return refusal(422, "Review cannot be requested from pull request author.");
+  const teams = team_reviewers.map((slug) => `${getOwner(call.repo)}/${slug}`);
+  const known = [...reviewers, ...teams].map((name) => findUser(call.forge, name));
+  if (known.includes(call.forge.user))
+    return errorReply(422, "Review cannot be requested from pull request author.");
   if (known.includes(undefined) || reviewers.some((login) => login.includes("/"))) {
-    return refusal(422, "Reviews may only be requested from collaborators.");
+    return errorReply(422, "Reviews may only be requested from collaborators.");
   }
   pull.reviewers = [...new Set([...pull.reviewers, ...(known as string[])])];
-  return { status: 201, body: show(call, pull) };
+  return { status: 201, body: toJson(call, pull) };
 }
 
 export function listComments({ url }: Call, pull: Pull): Reply {
@@ -44,25 +44,27 @@ export function listComments({ url }: Call, pull: Pull): Reply {
 }
 
 export function createComment({ input: { body } }: Comment, pull: Pull): Reply {
-  const refused = body ? refuseBody(body) : missing("body");
+  const refused = body ? validateBody(body) : missing("body");
   if (refused) return refused;
   pull.comments.push(body!);
   return { status: 201, body: { body } };
 }
 
-/** GraphQL refuses with status 200. */
-export function enableAutoMerge({ site, input: { query = "", variables = {} } }: Mutation): Reply {
+/** GraphQL reports errors with status 200. */
+export function enableAutoMerge({ forge, input: { query = "", variables = {} } }: Mutation): Reply {
   const [, id, number] = (variables.pullRequestId ?? "").split("_").map(Number);
-  const repo = [...site.repos.values()].find((candidate) => candidate.id === id);
+  const repo = [...forge.repos.values()].find((candidate) => candidate.id === id);
   const pull = query.includes("enablePullRequestAutoMerge(") ? repo?.pull(number!) : undefined;
-  const message = pull ? obstacle(repo!, pull, variables.mergeMethod) : "Could not resolve to a node";
+  const message = pull
+    ? findAutoMergeBlocker(repo!, pull, variables.mergeMethod)
+    : "Could not resolve to a node";
   if (message)
     return { status: 200, body: { data: { enablePullRequestAutoMerge: null }, errors: [{ message }] } };
   pull!.autoMerge = true;
   return { status: 200, body: { data: { enablePullRequestAutoMerge: { clientMutationId: null } } } };
 }
 
-function obstacle(repo: HostedRepo, pull: Pull, method = "MERGE") {
+function findAutoMergeBlocker(repo: HostedRepo, pull: Pull, method = "MERGE") {
   if (repo.archived) return "Repository was archived so is read-only";
   if (!repo.autoMergeAllowed) return "Auto merge is not allowed for this repository";
   if (!repo.mergeMethods.some((allowed) => allowed.toUpperCase() === method)) {

@@ -1,6 +1,6 @@
 import type { Endpoints } from "@octokit/types";
 import type { Reply } from "./exchange.ts";
-import { missing, page, refusal, refuseBody, validationFailed } from "./github-replies.ts";
+import { missing, page, errorReply, validateBody, validationFailed } from "./github-replies.ts";
 import type { HostedRepo, Pull } from "./hosted-repo.ts";
 import type { Call } from "./routes.ts";
 
@@ -20,7 +20,7 @@ type Fields =
   | "draft"
   | "created_at"
   | "merged_at";
-type Shown = Pick<Listed, Fields> & {
+type ResponseBody = Pick<Listed, Fields> & {
   head: Side & Pick<Listed["head"], "sha">;
   base: Side;
   labels: Pick<Listed["labels"][number], "name">[];
@@ -30,16 +30,16 @@ type Shown = Pick<Listed, Fields> & {
   auto_merge: object | null;
 };
 
-/** A route under one pull request. */
+/** Wraps a route under one pull request. */
 export function onPull<Input>(route: (call: Call<Input>, pull: Pull) => Reply) {
   return (call: Call<Input>) => {
     const pull = call.repo.pull(call.number);
-    return pull ? route(call, pull) : refusal(404, "Not Found");
+    return pull ? route(call, pull) : errorReply(404, "Not Found");
   };
 }
 
 export function getPull(call: Call, pull: Pull): Reply {
-  return { status: 200, body: show(call, pull) };
+  return { status: 200, body: toJson(call, pull) };
 }
 
 export function listPulls(call: Call): Reply {
@@ -47,23 +47,24 @@ export function listPulls(call: Call): Reply {
   const found = call.repo.pulls
     .filter((pull) => state === "all" || (state === "open") === (pull.state === "open"))
     // GitHub ignores a head without an owner.
-    .filter((pull) => !head.includes(":") || pull.branch === ownBranch(call.repo, head))
+    .filter((pull) => !head.includes(":") || pull.branch === stripOwner(call.repo, head))
     .filter((pull) => !base || pull.base === base);
-  return page(call.url, direction === "asc" ? found : found.toReversed(), (pull) => show(call, pull));
+  return page(call.url, direction === "asc" ? found : found.toReversed(), (pull) => toJson(call, pull));
 }
 
 export function createPull(call: Call<Creation>): Reply {
   const { title, head, base, body, draft = false } = call.input;
   if (call.repo.pullsForbidden) {
-    return refusal(403, "GitHub Actions is not permitted to create or approve pull requests.");
+    return errorReply(403, "GitHub Actions is not permitted to create or approve pull requests.");
   }
-  if (!title || !head || !base) return missing(!title ? "title" : !head ? "head" : "base");
+  if (!title) return missing("title");
+  if (!head || !base) return missing(head ? "base" : "head");
   if (draft && !call.repo.draftsAvailable) {
-    return refusal(422, "Draft pull requests are not supported in this repository.");
+    return errorReply(422, "Draft pull requests are not supported in this repository.");
   }
-  const proposal = { title, body: body ?? "", branch: ownBranch(call.repo, head), base, draft };
-  const refused = refuseBranches(call.repo, proposal.branch, base) ?? refuseBody(body);
-  return refused ?? { status: 201, body: show(call, call.repo.open(proposal)) };
+  const proposal = { title, body: body ?? "", branch: stripOwner(call.repo, head), base, draft };
+  const refused = validateBranches(call.repo, proposal.branch, base) ?? validateBody(body);
+  return refused ?? { status: 201, body: toJson(call, call.repo.open(proposal)) };
 }
 
 export function updatePull(call: Call<Update>, pull: Pull): Reply {
@@ -76,21 +77,24 @@ export function updatePull(call: Call<Update>, pull: Pull): Reply {
   if (reopens && (pull.state === "merged" || call.repo.tips().get(pull.branch) !== pull.headSha)) {
     return invalid("state", "state cannot be changed.");
   }
-  const refused = refuseBody(body) ?? ((moves || reopens) && refuseBranches(call.repo, pull.branch, base));
+  const refused =
+    validateBody(body) ?? ((moves || reopens) && validateBranches(call.repo, pull.branch, base));
   if (refused) return refused;
   Object.assign(pull, { title, body: body ?? "", base });
   if (state && pull.state !== "merged") pull.state = state;
-  return { status: 200, body: show(call, pull) };
+  return { status: 200, body: toJson(call, pull) };
 }
 
-function refuseBranches(repo: HostedRepo, branch: string, base: string) {
+function validateBranches(repo: HostedRepo, branch: string, base: string) {
   const tips = repo.tips();
   if (!tips.has(base)) return invalid("base");
   if (!tips.has(branch)) return invalid("head");
-  if (repo.openFrom(branch, base)) {
-    return custom(`A pull request already exists for ${ownerOf(repo)}:${branch}.`);
+  if (repo.findOpenPull(branch, base)) {
+    return custom(`A pull request already exists for ${getOwner(repo)}:${branch}.`);
   }
-  return repo.commitsBetween(base, branch) ? undefined : custom(`No commits between ${base} and ${branch}`);
+  return repo.countCommitsBetween(base, branch)
+    ? undefined
+    : custom(`No commits between ${base} and ${branch}`);
 }
 
 function invalid(field: string, message?: string) {
@@ -101,19 +105,19 @@ function custom(message: string) {
   return validationFailed({ resource: "PullRequest", code: "custom", message });
 }
 
-export function ownerOf(repo: HostedRepo) {
+export function getOwner(repo: HostedRepo) {
   return repo.name.slice(0, repo.name.indexOf("/"));
 }
 
 /** Another owner's `owner:branch` comes back whole, and so names no branch here. */
-function ownBranch(repo: HostedRepo, head: string) {
-  const prefix = `${ownerOf(repo).toLowerCase()}:`;
+function stripOwner(repo: HostedRepo, head: string) {
+  const prefix = `${getOwner(repo).toLowerCase()}:`;
   return head.toLowerCase().startsWith(prefix) ? head.slice(prefix.length) : head;
 }
 
-export function show({ repo, url }: Call, pull: Pull): Shown {
+export function toJson({ repo, url }: Call, pull: Pull): ResponseBody {
   const side = (ref: string): Side => ({
-    label: `${ownerOf(repo)}:${ref}`,
+    label: `${getOwner(repo)}:${ref}`,
     ref,
     repo: { id: repo.id, full_name: repo.name },
   });

@@ -1,9 +1,9 @@
 import type { Endpoints } from "@octokit/types";
-import type { Dialect, Site } from "./dialect.ts";
+import type { Dialect, ForgeState } from "./dialect.ts";
 import type { ForgeRequest, Reply } from "./exchange.ts";
 import { createIssue, getIssue, listIssues, updateIssue } from "./github-issues.ts";
-import { createPull, getPull, listPulls, onPull, ownerOf, updatePull } from "./github-pulls.ts";
-import { page, refusal } from "./github-replies.ts";
+import { createPull, getPull, listPulls, onPull, getOwner, updatePull } from "./github-pulls.ts";
+import { page, errorReply } from "./github-replies.ts";
 import {
   addAssignees,
   addLabels,
@@ -13,13 +13,13 @@ import {
   requestReviewers,
 } from "./github-metadata.ts";
 import type { HostedRepo } from "./hosted-repo.ts";
-import { type Call, parseJson, router } from "./routes.ts";
+import { type Call, parseJson, createRouter } from "./routes.ts";
 
-type Shown = Partial<Endpoints["GET /repos/{owner}/{repo}"]["response"]["data"]>;
+type ResponseBody = Partial<Endpoints["GET /repos/{owner}/{repo}"]["response"]["data"]>;
 
-const find = router("/api", "[^/]+/[^/]+", {
+const find = createRouter("/api", "[^/]+/[^/]+", {
   "POST /graphql": enableAutoMerge,
-  "GET /v3/user": ({ site }) => ({ status: 200, body: { login: site.user } }),
+  "GET /v3/user": ({ forge }) => ({ status: 200, body: { login: forge.user } }),
   "GET /v3/orgs/{name}/repos": listRepos,
   "GET /v3/repos/{repo}": getRepo,
   "GET /v3/repos/{repo}/pulls": listPulls,
@@ -46,25 +46,27 @@ export const github: Dialect = {
   serve,
 };
 
-function serve(site: Site, request: ForgeRequest): Reply {
+function serve(forge: ForgeState, request: ForgeRequest): Reply {
   const token = /^(?:token|bearer) (.+)$/i.exec(request.headers.authorization ?? "")?.[1];
-  if (token !== site.token) return refusal(401, token ? "Bad credentials" : "Requires authentication");
+  if (token !== forge.token) return errorReply(401, token ? "Bad credentials" : "Requires authentication");
   const input = parseJson(request.body);
-  if (!input) return refusal(400, "Problems parsing JSON");
-  const found = find(site, request, input);
-  if (!found || found.unknownRepo) return refusal(404, "Not Found");
+  if (!input) return errorReply(400, "Problems parsing JSON");
+  const found = find(forge, request, input);
+  if (!found || found.unknownRepo) return errorReply(404, "Not Found");
   const readOnly = found.repo?.archived && request.method !== "GET";
-  return readOnly ? refusal(403, "Repository was archived so is read-only.") : found.serve();
+  return readOnly ? errorReply(403, "Repository was archived so is read-only.") : found.serve();
 }
 
-function listRepos({ site, url, name }: Call): Reply {
-  const owned = [...site.repos.values()].filter((repo) => ownerOf(repo).toLowerCase() === name.toLowerCase());
-  return owned.length > 0 ? page(url, owned.toReversed(), show) : refusal(404, "Not Found");
+function listRepos({ forge, url, name }: Call): Reply {
+  const owned = [...forge.repos.values()].filter(
+    (repo) => getOwner(repo).toLowerCase() === name.toLowerCase(),
+  );
+  return owned.length > 0 ? page(url, owned.toReversed(), toJson) : errorReply(404, "Not Found");
 }
 
 function getRepo({ repo }: Call): Reply {
-  const body: Shown = {
-    ...show(repo),
+  const body: ResponseBody = {
+    ...toJson(repo),
     allow_merge_commit: repo.mergeMethods.includes("merge"),
     allow_squash_merge: repo.mergeMethods.includes("squash"),
     allow_rebase_merge: repo.mergeMethods.includes("rebase"),
@@ -72,6 +74,6 @@ function getRepo({ repo }: Call): Reply {
   return { status: 200, body };
 }
 
-function show({ id, name, archived, topics }: HostedRepo): Shown {
+function toJson({ id, name, archived, topics }: HostedRepo): ResponseBody {
   return { id, full_name: name, archived, topics };
 }

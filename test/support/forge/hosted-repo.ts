@@ -2,7 +2,7 @@ import { mkdtempSync } from "node:fs";
 import { basename } from "node:path";
 import type { Repo } from "../repo.ts";
 import type { Sandbox } from "../sandbox.ts";
-import { branchTips } from "./branch-tips.ts";
+import { readBranchTips } from "./branch-tips.ts";
 import type { Dialect } from "./dialect.ts";
 
 export interface Pull {
@@ -63,7 +63,7 @@ export class HostedRepo {
   }
 
   tips() {
-    return branchTips(this.bare.dir);
+    return readBranchTips(this.bare.dir);
   }
 
   pull(number: number) {
@@ -74,15 +74,15 @@ export class HostedRepo {
     return this.issues.find((issue) => issue.number === number);
   }
 
-  openFrom(branch: string, base: string) {
+  findOpenPull(branch: string, base: string) {
     return this.pulls.find((pull) => pull.state === "open" && pull.branch === branch && pull.base === base);
   }
 
-  commitsBetween(base: string, branch: string) {
+  countCommitsBetween(base: string, branch: string) {
     return Number(this.bare.git("rev-list", "--count", `refs/heads/${base}..refs/heads/${branch}`));
   }
 
-  /** Open requests follow their branch, and may close when it or their base is gone. */
+  /** Open pull requests follow their branch, and may close when it or their base is gone. */
   refresh() {
     const open = this.pulls.filter((pull) => pull.state === "open");
     if (open.length === 0) return;
@@ -123,12 +123,12 @@ export class HostedRepo {
   }
 
   close(number: number) {
-    this.stillOpen(number).state = "closed";
+    this.getOpenPull(number).state = "closed";
   }
 
   /** Merges in a clone and pushes, keeping the branch. Returns the base's new tip; a conflict throws. */
   merge(number: number, method: MergeMethod) {
-    const pull = this.stillOpen(number);
+    const pull = this.getOpenPull(number);
     const name = basename(mkdtempSync(this.box.path(".merge-")));
     const clone = this.box.clone(this.bare.dir, name, `--branch=${pull.base}`);
     clone.git("merge", "--quiet", "--no-commit", method === "squash" ? "--squash" : "--no-ff", pull.headSha);
@@ -144,7 +144,7 @@ export class HostedRepo {
     return 1 + (this.dialect.sharesNumbers ? this.pulls.length + this.issues.length : kind.length);
   }
 
-  private stillOpen(number: number) {
+  private getOpenPull(number: number) {
     this.refresh();
     const pull = this.pull(number);
     if (pull?.state !== "open") throw new Error(`${this.name} has no open pull request ${number}`);

@@ -1,9 +1,9 @@
-import type { Site } from "./dialect.ts";
+import type { ForgeState } from "./dialect.ts";
 import type { ForgeRequest, Reply } from "./exchange.ts";
 import type { HostedRepo } from "./hosted-repo.ts";
 
 export interface Call<Input = object> {
-  site: Site;
+  forge: ForgeState;
   url: URL;
   query: Record<string, string | undefined>;
   input: Input;
@@ -17,7 +17,7 @@ export interface Call<Input = object> {
 export type Route = (call: Call) => Reply;
 
 /** Routes are keyed as `GET /path/{name}`. What `{repo}` may hold differs by forge. */
-export function router(prefix: string, repoPattern: string, routes: Record<string, Route>) {
+export function createRouter(prefix: string, repoPattern: string, routes: Record<string, Route>) {
   const table = Object.entries(routes).map(([key, route]) => {
     const pattern = key
       .replace(" ", ` ${prefix}`)
@@ -26,16 +26,16 @@ export function router(prefix: string, repoPattern: string, routes: Record<strin
       .replace("{number}", "(?<number>\\d+)");
     return { pattern: new RegExp(`^${pattern}$`), route };
   });
-  return (site: Site, { method, url }: ForgeRequest, input: object) => {
+  return (forge: ForgeState, { method, url }: ForgeRequest, input: object) => {
     const asked = `${method} ${url.pathname}`;
     const row = table.find(({ pattern }) => pattern.test(asked));
     if (!row) return undefined;
     const parts = row.pattern.exec(asked)!.groups ?? {};
-    const repo = site.repos.get(decodeURIComponent(parts.repo ?? "").toLowerCase());
+    const repo = forge.repos.get(decodeURIComponent(parts.repo ?? "").toLowerCase());
     repo?.refresh();
     const query = Object.fromEntries(url.searchParams);
     const name = decodeURIComponent(parts.name ?? "");
-    const call: Call = { site, url, query, input, name, number: Number(parts.number), repo: repo! };
+    const call: Call = { forge, url, query, input, name, number: Number(parts.number), repo: repo! };
     return { unknownRepo: parts.repo !== undefined && !repo, repo, serve: () => row.route(call) };
   };
 }
@@ -48,13 +48,18 @@ export function parseJson(body: Buffer): object | undefined {
   }
 }
 
-export function tooLong(text: string | null | undefined, limit: number) {
+export function isTooLong(text: string | null | undefined, limit: number) {
   return !!text && text.length > limit && [...text].length > limit;
 }
 
 /** The page of a list that the address asks for, with links to the others. */
-export function paged<Item>(url: URL, items: Item[], present: (item: Item) => unknown, usualSize: number) {
-  const size = Math.min(Number(url.searchParams.get("per_page")) || usualSize, 100);
+export function paginate<Item>(
+  url: URL,
+  items: Item[],
+  present: (item: Item) => unknown,
+  defaultSize: number,
+) {
+  const size = Math.min(Number(url.searchParams.get("per_page")) || defaultSize, 100);
   const current = Number(url.searchParams.get("page")) || 1;
   const last = Math.ceil(items.length / size);
   const next = current < last ? current + 1 : undefined;

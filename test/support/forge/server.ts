@@ -48,7 +48,7 @@ export class FakeForge {
   readonly token = randomBytes(20).toString("hex");
   /** The token's own login. */
   readonly user = "maintainer";
-  /** The logins that have access to every repository. Anyone else is a stranger. */
+  /** The logins that have access to every repository. Anyone else is untrusted. */
   readonly users = [this.user];
   readonly env: Record<string, string>;
   readonly settings: { type: ForgeType; url: string; write_interval_ms: number };
@@ -116,11 +116,11 @@ export class FakeForge {
     return () => void this.interceptors.delete(interceptor);
   }
 
-  /** Undefined where the connection is to be cut. */
+  /** Returns undefined if the connection is to be cut. */
   async answer(request: ForgeRequest): Promise<Reply | undefined> {
     this.log(request);
     try {
-      const fault = await this.faultFor(request);
+      const fault = await this.findFault(request);
       if (fault && fault !== "drop" && !fault.afterServing) return fault;
       const reply = await this.serve(request);
       return fault === "drop" ? undefined : (fault ?? reply);
@@ -136,7 +136,7 @@ export class FakeForge {
     if (this.isApi(request) ? request.method !== "GET" : isPush(request)) this.writing.add(entry);
   }
 
-  private async faultFor(request: ForgeRequest) {
+  private async findFault(request: ForgeRequest) {
     for (const interceptor of this.interceptors) {
       const fault = await interceptor(request);
       if (fault) return fault;

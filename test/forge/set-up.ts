@@ -1,4 +1,4 @@
-import { connectForge } from "../../scripts/forge/connect.ts";
+import { connectForge } from "../../scripts/forge/client.ts";
 import { type Fault, type ForgeType, startForge } from "../support/forge/server.ts";
 import { Sandbox } from "../support/sandbox.ts";
 
@@ -7,8 +7,8 @@ export const PROPOSAL = { branch: BRANCH, base: "main", title: "Title", body: "B
 export const MARKER = "<!-- mark -->";
 export const MARKED = { title: "Title", body: `Body ${MARKER}` };
 
-/** A client of a forge that holds one repository, with a branch ready to propose. */
-export async function connection(type: ForgeType) {
+/** Connects a client to a fake forge that holds one repository, with a branch ready to propose. */
+export async function setUpClient(type: ForgeType) {
   const box = new Sandbox();
   const forge = await startForge(box, type);
   const repo = type === "gitlab" ? "acme/team/api" : "acme/api";
@@ -17,7 +17,9 @@ export async function connection(type: ForgeType) {
   work.git("push", "--quiet", "origin", `HEAD:refs/heads/${BRANCH}`);
   forge.users.push("first", "second");
   const waits: string[] = [];
-  const client = await connectForge(forge.settings, forge.token, { onWait: (what) => waits.push(what) });
+  const client = await connectForge(forge.settings, forge.token, {
+    onWait: (message) => waits.push(message),
+  });
   const fail = (method: string, ...faults: Fault[]) =>
     forge.intercept((request) => (request.method === method ? faults.shift() : undefined));
   const methods = () => forge.requests.map(({ method }) => method).join(" ");

@@ -1,5 +1,5 @@
 import { afterEach, expect, test, vi } from "vitest";
-import { findToken, missingTokenMessage } from "../../scripts/forge/token.ts";
+import { findToken, describeMissingToken } from "../../scripts/forge/token.ts";
 import { Sandbox } from "../support/sandbox.ts";
 
 const settings = { type: "github", url: "https://forge.example:8443" } as const;
@@ -33,7 +33,7 @@ test.each([
 });
 
 test("says how to get a token", () => {
-  expect(missingTokenMessage(settings)).toMatch(/GITHUB_TOKEN.*gh auth login --hostname forge.example:8443/);
+  expect(describeMissingToken(settings)).toMatch(/GITHUB_TOKEN.*gh auth login --hostname forge.example:8443/);
 });
 
 test("gives GitLab only its own token", async () => {
@@ -41,7 +41,7 @@ test("gives GitLab only its own token", async () => {
   vi.stubEnv("GITHUB_TOKEN", "other");
   const gitlab = { ...settings, type: "gitlab" } as const;
   expect(await findToken(gitlab)).toBeUndefined();
-  expect(missingTokenMessage(gitlab)).toMatch(/Set GITLAB_TOKEN to/);
+  expect(describeMissingToken(gitlab)).toMatch(/Set GITLAB_TOKEN to/);
   vi.stubEnv("GITLAB_TOKEN", "own");
   expect(await findToken(gitlab)).toBe("own");
 });

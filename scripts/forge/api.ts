@@ -1,0 +1,80 @@
+export type Fetch = (url: string, init: RequestInit) => Promise<Response>;
+
+export interface Repository {
+  /** This is `owner/name`. On GitLab the owner may be nested. */
+  name: string;
+  archived: boolean;
+}
+
+export interface Issue {
+  number: number;
+  url: string;
+  state: "open" | "closed";
+  title: string;
+  body: string;
+}
+
+export interface PullRequest extends Omit<Issue, "state"> {
+  state: "open" | "closed" | "merged";
+  base: string;
+  headSha: string;
+  draft: boolean;
+  /** The format is ISO 8601. */
+  createdAt: string;
+}
+
+export interface TitleAndBody {
+  title: string;
+  body: string;
+}
+
+export interface NewPullRequest extends TitleAndBody {
+  branch: string;
+  base: string;
+  /** If drafts are not available, the pull request is opened as ready for review. */
+  draft?: boolean;
+}
+
+export interface Edit extends Partial<TitleAndBody> {
+  state?: "open" | "closed";
+}
+
+export type MetadataList = "labels" | "reviewers" | "assignees";
+
+export interface PullDetails extends PullRequest, Record<MetadataList, string[]> {
+  autoMerge: boolean;
+  mergeStatusPending: boolean;
+}
+
+export interface AuthoredIssue extends Issue {
+  /** An author is trusted who is the token's own user, or has a role in the repository. */
+  isTrusted(): Promise<boolean>;
+}
+
+/** Each method makes one attempt, with at most one write. The client does the rate limiting and the retries. */
+export interface ForgeApi extends PullRoutes, MetadataRoutes, IssueRoutes {
+  getRepository(repo: string): Promise<Repository>;
+  listRepositories(owner: string, topic?: string): Promise<Repository[]>;
+}
+
+export interface PullRoutes {
+  listPulls(repo: string, branch: string): Promise<PullRequest[]>;
+  getPull(repo: string, number: number): Promise<PullDetails>;
+  createPull(repo: string, proposal: NewPullRequest): Promise<PullRequest>;
+  editPull(repo: string, pull: PullRequest, edit: Edit & { base?: string }): Promise<unknown>;
+}
+
+export interface MetadataRoutes {
+  /** The forge may silently drop a name that it does not know. */
+  addMetadata(repo: string, number: number, list: MetadataList, names: string[]): Promise<unknown>;
+  enableAutoMerge(repo: string, number: number): Promise<unknown>;
+  listComments(repo: string, number: number): Promise<string[]>;
+  createComment(repo: string, number: number, body: string): Promise<unknown>;
+}
+
+export interface IssueRoutes {
+  listIssues(repo: string): Promise<AuthoredIssue[]>;
+  getIssue(repo: string, number: number): Promise<Issue>;
+  createIssue(repo: string, text: TitleAndBody): Promise<Issue>;
+  editIssue(repo: string, number: number, edit: Edit): Promise<unknown>;
+}
