@@ -1,4 +1,4 @@
-// A manifest may hold assertions of any shape, since older ones have their own. Those that fit one of these are checked.
+// A manifest may hold assertions of any shape, since older manifests have their own. Only these shapes are checked.
 import * as Type from "@sinclair/typebox";
 import { Optional, type Static } from "@sinclair/typebox";
 import { Tolerance } from "./manifest.ts";

@@ -1,7 +1,7 @@
-// The results of the commands whose JSON is printed but never read back, and so has types and no schema.
+// xport prints these results as JSON but never reads them back, so they have types and no schema.
 import type { ChangeReport, Commit, Delivery, Finding, RowReport } from "./results.ts";
 
-/** What decides one path in one repository. */
+/** The settings that decide how one path is synced in one repository. */
 export interface Explanation {
   layer: string | null;
   source: string | null;
@@ -23,9 +23,9 @@ export interface UpdateReport {
   kind: RowReport["kind"];
   area: string;
   id: string;
-  /** `held` and `conflict` need a person. A held pin may still have moved as far as its policy allows. */
+  /** `held` and `conflict` need review. A held pin may still have moved as far as its policy allows. */
   state: "updated" | "planned" | "unchanged" | "held" | "conflict" | "blocked" | "error";
-  /** A tag or a commit; null where the row did not move. */
+  /** A tag or a commit. It is null if the row did not move. */
   from: string | null;
   to: string | null;
   messages: string[];
@@ -35,7 +35,7 @@ export interface UpdateReport {
   commits?: Commit[];
   /** The conflicting regions, with their markers. */
   conflict?: string;
-  /** What the guard found that the changes would add. */
+  /** The guard findings that the changes would add. */
   findings?: Finding[];
   next?: string;
   delivery?: Delivery;
@@ -53,7 +53,7 @@ export interface DiffResult {
   area: string;
   id: string;
   from: string;
-  /** Null for our own copy. */
+  /** This is null if the diff ends at the local copy. */
   to: string | null;
   diff: string;
   warnings: string[];
@@ -63,7 +63,7 @@ export interface InitResult {
   version: 1;
   command: "init";
   written: string[];
-  /** Files that were there already. */
+  /** The files that already existed. */
   kept: string[];
   warnings: string[];
 }
@@ -73,7 +73,7 @@ export interface LiftResult {
   command: "lift";
   repo: string;
   path: string;
-  /** The template's file, from the fleet file. */
+  /** The template's file, relative to the fleet file. */
   file: string;
   state: "written" | "planned" | "unchanged" | "conflict";
   diff: string;

@@ -1,4 +1,5 @@
-// What the commands return and print as JSON. Objects are open, so that a reader of one release takes the next one's.
+// These are the results that commands return and print as JSON. Objects allow unknown keys, so that one release can
+// read the results of the next.
 import * as Type from "@sinclair/typebox";
 import { Optional, type Static } from "@sinclair/typebox";
 import { Port, UpgradePolicy } from "./manifest.ts";
@@ -26,15 +27,13 @@ const CaseFailure = Type.Object({
   expected: Type.Unknown(),
   actual: Type.Unknown(),
   diff: Optional(string),
-  agree: Optional(
-    list(list(string), "Where ports are compared with each other: those that gave the same answer."),
-  ),
+  agree: Optional(list(list(string), "For a case with no expected answer, the groups of ports that agree.")),
   next: string,
 });
 
 const PortCases = Type.Object({ passed: count, failed: count, known: count, failures: list(CaseFailure) });
 
-const everyReport = {
+const commonRowFields = {
   area: string,
   id: string,
   severity: Status,
@@ -44,13 +43,13 @@ const everyReport = {
   line: count,
   criticality: Optional(count),
   diffs: Optional(list(Type.Object({ title: string, diff: string }))),
-  next: Optional(Type.String({ description: "The command that comes next." })),
+  next: Optional(Type.String({ description: "The command to run next." })),
 };
 
 const RowReport = Type.Union([
   Type.Object({
     kind: Type.Literal("file-fork"),
-    ...everyReport,
+    ...commonRowFields,
     local: string,
     upstream: string,
     upstream_path: string,
@@ -60,7 +59,7 @@ const RowReport = Type.Union([
   }),
   Type.Object({
     kind: Type.Literal("version-pin"),
-    ...everyReport,
+    ...commonRowFields,
     upstream: string,
     pinned_sha: nullable(string),
     pinned_tag: nullable(string),
@@ -72,7 +71,7 @@ const RowReport = Type.Union([
   }),
   Type.Object({
     kind: Type.Literal("feature-parity"),
-    ...everyReport,
+    ...commonRowFields,
     upstream: string,
     local_area: string,
     code_score: score,
@@ -82,7 +81,7 @@ const RowReport = Type.Union([
   }),
   Type.Object({
     kind: Type.Literal("spec-conformance"),
-    ...everyReport,
+    ...commonRowFields,
     upstream: string,
     local_impl: string,
     spec_version: string,
@@ -91,7 +90,7 @@ const RowReport = Type.Union([
   }),
   Type.Object({
     kind: Type.Literal("lang-parity"),
-    ...everyReport,
+    ...commonRowFields,
     category: string,
     ports: map(Port),
     cases: Optional(map(PortCases)),
@@ -102,11 +101,9 @@ const AreaSummary = Type.Object({ area: string, ...tally, warnings: count });
 
 const Shard = Type.Object({ index: Type.Integer({ minimum: 1 }), count: Type.Integer({ minimum: 1 }) });
 
-const checked = {
-  filtered: Optional(Type.Boolean({ description: "Set where only some rows were checked." })),
-  root: Optional(
-    Type.String({ description: "The manifest's root from the repository's top, where they differ." }),
-  ),
+const checkFields = {
+  filtered: Optional(Type.Boolean({ description: "Set if only some rows were checked." })),
+  root: Optional(Type.String({ description: "The manifest's root within the repository, if they differ." })),
   reports: list(RowReport),
   summaries: list(AreaSummary),
   warnings: list(Problem, "About the manifest files themselves."),
@@ -116,7 +113,7 @@ export const CheckResult = Type.Object({
   version: Type.Literal(1),
   command: Type.Literal("check"),
   repo: Optional(Type.String({ description: "The repository's name, where CI gives it." })),
-  ...checked,
+  ...checkFields,
 });
 
 const RepoCheck = Type.Object({
@@ -124,7 +121,7 @@ const RepoCheck = Type.Object({
   status: Status,
   manifest: Type.Boolean({ description: "False for a member that has none." }),
   errors: list(Problem, "Why it could not be checked."),
-  ...checked,
+  ...checkFields,
 });
 
 export const FleetCheckResult = Type.Object({
@@ -150,7 +147,7 @@ export const GuardResult = Type.Object({
   version: Type.Literal(1),
   command: Type.Literal("guard"),
   strict: Type.Boolean({ description: "Whether warnings fail the run." }),
-  filtered: Optional(Type.Boolean({ description: "Set where only some files were scanned." })),
+  filtered: Optional(Type.Boolean({ description: "Set if only some files were scanned." })),
   scanned: count,
   findings: list(Finding),
 });
@@ -193,9 +190,9 @@ const RepoReport = Type.Object({
   warnings: list(string),
   changes: list(ChangeReport),
   delivery: Optional(Delivery),
-  findings: Optional(list(Finding, "What the guard found that the changes would add.")),
+  findings: Optional(list(Finding, "The guard findings that the changes would add.")),
   exempt: Optional(list(string, "Those of `files` that are not managed in this repository.")),
-  file: Optional(Type.String({ description: "The fleet file, from the top of its repository." })),
+  file: Optional(Type.String({ description: "The fleet file, relative to the repository root." })),
   line: Optional(count),
   log: Optional(Type.String({ description: "For `each`: the file with the command's output." })),
   output: Optional(Type.String({ description: "For `each`: the end of that output." })),
@@ -234,7 +231,7 @@ export const ReportResult = Type.Object({
   ),
 });
 
-/** What a run that cannot start prints. */
+/** A run that cannot start prints this. */
 export const FailedResult = Type.Object({ errors: list(Problem) });
 
 export const SavedResult = Type.Union(
@@ -253,7 +250,7 @@ export type PortCases = Static<typeof PortCases>;
 export type RowReport = Static<typeof RowReport>;
 export type ReportOf<K extends RowReport["kind"]> = Extract<RowReport, { kind: K }>;
 /** The fields that only a report of this kind has. */
-export type FieldsOf<K extends RowReport["kind"]> = Omit<ReportOf<K>, "kind" | keyof typeof everyReport>;
+export type FieldsOf<K extends RowReport["kind"]> = Omit<ReportOf<K>, "kind" | keyof typeof commonRowFields>;
 export type AreaSummary = Static<typeof AreaSummary>;
 export type CheckResult = Static<typeof CheckResult>;
 export type RepoCheck = Static<typeof RepoCheck>;

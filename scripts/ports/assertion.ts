@@ -7,40 +7,39 @@ import { getGlobBase, compileGlob } from "../system/glob.ts";
 import { isOutside } from "../system/paths.ts";
 import type { CaseRunner } from "./cases/case-runner.ts";
 
-export interface Port {
+export interface ResolvedPort {
   name: string;
-  /** Where assertions look: the port's own path, else its site's. */
+  /** Assertions search here. It is the port's own path if it has one, and otherwise its site's. */
   path: string;
   site: Site;
   implemented: boolean;
 }
 
-/** Where an assertion puts what it finds. */
-export interface Findings {
+interface FindingRecorder {
   drift(message: string, next?: string): void;
   error(message: string): void;
   warn(message: string): void;
   diff(title: string, diff: string): void;
 }
 
-/** What the assertions of one row work with. */
+/** All assertions of one row share this. */
 export interface AssertionContext {
   row: string;
   root: string;
   sites: ReadonlyMap<string, Site>;
   sources: SourceTree;
-  findings: Findings;
-  /** Absent without `--run`. */
+  findings: FindingRecorder;
+  /** This is set only under `--run`. */
   caseRunner?: CaseRunner;
-  /** By port, for the report. */
+  /** Each port's case results are collected here for the report. */
   cases: Map<string, PortCases>;
-  /** The command that repeats one case. */
+  /** Returns the command that repeats one case. */
   rerunCommand(id: string): string;
 }
 
-/** A value that may be a map from site to value. A port that the map leaves out is not checked, and that is said. */
-export function valueFor(
-  port: Port,
+/** Reads a setting that may be an object with one value per site. A port that it omits is skipped with a warning. */
+export function getPortValue(
+  port: ResolvedPort,
   key: string,
   value: string | Record<string, string>,
   { findings }: AssertionContext,
@@ -54,10 +53,10 @@ export function valueFor(
   return undefined;
 }
 
-/** A glob starts at the port's path; where that is a file, at its folder. */
-export function filesMatching(glob: string, { path }: Port, { sources }: AssertionContext): string[] {
+/** The glob is relative to the port's path, or to its folder if that path is a file. */
+export function findPortFiles(glob: string, { path }: ResolvedPort, { sources }: AssertionContext): string[] {
   const matches = compileGlob(glob);
-  // A folder that is skipped below an area, such as dist, is entered where the glob names it.
+  // A folder that is normally skipped, such as dist, is searched if the glob names it.
   const base = getGlobBase(glob);
   const named = base && !isOutside(base) ? sources.files(posix.join(path, base)) : [];
   return unique([...sources.files(path), ...named]).filter((file) =>

@@ -1,20 +1,20 @@
-// JSON whose numbers and key order stay as written. JSON.parse would read 9007199254740993 as 9007199254740992.
+// This parser keeps numbers and key order as written. JSON.parse would read 9007199254740993 as 9007199254740992.
 import { visit } from "jsonc-parser";
 import { MAX_DEPTH } from "../document/parse-result.ts";
 
-export type Exact = null | boolean | string | Decimal | Exact[] | Map<string, Exact>;
+export type ExactValue = null | boolean | string | Decimal | ExactValue[] | Map<string, ExactValue>;
 
 const NUMBER = /^(-?)(0|[1-9]\d*)(?:\.(\d+))?(?:[eE]([+-]?\d+))?$/;
 /** Suites test deep nesting on purpose, so this is far above the limit for manifests. */
-const MAX_EXACT_LEVELS = MAX_DEPTH * 16;
-/** Exponents further apart than this are no longer worth a power of ten. */
+const MAX_EXACT_DEPTH = MAX_DEPTH * 16;
+/** If exponents are further apart than this, scaling costs too much, and the numbers are compared as doubles. */
 const MAX_SHIFT = 10_000n;
 
 export class Decimal {
   constructor(readonly text: string) {}
 
-  /** The same for `1`, `1.0` and `10e-1`. */
-  get canonical(): string {
+  /** This is the same for `1`, `1.0` and `10e-1`. */
+  get normalized(): string {
     const [, sign, whole, fraction = "", exponent = "0"] = NUMBER.exec(this.text)!;
     const digits = (whole + fraction).replace(/^0+/, "");
     let end = digits.length;
@@ -24,39 +24,39 @@ export class Decimal {
       : `${sign}${digits.slice(0, end)}e${BigInt(exponent) + BigInt(digits.length - end - fraction.length)}`;
   }
 
-  /** In decimal: as doubles, 1.1 is more than 0.1 from 1, and large numbers that differ are no distance apart. */
+  /** Compares in decimal. As doubles, 1.1 is more than 0.1 from 1, and large numbers that differ can be equal. */
   isWithin(epsilon: number, other: Decimal): boolean {
-    const all = [this, other, new Decimal(String(epsilon))].map(({ canonical }) => {
+    const all = [this, other, new Decimal(String(epsilon))].map(({ normalized: canonical }) => {
       const [digits, exponent = 0n] = canonical.split("e").map(BigInt);
       return { digits: digits!, exponent };
     });
-    const least = all.map(({ exponent }) => exponent).reduce((a, b) => (a < b ? a : b));
-    if (all.some(({ exponent }) => exponent - least > MAX_SHIFT))
+    const minExponent = all.map(({ exponent }) => exponent).reduce((a, b) => (a < b ? a : b));
+    if (all.some(({ exponent }) => exponent - minExponent > MAX_SHIFT))
       return Math.abs(Number(this.text) - Number(other.text)) <= epsilon;
-    const [a, b, most] = all.map(({ digits, exponent }) => digits * 10n ** (exponent - least));
-    return a! - b! <= most! && b! - a! <= most!;
+    const [a, b, tolerance] = all.map(({ digits, exponent }) => digits * 10n ** (exponent - minExponent));
+    return a! - b! <= tolerance! && b! - a! <= tolerance!;
   }
 }
 
-class Unfit extends Error {}
+class InvalidJsonError extends Error {}
 
-/** Undefined where the text is not one JSON value. `lenient` allows comments and trailing commas. */
-export function parseExact(text: string, lenient = false): Exact | undefined {
-  const root: Exact[] = [];
-  const open: (Exact[] | Map<string, Exact>)[] = [root];
+/** Returns undefined if the text is not one JSON value. `lenient` allows comments and trailing commas. */
+export function parseExact(text: string, lenient = false): ExactValue | undefined {
+  const root: ExactValue[] = [];
+  const open: (ExactValue[] | Map<string, ExactValue>)[] = [root];
   let key = "";
-  const refuse = (): never => {
-    throw new Unfit();
+  const fail = (): never => {
+    throw new InvalidJsonError();
   };
-  const add = (value: Exact): void => {
+  const add = (value: ExactValue): void => {
     const outer = open.at(-1)!;
     if (Array.isArray(outer)) outer.push(value);
-    else if (outer.has(key)) refuse();
+    else if (outer.has(key)) fail();
     else outer.set(key, value);
   };
-  const enter = (container: Exact[] | Map<string, Exact>): void => {
+  const enter = (container: ExactValue[] | Map<string, ExactValue>): void => {
     add(container);
-    if (open.push(container) > MAX_EXACT_LEVELS) refuse();
+    if (open.push(container) > MAX_EXACT_DEPTH) fail();
   };
   const leave = (): void => void open.pop();
   const visitor = {
@@ -65,21 +65,21 @@ export function parseExact(text: string, lenient = false): Exact | undefined {
     onObjectEnd: leave,
     onArrayEnd: leave,
     onObjectProperty: (name: string) => void (key = name),
-    onLiteralValue: (value: Exact, offset: number, length: number) =>
+    onLiteralValue: (value: ExactValue, offset: number, length: number) =>
       add(typeof value === "number" ? new Decimal(text.slice(offset, offset + length)) : value),
-    onError: refuse,
+    onError: fail,
   };
   try {
     visit(text, visitor, { allowTrailingComma: lenient, disallowComments: !lenient });
     return root[0];
   } catch (error) {
-    if (error instanceof Unfit) return undefined;
+    if (error instanceof InvalidJsonError) return undefined;
     throw error;
   }
 }
 
-/** On one line, or with `indent` a value a line. */
-export function writeExact(value: Exact, indent?: string): string {
+/** Writes everything on one line, or one value per line if `indent` is given. */
+export function writeExact(value: ExactValue, indent?: string): string {
   if (value instanceof Decimal) return value.text;
   if (typeof value !== "object" || value === null) return JSON.stringify(value);
   const inner = indent === undefined ? undefined : `${indent}  `;
@@ -91,14 +91,13 @@ export function writeExact(value: Exact, indent?: string): string {
   return Array.isArray(value) ? `[${body}]` : `{${body}}`;
 }
 
-/** For a report. A number that a double would change is given as text. */
-export function plainOf(value: Exact): unknown {
-  if (Array.isArray(value)) return value.map(plainOf);
+/** Converts a value for a report. A number that a double would change becomes a string. */
+export function toPlainValue(value: ExactValue): unknown {
+  if (Array.isArray(value)) return value.map(toPlainValue);
   if (value instanceof Map)
-    return Object.fromEntries([...value].map(([key, inner]) => [key, plainOf(inner)]));
+    return Object.fromEntries([...value].map(([key, inner]) => [key, toPlainValue(inner)]));
   if (!(value instanceof Decimal)) return value;
   const number = Number(value.text);
-  return Number.isFinite(number) && new Decimal(String(number)).canonical === value.canonical
-    ? number
-    : value.text;
+  const isLossless = Number.isFinite(number) && new Decimal(String(number)).normalized === value.normalized;
+  return isLossless ? number : value.text;
 }

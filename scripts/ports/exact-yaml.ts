@@ -1,7 +1,7 @@
 import { LineCounter, parseDocument, visit } from "yaml";
 import { replaceBareCr } from "../document/yaml/parse.ts";
 import { XportError } from "../system/error.ts";
-import { Decimal, type Exact, parseExact } from "./exact-json.ts";
+import { Decimal, type ExactValue, parseExact } from "./exact-json.ts";
 
 const OPTIONS = {
   merge: true,
@@ -12,10 +12,10 @@ const OPTIONS = {
 };
 
 /**
- * Valid YAML, with numbers and key order as written, behind aliases too. A number that JSON cannot spell that way, such
- * as `0x10`, is respelt.
+ * Parses YAML that is known to be valid, and keeps numbers and key order as written, behind aliases too. A number in a
+ * notation that JSON lacks, such as `0x10`, is converted to decimal.
  */
-export function parseExactYaml(text: string, file: string): Exact {
+export function parseExactYaml(text: string, file: string): ExactValue {
   const lineCounter = new LineCounter();
   const document = parseDocument(replaceBareCr(text), { ...OPTIONS, lineCounter });
   visit(document, {
@@ -24,12 +24,11 @@ export function parseExactYaml(text: string, file: string): Exact {
       const number = parseExact(node.source!) ?? parseExact(String(node.value));
       if (!(number instanceof Decimal)) {
         const { line } = lineCounter.linePos(node.range![0]);
-        throw new XportError([
-          { file, line, message: `JSON has no number ${node.source}. Put it in quotes.` },
-        ]);
+        const message = `JSON has no number ${node.source}. Put it in quotes.`;
+        throw new XportError([{ file, line, message }]);
       }
       node.value = number;
     },
   });
-  return document.toJS({ mapAsMap: true, maxAliasCount: -1 }) as Exact;
+  return document.toJS({ mapAsMap: true, maxAliasCount: -1 }) as ExactValue;
 }

@@ -2,7 +2,7 @@ import { posix, resolve } from "node:path";
 import type { Site } from "../../schema/manifest.ts";
 import { normalizePath, isOutside, tryStat } from "../system/paths.ts";
 import { suggest } from "../system/text.ts";
-import type { Port, AssertionContext } from "./assertion.ts";
+import type { ResolvedPort, AssertionContext } from "./assertion.ts";
 
 export interface Reference {
   /** `file:line` of the comment. */
@@ -12,11 +12,11 @@ export interface Reference {
   lastLine?: number;
 }
 
-/** The text before it shows whether it is in a comment. */
 const REFERENCE = /Lock-step (?:with|from) ([^:\n]{1,40}):[ \t]*[`"']?([^\s`"']*)/;
+/** A reference counts only in a comment, which the text before it shows. */
 const COMMENT_BEFORE = /\/\/|\/\*|#|--|;|%|\(\*|"""|^[\s*!']*$/;
 
-export function referenceIn(line: string, place: string): Reference | undefined {
+export function parseReference(line: string, place: string): Reference | undefined {
   const match = REFERENCE.exec(line);
   if (!match || !COMMENT_BEFORE.test(line.slice(0, match.index))) return undefined;
   const target = match[2]!.replace(/(\*\/|-->|\*\))$/, "").replace(/[.,;)]+$/, "");
@@ -29,56 +29,55 @@ export function referenceIn(line: string, place: string): Reference | undefined 
   };
 }
 
-/** The file that a reference names, from the root. Where there is none, that is recorded as the port's drift. */
-export function peerOf(
+/** Returns the referenced file, relative to the root. If there is no such file, it records drift for the port. */
+export function resolvePeer(
   { place, language, path }: Reference,
-  port: Port,
+  port: ResolvedPort,
   { sites, root, findings }: AssertionContext,
 ): string | undefined {
-  const namesOf = ([name, site]: [string, Site]): string[] => [
-    name,
-    ...(site.language ? [site.language] : []),
-  ];
-  const named = [...sites]
-    .filter((entry) => namesOf(entry).some((name) => name.toLowerCase() === language.toLowerCase()))
+  const getSiteNames = ([name, site]: [string, Site]): string[] =>
+    site.language ? [name, site.language] : [name];
+  const sitePaths = [...sites]
+    .filter((entry) => getSiteNames(entry).some((name) => name.toLowerCase() === language.toLowerCase()))
     .map(([, site]) => site.path);
-  const candidates = named.flatMap((site) =>
+  const candidates = sitePaths.flatMap((site) =>
     [posix.join(site, path), path].filter((file) => !isOutside(posix.relative(site, file))),
   );
   const peer = candidates.find((file) => tryStat(resolve(root, file))?.isFile());
   if (peer) return peer;
   const why =
-    named.length === 0
-      ? `"${language}", which is not a site or language. ${suggest(language, [...sites].flatMap(namesOf))}`
-      : `${path}, which is not a file under ${named.join(" or ")}.`;
+    sitePaths.length === 0
+      ? `"${language}", which is not a site or language. ${suggest(language, [...sites].flatMap(getSiteNames))}`
+      : `${path}, which is not a file under ${sitePaths.join(" or ")}.`;
   findings.drift(`port ${port.name}: ${place} names ${why}`);
   return undefined;
 }
 
-export async function lockStepRefs(
+export async function checkLockStepRefs(
   _assertion: unknown,
-  ports: Port[],
-  scene: AssertionContext,
+  ports: ResolvedPort[],
+  context: AssertionContext,
 ): Promise<void> {
-  const found = ports.flatMap((port) => referencesOf(port, scene).map((reference) => ({ port, reference })));
+  const found = ports.flatMap((port) =>
+    findReferences(port, context).map((reference) => ({ port, reference })),
+  );
   for (const { port, reference } of found) {
-    const peer = peerOf(reference, port, scene);
-    const lines =
-      peer && reference.lastLine ? scene.sources.text(peer).replace(/\n$/, "").split("\n").length : Infinity;
-    if (reference.lastLine! > lines)
-      scene.findings.warn(
-        `${reference.place} names line ${reference.lastLine} of ${peer}, which has ${lines}. Correct it.`,
-      );
+    const peer = resolvePeer(reference, port, context);
+    const { place, lastLine } = reference;
+    if (!peer || !lastLine) continue;
+    const lines = context.sources.text(peer).replace(/\n$/, "").split("\n").length;
+    if (lastLine > lines)
+      context.findings.warn(`${place} names line ${lastLine} of ${peer}, which has ${lines}. Correct it.`);
   }
   if (found.length === 0)
-    scene.findings.warn("lock-step-refs found no reference to check. Add some, or remove the assertion.");
+    context.findings.warn("lock-step-refs found no reference to check. Add some, or remove the assertion.");
 }
 
-function referencesOf(port: Port, { sources }: AssertionContext): Reference[] {
+function findReferences(port: ResolvedPort, { sources }: AssertionContext): Reference[] {
   return sources.sources(port.path).flatMap((file) => {
     const text = sources.text(file);
     return text.includes("Lock-step ")
-      ? text.split(/\r?\n/).flatMap((line, index) => referenceIn(line, `${file}:${index + 1}`) ?? [])
+      ? text.split(/\r?\n/).flatMap((line, index) => parseReference(line, `${file}:${index + 1}`) ?? [])
       : [];
   });
 }

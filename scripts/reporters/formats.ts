@@ -7,14 +7,14 @@ import type { View } from "./human/terminal.ts";
 
 /** Each format is a function of the result alone, and is loaded when it is asked for. */
 export const FORMATS = {
-  human: async (result, view) => (await import("./human/human.ts")).human(result, view),
+  human: async (result, view) => (await import("./human/human.ts")).renderHuman(result, view),
   json: async (result) => formatJson(result),
   markdown: async (result) => (await import("./markdown.ts")).renderMarkdown(toReportResult(result)),
   github: async (result) =>
-    (await import("./github.ts")).github(toReportResult(result), result.command === "check-fleet"),
-  sarif: async (result) => (await import("./sarif.ts")).sarif(toReportResult(result)),
-  junit: async (result) => (await import("./junit.ts")).junit(toReportResult(result)),
-  html: async (result) => (await import("./html/page.ts")).html(toReportResult(result)),
+    (await import("./github.ts")).renderGithub(toReportResult(result), result.command === "check-fleet"),
+  sarif: async (result) => (await import("./sarif.ts")).renderSarif(toReportResult(result)),
+  junit: async (result) => (await import("./junit.ts")).renderJunit(toReportResult(result)),
+  html: async (result) => (await import("./html/page.ts")).renderHtml(toReportResult(result)),
 } satisfies Record<string, (result: Result, view: View) => Promise<string>>;
 
 export type Format = keyof typeof FORMATS;

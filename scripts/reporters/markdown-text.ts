@@ -1,45 +1,37 @@
-// Text from outside, made inert for Markdown: it is no markup, and it mentions, links and closes nothing.
+// These functions escape untrusted text, so that it cannot become markup, mention a user, link or close an issue.
 import { sanitizeLine, sanitizeLines } from "../system/sanitize.ts";
 
-/** Forges find `@name`, `#123`, `!45`, `GH-6` and addresses after unescaping, so those are broken with an unseen character. */
+/** Forges look for `@name`, `#123`, `!45`, `GH-6` and URLs after unescaping, so an invisible character splits them. */
 const REFERENCE = /([@#!$%~&](?=[\w"])|:(?=\/\/|\w+:)|\bgh-(?=\d)|\bwww(?=\.))/gi;
+const ENTITIES: Record<string, string> = { "<": "&lt;", ">": "&gt;", "&": "&amp;" };
 
 export function escapeText(text: string): string {
-  const inert = sanitizeLine(text).replaceAll(REFERENCE, "$1\u2060");
-  return inert
-    .replaceAll(/[&<>\\`*_[\]|~$#]/g, (mark) =>
-      mark === "<" ? "&lt;" : mark === ">" ? "&gt;" : mark === "&" ? "&amp;" : `\\${mark}`,
-    )
+  return sanitizeLine(text)
+    .replaceAll(REFERENCE, "$1\u2060")
+    .replaceAll(/[&<>\\`*_[\]|~$#]/g, (char) => ENTITIES[char] ?? `\\${char}`)
     .replace(/^(\s*)([/+=-])/, "$1\\$2");
 }
 
-/** A name or a command. `inTable` keeps a pipe from ending the cell. */
+/** `inTable` keeps a pipe from ending the cell. */
 export function inlineCode(text: string, inTable = false): string {
   // GitLab looks for closing keywords, and xport for its marker, in code too.
   const line = sanitizeLine(text).replaceAll(/(?<=[#<])(?=\d|!--)|(?<=\/issues\/)(?=\d)/g, "\u2060");
-  const ticks = "`".repeat(longestRunOfTicks(line) + 1);
+  const ticks = "`".repeat(measureLongestTickRun(line) + 1);
   const pad = /^[` ]|[` ]$|^$/.test(line) ? " " : "";
-  return (
-    ticks +
-    pad +
-    (inTable
-      ? line.replaceAll(/(\\*)\|/g, (_, slashes: string) => `${slashes && `${slashes}\u2060`}\\|`)
-      : line) +
-    pad +
-    ticks
-  );
+  const escapePipe = (_: string, slashes: string): string => `${slashes && `${slashes}\u2060`}\\|`;
+  return ticks + pad + (inTable ? line.replaceAll(/(\\*)\|/g, escapePipe) : line) + pad + ticks;
 }
 
 export function codeBlock(text: string, language = ""): string {
-  const ticks = "`".repeat(Math.max(3, longestRunOfTicks(text) + 1));
+  const ticks = "`".repeat(Math.max(3, measureLongestTickRun(text) + 1));
   return [ticks + language, ...sanitizeLines(text), ticks].join("\n");
 }
 
-/** The cells are Markdown already. */
+/** The cells must already be escaped. */
 export function table(head: string[], rows: string[][]): string {
   return [head, head.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
 }
 
-function longestRunOfTicks(text: string): number {
+function measureLongestTickRun(text: string): number {
   return (text.match(/`+/g) ?? []).reduce((longest, run) => Math.max(longest, run.length), 0);
 }

@@ -1,9 +1,9 @@
 import type { ReportResult } from "../../schema/results.ts";
-import manifest from "../../package.json" with { type: "json" };
+import packageJson from "../../package.json" with { type: "json" };
 import { sha256 } from "../system/hash.ts";
 import { unique } from "../system/collections.ts";
-import type { Item } from "../results/item.ts";
-import { toItems, needingAttention } from "../results/items.ts";
+import { getMessagesWithNext, type Item } from "../results/item.ts";
+import { toItems, selectNeedingAttention } from "../results/items.ts";
 import { formatJson } from "./json.ts";
 import { UNNAMED } from "../results/report-result.ts";
 import { sanitizeLine } from "../system/sanitize.ts";
@@ -21,39 +21,28 @@ const RULES: Record<string, string> = {
   run: "The run saw the whole fleet.",
 };
 
-/** SARIF 2.1.0, for code scanning. */
-export function sarif(result: ReportResult): string {
-  const items = needingAttention(toItems(result));
+export function renderSarif(result: ReportResult): string {
+  const items = selectNeedingAttention(toItems(result));
   const ids = unique(items.map(({ rule }) => rule));
   const rules = ids.map((id) => ({ id, shortDescription: { text: RULES[id] ?? id } }));
-  const results = items.map((item) => resultOf(item, ids.indexOf(item.rule), result.since !== undefined));
-  const runs = [{ tool: { driver: { name: "xport", version: manifest.version, rules } }, results }];
+  const results = items.map((item) =>
+    toSarifResult(item, ids.indexOf(item.rule), result.since !== undefined),
+  );
+  const runs = [{ tool: { driver: { name: "xport", version: packageJson.version, rules } }, results }];
   return formatJson({ $schema: "https://json.schemastore.org/sarif-2.1.0.json", version: "2.1.0", runs });
 }
 
-function resultOf(
-  { key, repo, name, rule, level, severity, messages, next, file = "xport.json", line, isNew }: Item,
-  ruleIndex: number,
-  hasBaseline: boolean,
-): object {
-  const lines = [
-    `${repo && repo !== UNNAMED ? `${repo}, ` : ""}${name}:`,
-    ...messages,
-    ...(next ? [`next: ${next}`] : []),
-  ];
+function toSarifResult(item: Item, ruleIndex: number, hasBaseline: boolean): object {
+  const { key, repo, name, rule, level, severity, file = "xport.json", line, isNew } = item;
+  const lines = [`${repo && repo !== UNNAMED ? `${repo}, ` : ""}${name}:`, ...getMessagesWithNext(item)];
+  const text = lines.map(sanitizeLine).join("\n");
   const uri = file.toWellFormed().split("/").map(encodeURIComponent).join("/");
   return {
     ruleId: rule,
     ruleIndex,
     level: severity ?? LEVELS[level],
     // In a message, brackets make a link and braces a placeholder.
-    message: {
-      text: lines
-        .map(sanitizeLine)
-        .join("\n")
-        .replaceAll(/[\\[\]]/g, "\\$&")
-        .replaceAll(/[{}]/g, "$&$&"),
-    },
+    message: { text: text.replaceAll(/[\\[\]]/g, "\\$&").replaceAll(/[{}]/g, "$&$&") },
     locations: [{ physicalLocation: { artifactLocation: { uri }, region: { startLine: line || 1 } } }],
     partialFingerprints: { "xport/v1": sha256(key).slice(0, 32) },
     ...(hasBaseline && { baselineState: isNew ? "new" : "unchanged" }),

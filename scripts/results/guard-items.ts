@@ -1,20 +1,20 @@
 import type { Finding, GuardResult } from "../../schema/results.ts";
 import { groupBy } from "../system/collections.ts";
 import { plural } from "../system/text.ts";
-import { type Item, keyOf } from "./item.ts";
+import { type Item, toKey } from "./item.ts";
 
 /** A clean scan is an item too, since some readers of JUnit refuse a file with no test. */
-export function guardItems({ findings, strict, scanned }: GuardResult): Item[] {
+export function toGuardItems({ findings, strict, scanned }: GuardResult): Item[] {
   if (findings.length === 0) {
     const messages = [`no findings in ${plural(scanned, "file")}.`];
-    return [{ key: keyOf("guard"), repo: "", name: "guard", rule: "guard", level: "ok", messages }];
+    return [{ key: toKey("guard"), repo: "", name: "guard", rule: "guard", level: "ok", messages }];
   }
-  // Findings on equal lines of one file are told apart by their order.
-  const twins = groupBy(findings, ({ rule, file, hash }) => keyOf(rule, file, hash));
+  // Findings on identical lines of one file have the same hash, so their order tells them apart.
+  const duplicates = groupBy(findings, ({ rule, file, hash }) => toKey(rule, file, hash));
   return findings.map((finding) => {
     const { rule, severity, file, line, message, fix, hash } = finding;
     return {
-      key: keyOf(rule, file, hash, String(twins.get(keyOf(rule, file, hash))!.indexOf(finding))),
+      key: toKey(rule, file, hash, String(duplicates.get(toKey(rule, file, hash))!.indexOf(finding))),
       repo: "",
       name: `${file}:${line}`,
       rule,
@@ -27,7 +27,6 @@ export function guardItems({ findings, strict, scanned }: GuardResult): Item[] {
   });
 }
 
-/** A finding in a change to a member. */
 export function describeFinding({ severity, file, line, message, fix, rule, hash }: Finding): string {
   return `${severity}: ${file}:${line}: ${message} ${fix} (${rule}, hash ${hash})`;
 }

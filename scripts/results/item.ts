@@ -2,35 +2,50 @@ import type { Finding, RowReport, Status } from "../../schema/results.ts";
 
 export type Level = Status | "warning";
 
-/** One thing that was judged: a row, a managed file, or a repository or run as a whole. */
+/** One thing that was checked: a row, a managed file, or a repository or run as a whole. */
 export interface Item {
-  /** The same from run to run, whatever its lines and counts. */
+  /** This must stay the same between runs and releases: `--since` and SARIF fingerprints depend on it. */
   key: string;
   repo: string;
   name: string;
   /** A row's kind, a guard's rule, `template`, `manifest` or `run`. */
   rule: string;
   level: Level;
-  /** Of the gate's finding. Under `--strict` a warning fails as drift does, and is still shown as a warning. */
+  /** Only guard findings have this. Under `--strict` a warning has the level `drift`, but is shown as a warning. */
   severity?: Finding["severity"];
   messages: string[];
-  /** From the top of the repository that holds it. */
+  /** The path is relative to the repository root. */
   file?: string;
   line?: number;
   criticality?: number;
-  /** The command that comes next. */
+  /** The command to run next. */
   next?: string;
-  /** Since the earlier result, where one was given. */
+  /** Whether the item has started to fail since the result given to `--since`. */
   isNew?: boolean;
 }
 
-export function keyOf(...parts: string[]): string {
+export function toKey(...parts: string[]): string {
   return JSON.stringify(parts);
 }
 
-/** The worst first. */
-export const RANK: Record<Level, number> = { error: 0, drift: 1, warning: 2, ok: 3 };
+export const LEVEL_ORDER: Record<Level, number> = { error: 0, drift: 1, warning: 2, ok: 3 };
 
-export function levelOf({ severity, warnings }: RowReport): Level {
+export function isFailing({ level }: Item): boolean {
+  return level === "error" || level === "drift";
+}
+
+export function countAtLevel(items: Item[], shownLevel: Level): number {
+  return items.filter(({ level, severity }) => (severity ?? level) === shownLevel).length;
+}
+
+export function countRepos(items: Item[]): number {
+  return new Set(items.map(({ repo }) => repo).filter(Boolean)).size;
+}
+
+export function getMessagesWithNext({ messages, next }: Item): string[] {
+  return next ? [...messages, `next: ${next}`] : messages;
+}
+
+export function getRowLevel({ severity, warnings }: RowReport): Level {
   return severity === "ok" && warnings.length > 0 ? "warning" : severity;
 }

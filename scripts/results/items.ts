@@ -8,57 +8,53 @@ import type {
   RowReport,
 } from "../../schema/results.ts";
 import { formatCommand, shortSha } from "../system/text.ts";
-import { describeFinding, guardItems } from "./guard-items.ts";
-import { type Item, keyOf, type Level, levelOf, RANK } from "./item.ts";
+import { describeFinding, toGuardItems } from "./guard-items.ts";
+import { type Item, toKey, type Level, getRowLevel, LEVEL_ORDER } from "./item.ts";
 
-const CAUSES = {
+const DESCRIPTIONS = {
+  add: "is missing",
+  delete: "is to be deleted",
   stale: "is behind the template",
   edited: "holds a local edit, which the template would replace",
   unknown: "differs from the template",
 };
 
-/** All that a result judged, what is fine too, in the result's order. */
-export function toItems({
-  sync,
-  guard,
-  checks,
-  errors,
-  warnings,
-  since,
-  pull_requests,
-}: ReportResult): Item[] {
+/** Lists everything that a result checked, including what is fine, in the result's order. */
+export function toItems(result: ReportResult): Item[] {
+  const { sync, guard, checks, errors, since, pull_requests } = result;
+  const warnings = [...result.warnings, ...(sync?.warnings ?? [])];
   const proposed = new Set(pull_requests?.map(({ repo }) => repo));
+  const isSync = sync?.command === "sync";
   const items = [
-    ...errors.map((problem) => aboutFile("", "run", "error", problem)),
-    ...[...warnings, ...(sync?.warnings ?? [])].map((message) =>
-      aboutFile("", "run", "warning", { message }),
-    ),
-    ...(sync?.repos.flatMap((repo) => syncItems(repo, sync.command === "sync" && !proposed.has(repo.name))) ??
-      []),
-    ...checks.flatMap(checkItems),
-    ...(guard ? guardItems(guard) : []),
+    ...errors.map((problem) => toProblemItem("", "run", "error", problem)),
+    ...warnings.map((message) => toProblemItem("", "run", "warning", { message })),
+    ...(sync?.repos ?? []).flatMap((repo) => toSyncItems(repo, isSync && !proposed.has(repo.name))),
+    ...checks.flatMap(toCheckItems),
+    ...(guard ? toGuardItems(guard) : []),
   ];
-  const fresh = new Set(since?.new.map(({ key }) => key));
-  return items.map((item) => (fresh.has(item.key) ? { ...item, isNew: true } : item));
+  const newKeys = new Set(since?.new.map(({ key }) => key));
+  return items.map((item) => (newKeys.has(item.key) ? { ...item, isNew: true } : item));
 }
 
-/** What is not fine: errors, then drift, then warnings, each the most critical first. */
-export function needingAttention(items: Item[]): Item[] {
+/** Returns errors, then drift, then warnings, each with the most critical first. */
+export function selectNeedingAttention(items: Item[]): Item[] {
   return items
     .filter(({ level }) => level !== "ok")
-    .toSorted((a, b) => RANK[a.level] - RANK[b.level] || (b.criticality ?? 0) - (a.criticality ?? 0));
+    .toSorted(
+      (a, b) => LEVEL_ORDER[a.level] - LEVEL_ORDER[b.level] || (b.criticality ?? 0) - (a.criticality ?? 0),
+    );
 }
 
-export function rowKey(repo: string, { area, id }: RowReport): string {
-  return keyOf(repo, "row", area, id);
+export function toRowKey(repo: string, { area, id }: RowReport): string {
+  return toKey(repo, "row", area, id);
 }
 
-export function changeKey(repo: string, { path }: ChangeReport): string {
-  return keyOf(repo, "file", path);
+export function toChangeKey(repo: string, { path }: ChangeReport): string {
+  return toKey(repo, "file", path);
 }
 
-function checkItems({ name: repo, root = ".", manifest, errors, warnings, reports }: RepoCheck): Item[] {
-  const placed = (problem: Problem): Problem => ({
+function toCheckItems({ name: repo, root = ".", manifest, errors, warnings, reports }: RepoCheck): Item[] {
+  const fromRepoRoot = (problem: Problem): Problem => ({
     ...problem,
     file: problem.file && posix.join(root, problem.file),
   });
@@ -69,11 +65,11 @@ function checkItems({ name: repo, root = ".", manifest, errors, warnings, report
     const messages = [...row.messages, ...commits, ...row.warnings.map((warning) => `warning: ${warning}`)];
 
     return {
-      key: rowKey(repo, row),
+      key: toRowKey(repo, row),
       repo,
       name: `${area}:${id}`,
       rule: kind,
-      level: levelOf(row),
+      level: getRowLevel(row),
       messages,
       file: posix.join(root, file),
       line,
@@ -82,58 +78,54 @@ function checkItems({ name: repo, root = ".", manifest, errors, warnings, report
     };
   });
   return [
-    ...(manifest ? [] : [aboutFile(repo, "manifest", "ok", { message: "it has no manifest." })]),
-    ...errors.map((problem) => aboutFile(repo, "manifest", "error", placed(problem))),
-    ...warnings.map((problem) => aboutFile(repo, "manifest", "warning", placed(problem))),
+    ...(manifest ? [] : [toProblemItem(repo, "manifest", "ok", { message: "it has no manifest." })]),
+    ...errors.map((problem) => toProblemItem(repo, "manifest", "error", fromRepoRoot(problem))),
+    ...warnings.map((problem) => toProblemItem(repo, "manifest", "warning", fromRepoRoot(problem))),
     ...rows,
   ];
 }
 
-function syncItems(
-  { name: repo, status, changes, messages, warnings, delivery, findings = [], file, line }: RepoReport,
-  mayPropose: boolean,
-): Item[] {
+function toSyncItems(report: RepoReport, mayPropose: boolean): Item[] {
+  const { name: repo, status, changes, messages, warnings, delivery, findings = [], file, line } = report;
+  const state = delivery?.state ?? "";
   const shared = { repo, rule: "template", file, line };
-  const failed = status === "error" || delivery?.state === "failed";
-  const isProposed = ["created", "updated", "unchanged", "declined", "held", "blocked"].includes(
-    delivery?.state ?? "",
-  );
+  const failed = status === "error" || state === "failed";
+  const isHeld = state === "held" || state === "blocked";
+  const isProposed = isHeld || ["created", "updated", "unchanged", "declined"].includes(state);
   const next = mayPropose && !isProposed ? formatCommand("xport", "sync", repo, "--pr") : undefined;
-  const isMended = delivery?.state === "written" || delivery?.state === "pushed";
-  const declined = delivery?.state === "declined" ? ["its pull request was declined."] : [];
+  const isFixed = state === "written" || state === "pushed";
+  const declined = state === "declined" ? ["its pull request was declined."] : [];
   const files = changes.map((change): Item => ({
     ...shared,
-    key: changeKey(repo, change),
+    key: toChangeKey(repo, change),
     name: change.path,
-    ...(isMended
+    ...(isFixed
       ? { level: "ok", messages: [] }
       : { level: "drift", messages: [...describeChange(change), ...declined], next }),
   }));
-  const isHeld = delivery?.state === "held" || delivery?.state === "blocked";
-  const said = [
+  const repoMessages = [
     ...(failed || isHeld ? messages : []),
     ...findings.map(describeFinding),
     ...warnings.map((warning) => `warning: ${warning}`),
   ];
-  const level = failed ? "error" : isHeld ? "drift" : said.length > 0 ? "warning" : "ok";
-  const whole: Item = {
-    ...shared,
-    key: keyOf(repo, "template"),
-    name: "shared files",
-    level,
-    messages: said,
-  };
-  return level === "ok" && files.length > 0 ? files : [whole, ...files];
+  let level: Level = repoMessages.length > 0 ? "warning" : "ok";
+  if (failed) level = "error";
+  else if (isHeld) level = "drift";
+  if (level === "ok" && files.length > 0) return files;
+  return [
+    { ...shared, key: toKey(repo, "template"), name: "shared files", level, messages: repoMessages },
+    ...files,
+  ];
 }
 
 function describeChange({ action, cause = "unknown", notes = [] }: ChangeReport): string[] {
-  const state = action === "add" ? "is missing" : action === "delete" ? "is to be deleted" : CAUSES[cause];
-  return action === "update" && cause === "stale" && notes.length > 0 ? notes : [`it ${state}.`, ...notes];
+  const kind = action === "update" ? cause : action;
+  return kind === "stale" && notes.length > 0 ? notes : [`it ${DESCRIPTIONS[kind]}.`, ...notes];
 }
 
-function aboutFile(repo: string, rule: string, level: Level, { message, file, line }: Problem): Item {
+function toProblemItem(repo: string, rule: string, level: Level, { message, file, line }: Problem): Item {
   return {
-    key: keyOf(repo, rule, file ?? "", message),
+    key: toKey(repo, rule, file ?? "", message),
     repo,
     name: file ?? rule,
     rule,

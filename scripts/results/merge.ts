@@ -10,12 +10,12 @@ export interface SavedFile {
   result: SavedResult;
 }
 
-/** One result from shards, repositories, check and sync. What is missing or doubled becomes an error in it. */
+/** Merges the results of shards, repositories and commands. A missing or duplicate part becomes an error in it. */
 export function mergeResults(saved: SavedFile[]): ReportResult {
   const parts = saved.map(({ file, result }) =>
-    "command" in result ? toReportResult(result) : failedRun(file, result.errors),
+    "command" in result ? toReportResult(result) : toFailedRunReport(file, result.errors),
   );
-  // Only CI gives a check its repository's name. Where several lack one, their files tell them apart.
+  // Only CI gives a check its repository's name. If several have no name, their file names tell them apart.
   const areAmbiguous =
     parts.flatMap(({ checks }) => checks).filter(({ name }) => name === UNNAMED).length > 1;
   const checks = parts.flatMap((part, index) =>
@@ -36,37 +36,35 @@ export function mergeResults(saved: SavedFile[]): ReportResult {
     command: "report",
     sync,
     ...mergeGuards(parts.flatMap(({ guard }) => guard ?? [])),
-    checks: checks.toSorted(byName),
+    checks: checks.toSorted(compareNames),
     errors: [
       ...parts.flatMap(({ errors }) => errors),
-      ...missingShards(saved),
-      ...doubled(sync?.repos.map(({ name }) => name) ?? []),
-      ...doubled(rows),
+      ...findMissingShards(saved),
+      ...findDuplicates(sync?.repos.map(({ name }) => name) ?? []),
+      ...findDuplicates(rows),
       // A scan names no repository, so only its file can show that it came twice.
-      ...doubled(saved.filter((_, index) => parts[index]!.guard).map(({ file }) => `the scan in ${file}`)),
+      ...findDuplicates(
+        saved.filter((_, index) => parts[index]!.guard).map(({ file }) => `the scan in ${file}`),
+      ),
     ],
     warnings: unique(parts.flatMap(({ warnings }) => warnings)),
   };
 }
 
-function failedRun(file: string, errors: Problem[]): ReportResult {
-  const explained = errors.map((error) => ({
-    ...error,
-    message: `the run behind ${file} could not start: ${error.message}`,
-  }));
-  return toErrorReport(explained);
+function toFailedRunReport(file: string, errors: Problem[]): ReportResult {
+  const prefix = `the run behind ${file} could not start: `;
+  return toErrorReport(errors.map((error) => ({ ...error, message: prefix + error.message })));
 }
 
 function mergeSyncs(syncs: SyncResult[]): SyncResult | null {
   if (syncs.length === 0) return null;
-  const repos = syncs.flatMap((sync) => sync.repos).toSorted(byName);
+  const repos = syncs.flatMap((sync) => sync.repos).toSorted(compareNames);
   // Every shard reads the whole fleet's watched values.
-  const watch = [
-    ...groupBy(
-      syncs.flatMap((sync) => sync.watch),
-      ({ name }) => name,
-    ).values(),
-  ].map((seen) => ({ ...seen[0]!, values: Object.assign({}, ...seen.map(({ values }) => values)) }));
+  const watched = syncs.flatMap((sync) => sync.watch);
+  const watch = [...groupBy(watched, ({ name }) => name).values()].map((copies) => ({
+    ...copies[0]!,
+    values: Object.assign({}, ...copies.map(({ values }) => values)),
+  }));
   return {
     version: 1,
     command: syncs[0]!.command,
@@ -94,33 +92,29 @@ function mergeGuards(guards: GuardResult[]): { guard?: GuardResult } {
 }
 
 /** A missing shard is an error, not a smaller fleet. */
-function missingShards(saved: SavedFile[]): Problem[] {
+function findMissingShards(saved: SavedFile[]): Problem[] {
   const shards = saved.flatMap(({ result }) =>
     "shard" in result ? [{ ...result.shard, command: result.command }] : [],
   );
   return [...groupBy(shards, ({ command, count }) => `${command} ${count}`).values()].flatMap((group) => {
     const { command, count } = group[0]!;
     const present = new Set(group.map(({ index }) => index));
-    const missing = Array.from({ length: Math.min(count, 10_000) }, (_, index) => index + 1).filter(
-      (index) => !present.has(index),
-    );
-    return missing.length === 0
-      ? []
-      : {
-          message: `${command} lacks shard ${formatList(missing.map((index) => `${index}/${count}`))}, so part of the fleet is unknown. Give every shard's result.`,
-        };
+    const indexes = Array.from({ length: Math.min(count, 10_000) }, (_, index) => index + 1);
+    const missing = indexes.filter((index) => !present.has(index)).map((index) => `${index}/${count}`);
+    if (missing.length === 0) return [];
+    return {
+      message: `${command} lacks shard ${formatList(missing)}, so part of the fleet is unknown. Give every shard's result.`,
+    };
   });
 }
 
-function doubled(names: string[]): Problem[] {
-  const twice = [...groupBy(names, (name) => name)]
-    .filter(([, { length }]) => length > 1)
-    .map(([name]) => name);
-  return twice.length === 0
-    ? []
-    : [{ message: `more than one result has ${formatList(twice)}. Give each once.` }];
+function findDuplicates(names: string[]): Problem[] {
+  const groups = [...groupBy(names, (name) => name).values()];
+  const duplicates = groups.filter((group) => group.length > 1).map((group) => group[0]!);
+  if (duplicates.length === 0) return [];
+  return [{ message: `more than one result has ${formatList(duplicates)}. Give each once.` }];
 }
 
-function byName(a: { name: string }, b: { name: string }): number {
+function compareNames(a: { name: string }, b: { name: string }): number {
   return compareStrings(a.name, b.name);
 }

@@ -13,7 +13,7 @@ import { plural } from "../system/text.ts";
 
 export type Result = CheckResult | FleetCheckResult | SyncResult | GuardResult | ReportResult;
 
-const AFTER_DELIVERY: Record<Delivery["state"], Status> = {
+const STATUS_AFTER_DELIVERY: Record<Delivery["state"], Status> = {
   written: "ok",
   pushed: "ok",
   created: "ok",
@@ -36,14 +36,15 @@ export function countStatuses(statuses: Status[]): Tally {
 }
 
 export function worstStatus(statuses: Status[]): Status {
-  return statuses.includes("error") ? "error" : statuses.includes("drift") ? "drift" : "ok";
+  if (statuses.includes("error")) return "error";
+  return statuses.includes("drift") ? "drift" : "ok";
 }
 
 export function getDeliveryStatus({ state }: Delivery): Status {
-  return AFTER_DELIVERY[state];
+  return STATUS_AFTER_DELIVERY[state];
 }
 
-/** What is left of a repository's drift once its delivery is counted. */
+/** Drift that has been delivered no longer counts as drift. */
 export function getRepoStatus({ status, delivery }: RepoReport): Status {
   return delivery && status !== "error" ? getDeliveryStatus(delivery) : status;
 }
@@ -55,15 +56,12 @@ export function getResultStatus(result: Result): Status {
     return result.findings.some(({ severity }) => severity === "error" || result.strict) ? "drift" : "ok";
   if (result.command !== "report") return worstStatus(result.repos.map(getRepoStatus));
   const { errors, sync, guard, checks } = result;
-  return errors.length > 0
-    ? "error"
-    : worstStatus([
-        ...[sync, guard].flatMap((part) => (part ? getResultStatus(part) : [])),
-        ...checks.map(({ status }) => status),
-      ]);
+  if (errors.length > 0) return "error";
+  const statuses = [sync, guard].flatMap((part) => (part ? getResultStatus(part) : []));
+  return worstStatus([...statuses, ...checks.map(({ status }) => status)]);
 }
 
-/** The command's exit code for a result: 0 in sync, 1 error, 2 drift. */
+/** Returns the command's exit code for a result: 0 in sync, 1 error, 2 drift. */
 export function exitCode(result: Result, failOn: "drift" | "error" = "drift"): 0 | 1 | 2 {
   const status = getResultStatus(result);
   return status === "drift" && failOn === "error" ? 0 : toExitCode(status);
@@ -74,10 +72,6 @@ export function toExitCode(status: Status): 0 | 1 | 2 {
 }
 
 export function describeCounts({ ok, drift, error, warnings = 0 }: Tally & { warnings?: number }): string {
-  return [
-    `${ok} ok`,
-    `${drift} drift`,
-    plural(error, "error"),
-    ...(warnings > 0 ? [plural(warnings, "warning")] : []),
-  ].join(", ");
+  const counts = `${ok} ok, ${drift} drift, ${plural(error, "error")}`;
+  return warnings > 0 ? `${counts}, ${plural(warnings, "warning")}` : counts;
 }

@@ -4,25 +4,22 @@ import { type Result, worstStatus } from "./outcome.ts";
 /** The name of a repository whose result does not give one. */
 export const UNNAMED = "this repository";
 
-/** Any result in the shape of a merged one, so that a format is written once. */
+/** Gives any result the shape of a merged one, so that each reporter handles only one shape. */
 export function toReportResult(result: Result): ReportResult {
   if (result.command === "report") return result;
   const empty = toErrorReport([]);
   if (result.command === "guard") return { ...empty, guard: result };
   if (result.command === "check") return { ...empty, checks: [toRepoCheck(result.repo ?? UNNAMED, result)] };
-  return result.command === "check-fleet"
-    ? { ...empty, checks: result.repos, warnings: result.warnings }
-    : { ...empty, sync: result };
+  if (result.command === "check-fleet") return { ...empty, checks: result.repos, warnings: result.warnings };
+  return { ...empty, sync: result };
 }
 
 export function toErrorReport(errors: Problem[]): ReportResult {
   return { version: 1, command: "report", sync: null, checks: [], errors, warnings: [] };
 }
 
-export function toRepoCheck(
-  name: string,
-  { root, filtered, reports, summaries, warnings }: CheckResult,
-): RepoCheck {
+export function toRepoCheck(name: string, result: CheckResult): RepoCheck {
+  const { root, filtered, reports, summaries, warnings } = result;
   const status = worstStatus(reports.map(({ severity }) => severity));
   return {
     name,

@@ -1,11 +1,13 @@
 import type { Mark, ReportResult } from "../../schema/results.ts";
-import type { Item } from "./item.ts";
+import { isFailing, type Item } from "./item.ts";
 import { toItems } from "./items.ts";
 import { UNNAMED } from "./report-result.ts";
 
-/** What has come and gone since an earlier result. What could not be seen this time is not resolved. */
+/** Lists the failures that are new or resolved. A failure that was not checked again does not count as resolved. */
 export function compareResults(earlier: ReportResult, now: ReportResult): { new: Mark[]; resolved: Mark[] } {
-  const [before, after] = [failing(namedLike(now, earlier)), failing(now)];
+  const items = toItems(now);
+  const before = toItems(alignRepoName(now, earlier)).filter(isFailing);
+  const after = items.filter(isFailing);
   const compared = now.sync?.command === earlier.sync?.command ? (now.sync?.repos ?? []) : [];
   const synced = new Set(compared.filter(({ status }) => status !== "error").map(({ name }) => name));
   const checked = new Set(
@@ -13,37 +15,35 @@ export function compareResults(earlier: ReportResult, now: ReportResult): { new:
       .filter(({ errors, manifest, filtered }) => manifest && !filtered && errors.length === 0)
       .map(({ name }) => name),
   );
-  const judged = new Set(toItems(now).map(({ key }) => key));
+  const currentKeys = new Set(items.map(({ key }) => key));
   const unscanned = new Set<string | undefined>(
     now.guard?.findings.filter(({ rule }) => rule === "guard/unscanned").map(({ file }) => file),
   );
-  const wasSeen = ({ key, repo, rule, severity, file }: Item): boolean => {
+  const wasCheckedAgain = ({ key, repo, rule, severity, file }: Item): boolean => {
     if (severity) return now.guard !== undefined && !now.guard.filtered && !unscanned.has(file);
-    return rule === "run" || (rule === "template" ? synced.has(repo) : checked.has(repo) || judged.has(key));
+    return (
+      rule === "run" || (rule === "template" ? synced.has(repo) : checked.has(repo) || currentKeys.has(key))
+    );
   };
   return {
-    new: missingFrom(before, after).map(markOf),
-    resolved: missingFrom(after, before).filter(wasSeen).map(markOf),
+    new: subtract(after, before).map(toMark),
+    resolved: subtract(before, after).filter(wasCheckedAgain).map(toMark),
   };
 }
 
-/** One check against one is the same repository, though only CI gives it a name. */
-function namedLike(now: ReportResult, earlier: ReportResult): ReportResult {
+/** Two single checks are taken to be of the same repository if one is unnamed, since only CI gives it a name. */
+function alignRepoName(now: ReportResult, earlier: ReportResult): ReportResult {
   const [ours, theirs] = [now.checks[0], earlier.checks[0]];
   const isPair =
     now.checks.length === 1 && earlier.checks.length === 1 && [ours!.name, theirs!.name].includes(UNNAMED);
   return isPair ? { ...earlier, checks: [{ ...theirs!, name: ours!.name }] } : earlier;
 }
 
-function failing(result: ReportResult): Item[] {
-  return toItems(result).filter(({ level }) => level === "drift" || level === "error");
-}
-
-function missingFrom(these: Item[], candidates: Item[]): Item[] {
-  const keys = new Set(these.map(({ key }) => key));
+function subtract(candidates: Item[], excluded: Item[]): Item[] {
+  const keys = new Set(excluded.map(({ key }) => key));
   return candidates.filter(({ key }) => !keys.has(key));
 }
 
-function markOf({ key, repo, name }: Item): Mark {
+function toMark({ key, repo, name }: Item): Mark {
   return { key, repo, name };
 }

@@ -23,7 +23,7 @@ beforeAll(async () => {
 });
 afterAll(() => browser?.close());
 
-/** Has the command write a result's page, and opens it. Any other request, or any error in it, fails the test. */
+/** Writes a result's page with the command, and opens it. Any other request, or any error in it, fails the test. */
 export async function open(result, { earlier = undefined, ...options } = {}) {
   const box = new Sandbox();
   box.write({ "now.json": JSON.stringify(result), "earlier.json": JSON.stringify(earlier ?? {}) });
@@ -42,13 +42,13 @@ export async function open(result, { earlier = undefined, ...options } = {}) {
 
   const page = await browser.newPage({ offline: true, ...options });
   const url = pathToFileURL(file).href;
-  const surprises = [];
-  page.on("request", (request) => request.url() !== url && surprises.push(request.url()));
-  page.on("console", (message) => surprises.push(message.text()));
-  page.on("pageerror", (error) => surprises.push(error.message));
+  const unexpected = [];
+  page.on("request", (request) => request.url() !== url && unexpected.push(request.url()));
+  page.on("console", (message) => unexpected.push(message.text()));
+  page.on("pageerror", (error) => unexpected.push(error.message));
   onTestFinished(async () => {
     await page.close();
-    expect(surprises).toEqual([]);
+    expect(unexpected).toEqual([]);
   });
   await page.goto(url);
   const shown = async (selector) =>

@@ -1,20 +1,29 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { open } from "./browser.ts";
-import { change, checked, diffOf, largeFleet, member, parity, pin, resultOf } from "./results.ts";
+import {
+  makeChange,
+  makeCheck,
+  makeDiff,
+  makeLargeFleet,
+  makeMember,
+  makeParityRow,
+  makePinRow,
+  makeResult,
+} from "./results.ts";
 
-const FLEET = resultOf(
+const FLEET = makeResult(
   [
-    member("api", [], { exempt: ["lint.yml"] }),
-    member("cli", [change("lint.yml", "edited")]),
-    member("docs", [], { status: "error", messages: ["access denied."] }),
-    member("web", [change("ci.yml")]),
+    makeMember("api", [], { exempt: ["lint.yml"] }),
+    makeMember("cli", [makeChange("lint.yml", "edited")]),
+    makeMember("docs", [], { status: "error", messages: ["access denied."] }),
+    makeMember("web", [makeChange("ci.yml")]),
   ],
-  [checked("api", [pin(), parity()]), checked("web", [], { manifest: false })],
+  [makeCheck("api", [makePinRow(), makeParityRow()]), makeCheck("web", [], { manifest: false })],
   { files: ["LICENSE", "ci.yml", "lint.yml"] },
 );
 
-test("what needs a person comes first, then the tables", async () => {
+test("what needs review comes first, then the tables", async () => {
   const { shown } = await open(FLEET);
 
   expect(await shown("h1")).toEqual(["4 of 4 repositories need attention"]);
@@ -49,12 +58,12 @@ test("what needs a person comes first, then the tables", async () => {
 });
 
 test.each([
-  ["api is in sync", resultOf([member("api")])],
+  ["api is in sync", makeResult([makeMember("api")])],
   [
     "This report is incomplete",
-    { ...resultOf([member("api")]), errors: [{ message: "a shard is missing." }] },
+    { ...makeResult([makeMember("api")]), errors: [{ message: "a shard is missing." }] },
   ],
-])("with nothing to mend the verdict is: %s", async (verdict, result) => {
+])("with nothing to fix the title is: %s", async (verdict, result) => {
   const { shown } = await open(result);
 
   expect({ verdict: await shown("h1"), commands: await shown(".command") }).toEqual({
@@ -64,8 +73,8 @@ test.each([
 });
 
 test("text and status filters narrow every section together", async () => {
-  const earlier = resultOf(
-    [member("api", [change("ci.yml")]), FLEET.sync.repos[1], FLEET.sync.repos[2]],
+  const earlier = makeResult(
+    [makeMember("api", [makeChange("ci.yml")]), FLEET.sync.repos[1], FLEET.sync.repos[2]],
     FLEET.checks,
   );
   const { page, shown } = await open(FLEET, { earlier });
@@ -94,7 +103,7 @@ test("the keyboard alone filters, copies a command and unfolds a diff", async ()
   expect(await page.evaluate(() => navigator.clipboard.readText())).toBe("xport sync web --pr");
 
   await press("Tab", "Enter");
-  expect(await page.locator("pre").innerText()).toBe(diffOf("ci.yml").trimEnd());
+  expect(await page.locator("pre").innerText()).toBe(makeDiff("ci.yml").trimEnd());
   await press("Enter");
   expect(await shown("pre")).toEqual([]);
 });
@@ -104,12 +113,16 @@ test("hostile text shows as text, and only a web address becomes a link", async 
   const url = 'https://forge.invalid/"><img src=x>';
   const delivered = (address) => ({ delivery: { state: "created", branch: text, url: address } });
   const { page, shown, file } = await open(
-    resultOf(
+    makeResult(
       [
-        member(text, [{ ...change(text), diff: `${text}\u001b[31m` }], delivered("javascript:alert(1)")),
-        member("web", [], { ...delivered(url), warnings: [text] }),
+        makeMember(
+          text,
+          [{ ...makeChange(text), diff: `${text}\u001b[31m` }],
+          delivered("javascript:alert(1)"),
+        ),
+        makeMember("web", [], { ...delivered(url), warnings: [text] }),
       ],
-      [checked(text, [pin({ id: text, messages: [text], next: text, latest_tag: text })])],
+      [makeCheck(text, [makePinRow({ id: text, messages: [text], next: text, latest_tag: text })])],
       { watch: [{ name: text, newest: text, values: { [text]: text } }] },
     ),
   );
@@ -124,7 +137,7 @@ test("hostile text shows as text, and only a web address becomes a link", async 
 });
 
 test("1,000 repositories make a light page that names each cause once and fits a phone", async () => {
-  const { page, shown, file } = await open(largeFleet(), { viewport: { width: 360, height: 740 } });
+  const { page, shown, file } = await open(makeLargeFleet(), { viewport: { width: 360, height: 740 } });
   const source = readFileSync(file, "utf8");
 
   expect(source.length).toBeLessThan(500_000);

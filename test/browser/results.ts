@@ -1,19 +1,24 @@
-export const diffOf = (path) =>
+export const makeDiff = (path) =>
   `--- a/${path}\n+++ b/${path}\n@@ -1,2 +1,2 @@\n kept\n-old rule\n+new rule\n`;
 
-export const change = (path, cause = "stale") => ({ path, action: "update", cause, diff: diffOf(path) });
+export const makeChange = (path, cause = "stale") => ({
+  path,
+  action: "update",
+  cause,
+  diff: makeDiff(path),
+});
 
-export function member(name, changes = [], fields = {}) {
+export function makeMember(name, changes = [], fields = {}) {
   const status = changes.length > 0 ? "drift" : "ok";
   return { name, status, base: "main", messages: [], warnings: [], changes, ...fields };
 }
 
-export function checked(name, reports, fields = {}) {
+export function makeCheck(name, reports, fields = {}) {
   const status = reports.some(({ severity }) => severity === "drift") ? "drift" : "ok";
   return { name, status, manifest: true, errors: [], reports, summaries: [], warnings: [], ...fields };
 }
 
-export function resultOf(repos, checks = [], fields = {}) {
+export function makeResult(repos, checks = [], fields = {}) {
   const summary = { total: repos.length, ok: 0, drift: 0, error: 0 };
   for (const { status } of repos) summary[status]++;
   const shard = { index: 1, count: 1 };
@@ -23,7 +28,7 @@ export function resultOf(repos, checks = [], fields = {}) {
 
 const ROW = { area: "core", severity: "drift", warnings: [], file: "xport.json", line: 12 };
 
-export const pin = (fields = {}) => ({
+export const makePinRow = (fields = {}) => ({
   ...ROW,
   kind: "version-pin",
   id: "zlib",
@@ -40,7 +45,7 @@ export const pin = (fields = {}) => ({
   ...fields,
 });
 
-export const parity = () => ({
+export const makeParityRow = () => ({
   ...ROW,
   kind: "lang-parity",
   id: "decode",
@@ -67,26 +72,26 @@ export const parity = () => ({
 });
 
 /** 1,000 repositories × 100 files, with every kind of trouble. */
-export function largeFleet() {
+export function makeLargeFleet() {
   const files = Array.from({ length: 100 }, (_, index) => `config/rule-${index}.yml`);
   const names = Array.from({ length: 1000 }, (_, index) => `acme/service-${String(index).padStart(3, "0")}`);
   const repos = names.map((name, index) => {
     if (index % 100 === 7)
-      return member(name, [], { status: "error", messages: [`cannot read ${name}: access denied.`] });
-    if (index % 3 === 0) return member(name, [], { exempt: index % 2 === 0 ? [files[5]] : [] });
-    const own = change(files[1 + (index % 99)], index % 250 === 1 ? "edited" : "stale");
+      return makeMember(name, [], { status: "error", messages: [`cannot read ${name}: access denied.`] });
+    if (index % 3 === 0) return makeMember(name, [], { exempt: index % 2 === 0 ? [files[5]] : [] });
+    const own = makeChange(files[1 + (index % 99)], index % 250 === 1 ? "edited" : "stale");
     const url = `https://forge.invalid/${name}/pull/4`;
     const held = {
       delivery: { state: "held", branch: "xport/cascade", url },
       messages: ["someone has changed xport/cascade."],
     };
-    return member(name, [change(files[0]), own], index % 200 === 2 ? held : {});
+    return makeMember(name, [makeChange(files[0]), own], index % 200 === 2 ? held : {});
   });
   const checks = names.map((name, index) =>
     index % 2 === 0
-      ? checked(name, [pin(), ...(index < 4 ? [parity()] : [])])
-      : checked(name, [], { manifest: false }),
+      ? makeCheck(name, [makePinRow(), ...(index < 4 ? [makeParityRow()] : [])])
+      : makeCheck(name, [], { manifest: false }),
   );
   const values = Object.fromEntries(names.map((name, index) => [name, index % 9 ? "22.12.0" : "20.19.0"]));
-  return resultOf(repos, checks, { files, watch: [{ name: "node", newest: "22.12.0", values }] });
+  return makeResult(repos, checks, { files, watch: [{ name: "node", newest: "22.12.0", values }] });
 }

@@ -80,13 +80,13 @@ test("lock-step references name files of their site", async () => {
   await expectVerdicts({ ...files, "cc/a.cc": "1\n2\n" }, [
     row("good", "ok"),
     row("gone", "drift", "port js: js/gone.js:2 names b.cc, which is not a file under cc."),
-    row("outside", "drift", expect.stringContaining("no file under cc")),
+    row("outside", "drift", expect.stringContaining("not a file under cc")),
     row("language", "drift", expect.stringContaining('"Go", which is not a site or language')),
     row("far", "ok", "warning: js/far.js:1 names line 9 of cc/a.cc, which has 2. Correct it."),
   ]);
 });
 
-test("lock-step headers are the same, comment marks aside", async () => {
+test("lock-step headers must match, apart from comment markers", async () => {
   const header = (mark: string, peer: string, text: string) =>
     ["BEGIN LOCK-STEP HEADER", `Lock-step with ${peer}`, "", text, "END LOCK-STEP HEADER"]
       .map((line) => `${mark} ${line}\r\n`)

@@ -1,10 +1,17 @@
 import { expect, test } from "vitest";
 import { verdictOf } from "../support/project.ts";
-import { PortsFixture, echoes, lines, node, outcomes, perCase } from "./fixture.ts";
+import {
+  PortsFixture,
+  echoCases,
+  lineRunner,
+  nodeCommand,
+  summarizeCases,
+  processRunner,
+} from "./fixture.ts";
 
 const ids = ({ cases }) => cases.js.failures.map(({ id }) => id);
 
-test("both protocols are judged alike, and a failure shows its input, a diff and how to repeat it", async () => {
+test("both protocols give the same results, and a failure shows its input, a diff and how to repeat it", async () => {
   const cases = [
     { id: "same", input: { a: 1, b: 2 }, expected: { b: 2, a: 1 } },
     { id: "refused", input: "bad", error: true },
@@ -12,31 +19,31 @@ test("both protocols are judged alike, and a failure shows its input, a diff and
     { id: "lax", input: "x", error: true },
     { id: "strict", input: "bad", expected: 1 },
   ];
-  const bench = new PortsFixture({ js: lines(), process: perCase() }, { "cases.json": cases });
-  const [report] = await bench.run();
+  const fixture = new PortsFixture({ js: lineRunner(), process: processRunner() }, { "cases.json": cases });
+  const [report] = await fixture.run();
   const expected = [
     2,
     "it differs: its output differs.",
     "lax: it accepts an input that it must reject.",
     "strict: it rejects the input: no",
   ];
-  expect(outcomes(report)).toEqual({ js: expected, process: expected });
+  expect(summarizeCases(report)).toEqual({ js: expected, process: expected });
   expect(report.cases.js).toMatchObject({ failed: 3, known: 0 });
   expect(report.cases.js.failures[0]).toMatchObject({ input: [1], expected: [2], actual: [1] });
-  const { code, stdout } = await bench.sandbox.xport(["check", "--run", "--case", "it differs"]);
+  const { code, stdout } = await fixture.sandbox.xport(["check", "--run", "--case", "it differs"]);
   expect(code).toBe(2);
   expect(stdout).toMatch(/port +passed +failed +known\n +js +0 +1 +0\n/);
   expect(stdout).toMatch(
     /input: \[1\].*- {2}2\n.*\+ {2}1\n.*again: xport check --run --id \S*row-0 --case 'it differs'/s,
   );
-  await expect(bench.run(["--case", "refusd"])).rejects.toThrow(/no case has the id "refusd".*refused/);
+  await expect(fixture.run(["--case", "refusd"])).rejects.toThrow(/no case has the id "refusd".*refused/);
 });
 
 test("without an expected answer the ports are compared with each other", async () => {
-  const runners = { a: lines(), b: lines(), c: lines("input === 2 ? 0 : input") };
+  const runners = { a: lineRunner(), b: lineRunner(), c: lineRunner("input === 2 ? 0 : input") };
   const cases = [1, 2, "bad"].map((input) => ({ id: String(input), input }));
   const known_failures = { c: { 2: "rounds" } };
-  const bench = new PortsFixture(
+  const fixture = new PortsFixture(
     runners,
     { "cases.json": cases },
     {},
@@ -44,20 +51,20 @@ test("without an expected answer the ports are compared with each other", async 
     { ports: ["a", "c"], known_failures },
     { ports: ["a"] },
   );
-  const [three, tie, excused, alone] = await bench.run();
-  expect(outcomes(three)).toEqual({ a: [3], b: [3], c: [2, "2: the ports disagree: a = b ≠ c."] });
+  const [three, tie, excused, alone] = await fixture.run();
+  expect(summarizeCases(three)).toEqual({ a: [3], b: [3], c: [2, "2: the ports disagree: a = b ≠ c."] });
   expect(three.cases.c.failures[0]).toMatchObject({ expected: 2, actual: 0, agree: [["a", "b"], ["c"]] });
   const split = [2, "2: the ports disagree: a ≠ c."];
-  expect(outcomes(tie)).toEqual({ a: split, c: split });
-  expect([excused.severity, outcomes(excused)]).toEqual(["ok", { a: [3], c: [2] }]);
+  expect(summarizeCases(tie)).toEqual({ a: split, c: split });
+  expect([excused.severity, summarizeCases(excused)]).toEqual(["ok", { a: [3], c: [2] }]);
   expect(verdictOf(alone)).toEqual([
     "ok",
-    "warning: 3 cases could not be judged: one port alone ran, and no answer is expected.",
+    "warning: 3 cases could not be checked: only one port ran, and no answer is expected.",
   ]);
 });
 
 test("known failures can only shrink", async () => {
-  const cases = [...echoes("huge-ok", "fine"), { id: "huge-1", input: 1, expected: 2 }];
+  const cases = [...echoCases("huge-ok", "fine"), { id: "huge-1", input: 1, expected: 2 }];
   const stale = (text: string) => ["drift", `port js: the known failure ${text}`];
   const narrow = stale('"huge-*" covers cases that pass: huge-ok. Narrow it.');
   const table: [object, unknown[]][] = [
@@ -67,15 +74,15 @@ test("known failures can only shrink", async () => {
     [{ js: { "huge-1": "why", "gone*": "why" } }, stale('"gone*" matches no case. Remove it.')],
     [{ js: { "huge-1": "why" }, jss: {} }, ["drift", expect.stringContaining('known_failures lists "jss"')]],
   ];
-  const bench = new PortsFixture(
-    { js: lines() },
+  const fixture = new PortsFixture(
+    { js: lineRunner() },
     { "cases.json": cases },
     ...table.map(([known_failures]) => ({ known_failures })),
   );
-  const reports = await bench.run();
+  const reports = await fixture.run();
   expect(reports.map(verdictOf)).toEqual(table.map(([, verdict]) => verdict));
   expect(reports[0].cases).toEqual({ js: { passed: 2, failed: 0, known: 1, failures: [] } });
-  expect((await bench.run(["--case", "huge-ok"])).slice(0, 2).map(verdictOf)).toEqual([["ok"], narrow]);
+  expect((await fixture.run(["--case", "huge-ok"])).slice(0, 2).map(verdictOf)).toEqual([["ok"], narrow]);
 });
 
 test("numbers reach a runner, and are compared, as written in JSON, JSON Lines and YAML", async () => {
@@ -86,13 +93,13 @@ test("numbers reach a runner, and are compared, as written in JSON, JSON Lines a
     "cases/c.yaml": "- input: &n [9007199254740993, 1.50]\n  expected: *n\n",
   };
   const raw = {
-    command: node('console.log(fs.readFileSync(0, "utf8").replaceAll(\'"input"\', \'"output"\'))'),
+    command: nodeCommand('console.log(fs.readFileSync(0, "utf8").replaceAll(\'"input"\', \'"output"\'))'),
   };
-  const [report] = await new PortsFixture({ raw, js: lines(), process: perCase() }, files, {
+  const [report] = await new PortsFixture({ raw, js: lineRunner(), process: processRunner() }, files, {
     files: "cases/*",
     tolerance: "exact",
   }).run();
-  expect(outcomes(report)).toMatchObject({ raw: [3], process: [3] });
+  expect(summarizeCases(report)).toMatchObject({ raw: [3], process: [3] });
   expect(report.cases.js.failures.map(({ id, expected, actual }) => [id, expected[0], actual[0]])).toEqual(
     Object.keys(files).map((file) => [`${file}#1`, "9007199254740993", 9007199254740992]),
   );
@@ -100,14 +107,14 @@ test("numbers reach a runner, and are compared, as written in JSON, JSON Lines a
 
 test("tolerance, ignore and epsilon reach the comparison", async () => {
   const cases = [{ input: { at: 1, n: 1.01 }, expected: { at: 2, n: 1 } }];
-  const bench = new PortsFixture(
-    { js: lines() },
+  const fixture = new PortsFixture(
+    { js: lineRunner() },
     { "cases.json": cases },
     { ignore: ["/at"] },
     { epsilon: 0.1 },
     { ignore: ["/at"], epsilon: 0.1 },
   );
-  expect((await bench.run()).map(({ severity }) => severity)).toEqual(["drift", "drift", "ok"]);
+  expect((await fixture.run()).map(({ severity }) => severity)).toEqual(["drift", "drift", "ok"]);
 });
 
 test("select reads nested suites, and gives repeated names ids that survive reordering", async () => {
@@ -133,7 +140,7 @@ test("select reads nested suites, and gives repeated names ids that survive reor
     select: { items: "/tests", input: "/in", expected: "/out", error: "/fails" },
   };
   const [nested, turned, plain] = await new PortsFixture(
-    { js: lines() },
+    { js: lineRunner() },
     files,
     { select },
     { select, files: "turned.json" },
@@ -144,10 +151,10 @@ test("select reads nested suites, and gives repeated names ids that survive reor
   );
   expect(new Set(ids(nested)).size).toBe(2);
   expect(ids(turned).toReversed()).toEqual(ids(nested));
-  expect(outcomes(plain)).toEqual({ js: [2] });
+  expect(summarizeCases(plain)).toEqual({ js: [2] });
 });
 
-test("pairs reads a file a case, whatever its bytes", async () => {
+test("pairs reads one file per case, whatever its bytes", async () => {
   const files = {
     "valid/deep/raw.toml": Buffer.from([0xff, 0]),
     "valid/deep/raw.json": { hex: "ff00" },
@@ -156,20 +163,20 @@ test("pairs reads a file a case, whatever its bytes", async () => {
     "invalid/a.toml": "bad",
   };
   const runners = {
-    js: lines(
+    js: lineRunner(
       '{ hex: (input_base64 ? Buffer.from(input_base64, "base64") : Buffer.from(input)).toString("hex") }',
     ),
-    process: perCase('JSON.stringify({ hex: bytes.toString("hex") })'),
+    process: processRunner('JSON.stringify({ hex: bytes.toString("hex") })'),
   };
   const pairs = { input: ".toml", expected: ".json" };
-  const bench = new PortsFixture(
+  const fixture = new PortsFixture(
     runners,
     files,
     { files: "valid/**", pairs },
     { files: "invalid/*", pairs, error: true },
   );
   const valid = [1, "wrong: its output differs."];
-  expect((await bench.run()).map(outcomes)).toEqual([
+  expect((await fixture.run()).map(summarizeCases)).toEqual([
     { js: valid, process: valid },
     { js: [1], process: [1] },
   ]);
@@ -190,12 +197,12 @@ test("cases that cannot be read are an error that says where", async () => {
     ["out.json", [{ input: 1 }], /select.expected/, { select: { expected: "/b" } }],
   ];
   const files = Object.fromEntries(table.map(([name, content]) => [name, content as object]));
-  const bench = new PortsFixture(
-    { js: lines() },
+  const fixture = new PortsFixture(
+    { js: lineRunner() },
     files,
     ...table.map(([name, , , more]) => ({ files: name, ...more })),
   );
-  expect((await bench.run()).map(verdictOf)).toEqual(
+  expect((await fixture.run()).map(verdictOf)).toEqual(
     table.map(([, , message]) => ["error", expect.stringMatching(message)]),
   );
 });

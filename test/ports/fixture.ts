@@ -5,7 +5,7 @@ import { rows } from "../support/project.ts";
 import type { Files } from "../support/repo.ts";
 import { Sandbox } from "../support/sandbox.ts";
 
-/** Logs its start, and has `misbehave(input)`, which returns whether the input is still to be answered. */
+/** Every runner logs its start, and has `misbehave(input)`, which returns whether the input is still to be answered. */
 const PRELUDE = `
 const fs = require("node:fs");
 const log = (name, line) => fs.appendFileSync("../" + name + ".log", line + "\\n");
@@ -27,11 +27,11 @@ const misbehave = (input) => {
   return input !== "garble";
 };`;
 
-export const node = (source: string) => [process.execPath, "-e", PRELUDE + source];
+export const nodeCommand = (source: string) => [process.execPath, "-e", PRELUDE + source];
 
 /** A runner of the line protocol; `answer` is an expression of `input`, and `send` passes on `line`. */
-export const lines = (answer = "input", send = "console.log(line)", first = "") => ({
-  command: node(`${first};
+export const lineRunner = (answer = "input", send = "console.log(line)", first = "") => ({
+  command: nodeCommand(`${first};
   require("node:readline").createInterface({ input: process.stdin }).on("line", (text) => {
     const { id, row, input, input_base64 } = JSON.parse(text);
     if (!misbehave(input)) return;
@@ -41,16 +41,17 @@ export const lines = (answer = "input", send = "console.log(line)", first = "") 
 });
 
 /** A runner that starts for each case. */
-export const perCase = (answer = "input") => ({
+export const processRunner = (answer = "input") => ({
   protocol: "process",
-  command: node(`const bytes = fs.readFileSync(0), input = bytes.toString();
+  command: nodeCommand(`const bytes = fs.readFileSync(0), input = bytes.toString();
   misbehave(input);
   if (input === "bad") { console.error("no"); process.exit(1); }
   process.stdout.write(${answer});`),
 });
 
-/** Cases that expect their input back, and have it for an id. */
-export const echoes = (...inputs: string[]) => inputs.map((input) => ({ id: input, input, expected: input }));
+/** Each case expects its input back, and uses it as its id. */
+export const echoCases = (...inputs: string[]) =>
+  inputs.map((input) => ({ id: input, input, expected: input }));
 
 /** A project with a site for each runner, and a row for each assertion, by default on `cases.json`. */
 export class PortsFixture {
@@ -78,14 +79,13 @@ export class PortsFixture {
     return existsSync(path) ? readFileSync(path, "utf8").trimEnd().split("\n") : [];
   }
 
-  /** The logged processes that still run. */
-  strays() {
+  findRunningPids() {
     return this.log("pids").map(Number).filter(isRunning);
   }
 }
 
-/** By port: the number passed, then each failure. */
-export function outcomes({ cases = {} }: { cases?: Record<string, PortCases> }) {
+/** Lists, for each port, the number of cases passed and then each failure. */
+export function summarizeCases({ cases = {} }: { cases?: Record<string, PortCases> }) {
   return Object.fromEntries(
     Object.entries(cases).map(([port, { passed, failures }]) => [
       port,

@@ -4,7 +4,7 @@ import { rows, verdictOf } from "../support/project.ts";
 import { Sandbox } from "../support/sandbox.ts";
 
 const PRINT = 'fs.writeFileSync("ran", ""); process.stdout.write(fs.readFileSync(process.argv[1]))';
-const SNAPSHOTS = { same: '{"a": 1}\n', blanks: '{"a": 1} \r\n', spelt: '{"a":1.0}' };
+const SNAPSHOTS = { same: '{"a": 1}\n', blanks: '{"a": 1} \r\n', reformatted: '{"a":1.0}' };
 
 /** The manifest's root is a folder of the repository. */
 function project(...checks: object[]) {
@@ -32,8 +32,8 @@ test("a fixture runs only under --run, and a difference is drift at any critical
     { snapshot_path: "same" },
     { snapshot_path: "blanks" },
     { snapshot_path: "blanks", diff_tolerance: "line-by-line" },
-    { snapshot_path: "spelt", diff_tolerance: "line-by-line" },
-    { snapshot_path: "spelt", diff_tolerance: "semantic" },
+    { snapshot_path: "reformatted", diff_tolerance: "line-by-line" },
+    { snapshot_path: "reformatted", diff_tolerance: "semantic" },
   );
   expect(verdictOf((await check())[1])).toEqual([
     "ok",
@@ -55,7 +55,7 @@ test("--update-snapshots writes what differs, inside the project, from a command
   const { path, check } = project(
     { snapshot_path: "blanks" },
     { snapshot_path: "new/one" },
-    { snapshot_path: "spelt", diff_tolerance: "semantic" },
+    { snapshot_path: "reformatted", diff_tolerance: "semantic" },
     { snapshot_path: "same", command: [process.execPath, "-e", 'console.error("boom"); process.exit(3)'] },
     { snapshot_path: "../outside" },
   );
@@ -66,12 +66,9 @@ test("--update-snapshots writes what differs, inside the project, from a command
     ["error", "the fixture's command exited with 3. Its stderr ends:\nboom"],
     ["error", "the snapshot ../outside lies outside the project, so it is not written. Move it."],
   ]);
-  const { same, spelt } = SNAPSHOTS;
-  expect(["blanks", "new/one", "spelt", "same"].map((name) => readFileSync(path(name), "utf8"))).toEqual([
-    same,
-    same,
-    spelt,
-    same,
-  ]);
+  const { same, reformatted } = SNAPSHOTS;
+  expect(
+    ["blanks", "new/one", "reformatted", "same"].map((name) => readFileSync(path(name), "utf8")),
+  ).toEqual([same, same, reformatted, same]);
   expect((await check("--run")).slice(0, 2).map(verdictOf)).toEqual([["ok"], ["ok"]]);
 });

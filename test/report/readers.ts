@@ -9,18 +9,18 @@ import { expect } from "vitest";
 
 const SARIF = createRequire(import.meta.url)("@microsoft/jest-sarif/lib/schemas/sarif-2.1.0-rtm.5.json");
 
-/** A function that lists where a value departs from the schema. */
-export function misfitsOf(schema, Validator = Ajv) {
+/** Returns a function that lists a value's schema errors. */
+export function compileValidator(schema, Validator = Ajv) {
   const validate = addFormats(new Validator({ strict: false, unicodeRegExp: false })).compile(schema);
   return (value) => (validate(value) ? [] : validate.errors);
 }
 
-const sarifMisfits = misfitsOf(SARIF, AjvDraft4);
+const validateSarif = compileValidator(SARIF, AjvDraft4);
 
-/** The results of a log that fits the published schema. */
+/** Checks a log against the published schema, and returns its results. */
 export function readSarif(text: string) {
   const log = JSON.parse(text);
-  expect(sarifMisfits(log)).toEqual([]);
+  expect(validateSarif(log)).toEqual([]);
   const [{ tool, results }] = log.runs;
   for (const { ruleId, ruleIndex } of results) expect(tool.driver.rules[ruleIndex].id).toBe(ruleId);
   return results;
@@ -37,7 +37,7 @@ export function readJunit(text: string) {
   }).parse(text).testsuites;
 }
 
-/** The cells of the tables' bodies as a reader sees them, and every kind of inline markup in them. */
+/** Returns the cells of the tables' bodies as a reader sees them, and every kind of inline markup in them. */
 export function readMarkdown(text: string) {
   const tokens = new MarkdownIt({ html: true, linkify: true }).parse(text, {});
   const [rows, markup] = [[], new Set()];

@@ -7,29 +7,25 @@ import type { ForgeSettings } from "../../forge/types.ts";
 import { awaitAllOrThrow } from "../../system/error.ts";
 import pLimit from "p-limit";
 
-type Listed = NonNullable<ReportResult["pull_requests"]>;
+type OpenPullRequests = NonNullable<ReportResult["pull_requests"]>;
 
-/** Asks the forges for the open cascade request of each repository that may have one. Without a fleet, names are `owner/name`. */
+/** Finds each repository's open cascade pull request. A name that is not in the fleet is read as `owner/name`. */
 export async function listOpenPullRequests(
   repos: RepoReport[],
   members: Member[],
   forge: ForgeSettings,
   forges: Forges,
-): Promise<Listed> {
+): Promise<OpenPullRequests> {
   const byName = new Map(members.map((member) => [member.name, member]));
   const limit = pLimit(4);
-  const ask = async ({ name, delivery }: RepoReport): Promise<Listed> => {
+  const findForRepo = async ({ name, delivery }: RepoReport): Promise<OpenPullRequests> => {
     const member = byName.get(name) ?? toMember({ name }, { repos: [], forge }, ".");
     const hosted = member?.url && (await forges.findHostedRepo(member.url, member.forge));
     if (!hosted) return [];
-    const open = findOpenPull(
-      await hosted.forge.pullRequests(
-        hosted.repo,
-        (delivery?.url && delivery.branch) || getCascadeBranch(member),
-      ),
-    );
+    const branch = (delivery?.url && delivery.branch) || getCascadeBranch(member);
+    const open = findOpenPull(await hosted.forge.pullRequests(hosted.repo, branch));
     return open ? [{ repo: name, url: open.url, opened: open.createdAt.slice(0, 10) }] : [];
   };
   const candidates = repos.filter(({ status, delivery }) => status === "drift" || delivery?.state === "held");
-  return (await awaitAllOrThrow(candidates.map((repo) => limit(() => ask(repo))))).flat();
+  return (await awaitAllOrThrow(candidates.map((repo) => limit(() => findForRepo(repo))))).flat();
 }

@@ -20,7 +20,7 @@ export interface ReportOptions extends FleetSource, Pick<ConcurrencyOptions, "pr
   issue?: string;
 }
 
-/** Merges saved results. Throws an `XportError` only where one cannot be read. */
+/** Merges saved results. Throws an `XportError` only if one cannot be read. */
 export async function report(options: ReportOptions): Promise<ReportResult> {
   const { files, since, issue, cwd = "." } = options;
   if (issue !== undefined && !/^[\w.-]+(\/[\w.-]+)+$/.test(issue))
@@ -28,13 +28,15 @@ export async function report(options: ReportOptions): Promise<ReportResult> {
   const result = mergeResults(await awaitAllOrThrow(files.map((file) => readSavedResult(file, cwd))));
   if (since !== undefined)
     result.since = compareResults(mergeResults([await readSavedResult(since, cwd)]), result);
-  // The report itself is still worth having where the forge fails.
+  // The report is still useful if the forge fails.
   if (issue !== undefined)
-    await track(result, issue, options).catch((error: unknown) => result.errors.push(...getProblems(error)));
+    await updateTracking(result, issue, options).catch((error: unknown) =>
+      result.errors.push(...getProblems(error)),
+    );
   return result;
 }
 
-async function track(result: ReportResult, repo: string, options: ReportOptions): Promise<void> {
+async function updateTracking(result: ReportResult, repo: string, options: ReportOptions): Promise<void> {
   const [forges, settings] = [new Forges(options), await findDefaultForge(options)];
   const forge = await forges.connect(settings);
   try {

@@ -17,6 +17,7 @@ import { isRecord } from "../../system/collections.ts";
 import { decode } from "../../system/encoding.ts";
 import { hasCode, getMessage, XportError } from "../../system/error.ts";
 
+const HOW_TO_SAVE = "Save a result with --json --output FILE.";
 const SCHEMAS = new Map<unknown, TSchema>([
   ["check", CheckResult],
   ["check-fleet", FleetCheckResult],
@@ -27,29 +28,24 @@ const SCHEMAS = new Map<unknown, TSchema>([
 ]);
 
 export async function readSavedResult(file: string, cwd: string): Promise<SavedFile> {
-  const refuse = (message: string): never => {
-    throw new XportError([{ file, message }]);
-  };
+  const toError = (message: string): XportError => new XportError([{ file, message }]);
   let value: unknown;
   try {
     value = JSON.parse(decode(readFileSync(resolve(cwd, file))).text);
   } catch (error) {
-    if (error instanceof SyntaxError)
-      refuse("this is not whole JSON. Save a result with --json --output FILE.");
-    refuse(
-      hasCode(error, "ENOENT") ? "no such file. Check the path." : `cannot be read: ${getMessage(error)}`,
-    );
+    if (error instanceof SyntaxError) throw toError(`this is not valid JSON. ${HOW_TO_SAVE}`);
+    if (hasCode(error, "ENOENT")) throw toError("no such file. Check the path.");
+    throw toError(`the file cannot be read: ${getMessage(error)}`);
   }
   const { version, command, errors } = isRecord(value) ? value : ({} as Record<string, unknown>);
   if (typeof version === "number" && version > 1)
-    refuse(`its format is version ${version}, and this xport reads version 1. Upgrade xport.`);
+    throw toError(`its format is version ${version}, and this xport reads version 1. Upgrade xport.`);
   const schema =
     command === undefined && Array.isArray(errors) && errors.length > 0 ? FailedResult : SCHEMAS.get(command);
   if (!schema)
-    return refuse(
-      "this is not a result of xport check, sync, each, guard or report. Save one with --json --output FILE.",
-    );
-  const [misfit] = findMismatches(schema, value, []);
-  if (misfit) refuse(`the result is damaged at ${toPointer(misfit.path) || "its root"}: ${misfit.message}`);
+    throw toError(`this is not a result of xport check, sync, each, guard or report. ${HOW_TO_SAVE}`);
+  const [mismatch] = findMismatches(schema, value, []);
+  if (mismatch)
+    throw toError(`the result is damaged at ${toPointer(mismatch.path) || "its root"}: ${mismatch.message}`);
   return { file, result: value as SavedResult };
 }

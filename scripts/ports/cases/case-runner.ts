@@ -7,12 +7,15 @@ import { XportError } from "../../system/error.ts";
 import { Tail } from "../../system/tail.ts";
 import { getTimeoutMs } from "../../system/timeout.ts";
 import { captureUserCommand, runUserCommand } from "../../system/user-command.ts";
-import { type Answered, type Case, type Protocol, withStderr } from "./case.ts";
-import { lineProtocol } from "./line-protocol.ts";
-import { processProtocol } from "./process-protocol.ts";
+import { type RunnerAnswers, type Case, type Protocol, withStderr } from "./case.ts";
+import { runLineProtocol } from "./line-protocol.ts";
+import { runProcessProtocol } from "./process-protocol.ts";
 
-const PROTOCOLS: Record<"lines" | "process", Protocol> = { lines: lineProtocol, process: processProtocol };
-const FIXTURES_AT_ONCE = 4;
+const PROTOCOLS: Record<"lines" | "process", Protocol> = {
+  lines: runLineProtocol,
+  process: runProcessProtocol,
+};
+const MAX_CONCURRENT_FIXTURES = 4;
 
 export interface CaseRunOptions {
   /** Runs only the case with this id. */
@@ -21,34 +24,38 @@ export interface CaseRunOptions {
   updateSnapshots?: boolean;
 }
 
-/** Runs a manifest's commands, for one `--run`. Ports work side by side, each on one row at a time. */
+/** Runs a manifest's commands, for one `--run`. Ports run concurrently, each on one row at a time. */
 export class CaseRunner {
-  /** Every id met so far, to tell whether `--case` named one. */
+  /** These ids show whether `--case` named a case that exists. */
   readonly seenIds = new Set<string>();
   readonly #env = omitRepoVariables(process.env);
-  readonly #built = memoize((site: Site) => this.#build(site));
-  readonly #turns = memoize((_site: Site) => pLimit(1));
-  readonly #fixtures = pLimit(FIXTURES_AT_ONCE);
+  readonly #buildOnce = memoize((site: Site) => this.#build(site));
+  readonly #getQueue = memoize((_site: Site) => pLimit(1));
+  readonly #fixtureQueue = pLimit(MAX_CONCURRENT_FIXTURES);
 
   constructor(
     private readonly root: string,
     readonly options: CaseRunOptions,
   ) {}
 
-  /** Throws where the runner cannot build or start. */
-  async answers(site: Site, cases: Case[], about: { row: string; timeoutMs: number }): Promise<Answered> {
+  /** Throws if the runner cannot build or start. */
+  async runCases(
+    site: Site,
+    cases: Case[],
+    options: { row: string; timeoutMs: number },
+  ): Promise<RunnerAnswers> {
     if (!site.runner)
       throw new XportError('its site has no "runner". Add one, or list the other ports under "ports".');
     const { command: argv, protocol = "lines" } = site.runner;
-    await this.#built(site);
-    return this.#turns(site)(() =>
-      PROTOCOLS[protocol]({ argv, cwd: resolve(this.root, site.path), env: this.#env, ...about }, cases),
+    await this.#buildOnce(site);
+    return this.#getQueue(site)(() =>
+      PROTOCOLS[protocol]({ argv, cwd: resolve(this.root, site.path), env: this.#env, ...options }, cases),
     );
   }
 
-  /** What a fixture's command prints. Throws where it fails. */
+  /** Returns what a fixture's command prints, and throws if it fails. */
   async runFixture(argv: string[]): Promise<Buffer> {
-    const { failure, stdout, stderr } = await this.#fixtures(() =>
+    const { failure, stdout, stderr } = await this.#fixtureQueue(() =>
       captureUserCommand({ argv, cwd: this.root, env: this.#env, timeoutMs: getTimeoutMs("command") }),
     );
     if (failure) throw new XportError(withStderr(`the fixture's command ${failure}`, stderr));
@@ -57,7 +64,7 @@ export class CaseRunner {
 
   async #build({ path, runner }: Site): Promise<void> {
     if (!runner?.build) return;
-    // Compilers differ in the stream that they complain on.
+    // Some compilers report errors on stdout, and others on stderr.
     const output = new Tail();
     const keep = (chunk: Buffer): void => output.add(chunk);
     const command = {

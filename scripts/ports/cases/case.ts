@@ -9,52 +9,49 @@ export interface Case {
   rejects: boolean;
 }
 
-/** What a port made of a case: an output, a rejection with its reason, or a fault such as a crash. */
-export type Answer = { output: Payload } | { rejection: string } | { fault: string };
+/** A port gives an output or rejects the input with a reason, unless its runner crashes, hangs or prints garbage. */
+export type Answer = { output: Payload } | { rejection: string } | { runnerError: string };
 
-/** One port's runner, ready to start. */
-export interface Runner {
+export interface RunnerCommand {
   argv: string[];
   cwd: string;
   env: NodeJS.ProcessEnv;
   row: string;
-  /** For one case. */
+  /** The limit applies to each case. */
   timeoutMs: number;
 }
 
-export interface Answered {
+export interface RunnerAnswers {
   answers: Map<Case, Answer>;
-  /** A process failed, yet no case fails by itself: the runner may keep state from one to the next. */
-  unexplained?: CommandResult;
+  /** This is set if a process failed but no case fails by itself. The runner may keep state between cases. */
+  unexplainedFailure?: CommandResult;
 }
 
-/** Throws an `XportError` where the runner does not work at all. */
-export type Protocol = (runner: Runner, cases: Case[]) => Promise<Answered>;
+/** Throws an `XportError` if the runner does not work at all. */
+export type Protocol = (runner: RunnerCommand, cases: Case[]) => Promise<RunnerAnswers>;
 
-/** A process's first answer may take this much longer, for its start. */
-export const START_MS = 1000;
-/** All of one port's answers to one assertion. */
+/** A process's first answer may take this much longer, because the process has to start. */
+export const STARTUP_MS = 1000;
+/** This limits the sum of one port's answers to one assertion. */
 export const MAX_ANSWER_BYTES = 128 * 1024 * 1024;
-export const TOO_MUCH =
+export const ANSWERS_TOO_LARGE =
   "its answers add up to more than the limit of 128 MiB. Have it print less, or split the cases.";
 
-/** So many cases are tried before a runner that answers none counts as broken. */
-export const PROBES = 10;
+/** This many cases are tried before a runner that answers none counts as broken. */
+export const MAX_PROBES = 10;
 
-/** Some cases from all over a suite, since those that a port cannot handle tend to stand together. */
-export function spread(cases: Case[], count: number): Case[] {
+/** Picks cases evenly from the whole suite, since those that a port cannot handle tend to be adjacent. */
+export function sampleCases(cases: Case[], count: number): Case[] {
   if (cases.length <= count) return cases;
-  return Array.from(
-    { length: count },
-    (_, at) => cases[Math.floor((at * (cases.length - 1)) / (count - 1))]!,
-  );
+  const last = cases.length - 1;
+  return Array.from({ length: count }, (_, index) => cases[Math.floor((index * last) / (count - 1))]!);
 }
 
-export function faultOf(ended: CommandResult): Answer {
-  return { fault: withStderr(`the runner ${describeEnd(ended)}`, ended.stderr) };
+export function toRunnerError(result: CommandResult): Answer {
+  return { runnerError: withStderr(`the runner ${describeExit(result)}`, result.stderr) };
 }
 
-export function describeEnd({ failure, timedOut }: CommandResult): string {
+export function describeExit({ failure, timedOut }: CommandResult): string {
   return timedOut ? "gave no answer within timeout_ms" : (failure ?? "exited without an answer");
 }
 

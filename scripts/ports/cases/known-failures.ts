@@ -16,8 +16,8 @@ export class KnownFailures {
     for (const { pattern, passing } of this.#entries) if (matches(pattern, id)) passing.push(id);
   }
 
-  /** `allIds` holds also the cases that were not run, which may still need their entry. */
-  outdated(allIds: string[]): string[] {
+  /** `allIds` also holds the cases that were not run, which may still need their entry. */
+  describeOutdated(allIds: string[]): string[] {
     return this.#entries.flatMap(({ pattern, passing }) => {
       const covered = allIds.filter((id) => matches(pattern, id)).length;
       const entry = `the known failure "${pattern}"`;

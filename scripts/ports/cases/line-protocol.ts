@@ -3,77 +3,78 @@ import type { CommandResult } from "../../system/user-command.ts";
 import {
   type Answer,
   type Case,
-  describeEnd,
-  faultOf,
+  describeExit,
+  toRunnerError,
   MAX_ANSWER_BYTES,
-  PROBES,
+  MAX_PROBES,
   type Protocol,
-  type Runner,
-  spread,
-  TOO_MUCH,
+  type RunnerCommand,
+  sampleCases,
+  ANSWERS_TOO_LARGE,
   withStderr,
 } from "./case.ts";
 import { LineSession } from "./line-session.ts";
 
-/** Fewer than for a crash, since each costs the whole time limit. */
-const HANG_PROBES = 3;
+/** A hang gets fewer probes than a crash, since each one costs the whole time limit. */
+const MAX_HANG_PROBES = 3;
 
 /**
- * One process serves many cases. Where it fails, answers may have been out of order or still in a buffer, so a case is
+ * One process serves many cases. If it fails, answers may have been out of order or still in a buffer, so a case is
  * blamed only when it fails in a process of its own.
  */
-export const lineProtocol: Protocol = async (runner, cases) => {
+export const runLineProtocol: Protocol = async (runner, cases) => {
   const run = new LineRun(runner);
-  const ended = await run.attempt(cases);
-  if (run.answers.size === 0) await run.requireLife(cases, ended);
+  const result = await run.attempt(cases);
+  if (run.answers.size === 0) await run.throwIfBroken(cases, result);
   await run.isolate(cases);
-  const isExplained = !ended.failure || [...run.answers.values()].some((answer) => "fault" in answer);
-  return { answers: run.answers, unexplained: isExplained ? undefined : ended };
+  const isExplained = !result.failure || [...run.answers.values()].some((answer) => "runnerError" in answer);
+  return { answers: run.answers, unexplainedFailure: isExplained ? undefined : result };
 };
 
 class LineRun {
   readonly answers = new Map<Case, Answer>();
   #bytesLeft = MAX_ANSWER_BYTES;
 
-  constructor(private readonly runner: Runner) {}
+  constructor(private readonly runner: RunnerCommand) {}
 
   async attempt(cases: Case[]): Promise<CommandResult> {
     const session = new LineSession(this.runner, cases, this.#bytesLeft);
-    const ended = await session.run();
-    if (!ended.started) throw new XportError(`its runner ${ended.failure}.`);
-    if ((this.#bytesLeft -= session.bytes) < 0) throw new XportError(TOO_MUCH);
-    for (const [one, answer] of session.answers) this.answers.set(one, answer);
-    return ended;
+    const result = await session.run();
+    if (!result.started) throw new XportError(`its runner ${result.failure}.`);
+    if ((this.#bytesLeft -= session.bytes) < 0) throw new XportError(ANSWERS_TOO_LARGE);
+    for (const [testCase, answer] of session.answers) this.answers.set(testCase, answer);
+    return result;
   }
 
-  /** Throws where the fault is the runner's own, and no case's. */
-  async requireLife(cases: Case[], first: CommandResult): Promise<void> {
+  /** Throws if the runner itself is broken, so that no case is blamed for it. */
+  async throwIfBroken(cases: Case[], first: CommandResult): Promise<void> {
     const idle = await this.attempt([]);
     if (idle.failure && !idle.timedOut)
       throw new XportError(withStderr(`its runner ${idle.failure}, even when given no case`, idle.stderr));
-    const probes = spread(cases, first.timedOut ? HANG_PROBES : PROBES);
-    for (const probe of probes) if (await this.#alone(probe)) return;
+    const probes = sampleCases(cases, first.timedOut ? MAX_HANG_PROBES : MAX_PROBES);
+    for (const probe of probes) if (await this.#runAlone(probe)) return;
     if (probes.length < cases.length)
-      throw new XportError(withStderr(`its runner answers no case: it ${describeEnd(first)}`, first.stderr));
+      throw new XportError(withStderr(`its runner answers no case: it ${describeExit(first)}`, first.stderr));
   }
 
   /**
-   * Finds an answer or a fault for each of these, after a process that was given them has failed. Where answers come in
-   * order, a culprit costs two processes, and one in a run of culprits.
+   * Gets an answer or a runner error for each case, after a process that was given them all has failed. If answers come
+   * in order, a failing case costs two processes, or one if it follows another failing case.
    */
   async isolate(cases: Case[]): Promise<void> {
-    let inRun = false;
-    for (let open = this.#open(cases); open.length > 0; open = this.#open(open)) {
-      const [first, ...rest] = open;
-      if (await this.#alone(first!)) return this.#halve(rest);
-      if (inRun || rest.length < 2) continue;
+    let isFailingInSequence = false;
+    let unanswered = cases;
+    while ((unanswered = unanswered.filter((testCase) => !this.answers.has(testCase))).length > 0) {
+      const [first, ...rest] = unanswered;
+      if (await this.#runAlone(first!)) return this.#bisect(rest);
+      if (isFailingInSequence || rest.length < 2) continue;
       await this.attempt(rest);
-      inRun = !this.answers.has(rest[0]!);
+      isFailingInSequence = !this.answers.has(rest[0]!);
     }
   }
 
-  /** Finds a culprit in few steps, even behind a buffer. */
-  async #halve(cases: Case[]): Promise<void> {
+  /** Finds a failing case in few steps, even if the runner buffers its output. */
+  async #bisect(cases: Case[]): Promise<void> {
     const middle = cases.length >> 1;
     for (const half of [cases.slice(0, middle), cases.slice(middle)]) {
       if (half.length > 1) await this.attempt(half);
@@ -81,15 +82,11 @@ class LineRun {
     }
   }
 
-  /** Whether the case gets an answer in a process of its own. */
-  async #alone(one: Case): Promise<boolean> {
-    const ended = await this.attempt([one]);
-    if (this.answers.has(one) && !ended.failure) return true;
-    this.answers.set(one, faultOf(ended));
+  /** Returns whether the case gets an answer in a process of its own. */
+  async #runAlone(testCase: Case): Promise<boolean> {
+    const result = await this.attempt([testCase]);
+    if (this.answers.has(testCase) && !result.failure) return true;
+    this.answers.set(testCase, toRunnerError(result));
     return false;
-  }
-
-  #open(cases: Case[]): Case[] {
-    return cases.filter((one) => !this.answers.has(one));
   }
 }

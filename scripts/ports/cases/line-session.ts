@@ -6,104 +6,97 @@ import {
   runUserCommand,
 } from "../../system/user-command.ts";
 import { parseExact, writeExact } from "../exact-json.ts";
-import { type Answer, type Case, type Runner, START_MS } from "./case.ts";
+import { type Answer, type Case, type RunnerCommand, STARTUP_MS } from "./case.ts";
 
-/** After its last answer a runner is still heard for this long, in case it crashes or answers again. */
+/** After its last answer a runner's output is still read for this long, in case it crashes or answers again. */
 const LINGER_MS = 500;
 
-/** One process of a runner that speaks a line of JSON each way. It is given all its cases, and then the end of input. */
+/** One process of a runner that reads and writes JSON lines. It gets all its cases at once, then the end of input. */
 export class LineSession {
   readonly answers = new Map<Case, Answer>();
-  /** The size of those answers. */
+  /** The total size of the answers. */
   bytes = 0;
   readonly #waiting: Map<string, Case>;
   #partial: Buffer[] = [];
   #partialBytes = 0;
 
   constructor(
-    private readonly runner: Runner,
+    private readonly runner: RunnerCommand,
     private readonly cases: Case[],
-    private readonly mostBytes: number,
+    private readonly maxBytes: number,
   ) {
-    this.#waiting = new Map(cases.map((one) => [one.id, one]));
+    this.#waiting = new Map(cases.map((testCase) => [testCase.id, testCase]));
   }
 
   async run(): Promise<CommandResult> {
-    const onStdout = (chunk: Buffer, control: CommandControl): void => this.#hear(chunk, control);
-    const ended = await runUserCommand({
+    const onStdout = (chunk: Buffer, control: CommandControl): void => this.#readChunk(chunk, control);
+    const result = await runUserCommand({
       ...this.runner,
-      timeoutMs: this.runner.timeoutMs + START_MS,
-      input: this.#requests(),
+      timeoutMs: this.runner.timeoutMs + STARTUP_MS,
+      input: this.#generateRequests(),
       onStdout,
     });
-    // A last answer may lack its line end.
-    const garbled = ended.code === 0 ? this.#take(Buffer.concat(this.#partial)) : undefined;
-    // One that has answered all need not end by itself.
-    return ended.timedOut && this.#isDone
-      ? { ...ended, failure: undefined }
-      : { ...ended, failure: ended.failure ?? garbled };
+    // A last answer may lack its line ending.
+    const protocolError = result.code === 0 ? this.#readLine(Buffer.concat(this.#partial)) : undefined;
+    // A runner that has answered every case does not have to exit by itself.
+    return result.timedOut && this.#isDone
+      ? { ...result, failure: undefined }
+      : { ...result, failure: result.failure ?? protocolError };
   }
 
   get #isDone(): boolean {
     return this.#waiting.size === 0 && this.cases.length > 0;
   }
 
-  *#requests(): Generator<string> {
+  *#generateRequests(): Generator<string> {
     const row = JSON.stringify(this.runner.row);
     for (let start = 0; start < this.cases.length; start += 256) {
       yield this.cases
         .slice(start, start + 256)
-        .map((one) => `{"id":${JSON.stringify(one.id)},"row":${row},${inputOf(one)}}\n`)
+        .map((testCase) => `{"id":${JSON.stringify(testCase.id)},"row":${row},${formatInput(testCase)}}\n`)
         .join("");
     }
   }
 
-  #hear(chunk: Buffer, { stop, resetTimeout: allow }: CommandControl): void {
+  #readChunk(chunk: Buffer, { stop, resetTimeout }: CommandControl): void {
     const before = this.answers.size;
     let from = 0;
     for (let end = chunk.indexOf(10); end >= 0; end = chunk.indexOf(10, (from = end + 1))) {
-      const line = chunk.subarray(from, end);
-      const garbled = this.#take(this.#partial.length > 0 ? Buffer.concat([...this.#partial, line]) : line);
+      const protocolError = this.#readLine(Buffer.concat([...this.#partial, chunk.subarray(from, end)]));
       [this.#partial, this.#partialBytes] = [[], 0];
-      if (garbled || this.bytes > this.mostBytes) return stop(garbled);
+      if (protocolError || this.bytes > this.maxBytes) return stop(protocolError);
     }
     if (from < chunk.length) this.#partial.push(chunk.subarray(from));
     if ((this.#partialBytes += chunk.length - from) > MAX_OUTPUT_BYTES)
       stop("printed a line over the limit of 16 MiB");
-    else if (this.answers.size > before) allow(this.#isDone ? LINGER_MS : this.runner.timeoutMs);
+    else if (this.answers.size > before) resetTimeout(this.#isDone ? LINGER_MS : this.runner.timeoutMs);
   }
 
   /** Returns what is wrong with the line, if anything. */
-  #take(bytes: Buffer): string | undefined {
+  #readLine(bytes: Buffer): string | undefined {
     const line = bytes.toString();
     if (line.trim() === "") return undefined;
+    const describe = (problem: string): string => `printed a line that ${problem}: ${line.slice(0, 200)}`;
     const reply = isUtf8(bytes) ? parseExact(line) : undefined;
+    if (reply === undefined) return describe("is not valid JSON");
     const [id, output, error] =
       reply instanceof Map ? ["id", "output", "error"].map((key) => reply.get(key)) : [];
-    const asked = typeof id === "string" ? this.#waiting.get(id) : undefined;
-    // Many serialisers write both keys, with null in the one that is not meant.
-    const answer =
-      typeof error === "string"
-        ? { rejection: error }
-        : (error ?? null) === null && output !== undefined
-          ? { output: { value: output } }
-          : undefined;
-    const fault =
-      reply === undefined
-        ? "is not valid JSON"
-        : asked
-          ? 'has neither "output" nor a string in "error"'
-          : "names no waiting case";
-    if (!asked || !answer) return `printed a line that ${fault}: ${line.slice(0, 200)}`;
-    this.#waiting.delete(asked.id);
-    this.answers.set(asked, answer);
+    const testCase = typeof id === "string" ? this.#waiting.get(id) : undefined;
+    if (!testCase) return describe("names no waiting case");
+    let answer: Answer;
+    // Many serialisers write both keys, with null in the unused one.
+    if (typeof error === "string") answer = { rejection: error };
+    else if ((error ?? null) === null && output !== undefined) answer = { output: { value: output } };
+    else return describe('has neither "output" nor a string in "error"');
+    this.#waiting.delete(testCase.id);
+    this.answers.set(testCase, answer);
     this.bytes += bytes.length;
     return undefined;
   }
 }
 
-/** A file that is not UTF-8 cannot be JSON text, so its bytes go along. */
-function inputOf({ input }: Case): string {
+/** A file that is not UTF-8 does not fit in a JSON string, so its bytes are also sent as base64. */
+function formatInput({ input }: Case): string {
   if ("value" in input) return `"input":${writeExact(input.value)}`;
   const text = `"input":${JSON.stringify(input.bytes.toString())}`;
   return isUtf8(input.bytes) ? text : `${text},"input_base64":"${input.bytes.toString("base64")}"`;

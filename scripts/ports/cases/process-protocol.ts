@@ -6,61 +6,61 @@ import { writeExact } from "../exact-json.ts";
 import {
   type Answer,
   type Case,
-  faultOf,
+  toRunnerError,
   MAX_ANSWER_BYTES,
-  PROBES,
+  MAX_PROBES,
   type Protocol,
-  type Runner,
-  spread,
-  START_MS,
-  TOO_MUCH,
+  type RunnerCommand,
+  sampleCases,
+  STARTUP_MS,
+  ANSWERS_TOO_LARGE,
   withStderr,
 } from "./case.ts";
 
-/** Interpreters exit 1 for these too, which must not pass for a rejection of the input. */
+/** Interpreters also exit with 1 on these errors, which must not be mistaken for a rejection of the input. */
 const CANNOT_LOAD =
   /Cannot find (module|package)|ModuleNotFoundError|ImportError|can't open file|\(LoadError\)|Could not find or load main class|^ *File ".*", line \d+\n[^]*^(Syntax|Indentation)Error|at (wrapSafe|compileSourceTextModule)/m;
 
-/** A process a case: the input on stdin, the output on stdout, and exit 1 for a rejection. */
-export const processProtocol: Protocol = async (runner, cases) => {
+/** Each case gets its own process, which reads stdin, writes stdout, and exits with 1 to reject the input. */
+export const runProcessProtocol: Protocol = async (runner, cases) => {
   const answers = new Map<Case, Answer>();
   let bytes = 0;
-  const ask = async (one: Case): Promise<void> => {
-    const answer = await runOne(runner, one);
-    answers.set(one, answer);
+  const runCase = async (testCase: Case): Promise<void> => {
+    const answer = await runInProcess(runner, testCase);
+    answers.set(testCase, answer);
     if ("output" in answer && "bytes" in answer.output) bytes += answer.output.bytes.length;
-    if (bytes > MAX_ANSWER_BYTES) throw new XportError(TOO_MUCH);
+    if (bytes > MAX_ANSWER_BYTES) throw new XportError(ANSWERS_TOO_LARGE);
   };
-  await askAll(spread(cases, PROBES), ask);
-  const faults = [...answers.values()].filter((answer) => "fault" in answer);
-  const rest = cases.filter((one) => !answers.has(one));
-  if (faults.length === answers.size && rest.length > 0)
-    throw new XportError(`its runner answers no case: ${faults[0]!.fault}`);
-  await askAll(rest, ask);
+  await runAll(sampleCases(cases, MAX_PROBES), runCase);
+  const errors = [...answers.values()].filter((answer) => "runnerError" in answer);
+  const rest = cases.filter((testCase) => !answers.has(testCase));
+  if (errors.length === answers.size && rest.length > 0)
+    throw new XportError(`its runner answers no case: ${errors[0]!.runnerError}`);
+  await runAll(rest, runCase);
   return { answers };
 };
 
-/** After an error it starts no more, and waits for those that are running. */
-async function askAll(cases: Case[], ask: (one: Case) => Promise<void>): Promise<void> {
-  let broken: unknown;
-  await pLimit(Math.max(2, availableParallelism())).map(cases, (one) =>
-    broken ? undefined : ask(one).catch((error: unknown) => void (broken ??= error)),
+/** After an error this starts no more cases, and waits for those that are running. */
+async function runAll(cases: Case[], runCase: (testCase: Case) => Promise<void>): Promise<void> {
+  let firstError: unknown;
+  await pLimit(Math.max(2, availableParallelism())).map(cases, (testCase) =>
+    firstError ? undefined : runCase(testCase).catch((error: unknown) => void (firstError ??= error)),
   );
-  if (broken) throw broken;
+  if (firstError) throw firstError;
 }
 
-async function runOne(runner: Runner, { input }: Case): Promise<Answer> {
-  const stdin =
-    "bytes" in input ? input.bytes : typeof input.value === "string" ? input.value : writeExact(input.value);
-  const ended = await captureUserCommand({
+async function runInProcess(runner: RunnerCommand, { input }: Case): Promise<Answer> {
+  const content = "bytes" in input ? input.bytes : input.value;
+  const stdin = Buffer.isBuffer(content) || typeof content === "string" ? content : writeExact(content);
+  const result = await captureUserCommand({
     ...runner,
-    timeoutMs: runner.timeoutMs + START_MS,
+    timeoutMs: runner.timeoutMs + STARTUP_MS,
     env: { ...runner.env, XPORT_ROW: runner.row },
     input: [stdin],
   });
-  const { code, failure, started, stdout, stderr } = ended;
+  const { code, failure, started, stdout, stderr } = result;
   if (!started || code === 126 || code === 127 || (failure && CANNOT_LOAD.test(stderr)))
     throw new XportError(withStderr(`its runner ${failure}`, stderr));
   if (!failure) return { output: { bytes: stdout } };
-  return code === 1 ? { rejection: stderr } : faultOf(ended);
+  return code === 1 ? { rejection: stderr } : toRunnerError(result);
 }

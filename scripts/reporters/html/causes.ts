@@ -1,27 +1,37 @@
 import { groupBy, unique } from "../../system/collections.ts";
 import { formatCommand } from "../../system/text.ts";
 import { getRepoStatus } from "../../results/outcome.ts";
-import type { Diffs } from "./diffs.ts";
-import { badge, command, link, NEW, names, repositories, type Section, stateOf } from "./elements.ts";
-import { markOf } from "./files.ts";
-import { type Finding, generalMessages, isEdit, isHeld, needsPerson } from "./findings.ts";
+import type { DiffStore } from "./diffs.ts";
+import {
+  renderBadge,
+  renderCommand,
+  renderLink,
+  NEW_BADGE,
+  renderNames,
+  formatRepoCount,
+  type Section,
+  toFilterState,
+} from "./elements.ts";
+import { getFileState } from "./files.ts";
+import { type PageItem, getGenericMessages, isLocalEdit, isHeld, needsReview } from "./page-items.ts";
 import { type Markup, markup } from "./markup.ts";
 
 const MAX_CAUSES = 6;
 const MAX_VARIANTS = 2;
-const MAX_NAMED = 5;
+const MAX_REPOS_IN_COMMAND = 5;
 
-export function causeSections(causes: Finding[][], diffs: Diffs): Section[] {
-  const parts = groupBy(causes, ([first]) =>
-    needsPerson(first!) ? "person" : first!.level === "drift" ? "behind" : "warnings",
-  );
+export function renderCauseSections(causes: PageItem[][], diffs: DiffStore): Section[] {
+  const parts = groupBy(causes, ([first]) => {
+    if (needsReview(first!)) return "person";
+    return first!.level === "drift" ? "behind" : "warnings";
+  });
   const titles = [
     ["person", "Needs review"],
     ["behind", "Behind"],
     ["warnings", "Warnings"],
   ] as const;
   return titles.map(([id, title]) => {
-    const cards = parts.get(id)?.map((cause) => card(cause, diffs));
+    const cards = parts.get(id)?.map((cause) => renderCard(cause, diffs));
     const body = cards
       ? [markup`<div class="panel" data-most="${MAX_CAUSES}"><div data-list>${cards}</div></div>`]
       : [];
@@ -29,60 +39,66 @@ export function causeSections(causes: Finding[][], diffs: Diffs): Section[] {
   });
 }
 
-/** Whether `xport sync --pr` has yet to carry it anywhere. */
-export function awaitsSync({ member, next }: Finding): boolean {
+/** Whether the item still has to be proposed with `xport sync --pr`. */
+export function isAwaitingSync({ member, next }: PageItem): boolean {
   return Boolean(member && next && getRepoStatus(member) === "drift" && member.delivery?.state !== "held");
 }
 
-function card(cause: Finding[], diffs: Diffs): Markup {
+function renderCard(cause: PageItem[], diffs: DiffStore): Markup {
   const first = cause[0]!;
   const { level, severity, name, criticality, member, change, row } = first;
-  const label = change ? markOf(change).label : isHeld(first) ? member!.delivery!.state : (severity ?? level);
-  const spread = unique(cause.map(({ repo }) => repo)).length;
-  const facts = [row?.kind, criticality && `criticality ${criticality}`, spread > 1 && repositories(spread)];
-  const variants = groupBy(cause, (one) =>
+  const state = isHeld(first) ? member!.delivery!.state : (severity ?? level);
+  const label = change ? getFileState(change).label : state;
+  const repoCount = unique(cause.map(({ repo }) => repo)).length;
+  const facts = [
+    row?.kind,
+    criticality && `criticality ${criticality}`,
+    repoCount > 1 && formatRepoCount(repoCount),
+  ];
+  const variants = groupBy(cause, (item) =>
     JSON.stringify([
-      generalMessages(one),
-      foldsOf(one),
-      one.isNew,
-      one.member ? [awaitsSync(one), one.member.delivery?.state] : one.next,
+      getGenericMessages(item),
+      listDetails(item),
+      item.isNew,
+      item.member ? [isAwaitingSync(item), item.member.delivery?.state] : item.next,
     ]),
   );
   const shown = [...variants.values()].toSorted((a, b) => b.length - a.length);
   return markup`<article>
-    <header>${badge(severity ?? level, label)}<h3>${name}</h3><p class="faint">${facts.filter(Boolean).join(" · ")}</p></header>
-    <div data-most="${MAX_VARIANTS}"><div data-list>${shown.map((same) => variant(same, diffs))}</div></div>
+    <header>${renderBadge(severity ?? level, label)}<h3>${name}</h3><p class="faint">${facts.filter(Boolean).join(" · ")}</p></header>
+    <div data-most="${MAX_VARIANTS}"><div data-list>${shown.map((group) => renderVariant(group, diffs))}</div></div>
   </article>`;
 }
 
-/** The repositories in which one cause reads the same. */
-function variant(same: Finding[], diffs: Diffs): Markup {
-  const first = same[0]!;
+/** A variant is the set of repositories in which one cause has the same text. */
+function renderVariant(group: PageItem[], diffs: DiffStore): Markup {
+  const first = group[0]!;
   const { level, severity, isNew, member, change, file, line } = first;
-  const repos = unique(same.map(({ repo }) => repo).filter(Boolean));
-  const messages = repos.length > 1 ? generalMessages(first) : first.messages;
+  const repos = unique(group.map(({ repo }) => repo).filter(Boolean));
+  const messages = repos.length > 1 ? getGenericMessages(first) : first.messages;
   const place = repos.length <= 1 && !member && !severity && file && (line ? `${file}:${line}` : file);
   const aside = change && member?.delivery ? `delivery: ${member.delivery.state}` : place;
-  return markup`<div class="variant" data-state="${stateOf(severity ?? level, isNew)}">
-    <div class="where">${names(repos)}${isNew && NEW}${aside && markup`<span class="faint">${aside}</span>`}</div>
+  return markup`<div class="variant" data-state="${toFilterState(severity ?? level, isNew)}">
+    <div class="where">${renderNames(repos)}${isNew && NEW_BADGE}${aside && markup`<span class="faint">${aside}</span>`}</div>
     ${messages.map((message) => markup`<p>${message}</p>`)}
-    ${repos.length === 1 && isHeld(first) && member?.delivery?.url && markup`<p>${link(member.delivery.url)}</p>`}
-    ${commandsFor(first, repos)}
-    ${foldsOf(first).map(({ title, diff }) => diffs.fold(title, diff))}
+    ${repos.length === 1 && isHeld(first) && member?.delivery?.url && markup`<p>${renderLink(member.delivery.url)}</p>`}
+    ${renderCommands(first, repos)}
+    ${listDetails(first).map(({ title, diff }) => diffs.renderDetails(title, diff))}
   </div>`;
 }
 
-function commandsFor(finding: Finding, repos: string[]): Markup[] {
-  const { member, name, repo, next } = finding;
-  if (!member) return next ? [command(next, repos.length > 1 ? "in each" : undefined)] : [];
-  if (!awaitsSync(finding)) return [];
-  const sync = formatCommand("xport", "sync", ...(repos.length > MAX_NAMED ? [] : repos), "--pr");
-  if (!isEdit(finding)) return [command(sync)];
-  const lift = command(formatCommand("xport", "lift", repo, name), `keeps ${repo}'s edit, for everyone`);
-  return [...(finding.change?.action === "update" ? [lift] : []), command(sync, "replaces it")];
+function renderCommands(item: PageItem, repos: string[]): Markup[] {
+  const { member, name, repo, next } = item;
+  if (!member) return next ? [renderCommand(next, repos.length > 1 ? "in each" : undefined)] : [];
+  if (!isAwaitingSync(item)) return [];
+  const sync = formatCommand("xport", "sync", ...(repos.length > MAX_REPOS_IN_COMMAND ? [] : repos), "--pr");
+  if (!isLocalEdit(item)) return [renderCommand(sync)];
+  const lift = formatCommand("xport", "lift", repo, name);
+  const keep = renderCommand(lift, `keeps ${repo}'s edit, for everyone`);
+  return [...(item.change?.action === "update" ? [keep] : []), renderCommand(sync, "replaces it")];
 }
 
-function foldsOf({ member, change, row }: Finding): { title: string; diff: string }[] {
+function listDetails({ member, change, row }: PageItem): { title: string; diff: string }[] {
   if (change) return change.diff ? [{ title: "Diff", diff: change.diff }] : [];
   if (!row) return member?.output ? [{ title: "Output", diff: member.output }] : [];
   const ports = row.kind === "lang-parity" ? Object.entries(row.cases ?? {}) : [];

@@ -1,11 +1,11 @@
 import { groupBy } from "../../system/collections.ts";
-import { type Level, RANK } from "../../results/item.ts";
-import { type Content, type Markup, markup } from "./markup.ts";
+import { type Level, LEVEL_ORDER } from "../../results/item.ts";
+import { type MarkupContent, type Markup, markup } from "./markup.ts";
 
 export interface Section {
   id: string;
   title: string;
-  lead?: Content;
+  lead?: MarkupContent;
   body: Markup[];
 }
 
@@ -13,69 +13,68 @@ const SIGNS: Record<Level, string> = { error: "✕", drift: "▲", warning: "!",
 const MAX_NAMES = 3;
 const MAX_ROWS = 15;
 
-export function badge(level: Level, label: string = level === "ok" ? "in sync" : level): Markup {
+export function renderBadge(level: Level, label: string = level === "ok" ? "in sync" : level): Markup {
   return markup`<span class="badge ${level}"><span aria-hidden="true">${SIGNS[level]} </span>${label}</span>`;
 }
 
-export const NEW = markup`<span class="badge new">new</span>`;
+export const NEW_BADGE = markup`<span class="badge new">new</span>`;
 
-/** The words that the status filter looks for. */
-export function stateOf(level: Level, isNew?: boolean): string {
+/** Returns the `data-state` value, which the status filter searches. */
+export function toFilterState(level: Level, isNew?: boolean): string {
   return isNew ? `${level} new` : level;
 }
 
-/** A saved result may hold any text where an address belongs. */
-export function link(url: string): Markup {
+/** A saved result may hold any text where a URL belongs. */
+export function renderLink(url: string): Markup {
   return /^https?:\/\//i.test(url) ? markup`<a href="${url}" rel="noreferrer">${url}</a>` : markup`${url}`;
 }
 
-export function command(line: string, purpose?: string): Markup {
+export function renderCommand(line: string, purpose?: string): Markup {
   return markup`<div class="command"><code>${line}</code>
     <button type="button" data-copy aria-label="Copy ${line}">Copy</button>
     ${purpose && markup`<span class="faint">${purpose}</span>`}</div>`;
 }
 
-/** A few names, with the rest folded away. */
-export function names(all: string[]): Markup {
+/** A long list is collapsed to its first name. */
+export function renderNames(all: string[]): Markup {
   if (all.length <= MAX_NAMES) return markup`<span class="names">${all.join(", ")}</span>`;
-  return markup`<details class="names"><summary><span>${all[0]}</span> and ${figure(all.length - 1)} more</summary>
+  return markup`<details class="names"><summary><span>${all[0]}</span> and ${formatNumber(all.length - 1)} more</summary>
     <p tabindex="0">${all.join(", ")}</p></details>`;
 }
 
-export function figure(count: number): string {
+export function formatNumber(count: number): string {
   return count.toLocaleString("en-US");
 }
 
-export function repositories(count: number): string {
-  return `${figure(count)} ${count === 1 ? "repository" : "repositories"}`;
+export function formatRepoCount(count: number): string {
+  return `${formatNumber(count)} ${count === 1 ? "repository" : "repositories"}`;
 }
 
-/** No rows, no table. */
-export function table(label: string, columns: string[], rows: Markup[], kind = ""): Markup[] {
+export function renderTable(label: string, columns: string[], rows: Markup[], className = ""): Markup[] {
   if (rows.length === 0) return [];
   const head = columns.map((column) => markup`<th scope="col"><span>${column}</span></th>`);
   return [
     markup`<div class="panel" data-most="${MAX_ROWS}">
       <div class="scroll" role="group" aria-label="${label}" tabindex="0">
-      <table class="${kind}"><thead><tr>${head}</tr></thead><tbody data-list>${rows}</tbody></table>
+      <table class="${className}"><thead><tr>${head}</tr></thead><tbody data-list>${rows}</tbody></table>
       </div></div>`,
   ];
 }
 
-export interface Row {
+export interface TableRow {
   repo: string;
   level: Level;
   isNew?: boolean;
   cells: Markup;
 }
 
-/** The worst first, and repositories whose cells are the same on one line. */
-export function sharedRows(rows: Row[]): Markup[] {
-  const ordered = rows.toSorted((a, b) => RANK[a.level] - RANK[b.level]);
-  const groups = groupBy(ordered, ({ level, isNew, cells }) => stateOf(level, isNew) + cells.source);
-  return [...groups.values()].map((same) => {
-    const { level, isNew, cells } = same[0]!;
-    return markup`<tr data-state="${stateOf(level, isNew)}">
-      <th scope="row">${names(same.map(({ repo }) => repo))}${isNew && NEW}</th>${cells}</tr>`;
+/** Puts the worst rows first, and merges repositories with identical cells into one row. */
+export function renderMergedRows(rows: TableRow[]): Markup[] {
+  const ordered = rows.toSorted((a, b) => LEVEL_ORDER[a.level] - LEVEL_ORDER[b.level]);
+  const groups = groupBy(ordered, ({ level, isNew, cells }) => toFilterState(level, isNew) + cells.source);
+  return [...groups.values()].map((group) => {
+    const { level, isNew, cells } = group[0]!;
+    return markup`<tr data-state="${toFilterState(level, isNew)}">
+      <th scope="row">${renderNames(group.map(({ repo }) => repo))}${isNew && NEW_BADGE}</th>${cells}</tr>`;
   });
 }

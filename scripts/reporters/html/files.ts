@@ -1,44 +1,44 @@
 import type { ChangeReport, RepoReport, SyncResult } from "../../../schema/results.ts";
 import { groupBy, unique } from "../../system/collections.ts";
 import { plural } from "../../system/text.ts";
-import { changeKey } from "../../results/items.ts";
+import { toChangeKey } from "../../results/items.ts";
 import { getRepoStatus } from "../../results/outcome.ts";
-import { badge, type Row, type Section, sharedRows, table } from "./elements.ts";
+import { renderBadge, type TableRow, type Section, renderMergedRows, renderTable } from "./elements.ts";
 import { type Markup, markup } from "./markup.ts";
 
-const MARKS = {
-  stale: { sign: "B", label: "behind" },
-  edited: { sign: "E", label: "edited" },
-  unknown: { sign: "D", label: "differs" },
-  add: { sign: "M", label: "missing" },
-  delete: { sign: "X", label: "to delete" },
-  exempt: { sign: "–", label: "exempt" },
+const FILE_STATES = {
+  stale: { sign: "B", label: "behind", className: "mark" },
+  edited: { sign: "E", label: "edited", className: "mark edit" },
+  unknown: { sign: "D", label: "differs", className: "mark" },
+  add: { sign: "M", label: "missing", className: "mark" },
+  delete: { sign: "X", label: "to delete", className: "mark" },
+  exempt: { sign: "–", label: "exempt", className: "faint" },
 };
-type Mark = (typeof MARKS)[keyof typeof MARKS];
+type FileState = (typeof FILE_STATES)[keyof typeof FILE_STATES];
 
 /** Beyond this many files, a cell has room for a letter only. */
-const MAX_IN_WORDS = 6;
+const MAX_FILES_WITH_WORDS = 6;
 
-export function markOf({ action, cause = "unknown" }: ChangeReport): Mark {
-  return MARKS[action === "update" ? cause : action];
+export function getFileState({ action, cause = "unknown" }: ChangeReport): FileState {
+  return FILE_STATES[action === "update" ? cause : action];
 }
 
-/** Repositories × files. A file that is in sync everywhere gets no column. */
-export function filesSection({ repos, files = [] }: SyncResult, fresh: Set<string>): Section {
-  const changed = groupBy(
-    repos.flatMap(({ changes }) => changes),
-    ({ path }) => path,
-  );
+/** The table has a row per repository and a column per file. A file that is in sync everywhere gets no column. */
+export function renderFilesSection({ repos, files = [] }: SyncResult, newKeys: Set<string>): Section {
+  const allChanges = repos.flatMap(({ changes }) => changes);
+  const changed = groupBy(allChanges, ({ path }) => path);
   const paths = unique([
     ...[...changed].toSorted(([, a], [, b]) => b.length - a.length).map(([path]) => path),
     ...repos.flatMap(({ exempt = [] }) => exempt),
   ]);
-  const isDense = paths.length > MAX_IN_WORDS;
+  const isDense = paths.length > MAX_FILES_WITH_WORDS;
   const rows = repos
     .toSorted((a, b) => b.changes.length - a.changes.length)
-    .map((repo) => rowOf(repo, paths, isDense, fresh));
+    .map((repo) => toTableRow(repo, paths, isDense, newKeys));
+  const className = isDense ? "files dense" : "files";
   const rest = files.filter((path) => !paths.includes(path)).length;
-  const legend = Object.values(MARKS).map(({ sign, label }) => `${sign} ${label}`);
+  const legend = Object.values(FILE_STATES).map(({ sign, label }) => `${sign} ${label}`);
+  const columns = ["Repository", "State", ...paths];
   return {
     id: "files",
     title: "Managed files",
@@ -46,46 +46,36 @@ export function filesSection({ repos, files = [] }: SyncResult, fresh: Set<strin
       isDense && `${legend.join(", ")}; a dot is in sync. `,
       rest > 0 && `Not shown: ${plural(rest, "file")} in which no drift was found.`,
     ],
-    body: table(
-      "Repositories and managed files",
-      ["Repository", "State", ...paths],
-      sharedRows(rows),
-      isDense ? "files dense" : "files",
-    ),
+    body: renderTable("Repositories and managed files", columns, renderMergedRows(rows), className),
   };
 }
 
-function rowOf(repo: RepoReport, paths: string[], isDense: boolean, fresh: Set<string>): Row {
+function toTableRow(repo: RepoReport, paths: string[], isDense: boolean, newKeys: Set<string>): TableRow {
   const { name, status, changes, exempt = [], delivery } = repo;
   const level = getRepoStatus(repo) === "error" ? "error" : status;
-  const marks = new Map<string, Mark>([
-    ...exempt.map((path) => [path, MARKS.exempt] as const),
-    ...changes.map((change) => [change.path, markOf(change)] as const),
+  const states = new Map<string, FileState>([
+    ...exempt.map((path) => [path, FILE_STATES.exempt] as const),
+    ...changes.map((change) => [change.path, getFileState(change)] as const),
   ]);
-  const cells = cellsOf(
-    paths.map((path) => marks.get(path)),
-    isDense,
-    status === "error",
-  );
+  const columns = paths.map((path) => states.get(path));
+  const cells = renderCells(columns, isDense, status === "error");
   return {
     repo: name,
     level,
-    isNew: changes.some((change) => fresh.has(changeKey(name, change))),
-    cells: markup`<td>${badge(level)}${delivery && markup` <span class="faint">${delivery.state}</span>`}</td>${cells}`,
+    isNew: changes.some((change) => newKeys.has(toChangeKey(name, change))),
+    cells: markup`<td>${renderBadge(level)}${delivery && markup` <span class="faint">${delivery.state}</span>`}</td>${cells}`,
   };
 }
 
-/** In a dense table a run of unmarked files is one cell, which keeps a large fleet's page light. */
-function cellsOf(marks: (Mark | undefined)[], isDense: boolean, isUnknown: boolean): Markup[] {
-  return marks.flatMap((mark, index) => {
-    if (mark) {
-      const kind = mark === MARKS.exempt ? "faint" : mark === MARKS.edited ? "mark edit" : "mark";
-      return markup`<td class="${kind}" title="${mark.label}">${isDense ? mark.sign : mark.label}</td>`;
-    }
+/** In a dense table adjacent files without a label share one cell, which keeps a large fleet's page small. */
+function renderCells(states: (FileState | undefined)[], isDense: boolean, isUnknown: boolean): Markup[] {
+  return states.flatMap((state, index) => {
+    if (state)
+      return markup`<td class="${state.className}" title="${state.label}">${isDense ? state.sign : state.label}</td>`;
     if (!isDense && !isUnknown) return markup`<td class="faint">✓ in sync</td>`;
-    if (index > 0 && !marks[index - 1]) return [];
-    const end = marks.findIndex((later, at) => at > index && later);
-    const span = (end < 0 ? marks.length : end) - index;
+    if (index > 0 && !states[index - 1]) return [];
+    const end = states.findIndex((later, at) => at > index && later);
+    const span = (end < 0 ? states.length : end) - index;
     return isUnknown
       ? markup`<td class="faint" colspan="${span}">${isDense && span < 4 ? "?" : "not known"}</td>`
       : markup`<td class="dots" colspan="${span}" aria-label="in sync"></td>`;

@@ -2,9 +2,8 @@ import type { CaseFailure, PortCases } from "../../../schema/results.ts";
 import type { Terminal } from "./terminal.ts";
 
 const MAX_FAILURES = 5;
-const LONGEST_INPUT = 300;
+const MAX_INPUT_LENGTH = 300;
 
-/** A table of ports, then each failure. */
 export function showCases(cases: Record<string, PortCases>, out: Terminal): void {
   const ports = Object.entries(cases);
   const rows = ports.map(([port, { passed, failed, known }]) => [
@@ -24,9 +23,8 @@ function showFailure(port: string, { id, input, reason, diff, next }: CaseFailur
   const text = JSON.stringify(input);
   out.gap();
   out.detail(["strong", `${port} fails ${id}`]);
-  out.detail(
-    `  input: ${text.length > LONGEST_INPUT && !out.view.verbose ? `${text.slice(0, LONGEST_INPUT)}…` : text}`,
-  );
+  const isTooLong = text.length > MAX_INPUT_LENGTH && !out.view.verbose;
+  out.detail("  input: ", isTooLong ? `${text.slice(0, MAX_INPUT_LENGTH)}…` : text);
   out.message(reason, "  ");
   if (diff) out.diff(diff);
   out.detail("  again: ", ["command", next]);

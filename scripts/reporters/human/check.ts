@@ -2,7 +2,7 @@ import type { CheckResult, RepoCheck, RowReport } from "../../../schema/results.
 import { describeProblem } from "../../system/error.ts";
 import { plural, shortSha } from "../../system/text.ts";
 import { showCases } from "./cases.ts";
-import { levelOf, RANK } from "../../results/item.ts";
+import { getRowLevel, LEVEL_ORDER } from "../../results/item.ts";
 import { describeCounts } from "../../results/outcome.ts";
 import type { Terminal } from "./terminal.ts";
 
@@ -10,12 +10,9 @@ const MAX_COMMITS = 5;
 
 export function showCheck({ reports, summaries, warnings }: CheckResult | RepoCheck, out: Terminal): void {
   const { quiet, verbose } = out.view;
-  const shown = reports.filter(
-    (row) =>
-      row.severity !== "ok" ||
-      (!quiet && (verbose || row.warnings.length > 0 || row.diffs || "cases" in row)),
-  );
-  for (const row of shown.toSorted(byUrgency)) showRow(row, out);
+  const isNotable = (row: RowReport): boolean => row.warnings.length > 0 || !!row.diffs || "cases" in row;
+  const shown = reports.filter((row) => row.severity !== "ok" || (!quiet && (verbose || isNotable(row))));
+  for (const row of shown.toSorted(compareUrgency)) showRow(row, out);
   if (quiet) return;
   for (const warning of warnings) out.line(["warning", "warning "], describeProblem(warning));
   out.gap();
@@ -26,7 +23,7 @@ export function showCheck({ reports, summaries, warnings }: CheckResult | RepoCh
 }
 
 function showRow(row: RowReport, out: Terminal): void {
-  const label = levelOf(row);
+  const label = getRowLevel(row);
   const criticality = row.criticality ? `, criticality ${row.criticality}` : "";
   out.heading(label, `${row.area}:${row.id}`, `${row.kind}${criticality}, ${row.file}:${row.line}`);
   for (const message of row.messages) out.message(message);
@@ -44,10 +41,12 @@ function showRow(row: RowReport, out: Terminal): void {
   if (label !== "ok" || row.diffs || "cases" in row) out.gap();
 }
 
-/** Rows that fail before rows that only warn; then the most critical first, errors before drift. */
-function byUrgency(a: RowReport, b: RowReport): number {
-  const need = (row: RowReport): number => Math.max(RANK.drift, RANK[levelOf(row)]);
+/** Failing rows come before rows that only warn. Criticality decides next, and then errors come before drift. */
+function compareUrgency(a: RowReport, b: RowReport): number {
+  const rank = (row: RowReport): number => Math.max(LEVEL_ORDER.drift, LEVEL_ORDER[getRowLevel(row)]);
   return (
-    need(a) - need(b) || (b.criticality ?? 0) - (a.criticality ?? 0) || RANK[a.severity] - RANK[b.severity]
+    rank(a) - rank(b) ||
+    (b.criticality ?? 0) - (a.criticality ?? 0) ||
+    LEVEL_ORDER[a.severity] - LEVEL_ORDER[b.severity]
   );
 }

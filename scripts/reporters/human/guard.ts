@@ -4,32 +4,23 @@ import type { Terminal } from "./terminal.ts";
 
 export function showGuard({ findings, scanned, strict }: GuardResult, out: Terminal): void {
   const { quiet } = out.view;
-  showFindings(
-    findings.filter(({ severity }) => !quiet || strict || severity === "error"),
-    out,
-  );
-  const errors = findings.filter(({ severity }) => severity === "error").length;
-  if (!quiet)
-    out.line(
-      `${plural(scanned, "file")}: ${plural(errors, "error")}, ${plural(findings.length - errors, "warning")}`,
-    );
-}
-
-function showFindings(findings: Finding[], out: Terminal): void {
   for (const { severity, file, line, rule, message, fix, hash } of findings) {
+    if (quiet && !strict && severity !== "error") continue;
     out.heading(severity, `${file}:${line}`, `${rule}, hash ${hash}`);
     out.detail(message);
     out.detail("fix: ", fix);
     out.gap();
   }
+  if (quiet) return;
+  const errors = findings.filter(({ severity }) => severity === "error").length;
+  const warnings = findings.length - errors;
+  out.line(`${plural(scanned, "file")}: ${plural(errors, "error")}, ${plural(warnings, "warning")}`);
 }
 
-/** Under the heading of what they were found in. */
+/** Lists findings under the heading of a repository or row. */
 export function listFindings(findings: Finding[] | undefined, out: Terminal): void {
   for (const { severity, file, line, rule, message, fix, hash } of findings ?? []) {
-    out.detail([severity, `${severity}: `], `${file}:${line}: ${message} ${fix} `, [
-      "faint",
-      `(${rule}, hash ${hash})`,
-    ]);
+    const text = `${file}:${line}: ${message} ${fix} `;
+    out.detail([severity, `${severity}: `], text, ["faint", `(${rule}, hash ${hash})`]);
   }
 }

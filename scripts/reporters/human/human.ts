@@ -8,7 +8,7 @@ import { describeCounts, type Result, countStatuses } from "../../results/outcom
 import { toReportResult } from "../../results/report-result.ts";
 import { Terminal, type View } from "./terminal.ts";
 
-export function human(result: Result, view: View): string {
+export function renderHuman(result: Result, view: View): string {
   const out = new Terminal(view);
   if (result.command === "check") showCheck(result, out);
   else if (result.command === "guard") showGuard(result, out);
@@ -18,18 +18,15 @@ export function human(result: Result, view: View): string {
   return out.toString();
 }
 
-function showOverview(
-  { sync, guard, checks, errors, warnings, since, issue }: ReportResult,
-  out: Terminal,
-): void {
+function showOverview(result: ReportResult, out: Terminal): void {
+  const { sync, guard, checks, errors, warnings, since, issue } = result;
   if (sync) showSync(sync, out);
   if (guard) showGuard(guard, out);
   for (const check of checks) showMember(check, out);
   out.gap();
+  const counts = describeCounts(countStatuses(checks.map(({ status }) => status)));
   if (checks.length > 0 && !out.view.quiet)
-    out.line(
-      `${plural(checks.length, "repository", "repositories")} checked: ${describeCounts(countStatuses(checks.map(({ status }) => status)))}`,
-    );
+    out.line(`${plural(checks.length, "repository", "repositories")} checked: ${counts}`);
   for (const { repo, name } of since?.new ?? []) out.line(["drift", "new      "], `${repo}  ${name}`);
   for (const { repo, name } of since?.resolved ?? []) out.line(["ok", "resolved "], `${repo}  ${name}`);
   for (const warning of warnings) out.line(["warning", "warning "], warning);

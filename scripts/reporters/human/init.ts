@@ -6,8 +6,6 @@ export function showInit({ written, kept, warnings }: InitResult, out: Terminal)
   for (const path of kept) out.line(`kept  ${path}`);
   for (const warning of warnings) out.line(["warning", "warning "], warning);
   const isFleet = written.includes("fleet.yaml");
-  out.line(`next: ${isFleet ? 'list your repositories under "repos" in fleet.yaml, commit, and run ' : ""}`, [
-    "command",
-    isFleet ? "xport sync --diff" : "xport check",
-  ]);
+  const firstSteps = isFleet ? 'list your repositories under "repos" in fleet.yaml, commit, and run ' : "";
+  out.line(`next: ${firstSteps}`, ["command", isFleet ? "xport sync --diff" : "xport check"]);
 }

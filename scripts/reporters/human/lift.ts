@@ -2,7 +2,7 @@ import type { LiftResult } from "../../../schema/command-results.ts";
 import type { Terminal } from "./terminal.ts";
 
 export function showLift({ repo, path, file, state, diff }: LiftResult, out: Terminal): void {
-  const endings = {
+  const messages = {
     written: `Lifted into ${file}. Review and commit it, and the next cascade carries it to everyone.`,
     planned: `This would be lifted into ${file}.`,
     unchanged: `${path} in ${repo} holds no edit that ${file} lacks.`,
@@ -10,5 +10,5 @@ export function showLift({ repo, path, file, state, diff }: LiftResult, out: Ter
   };
   if (diff) out.diff(diff, 0);
   out.gap();
-  out.line(endings[state]);
+  out.line(messages[state]);
 }

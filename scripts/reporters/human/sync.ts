@@ -9,23 +9,22 @@ const CAUSES = { stale: "stale", edited: "edited: replaces a local edit", unknow
 
 export function showSync({ command, repos, summary, watch, warnings }: SyncResult, out: Terminal): void {
   const { quiet, verbose } = out.view;
-  const notable = (repo: RepoReport): boolean =>
+  const isNotable = (repo: RepoReport): boolean =>
     repo.status !== "ok" || repo.delivery !== undefined || repo.warnings.length > 0 || Boolean(repo.output);
-  for (const repo of repos.filter((one) => (quiet ? getRepoStatus(one) !== "ok" : verbose || notable(one))))
+  for (const repo of repos.filter((report) =>
+    quiet ? getRepoStatus(report) !== "ok" : verbose || isNotable(report),
+  ))
     showRepo(repo, out);
   if (!quiet) showWatch(watch, out);
-  // These say what the run could not see, so even a quiet one shows them.
+  // These warnings say what the run could not check, so they are shown even under --quiet.
   for (const warning of warnings) out.line(["warning", "warning "], warning);
   if (quiet) return;
   out.gap();
-  const states = groupBy(
-    repos.flatMap(({ delivery }) => delivery?.state ?? []),
-    (state) => state,
-  );
-  const settled = [...states]
+  const states = repos.flatMap(({ delivery }) => delivery?.state ?? []);
+  const deliveries = [...groupBy(states, (state) => state)]
     .map(([state, { length }], index) => `${index === 0 ? ";" : ","} ${length} ${state}`)
     .join("");
-  out.line(`${plural(summary.total, "repository", "repositories")}: ${describeCounts(summary)}${settled}`);
+  out.line(`${plural(summary.total, "repository", "repositories")}: ${describeCounts(summary)}${deliveries}`);
   if (command === "sync" && repos.some(({ status, delivery }) => status === "drift" && !delivery)) {
     out.line(
       "next: run again with ",
@@ -41,21 +40,16 @@ function showRepo(repo: RepoReport, out: Terminal): void {
   const { name, status, base, changes, messages, warnings, delivery, log, output } = repo;
   out.heading(status, name, [base, log].filter(Boolean).join(", "));
   for (const { action, path, cause, notes = [], diff } of changes) {
-    const why = [
-      ...(cause && action === "update" && (cause !== "stale" || notes.length === 0) ? [CAUSES[cause]] : []),
-      ...notes,
-    ];
+    const showsCause = cause && action === "update" && (cause !== "stale" || notes.length === 0);
+    const why = showsCause ? [CAUSES[cause], ...notes] : notes;
     out.detail(action.padEnd(7), path, "  ", [cause === "edited" ? "warning" : "faint", why.join("; ")]);
     if (diff) out.diff(diff);
   }
   if (delivery)
     out.detail([getRepoStatus(repo), delivery.state], ` ${delivery.url ?? delivery.branch ?? ""}`);
   const edited = changes.find(({ cause, action }) => cause === "edited" && action === "update");
-  if (edited && !delivery)
-    out.detail("to keep the edit, for everyone: ", [
-      "command",
-      formatCommand("xport", "lift", name, edited.path),
-    ]);
+  const lift = edited && !delivery && formatCommand("xport", "lift", name, edited.path);
+  if (lift) out.detail("to keep the edit, for everyone: ", ["command", lift]);
   for (const line of output ? output.split("\n") : []) out.detail(["faint", "│ "], line);
   listFindings(repo.findings, out);
   for (const message of messages) out.detail(message);
@@ -66,13 +60,13 @@ function showRepo(repo: RepoReport, out: Terminal): void {
 function showWatch(watch: WatchReport[], out: Terminal): void {
   if (watch.length === 0) return;
   // A checksum after the version would only push the other columns off the screen.
-  const cell = (value: string | null | undefined): string => value?.replace(/\+\S{16,}/, "+…") ?? "-";
+  const formatCell = (value: string | null | undefined): string => value?.replace(/\+\S{16,}/, "+…") ?? "-";
   const repos = unique(watch.flatMap(({ values }) => Object.keys(values))).toSorted();
   out.gap();
   out.table([
     ["watched", ...watch.map(({ name }) => name)],
-    ["(newest)", ...watch.map(({ newest }) => cell(newest))],
-    ...repos.map((repo) => [repo, ...watch.map(({ values }) => cell(values[repo]))]),
+    ["(newest)", ...watch.map(({ newest }) => formatCell(newest))],
+    ...repos.map((repo) => [repo, ...watch.map(({ values }) => formatCell(values[repo]))]),
   ]);
   out.gap();
 }

@@ -9,35 +9,35 @@ export interface View {
   quiet?: boolean;
 }
 
-const TONES = { ok: 32, drift: 33, warning: 33, error: 31, strong: 1, faint: 2, command: 36 };
-export type Tone = keyof typeof TONES;
+const ANSI_CODES = { ok: 32, drift: 33, warning: 33, error: 31, strong: 1, faint: 2, command: 36 };
+type TextStyle = keyof typeof ANSI_CODES;
 
+const DIFF_STYLES: Record<string, TextStyle> = { "+": "ok", "-": "error" };
 const LABEL_WIDTH = 8;
 
-/** Lays out text for a terminal. All that passes through it is made plain first. */
+/** Lays out text for a terminal. It escapes control characters in everything that it is given. */
 export class Terminal {
   readonly #lines: string[] = [];
 
   constructor(readonly view: View) {}
 
-  /** A line of parts, each with or without a tone. */
-  line(...parts: (string | [Tone, string])[]): void {
-    const painted = parts.map((part) =>
-      typeof part === "string" ? sanitizeLine(part) : this.#paint(part[0], sanitizeLine(part[1])),
+  line(...parts: (string | [TextStyle, string])[]): void {
+    const styled = parts.map((part) =>
+      typeof part === "string" ? sanitizeLine(part) : this.#applyStyle(part[0], sanitizeLine(part[1])),
     );
-    this.#lines.push(painted.join("").trimEnd());
+    this.#lines.push(styled.join("").trimEnd());
   }
 
   heading(label: Status | "warning", name: string, aside: string): void {
     this.line([label, label.padEnd(LABEL_WIDTH)], ["strong", name], "  ", ["faint", aside]);
   }
 
-  /** A line under a heading. */
-  detail(...parts: (string | [Tone, string])[]): void {
+  /** Adds an indented line under a heading. */
+  detail(...parts: (string | [TextStyle, string])[]): void {
     this.line(" ".repeat(LABEL_WIDTH), ...parts);
   }
 
-  /** Its later lines are a program's own output, and are set off as such. */
+  /** The lines after a message's first are a program's own output, so they are shown as a quotation. */
   message(text: string, indent = ""): void {
     const [first, ...rest] = text.split("\n");
     this.detail(indent, first!);
@@ -46,18 +46,11 @@ export class Terminal {
 
   diff(text: string, indent = LABEL_WIDTH + 2): void {
     for (const line of sanitizeLines(text)) {
-      const tone = /^(\+\+\+|---|@@)/.test(line)
-        ? "faint"
-        : line.startsWith("+")
-          ? "ok"
-          : line.startsWith("-")
-            ? "error"
-            : undefined;
-      this.#lines.push(" ".repeat(indent) + (tone ? this.#paint(tone, line) : line));
+      const style = /^(\+\+\+|---|@@)/.test(line) ? "faint" : DIFF_STYLES[line.charAt(0)];
+      this.#lines.push(" ".repeat(indent) + (style ? this.#applyStyle(style, line) : line));
     }
   }
 
-  /** Columns as wide as their widest cell. */
   table(rows: string[][], indent = 0): void {
     const widths = rows.reduce<number[]>(
       (widest, row) => row.map((cell, column) => Math.max(cell.length, widest[column] ?? 0)),
@@ -76,7 +69,7 @@ export class Terminal {
     return text && `${text}\n`;
   }
 
-  #paint(tone: Tone, text: string): string {
-    return this.view.colour && text ? `\u001B[${TONES[tone]}m${text}\u001B[0m` : text;
+  #applyStyle(style: TextStyle, text: string): string {
+    return this.view.colour && text ? `\u001B[${ANSI_CODES[style]}m${text}\u001B[0m` : text;
   }
 }

@@ -18,14 +18,14 @@ const STATUS: Record<UpdateReport["state"], Status> = {
 
 export function getUpdateStatus({ state, delivery }: UpdateReport): Status {
   if (!delivery) return STATUS[state];
-  // A dry run that finds its request open already has nothing left to do.
+  // A dry run that finds its pull request already open has nothing left to do.
   return worstStatus([state === "planned" ? "ok" : STATUS[state], getDeliveryStatus(delivery)]);
 }
 
 export function showUpdate({ rows }: UpdateResult, out: Terminal): void {
   const isNotable = (row: UpdateReport): boolean =>
     row.state !== "unchanged" || row.delivery !== undefined || row.messages.length + row.warnings.length > 0;
-  for (const row of rows.filter((one) => out.view.verbose || isNotable(one))) showRow(row, out);
+  for (const row of rows.filter((report) => out.view.verbose || isNotable(report))) showRow(row, out);
   const states = [...groupBy(rows, ({ state }) => state)].map(([state, { length }]) => `${length} ${state}`);
   out.line(`${plural(rows.length, "row")}${states.length > 0 ? ": " : ""}${states.join(", ")}`);
 }

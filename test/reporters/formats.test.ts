@@ -1,20 +1,20 @@
 import { expect, test } from "vitest";
 import { TestFleet } from "../support/fleet.ts";
 import { Project, rows, short } from "../support/project.ts";
-import { misfitsOf, readJunit, readMarkdown, readSarif } from "./readers.ts";
+import { compileValidator, readJunit, readMarkdown, readSarif } from "../report/readers.ts";
 
-function lineOf(text, words) {
+function findLine(text, words) {
   return text.split("\n").findIndex((line) => line.includes(words)) + 1;
 }
 
-function placeOf({ locations: [{ physicalLocation }] }) {
+function getLocation({ locations: [{ physicalLocation }] }) {
   return `${physicalLocation.artifactLocation.uri}:${physicalLocation.region.startLine}`;
 }
 
-/** A row that is fine, one that has drifted, and one in error. */
-function drifted() {
+/** The project has one row in sync, one that has drifted, and one with an error. */
+function setUpDriftedProject() {
   const project = new Project();
-  const sha = project.upstream.commit({ "lib/a.js": "two\n" }, "Mend it");
+  const sha = project.upstream.commit({ "lib/a.js": "two\n" }, "Fix it");
   project.checkOut();
   const list = [rows.lang(), rows.fork(project.base), rows.fork(project.base, { id: "lost", local: "no" })];
   project.manifest(list);
@@ -22,14 +22,14 @@ function drifted() {
 }
 
 test("check says the same in every format, on the manifest's own lines", async () => {
-  const { project, sha } = drifted();
+  const { project, sha } = setUpDriftedProject();
   const { code, ...result } = await project.check();
   const [, fork, lost] = result.reports;
-  const said = [...fork.messages, `${short(sha)} Mend it`];
+  const messages = [...fork.messages, `${short(sha)} Fix it`];
   const run = async (format, env?) => {
-    const ended = await project.xport(["check", "--format", format], env);
-    expect(ended).toMatchObject({ code: 1, stderr: "" });
-    return ended.stdout;
+    const result = await project.xport(["check", "--format", format], env);
+    expect(result).toMatchObject({ code: 1, stderr: "" });
+    return result.stdout;
   };
   project.sandbox.write({ "summary.md": "Earlier\n" });
   const [markdown, github, sarif, junit, schema] = await Promise.all([
@@ -39,19 +39,19 @@ test("check says the same in every format, on the manifest's own lines", async (
     run("junit"),
     project.xport(["schema", "result"]),
   ]);
-  expect([code, misfitsOf(JSON.parse(schema.stdout))(result)]).toEqual([1, []]);
+  expect([code, compileValidator(JSON.parse(schema.stdout))(result)]).toEqual([1, []]);
   expect(readMarkdown(markdown).rows).toEqual([
     ["error", `${lost.area}:lost`, expect.stringContaining(lost.messages[0]), lost.next ?? ""],
-    ["drift", `${fork.area}:fork`, said.join("\n"), fork.next],
+    ["drift", `${fork.area}:fork`, messages.join("\n"), fork.next],
   ]);
   expect(project.repo.read("../summary.md")).toBe(`Earlier\n${markdown}`);
   expect(github.split("\n")).toEqual([
     expect.stringContaining(`::error file=xport.json,line=${lost.line},title=error%3A ${lost.area}%3Alost::`),
-    `::warning file=xport.json,line=${fork.line},title=drift%3A ${fork.area}%3Afork::${said.join("%0A")}%0Anext: ${fork.next}`,
+    `::warning file=xport.json,line=${fork.line},title=drift%3A ${fork.area}%3Afork::${messages.join("%0A")}%0Anext: ${fork.next}`,
     "xport: 1 error, 1 drifted",
     "",
   ]);
-  expect(readSarif(sarif).map((one) => [one.ruleId, one.level, placeOf(one)])).toEqual([
+  expect(readSarif(sarif).map((one) => [one.ruleId, one.level, getLocation(one)])).toEqual([
     ["file-fork", "error", `xport.json:${lost.line}`],
     ["file-fork", "warning", `xport.json:${fork.line}`],
   ]);
@@ -59,20 +59,20 @@ test("check says the same in every format, on the manifest's own lines", async (
   expect(suites).toMatchObject({ tests: "3", failures: "1", errors: "1" });
   expect(suites.testsuite[0].testcase.map(({ failure, error }) => [failure?.text, error?.message])).toEqual([
     [undefined, undefined],
-    [[...said, `next: ${fork.next}`].join("\n"), undefined],
+    [[...messages, `next: ${fork.next}`].join("\n"), undefined],
     [undefined, lost.messages[0]],
   ]);
 });
 
 test("fingerprints survive moved lines and further commits", async () => {
-  const { project, list } = drifted();
+  const { project, list } = setUpDriftedProject();
   const scan = async () => readSarif((await project.xport(["check", "--format", "sarif"])).stdout);
   const before = await scan();
   project.upstream.commit({ "lib/a.js": "three\n" });
   project.checkOut();
   project.manifest(list.toReversed());
   const after = await scan();
-  expect(after.map(placeOf)).not.toEqual(before.map(placeOf));
+  expect(after.map(getLocation)).not.toEqual(before.map(getLocation));
   expect(after.map((one) => one.partialFingerprints)).toEqual(before.map((one) => one.partialFingerprints));
   expect(before[0].partialFingerprints).not.toEqual(before[1].partialFingerprints);
 });
@@ -80,7 +80,7 @@ test("fingerprints survive moved lines and further commits", async () => {
 test.each([
   ["a row", "kind: lang-parity, name: P, description: P, category: api, ports: {}"],
   ["a manifest that does not load", "kind: lang-party"],
-])("%s in a subfolder is placed from the repository's top", async (_, row) => {
+])("%s in a subfolder is located relative to the repository root", async (_, row) => {
   const { repo, sandbox } = new Project();
   repo.write({
     "my app/src/a": "",
@@ -100,10 +100,10 @@ test("a run that cannot start leaves no earlier result in --output", async () =>
   const { repo, sandbox } = new Project();
   repo.write({ "xport.json": "{\n?", sarif: "earlier", junit: "earlier" });
   for (const format of ["sarif", "junit"]) {
-    const ended = await sandbox.xport(["check", "--format", format, "--output", format], { cwd: repo.dir });
-    expect(ended).toEqual({ code: 1, stdout: "", stderr: expect.stringContaining("error: xport.json:2") });
+    const result = await sandbox.xport(["check", "--format", format, "--output", format], { cwd: repo.dir });
+    expect(result).toEqual({ code: 1, stdout: "", stderr: expect.stringContaining("error: xport.json:2") });
   }
-  expect(placeOf(readSarif(repo.read("sarif"))[0])).toBe("xport.json:2");
+  expect(getLocation(readSarif(repo.read("sarif"))[0])).toBe("xport.json:2");
   expect(readJunit(repo.read("junit")).errors).not.toBe("0");
 });
 
@@ -113,31 +113,31 @@ test("sync is written to --output in every format, and the log still says what w
   fleet.checkout("web", { a: "2\n" });
   const { stdout: log } = await fleet.xport("sync");
   for (const format of ["markdown", "github", "sarif", "junit"]) {
-    const ended = await fleet.xport("sync", "--format", format, "--output", `../out/${format}`);
-    expect(ended).toEqual({ code: 2, stdout: "", stderr: expect.stringContaining(log) });
+    const result = await fleet.xport("sync", "--format", format, "--output", `../out/${format}`);
+    expect(result).toEqual({ code: 2, stdout: "", stderr: expect.stringContaining(log) });
   }
   const read = (format) => fleet.hub.read(`../out/${format}`);
-  const line = lineOf(fleet.hub.read("fleet.yaml"), "name: api");
+  const line = findLine(fleet.hub.read("fleet.yaml"), "name: api");
   expect(readMarkdown(read("markdown")).rows).toEqual([
     ["drift", "api", "a", "it holds a local edit, which the template would replace.", "xport sync api --pr"],
   ]);
   expect(read("github")).toContain(`::warning file=fleet.yaml,line=${line},title=drift%3A api%2C a::`);
-  expect(readSarif(read("sarif")).map(placeOf)).toEqual([`fleet.yaml:${line}`]);
+  expect(readSarif(read("sarif")).map(getLocation)).toEqual([`fleet.yaml:${line}`]);
   expect(readJunit(read("junit")).testsuite).toMatchObject([
     { name: "api", tests: "1", failures: "1" },
     { name: "web", tests: "1", failures: "0" },
   ]);
 });
 
-test.each(["--fix", "--push"])("what %s has mended is no failure", async (flag) => {
+test.each(["--fix", "--push"])("drift that %s has fixed is not a failure", async (flag) => {
   const fleet = new TestFleet({ a: "2\n" });
   fleet[flag === "--fix" ? "checkout" : "remote"]("api", { a: "1\n" });
   const { code, stdout } = await fleet.xport("sync", flag, "--format", "junit");
   expect([code, readJunit(stdout)]).toMatchObject([0, { tests: "1", failures: "0", errors: "0" }]);
 });
 
-test("a place that cannot be written is named", async () => {
-  const { project } = drifted();
+test("an output file that cannot be written is named in the error", async () => {
+  const { project } = setUpDriftedProject();
   const [output, summary] = await Promise.all([
     project.xport(["check", "--format", "junit", "--output", "src"]),
     project.xport(["check", "--format", "github"], { GITHUB_STEP_SUMMARY: "src" }),

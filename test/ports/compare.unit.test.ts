@@ -5,7 +5,7 @@ import {
   type CompareOptions,
   type Payload,
 } from "../../scripts/ports/compare.ts";
-import { parseExact, plainOf, writeExact } from "../../scripts/ports/exact-json.ts";
+import { parseExact, toPlainValue, writeExact } from "../../scripts/ports/exact-json.ts";
 import { parseExactYaml } from "../../scripts/ports/exact-yaml.ts";
 
 const json = (text: string) => ({ value: parseExact(text)! });
@@ -15,7 +15,7 @@ const TOLERANCES = ["exact", "line-by-line", "semantic"] as const;
 test.each<[string, Payload, Payload, number]>([
   ["the same bytes", bytes("\xff"), bytes("\xff"), 0],
   ["other bytes", bytes("\xff"), bytes("\xfe"), 3],
-  ["line ends and trailing blanks", bytes("a \t\r\nb\r\n"), bytes("a\nb"), 1],
+  ["line endings and trailing blanks", bytes("a \t\r\nb\r\n"), bytes("a\nb"), 1],
   ["leading blanks", bytes(" a"), bytes("a"), 3],
   ["an inner blank line", bytes("a\n\nb"), bytes("a\nb"), 3],
   ["layout", bytes('{"a": 1}'), bytes('{"a":1}'), 2],
@@ -27,8 +27,8 @@ test.each<[string, Payload, Payload, number]>([
   ["null and no key", json('{"a":null}'), json("{}"), 3],
   ["list order", json("[1,2]"), json("[2,1]"), 3],
   ["list length", json("[1]"), json("[1,null]"), 3],
-  ["a list and a map", json("[]"), json("{}"), 3],
-  ["a text and printed text", json('"a"'), bytes("a\n"), 1],
+  ["an array and an object", json("[]"), json("{}"), 3],
+  ["a string and printed text", json('"a"'), bytes("a\n"), 1],
   ["null and no output", json("null"), bytes(""), 3],
 ])("tolerances on %s", (_, a, b, strictest) => {
   const expected = TOLERANCES.map((_name, index) => index >= strictest);
@@ -49,8 +49,8 @@ test.each<[string, string, CompareOptions, boolean]>([
   ["1e999999999", "1", { epsilon: 1 }, false],
   ["1e-999999999", "0", { epsilon: 1 }, true],
   ['"1"', '"1.01"', { epsilon: 1 }, false],
-])("%s against %s with %j", (a, b, looseness, expected) => {
-  expect([payloadsMatch(json(a), json(b), looseness), payloadsMatch(json(b), json(a), looseness)]).toEqual([
+])("%s against %s with %j", (a, b, options, expected) => {
+  expect([payloadsMatch(json(a), json(b), options), payloadsMatch(json(b), json(a), options)]).toEqual([
     expected,
     expected,
   ]);
@@ -81,12 +81,12 @@ test.each([
   '"\\x"',
   '"\t"',
   "[".repeat(100_000),
-])("text %# is no JSON value", (text) => {
+])("text %# is not a JSON value", (text) => {
   expect(parseExact(text)).toBeUndefined();
 });
 
 test("a report gives as text the numbers that a double would change", () => {
-  expect(plainOf(parseExact("[1.50,1e21,9007199254740993,1e999]")!)).toEqual([
+  expect(toPlainValue(parseExact("[1.50,1e21,9007199254740993,1e999]")!)).toEqual([
     1.5,
     1e21,
     "9007199254740993",

@@ -1,13 +1,13 @@
 import { expect, test } from "vitest";
 import { TestFleet } from "../support/fleet.ts";
 import { Project, rows } from "../support/project.ts";
-import { readJunit, readMarkdown, readSarif } from "./readers.ts";
+import { readJunit, readMarkdown, readSarif } from "../report/readers.ts";
 
 const MARKUP = '<img src=x> *b* _i_ ~~s~~ [l](u) | `t` `` &amp; ]]> "q" {0} %0A @name #12 www.example.com';
 const TEXT = `::error::${MARKUP} \u001B[31m \u009B \u202E ##[error]x`;
 const SHOWN = `::error::${MARKUP} \\u001b[31m \\u009b \\u202e ##\\[error]x`;
 
-function subject() {
+function setUpCommitSubject() {
   const project = new Project();
   project.upstream.commit({ "lib/a.js": "two\n" }, TEXT);
   project.checkOut();
@@ -15,15 +15,15 @@ function subject() {
   return (format) => project.xport(["check", "--format", format]);
 }
 
-function fileName() {
+function setUpFileName() {
   const fleet = new TestFleet({ [TEXT]: "1\n" });
   fleet.checkout("api", { own: "1\n" });
   return (format) => fleet.xport("sync", "--format", format);
 }
 
 test.each([
-  ["a commit subject", subject],
-  ["a file name", fileName],
+  ["a commit subject", setUpCommitSubject],
+  ["a file name", setUpFileName],
 ])("%s is plain text in every format", async (_, prepare) => {
   const run = prepare();
   const printed: Record<string, string> = {};

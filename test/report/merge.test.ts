@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
-import { misfitsOf, readMarkdown, readSarif } from "../report/readers.ts";
+import { compileValidator, readMarkdown, readSarif } from "./readers.ts";
 import { TestFleet } from "../support/fleet.ts";
 import { rows } from "../support/project.ts";
 import { Sandbox } from "../support/sandbox.ts";
 
 const manifest = (ports) => ({ sites: { js: { path: "." } }, rows: [rows.lang(ports && { ports })] });
 
-function fleetOfThree() {
+function setUpThreeRepos() {
   const fleet = new TestFleet({ a: "2\n" });
   const [api, , web] = [
     fleet.checkout("api", { a: "1\n", "xport.json": manifest({}) }),
@@ -19,8 +19,8 @@ function fleetOfThree() {
   return { fleet, api, web, save, report, read: (file) => JSON.parse(fleet.hub.read(`../${file}`)) };
 }
 
-test("shards merge to the whole, and one that is missing, doubled or failed is an error", async () => {
-  const { fleet, save, report, read } = fleetOfThree();
+test("shards merge to the whole, and one that is missing, duplicated or failed is an error", async () => {
+  const { fleet, save, report, read } = setUpThreeRepos();
   await save("whole", "sync");
   await save("1", "sync", "--shard", "1/2");
   await save("2", "sync", "--shard", "2/2");
@@ -52,7 +52,7 @@ test("shards merge to the whole, and one that is missing, doubled or failed is a
 });
 
 test("checks of several repositories merge with a sync, and every result fits the schema", async () => {
-  const { fleet, web, save, report, read } = fleetOfThree();
+  const { fleet, web, save, report, read } = setUpThreeRepos();
   await save("sync", "sync", "--diff");
   await save("api.json", "check", "-C", "../api");
   await save("web.json", "check", "-C", "../web");
@@ -73,13 +73,13 @@ test("checks of several repositories merge with a sync, and every result fits th
   expect((await report("fleet", "fleet")).errors).toEqual([
     { message: expect.stringMatching(/^more than one result has api \(.*\), cli, web \(/) },
   ]);
-  const misfits = misfitsOf(JSON.parse((await fleet.xport("schema", "result")).stdout));
+  const validate = compileValidator(JSON.parse((await fleet.xport("schema", "result")).stdout));
   expect(read("each").command).toBe("each");
-  expect([merged, ...["sync", "ci", "fleet", "each", "failed"].map(read)].flatMap(misfits)).toEqual([]);
-  expect(misfits({ ...read("sync"), repos: [{}] })).not.toEqual([]);
+  expect([merged, ...["sync", "ci", "fleet", "each", "failed"].map(read)].flatMap(validate)).toEqual([]);
+  expect(validate({ ...read("sync"), repos: [{}] })).not.toEqual([]);
 });
 
-test("every file that is no result is named in one run", async () => {
+test("every file that is not a result is named in one run", async () => {
   const box = new Sandbox();
   const check = { version: 1, command: "check", reports: [], summaries: [], warnings: [] };
   const files = {
@@ -93,16 +93,16 @@ test("every file that is no result is named in one run", async () => {
   const { code, errors } = await box.json(["report", ...Object.keys(files), "absent"]);
   expect([code, ...errors.map(({ file, message }) => `${file}: ${message}`)]).toEqual([
     1,
-    "cut: this is not whole JSON. Save a result with --json --output FILE.",
+    "cut: this is not valid JSON. Save a result with --json --output FILE.",
     "newer: its format is version 2, and this xport reads version 1. Upgrade xport.",
-    "other: this is not a result of xport check, sync, each, guard or report. Save one with --json --output FILE.",
+    "other: this is not a result of xport check, sync, each, guard or report. Save a result with --json --output FILE.",
     expect.stringMatching(/^damaged: the result is damaged at \/?summaries: /),
     "absent: no such file. Check the path.",
   ]);
 });
 
-test("--since marks what is new and what is resolved, but not what could not be seen", async () => {
-  const { fleet, api, web, save, report } = fleetOfThree();
+test("--since marks what is new and what is resolved, but not what could not be checked", async () => {
+  const { fleet, api, web, save, report } = setUpThreeRepos();
   await save("then", "sync");
   api.commit({ a: "2\n" });
   web.commit({ a: "3\n" });
@@ -115,20 +115,20 @@ test("--since marks what is new and what is resolved, but not what could not be 
     ],
     resolved: [{ repo: "api", name: "a" }],
   });
-  const shown = async (format, since = "then") =>
+  const render = async (format, since = "then") =>
     (await fleet.box.xport(["report", "now", "--since", since, "--format", format])).stdout;
-  const markdown = await shown("markdown");
+  const markdown = await render("markdown");
   expect(readMarkdown(markdown).rows.map(([state]) => state)).toEqual(["error (new)", "drift (new)"]);
   expect(markdown).toContain("### Resolved\n\n- `a` in `api`\n");
-  expect(await shown("human")).toContain("new      web  a\nresolved api  a\n");
-  expect(readSarif(await shown("sarif", "now")).map((one) => one.baselineState)).toEqual([
+  expect(await render("human")).toContain("new      web  a\nresolved api  a\n");
+  expect(readSarif(await render("sarif", "now")).map((one) => one.baselineState)).toEqual([
     "unchanged",
     "unchanged",
   ]);
 });
 
-test("an error is not resolved by a run that saw still less", async () => {
-  const { save, report } = fleetOfThree();
+test("an error is not resolved by a run that checked even less", async () => {
+  const { save, report } = setUpThreeRepos();
   await save("then", "check", "--fleet", "fleet.yaml");
   await save("now", "check", "--fleet", "none.yaml");
   expect((await report("now", "--since", "then")).since.resolved).toEqual([]);
