@@ -1,9 +1,8 @@
 import { spawnSync } from "node:child_process";
 import { readFileSync, symlinkSync } from "node:fs";
 import { expect, inject, test } from "vitest";
-import * as library from "../../scripts/index.ts";
 import { Sandbox } from "../support/sandbox.ts";
-import { codeIn, read, rowsIn } from "./manual.ts";
+import { read } from "./manual.ts";
 
 const EXAMPLE = read("examples/library/drift.mjs");
 const ROW = { kind: "lang-parity", name: "A", description: "A.", ports: { js: { status: "implemented" } } };
@@ -21,7 +20,7 @@ function runExample(rows: unknown) {
   return { box, run: { status, stdout, stderr } };
 }
 
-test("the example lists the drift, writes a page, and exits as the command would", () => {
+test("the example reports drift on stdout, in an HTML page and in its exit code", () => {
   const { box, run } = runExample([
     { ...ROW, id: "parse", category: "api" },
     { ...ROW, id: "eval", category: "rejected" },
@@ -35,14 +34,4 @@ test("the example shows where a manifest is wrong", () => {
   const stderr = expect.stringMatching(/^\S*xport\.json:\d+:\d+: rows.+\n$/);
 
   expect(runExample(1).run).toEqual({ status: 1, stdout: "", stderr });
-});
-
-test("library.md shows the example as it is, and lists the exports", () => {
-  const page = read("docs/library.md");
-  const listed = rowsIn(page)
-    .filter((row) => row.Export)
-    .map((row) => codeIn(row.Export)[0].replace(/\(.*/, ""));
-
-  expect(page).toContain(EXAMPLE);
-  expect(listed.toSorted()).toEqual(Object.keys(library).toSorted());
 });

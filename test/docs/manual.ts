@@ -1,4 +1,4 @@
-// Reads the manual as a renderer does, so that the tests see its links, code and tables.
+// These helpers parse the manual as a Markdown renderer does, so that tests can check its links, code and tables.
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import MarkdownIt from "markdown-it";
@@ -16,22 +16,23 @@ export const PAGES = [
 
 export const read = (path: string) => readFileSync(join(PROJECT, path), "utf8");
 
-const inlines = (text: string) => markdown.parse(text, {}).flatMap((token) => token.children ?? [token]);
+const parseInlineTokens = (text: string) =>
+  markdown.parse(text, {}).flatMap((token) => token.children ?? [token]);
 
 export function codeIn(text: string, types = ["code_inline"]) {
-  return inlines(text).flatMap(({ type, content }) => (types.includes(type) ? content : []));
+  return parseInlineTokens(text).flatMap(({ type, content }) => (types.includes(type) ? content : []));
 }
 
-/** The names that stand in a text's code spans. */
-export const namesIn = (text: string) => codeIn(text).flatMap((code) => code.match(/[\w$/-]+/g) ?? []);
+/** Returns each word that appears inside a code span. */
+export const findCodeNames = (text: string) => codeIn(text).flatMap((code) => code.match(/[\w$/-]+/g) ?? []);
 
-export function linksIn(text: string) {
+export function findLinks(text: string) {
   const html = markdown.render(text);
   return [...html.matchAll(/<(?:a href|img src)="([^"]*)"/g)].map(([, target]) => target);
 }
 
-/** A page's sections by the anchors that GitHub gives them, each with its subsections. */
-export function sectionsOf(path: string) {
+/** Maps each heading's GitHub anchor to the text of its section, including its subsections. */
+export function readSections(path: string) {
   const text = read(path);
   const headings = markdown
     .parse(text, {})
@@ -50,7 +51,7 @@ export function sectionsOf(path: string) {
   return sections;
 }
 
-/** Every table's rows, each from column title to cell. */
+/** Returns the rows of all tables. Each row maps a column's title to its cell. */
 export function rowsIn(text: string): Record<string, string>[] {
   return (text.match(/(^\|.*\n?)+/gm) ?? []).flatMap((table) => {
     const lines = table.trim().split("\n");
@@ -59,12 +60,12 @@ export function rowsIn(text: string): Record<string, string>[] {
   });
 }
 
-/** The names in every column whose title matches. */
-export function column(text: string, title: RegExp) {
+/** Returns the words in code spans from every table column whose title matches. */
+export function findColumnNames(text: string, title: RegExp) {
   return rowsIn(text)
     .flatMap((row) => Object.entries(row))
-    .flatMap(([name, cell]) => (title.test(name) ? namesIn(cell) : []));
+    .flatMap(([name, cell]) => (title.test(name) ? findCodeNames(cell) : []));
 }
 
-export const without = (names: string[], known: string[]) =>
+export const findMissing = (names: string[], known: string[]) =>
   [...new Set(names)].filter((name) => !known.includes(name));

@@ -1,0 +1,17 @@
+import { expect, test } from "vitest";
+import * as library from "../../scripts/index.ts";
+import { codeIn, read, rowsIn } from "./manual.ts";
+
+const PAGE = read("docs/library.md");
+
+test("library.md shows the example file unchanged", () => {
+  expect(PAGE).toContain(read("examples/library/drift.mjs"));
+});
+
+test("library.md lists the exports", () => {
+  const listed = rowsIn(PAGE)
+    .filter((row) => row.Export)
+    .map((row) => codeIn(row.Export)[0].replace(/\(.*/, ""));
+
+  expect(listed.toSorted()).toEqual(Object.keys(library).toSorted());
+});

@@ -1,0 +1,79 @@
+import { describe, expect, test } from "vitest";
+import { ASSERTIONS } from "../../schema/assertions.ts";
+import { FleetFile } from "../../schema/fleet.ts";
+import { GuardFile } from "../../schema/guard.ts";
+import { ManifestFile } from "../../schema/manifest.ts";
+import { CheckResult, SyncResult } from "../../schema/results.ts";
+import { listRules } from "../../scripts/guard/registry.ts";
+import { FORMATS } from "../../scripts/reporters/formats.ts";
+import { findColumnNames, findCodeNames, read, rowsIn, readSections, findMissing } from "./manual.ts";
+
+/** Returns every key and every enum or constant value in a JSON Schema. */
+function listSchemaNames(schema): string[] {
+  if (typeof schema !== "object" || schema === null) return [];
+  const own = [...Object.keys(schema.properties ?? {}), ...(schema.enum ?? []), schema.const];
+  const { properties = {}, ...rest } = schema;
+  const inner = [...Object.values(properties), ...Object.values(rest)];
+  return [...own.filter((name) => typeof name === "string"), ...inner.flatMap(listSchemaNames)];
+}
+
+const readSection = (page: string, anchor: string) => readSections(`docs/${page}`).get(anchor);
+
+const KEY_COLUMNS = /^(Key|`\w+` key|`kind`|`mode`|`tolerance`|Source|Field|Further fields)$/;
+// A case file has no schema, but its loader accepts these keys.
+const CASE_KEYS = ["description", "note"];
+const { runner } = Object.values(ManifestFile.properties.sites.patternProperties)[0].properties;
+
+describe.each([
+  {
+    name: "manifest",
+    schema: ManifestFile,
+    text: read("docs/manifest.md") + readSection("ports.md", "runners"),
+  },
+  { name: "assertion", schema: [ASSERTIONS, runner], text: read("docs/ports.md"), extraKeys: CASE_KEYS },
+  {
+    name: "fleet",
+    schema: FleetFile,
+    text: read("docs/fleet.md") + readSection("pull-requests.md", "pull_request-in-fleetyaml"),
+  },
+  { name: "guard", schema: GuardFile, text: read("docs/guard.md") },
+])("the $name schema", ({ schema, text, extraKeys = [] }) => {
+  test("has all its keys and values documented", () => {
+    expect(findMissing(listSchemaNames(schema), findCodeNames(text))).toEqual([]);
+  });
+
+  test("has every key that the manual's tables list", () => {
+    const listed = findColumnNames(text, KEY_COLUMNS);
+
+    expect(listed).not.toEqual([]);
+    expect(findMissing(listed, [...listSchemaNames(schema), ...extraKeys])).toEqual([]);
+  });
+});
+
+test.each([
+  ["check.md", CheckResult],
+  ["sync.md", SyncResult],
+])("the JSON fields in %s exist", (page, schema) => {
+  expect(
+    findMissing(findColumnNames(readSection(page, "json"), KEY_COLUMNS), listSchemaNames(schema)),
+  ).toEqual([]);
+});
+
+test("guard.md lists the rules with their severities", async () => {
+  const listed = rowsIn(readSection("guard.md", "rules")).map((row) => `${row.Rule} ${row.Severity}`);
+  const rules = (await listRules()).map(({ id, severity }) => `\`${id}\` ${severity}`);
+
+  expect(listed.toSorted()).toEqual(rules.toSorted());
+});
+
+test("pull-requests.md lists the delivery states", () => {
+  const states = listSchemaNames(SyncResult.properties.repos.items.properties.delivery.properties.state);
+  const text = readSection("pull-requests.md", "what-a-run-does");
+
+  expect(findMissing(states, findCodeNames(text))).toEqual([]);
+  expect(findMissing(findColumnNames(text, /^`state`$/), states)).toEqual([]);
+});
+
+test("reports.md lists the formats", () => {
+  expect(findColumnNames(read("docs/reports.md"), /^`--format`$/)).toEqual(Object.keys(FORMATS));
+});
