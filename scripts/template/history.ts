@@ -9,63 +9,53 @@ import { diffCommits } from "../git/tree-diff.ts";
 import { batchCalls } from "../system/batch.ts";
 import { groupBy, lazy, memoize } from "../system/collections.ts";
 import { relativePath, findRepoRoot } from "../system/paths.ts";
-import { TEMPLATE_SUFFIX, Version } from "./version.ts";
-
-export interface PastFile {
-  source: string;
-  version: Version;
-}
+import { TEMPLATE_SUFFIX, type TemplateFile, Version } from "./version.ts";
 
 interface Revision extends Entry {
   source: string;
   commit: Commit;
-  merge: boolean;
+  isMerge: boolean;
 }
 
 interface Log {
   git?: Git;
-  /** By the path that each has in a repository, newest first. */
+  /** The key is the path in a member. Each list has the newest revision first. */
   revisions: Map<string, Revision[]>;
   complete: boolean;
 }
 
-/** What a template folder has held. This is xport's only memory: no state file lives in the repositories. */
+/** The past contents of a template folder. Members hold no state file, so this is xport's only record of the past. */
 export class FolderHistory {
-  /** The versions of one path, newest first. */
-  readonly of = memoize((path: string) => this.#versions(path));
-  readonly #log = lazy(() => readLog(this.dir, this.only));
-  readonly #object = batchCalls(async (oids: string[]) => readObjects((await this.#log()).git!, oids));
+  /** Returns the versions of one path, newest first. */
+  readonly getVersions = memoize((path: string) => this.#readVersions(path));
+  readonly #getLog = lazy(() => readLog(this.dir, this.onlyFile));
+  readonly #readObject = batchCalls(async (oids: string[]) => readObjects((await this.#getLog()).git!, oids));
   #lacksContents = false;
 
-  /** `only` narrows it to one file. */
   constructor(
     private readonly dir: string,
-    private readonly only?: string,
+    private readonly onlyFile?: string,
   ) {}
 
-  /** False outside git, and in a shallow clone or one without old contents. */
+  /** Returns false outside git, in a shallow clone, and in a partial clone that lacks old contents. */
   async isComplete(): Promise<boolean> {
-    return (await this.#log()).complete && !this.#lacksContents;
+    return (await this.#getLog()).complete && !this.#lacksContents;
   }
 
-  async paths(): Promise<string[]> {
-    return [...(await this.#log()).revisions.keys()];
+  async listPaths(): Promise<string[]> {
+    return [...(await this.#getLog()).revisions.keys()];
   }
 
-  async commitsOf(path: string): Promise<Commit[]> {
-    return (await this.#revisions(path)).map(({ commit }) => commit);
+  async listRevisions(path: string): Promise<Revision[]> {
+    const all = (await this.#getLog()).revisions.get(path) ?? [];
+    // A merge commit usually repeats the version of the commit that it brings in.
+    return all.filter(({ isMerge, oid }) => !isMerge || !all.some((one) => !one.isMerge && one.oid === oid));
   }
 
-  async #revisions(path: string): Promise<Revision[]> {
-    const all = (await this.#log()).revisions.get(path) ?? [];
-    // A merge mostly repeats the version of the commit that it brings in.
-    return all.filter(({ merge, oid }) => !merge || !all.some((other) => !other.merge && other.oid === oid));
-  }
-
-  async #versions(path: string): Promise<PastFile[]> {
-    const revisions = await this.#revisions(path);
-    const objects = await Promise.all(revisions.map(({ oid }) => this.#object(oid).catch(() => undefined)));
-    if (objects.includes(undefined)) this.#lacksContents = true;
+  async #readVersions(path: string): Promise<TemplateFile[]> {
+    const revisions = await this.listRevisions(path);
+    const objects = await Promise.all(revisions.map(({ oid }) => this.#readObject(oid).catch(() => null)));
+    if (!objects.every(Boolean)) this.#lacksContents = true;
     return revisions.flatMap(({ source, mode, commit }, index) => {
       const bytes = objects[index]?.bytes;
       return bytes ? [{ source, version: new Version(bytes, mode, commit) }] : [];
@@ -73,59 +63,48 @@ export class FolderHistory {
   }
 }
 
-async function readLog(dir: string, only?: string): Promise<Log> {
-  const real = realpathSync(dir);
-  const top = findRepoRoot(real);
-  if (!top) return { revisions: new Map(), complete: false };
-  const git = Git.at(top)!;
+async function readLog(dir: string, onlyFile?: string): Promise<Log> {
+  const realDir = realpathSync(dir);
+  const root = findRepoRoot(realDir);
+  if (!root) return { revisions: new Map(), complete: false };
+  const git = Git.at(root)!;
   const { head, shallow } = await readHead(git);
-  const revisions = head ? await revisionsUnder(git, head, relativePath(top, real), only) : [];
+  const revisions = head ? await readRevisions(git, head, relativePath(root, realDir), onlyFile) : [];
   const byPath = groupBy(revisions, ({ source }) => source.replace(TEMPLATE_SUFFIX, ""));
   return { git, revisions: byPath, complete: !shallow && revisions.length > 0 };
 }
 
-async function revisionsUnder(git: Git, tip: string, folder: string, only?: string): Promise<Revision[]> {
+async function readRevisions(git: Git, tip: string, folder: string, onlyFile?: string): Promise<Revision[]> {
   const prefix = folder === "." ? "" : `${folder}/`;
-  const commits = await logPath(git, tip, only ? prefix + only : folder);
+  const commits = await logPath(git, tip, onlyFile ? prefix + onlyFile : folder);
   const revisions = commits.flatMap(({ sha, summary, parents, differences }) =>
-    differences
-      .filter(
-        ({ status, path, after }) =>
-          status !== "D" && after.mode !== MODE.submodule && path.startsWith(prefix),
-      )
-      .map(({ path, after }) => ({
-        ...after,
-        source: path.slice(prefix.length),
-        commit: { sha, summary },
-        merge: parents.length > 1,
-      })),
+    differences.flatMap(({ status, path, after }) => {
+      if (status === "D" || after.mode === MODE.submodule || !path.startsWith(prefix)) return [];
+      const source = path.slice(prefix.length);
+      return { ...after, source, commit: { sha, summary }, isMerge: parents.length > 1 };
+    }),
   );
   const first = commits.at(-1);
-  const earlier = first && !only && (await earlierName(git, first, prefix));
-  return earlier ? [...revisions, ...(await revisionsUnder(git, first.parents[0]!, earlier))] : revisions;
+  const oldName = first && !onlyFile && (await findOldName(git, first, prefix));
+  return oldName ? [...revisions, ...(await readRevisions(git, first.parents[0]!, oldName))] : revisions;
 }
 
 /**
- * The folder that a commit renamed to this one. It must have moved out whole: the past of a folder that merely gave up
- * some files was never template, and `retire` deletes by that past.
+ * Returns the folder that `commit` renamed to `prefix`. All its files must have left it: a folder that only gave up
+ * some files was never a template, and `retire` deletes whatever a template once held.
  */
-async function earlierName(
-  git: Git,
-  { sha, parents: [parent] }: LoggedCommit,
-  prefix: string,
-): Promise<string | undefined> {
+async function findOldName(git: Git, commit: LoggedCommit, prefix: string): Promise<string | undefined> {
+  const [parent] = commit.parents;
   if (!parent) return undefined;
   // A clone without old contents cannot look for renames; its history is incomplete anyway.
-  const [differences = []] = await diffCommits(git, [[sha, parent]], ["--find-renames"]).catch(() => []);
-  const moved = differences.find(
+  const [diff = []] = await diffCommits(git, [[commit.sha, parent]], ["--find-renames"]).catch(() => []);
+  const moved = diff.find(
     ({ status, from, path }) =>
       status === "R" && path.startsWith(prefix) && from.endsWith(`/${path.slice(prefix.length)}`),
   );
   if (!moved) return undefined;
   const folder = moved.from.slice(0, prefix.length - moved.path.length - 1);
-  const gone = new Set(
-    differences.filter(({ status }) => status === "R" || status === "D").map(({ from }) => from),
-  );
+  const gone = new Set(diff.filter(({ status }) => status === "R" || status === "D").map(({ from }) => from));
   const { files } = await Listing.read(git, `${parent}:${folder}`);
   return [...files.keys()].every((path) => gone.has(`${folder}/${path}`)) ? folder : undefined;
 }

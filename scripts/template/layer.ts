@@ -7,28 +7,25 @@ import { groupBy, unique } from "../system/collections.ts";
 import { getMessage, throwIfProblems, XportError } from "../system/error.ts";
 import { normalizePath, isRepoPath, isRepoRoot, tryStat } from "../system/paths.ts";
 import { FolderHistory } from "./history.ts";
-import { TEMPLATE_SUFFIX, Version } from "./version.ts";
+import { TEMPLATE_SUFFIX, type TemplateFile, Version } from "./version.ts";
 
 const MAX_BYTES = 100 * 1024 * 1024;
 
-export interface TemplateFile {
-  /** Its path in the layer, which may end in `.tmpl`. */
-  source: string;
-  version: Version;
-}
-
 export interface Layer extends LayerEntry {
   tree: WorkTree;
-  /** By the path that each has in a repository. */
+  /** The key is the file's path in a member. */
   files: Map<string, TemplateFile>;
   history: FolderHistory;
 }
 
+/** A layer that names no groups is for every member. */
+export function matchesGroups(layer: Layer, groups: string[]): boolean {
+  return layer.groups?.some((group) => groups.includes(group)) ?? true;
+}
+
 /** Throws an `XportError` that names every layer that cannot be used. */
-export async function readLayers({ dir, settings, document }: Fleet): Promise<Layer[]> {
-  const entries = (settings.templates ?? []).map((entry) =>
-    typeof entry === "string" ? { dir: entry } : entry,
-  );
+export async function readLayers({ dir, settings: { templates = [] }, document }: Fleet): Promise<Layer[]> {
+  const entries = templates.map((entry) => (typeof entry === "string" ? { dir: entry } : entry));
   const layers = await Promise.allSettled(
     entries.map((entry) => readLayer({ ...entry, dir: normalizePath(entry.dir) }, dir)),
   );
@@ -41,17 +38,16 @@ export async function readLayers({ dir, settings, document }: Fleet): Promise<La
 
 async function readLayer(entry: LayerEntry, fleetDir: string): Promise<Layer> {
   const dir = resolve(fleetDir, entry.dir);
-  if (!tryStat(dir)?.isDirectory()) {
+  if (!tryStat(dir)?.isDirectory())
     throw new XportError(`${entry.dir} is not a folder. Correct the path, which is relative to this file.`);
-  }
   const tree = await WorkTree.open(dir);
   const byTarget = groupBy(await listSources(tree), (source) => source.replace(TEMPLATE_SUFFIX, ""));
   if (byTarget.size === 0)
     throw new XportError(
-      `${entry.dir} holds no file that git does not ignore. Add one, or remove the layer.`,
+      `${entry.dir} is empty, or git ignores all its files. Add a file, or remove the layer.`,
     );
-  const files = [...byTarget].map(async ([path, [source, rival]]): Promise<[string, TemplateFile]> => {
-    if (rival) throw new XportError(`${source} and ${rival} collide: both become ${path}. Remove one.`);
+  const files = [...byTarget].map(async ([path, [source, other]]): Promise<[string, TemplateFile]> => {
+    if (other) throw new XportError(`${source} and ${other} collide: both become ${path}. Remove one.`);
     if (!isRepoPath(path)) throw new XportError(`${source} cannot be written into a repository. Remove it.`);
     return [path, { source: source!, version: await readVersion(tree, source!) }];
   });
@@ -59,21 +55,19 @@ async function readLayer(entry: LayerEntry, fleetDir: string): Promise<Layer> {
 }
 
 async function listSources(tree: WorkTree): Promise<string[]> {
-  const listed =
-    (await tree.repository?.git.fields(["ls-files", "-z", "--cached", "--others", "--exclude-standard"])) ??
-    filesBelow(tree.dir);
+  const runLsFiles = (...flags: string[]): Promise<string[]> | undefined =>
+    tree.repository?.git.fields(["ls-files", "-z", ...flags]);
+  const listed = (await runLsFiles("--cached", "--others", "--exclude-standard")) ?? listFiles(tree.dir);
   const nested = listed.find(
     (path) => tree.stat(path)?.isSymbolicLink() === false && isRepoRoot(join(tree.dir, path)),
   );
   if (nested)
     throw new XportError(`${nested} is a git repository of its own. Make it a layer, or have git ignore it.`);
-  // A sparse checkout would read as the deletion of all that it leaves out.
-  const flags = (await tree.repository?.git.fields(["ls-files", "-z", "-t"])) ?? [];
-  const hidden = flags.find((field) => field.startsWith("S ") && !tree.stat(field.slice(2)));
-  if (hidden)
-    throw new XportError(
-      `${hidden.slice(2)} is left out by a sparse checkout. Check the whole template out.`,
-    );
+  // The files that a sparse checkout omits would look as if they had been deleted from the template.
+  const skipped = (await runLsFiles("-t"))?.filter((field) => field.startsWith("S "));
+  const omitted = skipped?.map((field) => field.slice(2)).find((path) => !tree.stat(path));
+  if (omitted)
+    throw new XportError(`${omitted} is left out by a sparse checkout. Check out the whole template.`);
   return unique(listed).filter((path) => tree.stat(path)?.isDirectory() === false);
 }
 
@@ -83,11 +77,10 @@ async function readVersion(tree: WorkTree, source: string): Promise<Version> {
   return new Version(await tree.read(source), (await tree.entry(source))!.mode);
 }
 
-function filesBelow(dir: string): string[] {
+function listFiles(dir: string): string[] {
   return readdirSync(dir, { withFileTypes: true }).flatMap((entry) => {
     if (entry.name === ".git") return [];
-    return entry.isDirectory()
-      ? filesBelow(join(dir, entry.name)).map((path) => `${entry.name}/${path}`)
-      : [entry.name];
+    if (!entry.isDirectory()) return entry.name;
+    return listFiles(join(dir, entry.name)).map((path) => `${entry.name}/${path}`);
   });
 }

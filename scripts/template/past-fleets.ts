@@ -8,10 +8,10 @@ import { FolderHistory } from "./history.ts";
 
 const MAX_VERSIONS = 100;
 
-/** The fleet file's earlier versions, whose variables and rules explain copies that the present ones do not. */
+/** Earlier versions of the fleet file have variables and rules that explain copies which the current ones do not. */
 export async function readPastFleets({ dir, document }: Fleet): Promise<FleetFile[]> {
   const name = posix.basename(document.file);
-  const versions = (await new FolderHistory(dir, name).of(name)).slice(0, MAX_VERSIONS);
+  const versions = (await new FolderHistory(dir, name).getVersions(name)).slice(0, MAX_VERSIONS);
   const documents = await Promise.all(
     versions.map(({ version }) => parseDocument(version.bytes, name).catch(() => undefined)),
   );

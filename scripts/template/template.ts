@@ -10,14 +10,14 @@ import { type Layer, readLayers } from "./layer.ts";
 import { readPastFleets } from "./past-fleets.ts";
 import { Renderer } from "./renderer.ts";
 
-/** The layers and rules of a fleet, and what all its members share of them. */
+/** The layers and rules of a fleet, with the caches that all its members share. */
 export class Template {
   readonly rules: Rule[];
-  readonly glob = memoize(compileGlob);
+  readonly getMatcher = memoize(compileGlob);
   readonly renderer = new Renderer();
-  readonly #pastFleets = lazy(() => readPastFleets(this.fleet));
-  readonly #pastMembers = lazy(async () => {
-    const members = (await this.#pastFleets()).flatMap((past) =>
+  readonly #getPastFleets = lazy(() => readPastFleets(this.fleet));
+  readonly #getPastMembers = lazy(async () => {
+    const members = (await this.#getPastFleets()).flatMap((past) =>
       past.repos.flatMap((entry) => toMember(entry, past, this.fleet.dir) ?? []),
     );
     return groupBy(members, ({ name }) => name);
@@ -32,42 +32,44 @@ export class Template {
 
   static async read(fleet: Fleet): Promise<Template> {
     const layers = await readLayers(fleet);
-    throwIfProblems(rulesOnFolders(fleet, layers));
+    throwIfProblems(findFolderRuleProblems(fleet, layers));
     return new Template(fleet, layers);
   }
 
-  /** The last rule that matches decides a path whole. */
+  /** Only the last rule that matches a path applies. Rules are never combined. */
   findRule(path: string, rules = this.rules): Rule | undefined {
-    return rules.findLast((rule) => this.glob(rule.path)(path));
+    return rules.findLast((rule) => this.getMatcher(rule.path)(path));
   }
 
-  /** A file's rule often leaves with the file, and what the repository owned then it owns still. */
+  /** A rule is often removed along with its file, but a member still owns what that rule once left to it. */
   async wasAlwaysCopied(path: string): Promise<boolean> {
-    const ruleSets = [this.rules, ...(await this.#pastFleets()).map(({ rules = [] }) => rules)];
+    const ruleSets = [this.rules, ...(await this.#getPastFleets()).map(({ rules = [] }) => rules)];
     return ruleSets.every((rules) => (this.findRule(path, rules)?.mode ?? "copy") === "copy");
   }
 
+  /** `retire` finds deleted files in the history, so it misses some if the history is incomplete. */
   async mayMissRetired(): Promise<boolean> {
     const retiring = this.fleet.settings.retire ? this.layers : [];
     return (await Promise.all(retiring.map(({ history }) => history.isComplete()))).includes(false);
   }
 
-  async pastSelvesOf({ name }: Member): Promise<Member[]> {
-    return (await this.#pastMembers()).get(name) ?? [];
+  /** Returns the member as each earlier version of the fleet file described it. */
+  async getPastSettings({ name }: Member): Promise<Member[]> {
+    return (await this.#getPastMembers()).get(name) ?? [];
   }
 }
 
-/** Such a rule would match nothing, and leave the folder's files to be replaced whole. One that prunes may mean an old file. */
-function rulesOnFolders({ settings: { rules = [] }, document }: Fleet, layers: Layer[]): Problem[] {
+/**
+ * A rule that names a folder without a slash matches nothing, so the folder's files would be replaced whole.
+ * A rule that prunes is exempt, because it may mean an old file of that name.
+ */
+function findFolderRuleProblems({ settings: { rules = [] }, document }: Fleet, layers: Layer[]): Problem[] {
   const files = new Set(layers.flatMap((layer) => [...layer.files.keys()]));
   const folders = collectParents(files);
   return rules.flatMap(({ path, prune }, index) => {
     const name = normalizePath(path);
-    return folders.has(name) && !files.has(name) && !prune && !/[/\\]$/.test(path)
-      ? document.problem(
-          ["rules", index, "path"],
-          `${path} is a folder of the template. Write "${name}/" for all under it.`,
-        )
-      : [];
+    if (!folders.has(name) || files.has(name) || prune || /[/\\]$/.test(path)) return [];
+    const message = `${path} is a folder of the template. Write "${name}/" to match the files in it.`;
+    return document.problem(["rules", index, "path"], message);
   });
 }

@@ -2,31 +2,28 @@ import type { RepoReport } from "../../schema/results.ts";
 import { formatList } from "../system/text.ts";
 import type { Template } from "./template.ts";
 
-/** What is amiss with the template itself, rather than with one repository. */
+/** Returns the warnings about the template itself, as opposed to those about one member. */
 export async function findTemplateWarnings(template: Template, repos: RepoReport[]): Promise<string[]> {
-  const losses = [
-    ...(repos.some(({ changes }) => changes.some(({ cause }) => cause === "unknown"))
-      ? ["a local edit cannot be told from a stale copy"]
-      : []),
-    ...((await template.mayMissRetired()) ? ['"retire" may miss files that have left it'] : []),
-  ].join(", and ");
-  const history =
-    losses && `without the template's whole git history, ${losses}. Commit the template, in a full clone.`;
-  return [...idleRules(template), ...(history ? [history] : [])];
+  const warnings = warnOfUnusedRules(template);
+  const effects: string[] = [];
+  if (repos.some(({ changes }) => changes.some(({ cause }) => cause === "unknown")))
+    effects.push("xport cannot distinguish a local edit from a stale copy");
+  if (await template.mayMissRetired()) effects.push('"retire" may miss files that were removed from it');
+  if (effects.length === 0) return warnings;
+  const hint = "Commit the template, and run xport in a full clone.";
+  return [...warnings, `without the template's whole git history, ${effects.join(", and ")}. ${hint}`];
 }
 
-/** A misspelt rule leaves its file in `copy` mode, to be replaced whole. */
-function idleRules({ rules, layers, glob }: Template): string[] {
+/** A misspelt rule leaves its file in `copy` mode, which replaces the whole file. */
+function warnOfUnusedRules({ rules, layers, getMatcher }: Template): string[] {
   const paths = layers.flatMap(({ files }) => [...files.keys()]);
-  const idle = rules.filter(
-    ({ path, mode, prune }) => !prune && (mode === "block" || mode === "merge") && !paths.some(glob(path)),
-  );
-  return idle.map(
-    ({ path }) => `the rule for ${path} matches no file of the template. Correct or remove it.`,
-  );
+  return rules
+    .filter(({ mode, prune }) => !prune && (mode === "block" || mode === "merge"))
+    .filter(({ path }) => !paths.some(getMatcher(path)))
+    .map(({ path }) => `the rule for ${path} matches no file of the template. Correct or remove it.`);
 }
 
-/** Members that get a version which the template's history never held will later read as edited. */
+/** A member that receives a version which is never committed will later look as if it had edited the file. */
 export async function warnIfUncommitted({ layers }: Template): Promise<string[]> {
   const status = ["status", "--porcelain", "-z", "--no-renames", "--untracked-files=all", "--", "."];
   const fields = await Promise.all(

@@ -13,14 +13,12 @@ import { isFolder, MODE } from "../../git/objects.ts";
 import { XportError } from "../../system/error.ts";
 import { normalizePath } from "../../system/paths.ts";
 import { suggest } from "../../system/text.ts";
-import { findMergeInputs } from "./merge-inputs.ts";
-import type { TemplateEntry, MemberFile } from "../../template/modes/mode.ts";
+import { type MemberFile, type TemplateEntry, toMemberFile } from "../../template/modes/mode.ts";
 import { getMode } from "../../template/modes/modes.ts";
-import { getTemplateEntry } from "../sync/plan.ts";
-import { toMemberFile } from "../sync/sync-change.ts";
 import { type ManagedFile, MemberTemplate } from "../../template/member-template.ts";
 import { Template } from "../../template/template.ts";
 import { TEMPLATE_SUFFIX, type Version } from "../../template/version.ts";
+import { findMergeInputs } from "./merge-inputs.ts";
 
 export interface LiftOptions extends FleetSource {
   repo: string;
@@ -28,13 +26,13 @@ export interface LiftOptions extends FleetSource {
   dryRun?: boolean;
 }
 
-interface Lifted {
+interface LiftPlan {
   file: ManagedFile;
-  /** Absent where the copy holds no edit. */
+  /** This is absent if the copy was not edited. */
   merged?: FileContent & { clean: boolean };
 }
 
-/** Brings a repository's edit into the template, merged three ways so that it undoes no newer change there. */
+/** Brings a member's edit into the template. A three-way merge keeps it from undoing newer changes there. */
 export async function lift(options: LiftOptions): Promise<LiftResult> {
   const path = normalizePath(options.path);
   const forges = new Forges();
@@ -42,77 +40,67 @@ export async function lift(options: LiftOptions): Promise<LiftResult> {
   const member = selectMembers(fleet.members, { repos: [options.repo] })[0]!;
   const template = await Template.read(fleet);
   const reader = new RepoReader(forges);
-  const liftFrom = async (snapshot: Snapshot | undefined): Promise<Lifted> => {
+  const planFrom = async (snapshot: Snapshot | undefined): Promise<LiftPlan> => {
     if (!snapshot) throw new XportError(`${member.name} is empty.`);
     return planLift(path, await MemberTemplate.create(template, member, snapshot), snapshot);
   };
-  let lifted = await reader.read(member, liftFrom, member.checkout ? "checkout" : "remote");
-  if (!lifted.merged && member.url && member.checkout) lifted = await reader.read(member, liftFrom);
-  return { version: 1, command: "lift", repo: member.name, path, ...(await deliver(lifted, options.dryRun)) };
+  let plan = await reader.read(member, planFrom, member.checkout ? "checkout" : "remote");
+  // The checkout may be behind a remote that has the edit.
+  if (!plan.merged && member.url && member.checkout) plan = await reader.read(member, planFrom);
+  return { version: 1, command: "lift", repo: member.name, path, ...(await applyLift(plan, options.dryRun)) };
 }
 
-async function planLift(path: string, view: MemberTemplate, snapshot: Snapshot): Promise<Lifted> {
-  const file = view.files.get(path);
+async function planLift(path: string, template: MemberTemplate, snapshot: Snapshot): Promise<LiftPlan> {
+  const { files, member } = template;
+  const file = files.get(path);
   if (!file)
-    throw new XportError(
-      `${path} is in no layer that applies to ${view.member.name}. ${suggest(path, view.files.keys())}`,
-    );
+    throw new XportError(`${path} is not in any layer for ${member.name}. ${suggest(path, files.keys())}`);
+  const source = `${file.layer.dir}/${file.source}`;
   if (TEMPLATE_SUFFIX.test(file.source))
-    throw new XportError(
-      `${path} is rendered, so an edit cannot be traced back. Edit ${file.layer.dir}/${file.source} by hand.`,
-    );
-  const entry = await snapshot.entry(path);
-  if (!entry || isFolder(entry))
-    throw new XportError(`${view.member.name} has no file ${path}, so there is nothing to lift.`);
-  if ((entry.mode === MODE.link) !== (file.version.mode === MODE.link))
-    throw new XportError(
-      `${path} is a link on one side and a file on the other. Change ${file.layer.dir}/${file.source} by hand.`,
-    );
-  const [canon, copy, past] = [
-    await getTemplateEntry(path, view),
-    toMemberFile(snapshot, path, entry),
-    await view.getPast(path),
-  ];
-  if (!(await holdsEdit(copy, canon, past.versions))) return { file };
+    throw new XportError(`${path} is rendered, so an edit cannot be traced back. Edit ${source} by hand.`);
+  const stored = await snapshot.entry(path);
+  if (!stored || isFolder(stored))
+    throw new XportError(`${member.name} has no file ${path}, so there is nothing to lift.`);
+  if ((stored.mode === MODE.link) !== (file.version.mode === MODE.link))
+    throw new XportError(`${path} is a link on one side and a file on the other. Change ${source} by hand.`);
+
+  const entry = await template.getEntry(path);
+  const copy = toMemberFile(snapshot, path, stored);
+  const past = await template.getPast(path);
+  if (!(await isEdited(copy, entry, past.versions))) return { file };
   if (!past.complete)
     throw new XportError(
-      "without the template's whole git history, lifting could undo newer changes. Commit the template, in a full clone.",
+      "without the template's whole git history, lifting could undo newer changes. Commit the template, and run xport in a full clone.",
     );
-  const { base, theirs } = await findMergeInputs(copy, canon, past.versions);
-  const merged = await mergeThreeWays({ ours: canon.version.bytes, base: base.bytes, theirs }, [
-    "template",
-    "base",
-    view.member.name,
-  ]);
-  const liftsMode = ownsMode(canon) && copy.mode !== base.mode;
-  return { file, merged: { ...merged, mode: liftsMode ? copy.mode : canon.version.mode } };
+  const { base, theirs } = await findMergeInputs(copy, entry, past.versions);
+  const sides = { ours: entry.version.bytes, base: base.bytes, theirs };
+  const merged = await mergeThreeWays(sides, ["template", "base", member.name]);
+  const mode = ownsExecutableBit(entry) && copy.mode !== base.mode ? copy.mode : entry.version.mode;
+  return { file, merged: { ...merged, mode } };
 }
 
-async function holdsEdit(copy: MemberFile, canon: TemplateEntry, past: Version[]): Promise<boolean> {
-  const { adopt, countMissedVersions: missed } = getMode(canon);
+async function isEdited(copy: MemberFile, entry: TemplateEntry, past: Version[]): Promise<boolean> {
   const differs =
-    (ownsMode(canon) && copy.mode !== canon.version.mode) ||
-    !(await adopt(copy, canon)).equals(canon.version.bytes);
-  return differs && (await missed(copy, canon, past)) === undefined;
+    (ownsExecutableBit(entry) && copy.mode !== entry.version.mode) ||
+    !(await getMode(entry).adopt(copy, entry)).equals(entry.version.bytes);
+  return differs && (await getMode(entry).countMissedVersions(copy, entry, past)) === undefined;
 }
 
-/** Whether the executable bit is the template's. */
-function ownsMode({ rule }: TemplateEntry): boolean {
+function ownsExecutableBit({ rule }: TemplateEntry): boolean {
   return (rule.mode ?? "copy") === "copy";
 }
 
-async function deliver(
-  { file, merged }: Lifted,
+async function applyLift(
+  { file: { layer, source, version }, merged }: LiftPlan,
   dryRun?: boolean,
 ): Promise<Pick<LiftResult, "file" | "state" | "diff">> {
-  const { layer, source, version } = file;
-  const name = posix.join(layer.dir, source);
-  const diff = merged ? await createRedactedDiff(name, version, merged) : "";
-  if (merged && !merged.clean) return { file: name, state: "conflict", diff };
-  if (!diff) return { file: name, state: "unchanged", diff };
-  const [failure] = dryRun
-    ? []
-    : await writeChanges(layer.tree, [createChange(source, await layer.tree.entry(source), merged)]);
+  const file = posix.join(layer.dir, source);
+  const diff = merged ? await createRedactedDiff(file, version, merged) : "";
+  if (merged && !merged.clean) return { file, state: "conflict", diff };
+  if (!diff) return { file, state: "unchanged", diff };
+  if (dryRun) return { file, state: "planned", diff };
+  const change = createChange(source, await layer.tree.entry(source), merged);
+  const [failure] = await writeChanges(layer.tree, [change]);
   if (failure) throw new XportError(failure);
-  return { file: name, state: dryRun ? "planned" : "written", diff };
+  return { file, state: "written", diff };
 }

@@ -1,5 +1,5 @@
-// A repository does not record which version of the template its edit began from, so the closest one stands in.
-// Among equals that is the oldest, which shows a conflict where a newer would hide it.
+// A member does not record which version of the template its edit started from, so the closest version is the base.
+// Of equally close versions the oldest is used, because it shows a conflict that a newer one would hide.
 import { diffLines } from "diff";
 import { type Document, parseDocument } from "../../document/document.ts";
 import { Editor } from "../../document/editor.ts";
@@ -9,48 +9,49 @@ import type { TemplateEntry, MemberFile } from "../../template/modes/mode.ts";
 import { getMode } from "../../template/modes/modes.ts";
 import type { Version } from "../../template/version.ts";
 
-/** The template's file before the repository's edit, and with it. */
+const DIFF_LIMIT = { maxEditLength: 2000 };
+
+/** `base` is the template's file before the member's edit, and `theirs` is that file with the edit. */
 interface Sides {
   base: FileContent;
   theirs: Buffer;
 }
 
-export function findMergeInputs(copy: MemberFile, canon: TemplateEntry, past: Version[]): Promise<Sides> {
-  return (canon.rule.mode === "merge" ? byKey : byLine)(copy, canon, [...past.toReversed(), canon.version]);
+export function findMergeInputs(copy: MemberFile, entry: TemplateEntry, past: Version[]): Promise<Sides> {
+  const find = entry.rule.mode === "merge" ? findByKey : findByLine;
+  return find(copy, entry, [...past.toReversed(), entry.version]);
 }
 
-async function byLine(copy: MemberFile, canon: TemplateEntry, oldestFirst: Version[]): Promise<Sides> {
+async function findByLine(copy: MemberFile, entry: TemplateEntry, oldestFirst: Version[]): Promise<Sides> {
   const measure = async (base: Version): Promise<Sides & { distance: number }> => {
-    const theirs = await getMode(canon).adopt(copy, { ...canon, version: base });
-    const parts = diffLines(base.bytes.toString("latin1"), theirs.toString("latin1"), {
-      maxEditLength: 2000,
-    });
+    const theirs = await getMode(entry).adopt(copy, { ...entry, version: base });
+    const parts = diffLines(base.bytes.toString("latin1"), theirs.toString("latin1"), DIFF_LIMIT);
     const distance = parts?.reduce((sum, part) => sum + (part.added || part.removed ? part.count : 0), 0);
     return { base, theirs, distance: distance ?? Number.MAX_SAFE_INTEGER };
   };
-  // A version from before the file had markers is no candidate.
+  // A version from before the file had markers is not a candidate.
   const candidates = await Promise.all(oldestFirst.map((version) => measure(version).catch(() => [])));
   return candidates.flat().toSorted((a, b) => a.distance - b.distance)[0]!;
 }
 
 /** Both sides differ from the template in the edited keys alone, so neighbouring keys never conflict. */
-async function byKey(copy: MemberFile, canon: TemplateEntry, oldestFirst: Version[]): Promise<Sides> {
-  const { path, version } = canon;
+async function findByKey(copy: MemberFile, entry: TemplateEntry, oldestFirst: Version[]): Promise<Sides> {
+  const { path, version } = entry;
   const [base, theirs] = [await Editor.open(version.bytes, path), await Editor.open(version.bytes, path)];
-  const own = await parseDocument(await copy.read(), path);
-  const adopted = await parseDocument(await getMode(canon).adopt(copy, canon), path);
+  const copyDocument = await parseDocument(await copy.read(), path);
+  const adopted = await parseDocument(await getMode(entry).adopt(copy, entry), path);
   const leaves = listLeaves(base.document.value);
-  const distance = (old: Document): number =>
-    leaves.filter((leaf) => old.valueKey(leaf) !== own.valueKey(leaf)).length;
+  const countDifferences = (old: Document): number =>
+    leaves.filter((leaf) => old.valueKey(leaf) !== copyDocument.valueKey(leaf)).length;
   const parsed = await Promise.all(
     oldestFirst.map(({ bytes }) => parseDocument(bytes, path).catch(() => [])),
   );
-  const closestFirst = parsed.flat().toSorted((a, b) => distance(a) - distance(b));
+  const closestFirst = parsed.flat().toSorted((a, b) => countDifferences(a) - countDifferences(b));
   for (const leaf of leaves) {
-    const holders = closestFirst.filter((old) => old.valueKey(leaf) !== undefined);
-    if (holders.some((old) => old.valueKey(leaf) === adopted.valueKey(leaf))) continue;
+    const withLeaf = closestFirst.filter((old) => old.valueKey(leaf) !== undefined);
+    if (withLeaf.some((old) => old.valueKey(leaf) === adopted.valueKey(leaf))) continue;
     theirs.copy(leaf, adopted);
-    if (holders[0]!.valueKey(leaf) !== base.document.valueKey(leaf)) base.copy(leaf, holders[0]!);
+    if (withLeaf[0]!.valueKey(leaf) !== base.document.valueKey(leaf)) base.copy(leaf, withLeaf[0]!);
   }
   return { base: { bytes: base.bytes, mode: version.mode }, theirs: theirs.bytes };
 }

@@ -5,35 +5,31 @@ import { unique } from "../../system/collections.ts";
 import { explainCause, type SyncPlan } from "./sync-change.ts";
 import type { MemberTemplate } from "../../template/member-template.ts";
 
-/** Deleting is asked for: by a rule's `prune`, or by `retire`. */
-export async function planDeletions(view: MemberTemplate, snapshot: Snapshot): Promise<SyncPlan> {
-  const { template } = view;
-  const pruning = template.rules.filter(({ prune }) => prune).map(({ path }) => template.glob(path));
-  const matching =
-    pruning.length === 0
-      ? []
-      : [...snapshot.tracked.keys()].filter((path) => pruning.some((matches) => matches(path)));
-  const onceHeld = template.fleet.settings.retire
-    ? (await Promise.all(view.layers.map(({ history }) => history.paths()))).flat()
-    : [];
-  const retired = new Set(onceHeld);
-  const orphans = unique([...matching, ...retired]).filter(
-    (path) => snapshot.tracked.has(path) && !view.files.has(path) && view.mayWrite(path),
+/** A file is deleted only if a rule's `prune` or the fleet's `retire` asks for it. */
+export async function planDeletions(template: MemberTemplate, snapshot: Snapshot): Promise<SyncPlan> {
+  const { fleetTemplate } = template;
+  const pruneMatches = fleetTemplate.rules
+    .filter(({ prune }) => prune)
+    .flatMap(({ path }) => [...snapshot.tracked.keys()].filter(fleetTemplate.getMatcher(path)));
+  const retiring = fleetTemplate.fleet.settings.retire ? template.layers : [];
+  const pastPaths = new Set((await Promise.all(retiring.map(({ history }) => history.listPaths()))).flat());
+  const orphans = unique([...pruneMatches, ...pastPaths]).filter(
+    (path) => snapshot.tracked.has(path) && !template.files.has(path) && template.mayWrite(path),
   );
   const plan: SyncPlan = { changes: [], warnings: [] };
-  const judge = async (path: string): Promise<void> => {
-    const pruned = template.findRule(path)?.prune;
-    if (!pruned && !(retired.has(path) && (await template.wasAlwaysCopied(path)))) return;
+  const planOrphan = async (path: string): Promise<void> => {
+    const pruned = fleetTemplate.findRule(path)?.prune;
+    if (!pruned && !(pastPaths.has(path) && (await fleetTemplate.wasAlwaysCopied(path)))) return;
     const before = await snapshot.entry(path);
     if (!before || isFolder(before)) return;
-    const past = await view.getPast(path);
-    const canonical = past.versions.some((version) => version.isStoredAs(before.oid));
-    const { cause } = explainCause(past, canonical ? 0 : undefined);
+    const past = await template.getPast(path);
+    const matchesPastTemplate = past.versions.some((version) => version.isStoredAs(before.oid));
+    const { cause } = explainCause(past, matchesPastTemplate ? 0 : undefined);
     const notes = [pruned ? "pruned: in no layer of the template" : "retired from the template"];
-    if (pruned || canonical)
+    if (pruned || matchesPastTemplate)
       plan.changes.push({
         ...createChange(path, before, undefined),
-        matchesPastTemplate: canonical,
+        matchesPastTemplate,
         cause,
         commits: [],
         notes,
@@ -43,6 +39,6 @@ export async function planDeletions(view: MemberTemplate, snapshot: Snapshot): P
         `${path} has left the template, but is kept: it is not a known version of the template's file. Delete it, or opt out of it.`,
       );
   };
-  await Promise.all(orphans.map(judge));
+  await Promise.all(orphans.map(planOrphan));
   return plan;
 }

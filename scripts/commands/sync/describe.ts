@@ -12,60 +12,53 @@ const MAX_FILES = 100;
 const MAX_EDITS = 20;
 const MAX_COMMITS = 30;
 
-/** The template's repository as its readers know it. */
+/** Returns the `owner/name` of the template's origin, or the name of its folder if it has no origin. */
 export function getTemplateRepoName({ layers, fleet }: Template): string {
   const origin = layers[0]?.tree.origin;
   return (origin && parseRemote(origin)?.path) ?? basename(findRepoRoot(fleet.dir) ?? fleet.dir);
 }
 
-/** The title and body of a cascade pull request. What a reviewer must not miss comes first. */
+/** Returns the title and body of a cascade pull request. The warning about local edits comes first. */
 export function describeCascade(
   changes: SyncChange[],
   member: Member,
   source: string,
 ): { title: string; body: string } {
+  const rows = changes
+    .slice(0, MAX_FILES)
+    .map((change) => [inlineCode(change.path, true), change.action, describeReason(change)]);
+  const omitted = changes.length - rows.length;
   const sections = [
     `This brings ${inlineCode(member.name)} in sync with the shared files of ${inlineCode(source)}.`,
-    ...replacedEdits(changes, member),
+    ...describeReplacedEdits(changes, member),
     "### What changes",
-    table(
-      ["File", "Change", "Why"],
-      changes
-        .slice(0, MAX_FILES)
-        .map((change) => [inlineCode(change.path, true), change.action, why(change)]),
-    ),
-    ...(changes.length > MAX_FILES
-      ? [`And ${plural(changes.length - MAX_FILES, "more file")}, which the diff shows.`]
-      : []),
-    ...templateCommits(changes),
-    ...waysOut(changes, member, source),
+    table(["File", "Change", "Why"], rows),
+    ...(omitted > 0 ? [`The diff shows ${plural(omitted, "more file")}.`] : []),
+    ...describeCommits(changes),
+    ...describeOptOut(changes, member, source),
   ];
-  return {
-    title: `chore(sync): cascade ${thing(changes)} from ${source}`,
-    body: sections.join("\n\n"),
-  };
+  return { title: `chore(sync): cascade ${nameFiles(changes)} from ${source}`, body: sections.join("\n\n") };
 }
 
-function thing(changes: SyncChange[]): string {
+function nameFiles(changes: SyncChange[]): string {
   const names = changes.map(({ path }) => posix.basename(path));
-  // A title is no place for code marks, so a name that could mention or close something is only counted.
-  const nameable =
+  // A title cannot escape text, so files are only counted if a name could mention a user or close an issue.
+  const canList =
     names.length <= 2 && names.every((name) => /^[\w.+-]{1,40}$/.test(name) && !/gh-\d/i.test(name));
-  return nameable ? names.join(" and ") : plural(changes.length, "file");
+  return canList ? names.join(" and ") : plural(changes.length, "file");
 }
 
-function why({ action, cause, notes, commits, watched }: SyncChange): string {
-  const behind = action === "add" ? "missing here" : "stale: an earlier version of the template";
+function describeReason({ action, cause, notes, commits, watched }: SyncChange): string {
   const causes = {
-    stale: behind,
+    stale: action === "add" ? "missing here" : "stale: an earlier version of the template",
     edited: "**edited here**",
     unknown: "unknown: it may have been edited here",
   };
-  const saidByNotes = cause === "stale" && notes.length > 0 && !(watched && commits.length > 0);
-  return [...(saidByNotes ? [] : [causes[cause]]), ...notes.map(escapeText)].join("; ");
+  const notesSuffice = cause === "stale" && notes.length > 0 && !(watched && commits.length > 0);
+  return [...(notesSuffice ? [] : [causes[cause]]), ...notes.map(escapeText)].join("; ");
 }
 
-function replacedEdits(changes: SyncChange[], member: Member): string[] {
+function describeReplacedEdits(changes: SyncChange[], member: Member): string[] {
   const edited = changes.filter(({ cause }) => cause === "edited");
   if (edited.length === 0) return [];
   const lines = [
@@ -77,28 +70,28 @@ function replacedEdits(changes: SyncChange[], member: Member): string[] {
       .map(({ path, action }) => `- ${inlineCode(path)}${action === "delete" ? " (deleted)" : ""}`),
     ...(edited.length > MAX_EDITS ? [`- and ${edited.length - MAX_EDITS} more`] : []),
     "",
-    `To give an edit to every repository instead, run ${inlineCode(formatCommand("xport", "lift", member.name, edited[0]!.path))} beside the template.`,
+    `To give an edit to every repository instead, run ${inlineCode(formatCommand("xport", "lift", member.name, edited[0]!.path))} in the template's repository.`,
   ];
   return [lines.map((line) => `> ${line}`.trimEnd()).join("\n")];
 }
 
-function templateCommits(changes: SyncChange[]): string[] {
-  const commits = [
-    ...new Map(changes.flatMap((change) => change.commits).map((commit) => [commit.sha, commit])).values(),
-  ];
-  const lines = commits
+function describeCommits(changes: SyncChange[]): string[] {
+  const commits = new Map(
+    changes.flatMap((change) => change.commits).map(({ sha, summary }) => [sha, summary]),
+  );
+  const lines = [...commits]
     .slice(0, MAX_COMMITS)
-    .map(({ sha, summary }) => `- ${inlineCode(shortSha(sha))} ${escapeText(summary.slice(0, 200))}`);
-  if (commits.length > MAX_COMMITS) lines.push(`- and ${commits.length - MAX_COMMITS} more`);
-  return lines.length === 0 ? [] : ["### Template commits behind it", lines.join("\n")];
+    .map(([sha, summary]) => `- ${inlineCode(shortSha(sha))} ${escapeText(summary.slice(0, 200))}`);
+  if (commits.size > MAX_COMMITS) lines.push(`- and ${commits.size - MAX_COMMITS} more`);
+  return lines.length === 0 ? [] : ["### Template commits", lines.join("\n")];
 }
 
-function waysOut(changes: SyncChange[], member: Member, source: string): string[] {
+function describeOptOut(changes: SyncChange[], member: Member, source: string): string[] {
   const { path } = changes.find(({ cause }) => cause === "edited") ?? changes[0]!;
   const entry = `repos:\n  - name: ${JSON.stringify(member.name)}\n    opt_out:\n      ${JSON.stringify(path)}: "why this repository differs"`;
   return [
     "<details><summary>If this repository should differ</summary>",
-    `To keep a file for good, opt out of it in the fleet file of ${inlineCode(source)}:`,
+    `To keep your own version of a file, opt out of it in the fleet file of ${inlineCode(source)}:`,
     codeBlock(entry, "yaml"),
     HOW_TO_DECLINE,
     "</details>",

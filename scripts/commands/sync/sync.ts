@@ -63,7 +63,7 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
     command: "sync",
     shard: options.shard ?? SINGLE_SHARD,
     files,
-    watch: watch.watched.map((one) => one.report()),
+    watch: watch.watched.map((value) => value.toReport()),
     repos,
     summary: countStatuses(repos.map(({ status }) => status)),
     warnings: [...warnings, ...(await findTemplateWarnings(template, repos)), ...watch.warnings],

@@ -6,113 +6,117 @@ import { sha256 } from "../../system/hash.ts";
 import { lineAt } from "../../system/text.ts";
 import { type TemplateEntry, findIndex, type Mode, readPlainFile } from "./mode.ts";
 
-/** A file, and the block in it: its marker lines and all between them. */
-class Marked {
-  /** With LF line ends; undefined where the file has no markers. */
-  readonly block?: string;
-  readonly #text: string;
-  readonly #save: (text: string) => Buffer;
-  readonly #span?: [number, number];
+const BOM = "\xEF\xBB\xBF";
 
-  constructor(bytes: Buffer, { rule }: TemplateEntry, file: string) {
-    // One character a byte, so that what is not UTF-8 comes through unharmed.
-    const saved = decode(bytes);
-    const wide = saved.encoding !== "utf-8";
-    const mark = saved.hasBom ? "\xEF\xBB\xBF" : "";
-    this.#text = wide ? bytewise(saved.text) : bytes.toString("latin1", mark.length);
-    this.#save = (text) => (wide ? widened(text, saved, file) : Buffer.from(mark + text, "latin1"));
-    if (wide && !this.#save(this.#text).equals(bytes))
-      throw new XportError([{ file, message: "the file is not valid UTF-16. Save it as UTF-8." }]);
-    this.#span = findBlock(this.#text, bytewise(rule.begin!.trim()), bytewise(rule.end!.trim()), file);
-    this.block = this.#span && this.#text.slice(...this.#span).replaceAll(/\r+\n/g, "\n");
-  }
+/** The member owns everything outside the markers. */
+export const blockMode: Mode = {
+  validate: async (entry) => void openTemplate(entry).requireBlock(),
 
-  /** The file with this block in place of its own, or appended. */
-  with(block: string): Buffer {
-    const text = this.#text;
-    const eol = detectLineEnding(this.#span ? text.slice(this.#span[0]) : text);
-    const lines = block.split("\n").join(eol);
-    if (this.#span) return this.#save(splice(text, ...this.#span, lines));
-    const gap = text === "" || /\n\r?\n$/.test(text) ? "" : text.endsWith("\n") ? eol : eol + eol;
-    return this.#save(text + gap + lines + eol);
-  }
-}
-
-/** The repository owns all outside the markers. */
-export const block: Mode = {
-  validate: async (canon) => void canonicalBlock(canon),
-
-  async apply(copy, canon) {
-    const wanted = canonicalBlock(canon);
-    const theirs = new Marked(await readPlainFile(copy, canon), canon, canon.path);
-    return theirs.block === wanted
-      ? undefined
-      : { bytes: theirs.with(wanted), mode: copy.mode, managedPartKey: sha256(wanted) };
+  async apply(copy, entry) {
+    const wanted = openTemplate(entry).requireBlock();
+    const file = new BlockFile(await readPlainFile(copy, entry), entry);
+    if (file.block === wanted) return undefined;
+    return { bytes: file.withBlock(wanted), mode: copy.mode, managedPartKey: sha256(wanted) };
   },
 
-  async countMissedVersions(copy, canon, past) {
-    const theirs = new Marked(await copy.read(), canon, canon.path).block;
-    return theirs === undefined
-      ? past.length
-      : findIndex(past, ({ bytes }) => blockIfAny(bytes, canon) === theirs);
+  async countMissedVersions(copy, entry, past) {
+    const { block } = new BlockFile(await copy.read(), entry);
+    if (block === undefined) return past.length;
+    return findIndex(past, ({ bytes }) => tryReadBlock(bytes, entry) === block);
   },
 
-  async adopt(copy, canon) {
-    const theirs = new Marked(await readPlainFile(copy, canon), canon, canon.path).block;
-    return templateFile(canon).with(theirs ?? canonicalBlock(canon));
+  async adopt(copy, entry) {
+    const { block } = new BlockFile(await readPlainFile(copy, entry), entry);
+    const template = openTemplate(entry);
+    return template.withBlock(block ?? template.requireBlock());
   },
 };
 
-function templateFile(canon: TemplateEntry): Marked {
-  return new Marked(canon.version.bytes, canon, `the template's ${canon.path}`);
+/** A file that may hold a block, which is its two marker lines and everything between them. */
+class BlockFile {
+  /** The block has LF line endings. It is undefined if the file has no markers. */
+  readonly block?: string;
+  /** Each character is one byte, so that content which is not UTF-8 passes through unchanged. */
+  readonly #text: string;
+  readonly #decoded: Decoded;
+  readonly #span?: [number, number];
+
+  constructor(
+    bytes: Buffer,
+    private readonly entry: TemplateEntry,
+    private readonly name = entry.path,
+  ) {
+    this.#decoded = decode(bytes);
+    const { encoding, hasBom, text } = this.#decoded;
+    const isUtf16 = encoding !== "utf-8";
+    this.#text = isUtf16 ? toByteString(text) : bytes.toString("latin1", hasBom ? BOM.length : 0);
+    if (isUtf16 && !this.#encode(this.#text).equals(bytes))
+      this.#fail("the file is not valid UTF-16. Save it as UTF-8.");
+    this.#span = this.#findBlock();
+    this.block = this.#span && this.#text.slice(...this.#span).replaceAll(/\r+\n/g, "\n");
+  }
+
+  requireBlock(): string {
+    if (this.block !== undefined) return this.block;
+    const { begin } = this.entry.rule;
+    throw new XportError(`${this.name} has no line that starts with "${begin}". Add its markers.`);
+  }
+
+  /** Returns the file with `block` in place of its own, or appended after an empty line if it has none. */
+  withBlock(block: string): Buffer {
+    let text = this.#text;
+    const eol = detectLineEnding(text.slice(this.#span?.[0]));
+    const lines = block.split("\n").join(eol);
+    if (this.#span) return this.#encode(splice(text, ...this.#span, lines));
+    if (text !== "" && !/\n\r?\n$/.test(text)) text += text.endsWith("\n") ? eol : eol + eol;
+    return this.#encode(text + lines + eol);
+  }
+
+  /** A marker starts its line, so a block may quote its own markers in the middle of a line. */
+  #findBlock(): [number, number] | undefined {
+    const { begin, end } = this.entry.rule;
+    const prefixes = [begin!, end!].map((marker) => toByteString(marker.trim()));
+    const longestFirst = prefixes.toSorted((a, b) => b.length - a.length);
+    const markers = [...this.#text.matchAll(/^[ \t]*([^\r\n]+)/gm)].flatMap((line) => {
+      const prefix = longestFirst.find((candidate) => line[1]!.startsWith(candidate));
+      const kind = prefix === prefixes[0] ? "begin" : "end";
+      return prefix ? { kind, start: line.index, end: line.index + line[0].length } : [];
+    });
+    const [first, second, third] = markers;
+    if (!first) return undefined;
+    if (first.kind === "begin" && second?.kind === "end" && !third) return [first.start, second.end];
+    const found = markers
+      .slice(0, 6)
+      .map(({ kind, start }) => `${kind} on line ${lineAt(this.#text, start)}`);
+    const message = `the markers must be one begin, then one end, but are: ${found.join(", ")}. Fix them by hand.`;
+    throw new XportError([{ file: this.name, line: lineAt(this.#text, first.start), message }]);
+  }
+
+  #encode(text: string): Buffer {
+    const { encoding, hasBom } = this.#decoded;
+    if (encoding === "utf-8") return Buffer.from(hasBom ? BOM + text : text, "latin1");
+    const bytes = Buffer.from(text, "latin1");
+    if (isUtf8(bytes)) return encode(bytes.toString(), this.#decoded);
+    this.#fail("the file is UTF-16, and the block for it is not Unicode. Save that block as UTF-8.");
+  }
+
+  #fail(message: string): never {
+    throw new XportError([{ file: this.name, message }]);
+  }
 }
 
-function canonicalBlock(canon: TemplateEntry): string {
-  const found = templateFile(canon).block;
-  if (found !== undefined) return found;
-  throw new XportError(
-    `the template's ${canon.path} has no line that starts with "${canon.rule.begin}". Add its markers.`,
-  );
+function openTemplate(entry: TemplateEntry): BlockFile {
+  return new BlockFile(entry.version.bytes, entry, `the template's ${entry.path}`);
 }
 
-function blockIfAny(bytes: Buffer, canon: TemplateEntry): string | undefined {
+function tryReadBlock(bytes: Buffer, entry: TemplateEntry): string | undefined {
   try {
-    return new Marked(bytes, canon, canon.path).block;
+    return new BlockFile(bytes, entry).block;
   } catch {
     return undefined;
   }
 }
 
-/** A marker starts its line, so a block may quote its own in mid-line. */
-function findBlock(text: string, begin: string, end: string, file: string): [number, number] | undefined {
-  const longestFirst = [begin, end].toSorted((a, b) => b.length - a.length);
-  const markers = [...text.matchAll(/^[ \t]*([^\r\n]+)/gm)].flatMap((line) => {
-    const marker = longestFirst.find((start) => line[1]!.startsWith(start));
-    return marker ? [{ begins: marker === begin, start: line.index, end: line.index + line[0].length }] : [];
-  });
-  const [first, second] = markers;
-  if (!first) return undefined;
-  if (markers.length === 2 && first.begins && !second!.begins) return [first.start, second!.end];
-  const seen = markers
-    .slice(0, 6)
-    .map(({ begins, start }) => `${begins ? "begin" : "end"} on line ${lineAt(text, start)}`);
-  throw new XportError([
-    {
-      file,
-      line: lineAt(text, first.start),
-      message: `the markers must be one begin, then one end, but are: ${seen.join(", ")}. Fix them by hand.`,
-    },
-  ]);
-}
-
-function widened(text: string, saved: Decoded, file: string): Buffer {
-  const bytes = Buffer.from(text, "latin1");
-  if (isUtf8(bytes)) return encode(bytes.toString(), saved);
-  throw new XportError([
-    { file, message: "the file is UTF-16, and the block for it is not Unicode. Save that block as UTF-8." },
-  ]);
-}
-
-function bytewise(text: string): string {
+function toByteString(text: string): string {
   return Buffer.from(text).toString("latin1");
 }

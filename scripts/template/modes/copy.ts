@@ -1,13 +1,12 @@
-import { hasCrlf, toGitLineEndings } from "../../git/line-endings.ts";
 import { hashBlob } from "../../git/objects.ts";
 import { findIndex, type Mode } from "./mode.ts";
 
-/** The repository owns nothing. Files are compared by id, so their contents are never fetched. */
-export const copy: Mode = {
-  async apply({ mode, oid, lineEndingRule: lineEnds }, { version }) {
+/** The template owns the whole file. Files are compared by id, so their contents are never fetched. */
+export const copyMode: Mode = {
+  async apply({ mode, oid, lineEndingRule }, { version }) {
     if (mode === version.mode && version.hasId(oid)) return undefined;
-    const bytes = hasCrlf(version.bytes) ? toGitLineEndings(version.bytes, await lineEnds()) : version.bytes;
-    return mode === version.mode && hashBlob(bytes, oid) === oid ? undefined : { bytes, mode: version.mode };
+    const content = await version.toStoredContent(lineEndingRule);
+    return mode === version.mode && hashBlob(content.bytes, oid) === oid ? undefined : content;
   },
 
   countMissedVersions: async ({ mode, oid }, { version }, past) =>

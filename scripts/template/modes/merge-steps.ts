@@ -7,67 +7,63 @@ import { XportError } from "../../system/error.ts";
 
 export interface MergeStep {
   path: KeyPath;
-  /** Where the value stands in the template; absent for a removal. */
+  /** This is the value's path in the template. A removal has none. */
   from?: KeyPath;
 }
 
-/** What it takes to give a repository's file each leaf of the template's. */
-export function planMergeSteps(theirs: Document, ours: Document, rule: Partial<Rule>): MergeStep[] {
-  const sets = (path: KeyPath): MergeStep[] => {
-    const [have, want] = [getValue(theirs.value, path), getValue(ours.value, path)];
-    if (listLeaves(want, path).length === 0) return [];
-    const isEmptyFile = path.length === 0 && have === null;
-    if (isRecord(want) && (isRecord(have) || isEmptyFile))
-      return Object.keys(want).flatMap((key) => sets([...path, key]));
-    if (rule.arrays === "union" && Array.isArray(want) && Array.isArray(have))
-      return appends(theirs, ours, path);
-    return theirs.valueKey(path) === ours.valueKey(path) ? [] : [{ path, from: path }];
+/** Returns the edits that give a member's copy every leaf value of the template's file. */
+export function planMergeSteps(copy: Document, template: Document, rule: Partial<Rule>): MergeStep[] {
+  const planPath = (path: KeyPath): MergeStep[] => {
+    const [actual, wanted] = [getValue(copy.value, path), getValue(template.value, path)];
+    if (listLeaves(wanted, path).length === 0) return [];
+    const isEmptyFile = path.length === 0 && actual === null;
+    if (isRecord(wanted) && (isRecord(actual) || isEmptyFile))
+      return Object.keys(wanted).flatMap((key) => planPath([...path, key]));
+    if (rule.arrays === "union" && Array.isArray(wanted) && Array.isArray(actual))
+      return planAppends(copy, template, path);
+    return copy.valueKey(path) === template.valueKey(path) ? [] : [{ path, from: path }];
   };
-  if (theirs.value !== null && isRecord(theirs.value) !== isRecord(ours.value) && ours.value !== null) {
-    throw new XportError([
-      theirs.problem(
-        [],
-        "the file has another shape than the template's: one is an object, and the other is not. Fix it by hand.",
-      ),
-    ]);
+  if (copy.value !== null && template.value !== null && isRecord(copy.value) !== isRecord(template.value)) {
+    const message =
+      "the file cannot be merged with the template's: only one of them is an object. Fix it by hand.";
+    throw new XportError([copy.problem([], message)]);
   }
-  const steps = ours.value === null ? [] : sets([]);
-  const outsideSteps = rule.remove?.filter(
+  const steps = template.value === null ? [] : planPath([]);
+  const toRemove = rule.remove?.filter(
     (pointer) => !steps.some(({ path }) => pointer.startsWith(`${toPointer(path)}/`)),
   );
-  return [...steps, ...removals(theirs, outsideSteps)];
+  return [...steps, ...planRemovals(copy, toRemove)];
 }
 
-/** An empty map asks for nothing, so it is no leaf. */
+/** An empty object sets no value, so it is not a leaf. */
 export function listLeaves(value: unknown, path: KeyPath = []): KeyPath[] {
   return isRecord(value)
     ? Object.entries(value).flatMap(([key, inner]) => listLeaves(inner, [...path, key]))
     : [path];
 }
 
-function appends(theirs: Document, ours: Document, path: KeyPath): MergeStep[] {
-  const items = (document: Document): (string | undefined)[] =>
+function planAppends(copy: Document, template: Document, path: KeyPath): MergeStep[] {
+  const listItems = (document: Document): (string | undefined)[] =>
     (getValue(document.value, path) as unknown[]).map((_, index) => document.valueKey([...path, index]));
-  const have = items(theirs);
+  const present = listItems(copy);
   const steps: MergeStep[] = [];
-  for (const [index, item] of items(ours).entries()) {
-    if (!have.includes(item)) steps.push({ path: [...path, have.push(item) - 1], from: [...path, index] });
+  for (const [index, item] of listItems(template).entries()) {
+    if (!present.includes(item))
+      steps.push({ path: [...path, present.push(item) - 1], from: [...path, index] });
   }
   return steps;
 }
 
-function removals(theirs: Document, remove: string[] = []): MergeStep[] {
-  const outermost = unique(remove).filter(
-    (pointer) => !remove.some((other) => pointer.startsWith(`${other}/`)),
-  );
-  const paths = outermost
-    .map((pointer) => resolvePointer(theirs.value, pointer))
-    .filter((path) => getValue(theirs.value, path) !== undefined);
-  const item = paths.find((path) => typeof path.at(-1) !== "string");
-  // The next item would take its place, and go in the next run.
-  if (item)
-    throw new XportError(
-      `"remove" names ${toPointer(item) || "the whole file"}, which is not a key of ${theirs.file}. Name a key.`,
-    );
+function planRemovals(copy: Document, remove: string[] = []): MergeStep[] {
+  const paths = unique(remove)
+    .filter((pointer) => !remove.some((parent) => pointer.startsWith(`${parent}/`)))
+    .map((pointer) => resolvePointer(copy.value, pointer))
+    .filter((path) => getValue(copy.value, path) !== undefined);
+  // An array item cannot be removed: the next item would take its index, and the next run would remove that too.
+  const nonKey = paths.find((path) => typeof path.at(-1) !== "string");
+  if (nonKey) {
+    const name = toPointer(nonKey) || "the whole file";
+    throw new XportError(`"remove" names ${name}, which is not a key of ${copy.file}. Name a key.`);
+  }
   return paths.map((path) => ({ path }));
 }

@@ -1,73 +1,62 @@
-import { type Document, parseDocument } from "../../document/document.ts";
+import { parseDocument } from "../../document/document.ts";
 import { Editor } from "../../document/editor.ts";
-import type { KeyPath } from "../../document/parse-result.ts";
 import { resolvePointer, toPointer, getValue } from "../../document/pointer.ts";
 import { XportError } from "../../system/error.ts";
 import { listLeaves, planMergeSteps } from "./merge-steps.ts";
 import { type TemplateEntry, type MemberFile, findIndex, type Mode, readPlainFile } from "./mode.ts";
 
-/** The repository owns all other keys. */
-export const merge: Mode = {
-  async validate(canon) {
-    const { document } = await openTemplate(canon);
-    const leaves = listLeaves(document.value ?? {}).map(toPointer);
-    const contested = canon.rule.remove?.find(
+/** The member owns every key that the template does not set. */
+export const mergeMode: Mode = {
+  async validate(entry) {
+    const { value, file } = (await openTemplate(entry)).document;
+    const leaves = listLeaves(value ?? {}).map(toPointer);
+    const conflict = entry.rule.remove?.find(
       (pointer) =>
-        getValue(document.value, resolvePointer(document.value, pointer)) !== undefined ||
+        getValue(value, resolvePointer(value, pointer)) !== undefined ||
         leaves.some((leaf) => pointer.startsWith(`${leaf}/`)),
     );
-    if (contested !== undefined)
-      throw new XportError(
-        `${document.file} sets ${contested}, which its rule removes. Drop one of the two.`,
-      );
+    if (conflict !== undefined)
+      throw new XportError(`${file} sets ${conflict}, which its rule removes. Drop one of the two.`);
   },
 
-  async apply(copy, canon) {
-    const [editor, { document: ours }] = await Promise.all([openCopy(copy, canon), openTemplate(canon)]);
-    const steps = planMergeSteps(editor.document, ours, canon.rule);
+  async apply(copy, entry) {
+    const [editor, { document: template }] = await openBoth(copy, entry);
+    const steps = planMergeSteps(editor.document, template, entry.rule);
     if (steps.length === 0) return undefined;
     for (const { path, from } of steps) {
-      if (from) editor.copy(path, ours, from);
+      if (from) editor.copy(path, template, from);
       else editor.remove(path);
     }
-    const managedPartKey = steps
-      .map(({ path, from }) => `${toPointer(from ?? path)} ${from && ours.valueKey(from)}`)
-      .toSorted();
-    return { bytes: editor.bytes, mode: copy.mode, managedPartKey: managedPartKey.join("\n") };
-  },
-
-  /** Key by key, since a repository may have taken some of a version and not the rest. */
-  async countMissedVersions(copy, canon, past) {
-    const [{ document: theirs }, { document: ours }] = await Promise.all([
-      openCopy(copy, canon),
-      openTemplate(canon),
-    ]);
-    const olds = await Promise.all(
-      past.map(({ bytes }) => parseDocument(bytes, canon.path).catch(() => undefined)),
+    const keys = steps.map(
+      ({ path, from }) => `${toPointer(from ?? path)} ${from && template.valueKey(from)}`,
     );
-    const ages = planMergeSteps(theirs, ours, canon.rule).map(({ path, from }) => {
-      const own = theirs.valueKey(path);
-      if (own !== undefined) return findIndex(olds, (old) => old?.valueKey(path) === own);
-      return findIndex(olds, (old) => old?.valueKey(from!) !== ours.valueKey(from!)) ?? past.length;
-    });
-    return ages.includes(undefined) ? undefined : Math.max(0, ...(ages as number[]));
+    return { bytes: editor.bytes, mode: copy.mode, managedPartKey: keys.toSorted().join("\n") };
   },
 
-  async adopt(copy, canon) {
-    const [{ document: theirs }, editor] = await Promise.all([openCopy(copy, canon), openTemplate(canon)]);
-    for (const path of editedLeaves(theirs, editor.document, canon)) editor.copy(path, theirs);
+  /** Each key is counted separately, because a member may have taken only part of a version. */
+  async countMissedVersions(copy, entry, past) {
+    const [{ document }, { document: template }] = await openBoth(copy, entry);
+    const parsed = await Promise.all(
+      past.map(({ bytes }) => parseDocument(bytes, entry.path).catch(() => null)),
+    );
+    const counts = planMergeSteps(document, template, entry.rule).map(({ path, from }) => {
+      const actual = document.valueKey(path);
+      if (actual !== undefined) return findIndex(parsed, (old) => old?.valueKey(path) === actual);
+      return findIndex(parsed, (old) => old?.valueKey(from!) !== template.valueKey(from!)) ?? past.length;
+    });
+    return counts.every((count) => count !== undefined) ? Math.max(0, ...counts) : undefined;
+  },
+
+  async adopt(copy, entry) {
+    const [{ document }, editor] = await openBoth(copy, entry);
+    for (const { path, from } of planMergeSteps(document, editor.document, entry.rule))
+      if (from && document.valueKey(path) !== undefined) editor.copy(path, document);
     return editor.bytes;
   },
 };
 
-function editedLeaves(theirs: Document, ours: Document, { rule }: TemplateEntry): KeyPath[] {
-  return planMergeSteps(theirs, ours, rule).flatMap(({ path, from }) =>
-    from && theirs.valueKey(path) !== undefined ? [path] : [],
-  );
-}
-
-async function openCopy(copy: MemberFile, canon: TemplateEntry): Promise<Editor> {
-  return Editor.open(await readPlainFile(copy, canon), canon.path);
+async function openBoth(copy: MemberFile, entry: TemplateEntry): Promise<[copy: Editor, template: Editor]> {
+  return [await Editor.open(await readPlainFile(copy, entry), entry.path), await openTemplate(entry)];
 }
 
 function openTemplate({ version, path }: TemplateEntry): Promise<Editor> {

@@ -2,16 +2,17 @@ import type { Rule } from "../../../schema/fleet.ts";
 import type { FileContent } from "../../deliver/change.ts";
 import type { LineEndingRule } from "../../git/line-endings.ts";
 import { type Entry, MODE } from "../../git/objects.ts";
+import type { Snapshot } from "../../snapshot/snapshot.ts";
 import { XportError } from "../../system/error.ts";
 import type { Version } from "../version.ts";
 
-/** A repository's file. Its bytes cost a fetch, so a mode asks for them only if it must. */
+/** A member's copy of a file. Its bytes cost a fetch, so a mode reads them only if it must. */
 export interface MemberFile extends Entry {
   read(): Promise<Buffer>;
   lineEndingRule(): Promise<LineEndingRule>;
 }
 
-/** What the template says of one path. */
+/** The template's rule and rendered content for one path. */
 export interface TemplateEntry {
   path: string;
   rule: Partial<Rule>;
@@ -19,19 +20,23 @@ export interface TemplateEntry {
 }
 
 export interface AppliedContent extends FileContent {
-  /** Where the repository owns part of the file: the part that is the change. */
+  /** If the member owns part of the file, this identifies the change to the part that the template owns. */
   managedPartKey?: string;
 }
 
 export interface Mode {
-  /** Throws where the template's own file does not suit the mode. */
-  validate?(canon: TemplateEntry): Promise<void>;
-  /** Undefined where the copy is in sync. */
-  apply(copy: MemberFile, canon: TemplateEntry): Promise<AppliedContent | undefined>;
-  /** How many of the past versions, newest first, the copy has missed; undefined where mending it replaces an edit. */
-  countMissedVersions(copy: MemberFile, canon: TemplateEntry, past: Version[]): Promise<number | undefined>;
-  /** A version of the template's file, with the part that the template owns taken from the copy. */
-  adopt(copy: MemberFile, canon: TemplateEntry): Promise<Buffer>;
+  /** Throws if the template's own file does not suit the mode. */
+  validate?(entry: TemplateEntry): Promise<void>;
+  /** Returns the copy's new content, or undefined if it is in sync. */
+  apply(copy: MemberFile, entry: TemplateEntry): Promise<AppliedContent | undefined>;
+  /** Counts the versions in `past` (newest first) that the copy has missed. Returns undefined for an edited copy. */
+  countMissedVersions(copy: MemberFile, entry: TemplateEntry, past: Version[]): Promise<number | undefined>;
+  /** Returns the template's file, with the part that the template owns taken from the copy. */
+  adopt(copy: MemberFile, entry: TemplateEntry): Promise<Buffer>;
+}
+
+export function toMemberFile(snapshot: Snapshot, path: string, stored: Entry): MemberFile {
+  return { ...stored, read: () => snapshot.read(path), lineEndingRule: () => snapshot.lineEndingRule(path) };
 }
 
 export function readPlainFile(copy: MemberFile, { path, rule }: TemplateEntry): Promise<Buffer> {
@@ -41,7 +46,8 @@ export function readPlainFile(copy: MemberFile, { path, rule }: TemplateEntry): 
   );
 }
 
-export function findIndex<T>(items: T[], holds: (item: T) => boolean): number | undefined {
-  const index = items.findIndex(holds);
+/** Unlike the array method, this returns undefined if no item matches. */
+export function findIndex<T>(items: T[], matches: (item: T) => boolean): number | undefined {
+  const index = items.findIndex(matches);
   return index < 0 ? undefined : index;
 }

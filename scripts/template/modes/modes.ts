@@ -1,14 +1,20 @@
 import type { ModeName } from "../../../schema/fleet.ts";
-import { block } from "./block.ts";
-import { copy } from "./copy.ts";
-import { merge } from "./merge.ts";
-import type { TemplateEntry, Mode } from "./mode.ts";
+import { blockMode } from "./block.ts";
+import { copyMode } from "./copy.ts";
+import { mergeMode } from "./merge.ts";
+import type { Mode, TemplateEntry } from "./mode.ts";
 
-/** The repository owns all of a file that it has. */
-const owned: Mode = { ...copy, apply: async () => undefined };
+/** A member that has the file owns all of it. */
+const keepMode: Mode = { ...copyMode, apply: async () => undefined };
 
-const MODES: Record<ModeName, Mode> = { copy, block, merge, create: owned, ignore: owned };
+const MODES: Record<ModeName, Mode> = {
+  copy: copyMode,
+  block: blockMode,
+  merge: mergeMode,
+  create: keepMode,
+  ignore: keepMode,
+};
 
-export function getMode({ rule }: Pick<TemplateEntry, "rule">): Mode {
+export function getMode({ rule }: TemplateEntry): Mode {
   return MODES[rule.mode ?? "copy"];
 }

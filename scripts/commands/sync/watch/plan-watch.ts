@@ -1,97 +1,86 @@
-import { compareByPath, createChange } from "../../../deliver/change.ts";
+import { compareByPath, createChange, type FileContent } from "../../../deliver/change.ts";
 import type { Snapshot } from "../../../snapshot/snapshot.ts";
 import { hashBlob, isPlainFile } from "../../../git/objects.ts";
 import { sha256 } from "../../../system/hash.ts";
 import { unique } from "../../../system/collections.ts";
+import { toMemberFile } from "../../../template/modes/mode.ts";
 import { getMode } from "../../../template/modes/modes.ts";
-import { getTemplateEntry } from "../plan.ts";
-import { toMemberFile, type SyncPlan, type SyncChange } from "../sync-change.ts";
+import type { SyncChange, SyncPlan } from "../sync-change.ts";
 import type { MemberTemplate } from "../../../template/member-template.ts";
-import type { WatchedValue } from "./watched-value.ts";
+import type { Occurrence } from "./source.ts";
+import { listVersions, type WatchedValue } from "./watched-value.ts";
 
-/** A plan with the watched values caught up, on top of what the template changes in the same files. */
+/** Adds the updates of watched values to a plan, on top of what the template changes in the same files. */
 export async function addWatchedChanges(
   plan: SyncPlan,
   watched: WatchedValue[],
-  view: MemberTemplate,
+  template: MemberTemplate,
   snapshot: Snapshot,
 ): Promise<SyncPlan> {
   const changes = new Map(plan.changes.map((change) => [change.path, change]));
   const warnings = [...plan.warnings];
-  for (const one of watched) {
-    const paths = unique([...one.source.files(snapshot), ...one.source.files({ tracked: changes })]).filter(
-      (path) => view.mayWrite(path),
-    );
-    const catchUp = async (path: string): Promise<void> => {
-      const outcome = await planValue(one, path, changes.get(path), view, snapshot);
-      if (outcome.change) changes.set(path, outcome.change);
-      warnings.push(...outcome.warnings);
+  for (const value of watched) {
+    const paths = unique([snapshot, { tracked: changes }].flatMap((files) => value.source.listFiles(files)));
+    const planPath = async (path: string): Promise<void> => {
+      const planned = await planValue(value, path, changes.get(path), template, snapshot);
+      if (planned.change) changes.set(path, planned.change);
+      warnings.push(...planned.warnings);
     };
-    await Promise.all(paths.map(catchUp));
+    await Promise.all(paths.filter((path) => template.mayWrite(path)).map(planPath));
   }
   return { changes: [...changes.values()].toSorted(compareByPath), warnings: unique(warnings).toSorted() };
 }
 
+/** `earlier` is the change that the template or another watched value already makes to the file. */
 async function planValue(
-  one: WatchedValue,
+  value: WatchedValue,
   path: string,
   earlier: SyncChange | undefined,
-  view: MemberTemplate,
+  template: MemberTemplate,
   snapshot: Snapshot,
 ): Promise<{ change?: SyncChange; warnings: string[] }> {
   const before = earlier ? earlier.before : await snapshot.entry(path);
   const file = earlier ? earlier.after : before;
   if (!isPlainFile(file)) return { warnings: [] };
-  const { mode } = file;
-  const current = earlier?.after?.bytes ?? (await snapshot.read(path));
-  const readings = await one.source.read(path, current, snapshot);
-  const { winner, watch } = one;
-  const stays = (version: string, why: string): string =>
-    `${watch.name} stays ${version} in ${path}, though the fleet has ${winner!.version}: ${why}.`;
-  const judged = readings.map((reading) => ({ version: reading.version, verdict: one.judge(reading) }));
-  const warnings = judged.flatMap(({ version, verdict }) =>
-    typeof verdict === "string" ? stays(version, verdict) : [],
-  );
-  const lagging = unique(judged.filter(({ verdict }) => verdict === true).map(({ version }) => version)).join(
-    ", ",
-  );
-  if (!lagging) return { warnings };
-  const bytes = await one.source.write!(path, current, winner!, (reading) => one.judge(reading) === true);
-  if (await templateWouldUndo(path, { bytes, mode }, view, snapshot)) {
-    return { warnings: [...warnings, stays(lagging, "the template sets it. Raise it there")] };
-  }
-  const managedPartKey = [
-    earlier && (earlier.managedPartKey ?? sha256(current)),
-    watch.name,
-    winner!.identity,
-  ].join("\n");
-  const notes = [...(earlier?.notes ?? []), `${watch.name} ${lagging} → ${winner!.version}`];
-  return {
-    change: {
-      cause: "stale",
-      commits: [],
-      ...earlier,
-      ...createChange(path, before, { bytes, mode }),
-      managedPartKey,
-      notes,
-      watched: true,
-    },
-    warnings,
+  const { newest, source, watch } = value;
+  const bytes = earlier?.after?.bytes ?? (await snapshot.read(path));
+  const occurrences = await source.read(path, bytes, snapshot);
+  if (!newest) return { warnings: [] };
+  const describeKept = (version: string, reason: string): string =>
+    `${watch.name} stays ${version} in ${path}, though the fleet has ${newest.version}: ${reason}.`;
+  const warnings = occurrences.flatMap((occurrence) => {
+    const { reason } = value.decideUpdate(occurrence);
+    return reason ? describeKept(occurrence.version, reason) : [];
+  });
+  const isOutdated = (occurrence: Occurrence): boolean => value.decideUpdate(occurrence).update;
+  const outdated = listVersions(occurrences.filter(isOutdated)).join(", ");
+  if (!outdated) return { warnings };
+
+  const after = { bytes: await source.write!(path, bytes, newest, isOutdated), mode: file.mode };
+  if (await wouldTemplateUndo(path, after, template, snapshot))
+    return { warnings: [...warnings, describeKept(outdated, "the template sets it. Update it there")] };
+  const earlierKey = earlier && (earlier.managedPartKey ?? sha256(bytes));
+  const change: SyncChange = {
+    cause: "stale",
+    commits: [],
+    ...earlier,
+    ...createChange(path, before, after),
+    managedPartKey: [earlierKey, watch.name, newest.identity].join("\n"),
+    notes: [...(earlier?.notes ?? []), `${watch.name} ${outdated} → ${newest.version}`],
+    watched: true,
   };
+  return { change, warnings };
 }
 
-/** The template wins a value that it sets too, or the two would take turns for ever. */
-async function templateWouldUndo(
+/** If the template sets a watched value too, the template wins. Otherwise the two would undo each other forever. */
+async function wouldTemplateUndo(
   path: string,
-  { bytes, mode }: { bytes: Buffer; mode: string },
-  view: MemberTemplate,
+  { bytes, mode }: FileContent,
+  template: MemberTemplate,
   snapshot: Snapshot,
 ): Promise<boolean> {
-  if (!view.files.has(path)) return false;
-  const canon = await getTemplateEntry(path, view);
-  const copy = {
-    ...toMemberFile(snapshot, path, { mode, oid: hashBlob(bytes, "") }),
-    read: async () => bytes,
-  };
-  return (await getMode(canon).apply(copy, canon)) !== undefined;
+  if (!template.files.has(path)) return false;
+  const entry = await template.getEntry(path);
+  const file = toMemberFile(snapshot, path, { mode, oid: hashBlob(bytes, "") });
+  return (await getMode(entry).apply({ ...file, read: async () => bytes }, entry)) !== undefined;
 }

@@ -1,28 +1,28 @@
 import type { Snapshot } from "../../../snapshot/snapshot.ts";
 
-/** A watched value as one repository has it in one place. */
-export interface Reading<Payload = unknown> {
-  path: string;
+/** One occurrence of a watched value in one member. */
+export interface Occurrence<Payload = unknown> {
   version: string;
-  /** Equal for two readings that need not move to agree. */
+  /** Two occurrences with the same identity are in sync. */
   identity: string;
-  /** What the source needs in order to write it elsewhere. */
+  /** The source needs this in order to write the value into another file. */
   payload: Payload;
 }
 
-export interface Source<Payload = unknown> {
-  /** The files that may hold the value. */
-  files(snapshot: { tracked: ReadonlyMap<string, unknown> }): string[];
-  read(path: string, bytes: Buffer, snapshot: Snapshot): Promise<Reading<Payload>[]>;
-  /** The file with `winner` in place of each reading that `lags`. A source without it is only reported. */
+/** Reads and writes one kind of watched value. */
+export interface WatchSource<Payload = unknown> {
+  /** Returns the files that may hold the value. */
+  listFiles(snapshot: { tracked: ReadonlyMap<string, unknown> }): string[];
+  read(path: string, bytes: Buffer, snapshot: Snapshot): Promise<Occurrence<Payload>[]>;
+  /** Returns the file with `newest` in place of each outdated occurrence. A source without it is only reported. */
   write?(
     path: string,
     bytes: Buffer,
-    winner: Reading<Payload>,
-    lags: (reading: Reading<Payload>) => boolean,
+    newest: Occurrence<Payload>,
+    isOutdated: (occurrence: Occurrence<Payload>) => boolean,
   ): Promise<Buffer>;
-  /** Why a reading must not be replaced by this one. */
-  objection?(reading: Reading<Payload>, winner: Reading<Payload>): string | undefined;
-  /** Orders readings of one version: the higher is the better to hand on. */
-  merit?(reading: Reading<Payload>): number;
+  /** Returns the reason why `newest` must not replace the occurrence, if there is one. */
+  findReasonToKeep?(occurrence: Occurrence<Payload>, newest: Occurrence<Payload>): string | undefined;
+  /** Among occurrences of the same version, the one with the highest rank is copied to the other members. */
+  rank?(occurrence: Occurrence<Payload>): number;
 }

@@ -1,8 +1,8 @@
 import { compareNumbers } from "../../../system/collections.ts";
 
 export interface ParsedVersion {
-  /** Only versions of one family compare: `pnpm@` is another than `yarn@`. */
-  family: string;
+  /** Versions can be compared only if they have the same prefix, such as `pnpm@` or `yarn@`. */
+  prefix: string;
   numbers: number[];
   preRelease: boolean;
 }
@@ -10,11 +10,11 @@ export interface ParsedVersion {
 const VERSION =
   /^([^\d\s]*?[@/_-])?(?:[\^~=]|>= ?)?v?(\d+(?:\.\d+)*)(?:\.[x*])*(-[\w.-]+|(?:rc|alpha|beta|a|b)\d+)?(?:\+[\w.-]+)?$/i;
 
-/** Undefined for a value that has no place in an order, such as `lts/*` or `>=18 <23`. */
+/** Returns undefined for a value that cannot be ordered, such as `lts/*` or `>=18 <23`. */
 export function parseVersion(version: string): ParsedVersion | undefined {
-  const [, family = "", numbers, preRelease] = VERSION.exec(version) ?? [];
+  const [, prefix = "", numbers, preRelease] = VERSION.exec(version) ?? [];
   return numbers
-    ? { family, numbers: numbers.split(".").map(Number), preRelease: preRelease !== undefined }
+    ? { prefix, numbers: numbers.split(".").map(Number), preRelease: preRelease !== undefined }
     : undefined;
 }
 

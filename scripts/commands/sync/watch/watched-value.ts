@@ -4,98 +4,100 @@ import type { Snapshot } from "../../../snapshot/snapshot.ts";
 import { isPlainFile } from "../../../git/objects.ts";
 import { compareStrings, groupBy, unique } from "../../../system/collections.ts";
 import { normalizePath } from "../../../system/paths.ts";
-import { action } from "./action-source.ts";
-import { pointedValue, wholeFile } from "./file-source.ts";
-import type { Reading, Source } from "./source.ts";
-import { submodule } from "./submodule-source.ts";
+import { createActionSource } from "./action-source.ts";
+import { createFileSource, createPointerSource } from "./file-source.ts";
+import type { Occurrence, WatchSource } from "./source.ts";
+import { createSubmoduleSource } from "./submodule-source.ts";
 import { compareVersions, parseVersion } from "./versions.ts";
 
 /** One watched value across the fleet. */
 export class WatchedValue {
-  readonly source: Source;
-  readonly #readings = new Map<string, Reading[]>();
-  /** What the others catch up with, once `elect` has found one. */
-  winner?: Reading;
+  readonly source: WatchSource;
+  /** The members are updated to this occurrence. It is set by `pickNewest`. */
+  newest?: Occurrence;
+  readonly #byMember = new Map<string, Occurrence[]>();
 
   constructor(readonly watch: Watch) {
-    this.source = sourceOf(watch);
+    this.source = createSource(watch);
   }
 
-  async readingsIn(snapshot: Snapshot): Promise<Reading[]> {
-    const inFile = async (path: string): Promise<Reading[]> => {
-      const isFile = isPlainFile(await snapshot.entry(path));
-      return isFile ? this.source.read(path, await snapshot.read(path), snapshot) : [];
-    };
-    return (await Promise.all(this.source.files(snapshot).map(inFile))).flat();
+  async read(snapshot: Snapshot): Promise<Occurrence[]> {
+    const readFile = async (path: string): Promise<Occurrence[]> =>
+      isPlainFile(await snapshot.entry(path))
+        ? this.source.read(path, await snapshot.read(path), snapshot)
+        : [];
+    return (await Promise.all(this.source.listFiles(snapshot).map(readFile))).flat();
   }
 
-  record(repo: string, readings: Reading[]): void {
-    if (readings.length > 0) this.#readings.set(repo, readings);
+  record(member: string, occurrences: Occurrence[]): void {
+    if (occurrences.length > 0) this.#byMember.set(member, occurrences);
   }
 
-  /** Returns a warning where the values give no winner. */
+  /** Returns a warning if no value can be picked. */
   pickNewest(): string | undefined {
     const { name, from } = this.watch;
-    const candidates = from
-      ? (this.#readings.get(from) ?? [])
-      : this.#byName().flatMap(([, readings]) => readings);
-    this.winner = this.#newestOf(candidates) ?? (from ? candidates[0] : undefined);
-    if (this.winner) return undefined;
-    if (from) return `${name} is to come from ${from}, where it was not found.`;
-    if (candidates.length === 0) return `${name} was found in no repository. Correct its watch.`;
-    return unique(candidates.map(({ version }) => version)).length > 1
-      ? `the values of ${name} cannot be ordered. Align them by hand, or set "from".`
-      : undefined;
+    const candidates = this.#sortByMember().flatMap(([member, all]) => (!from || member === from ? all : []));
+    this.newest = this.#findNewestRelease(candidates) ?? (from ? candidates[0] : undefined);
+    if (this.newest) return undefined;
+    if (from) return `${name} was not found in ${from}, which its "from" names as the source.`;
+    if (candidates.length === 0) return `${name} was not found in any repository. Correct its "watch" entry.`;
+    if (listVersions(candidates).length === 1) return undefined;
+    return `the values of ${name} cannot be ordered. Align them by hand, or set "from".`;
   }
 
-  /** True where a reading must catch up; else why it differs but stays, if that is worth saying. */
-  judge(reading: Reading): true | string | undefined {
-    const { winner, source, watch } = this;
-    if (!winner || reading.identity === winner.identity) return undefined;
-    const [theirs, newest] = [parseVersion(reading.version), parseVersion(winner.version)];
-    const order = theirs && theirs.family === newest?.family ? compareVersions(theirs, newest) : undefined;
+  /** An occurrence that differs from the newest but is not updated has a `reason`, if users should know it. */
+  decideUpdate(occurrence: Occurrence): { update: boolean; reason?: string } {
+    const { newest, source, watch } = this;
+    if (!newest || occurrence.identity === newest.identity) return { update: false };
     if (!watch.from) {
-      if (order === undefined) return "the two cannot be ordered";
-      if (order === 0 && watch.version !== undefined) return "what goes with the version differs";
-      if (order >= 0) return undefined;
+      const [actual, wanted] = [parseVersion(occurrence.version), parseVersion(newest.version)];
+      if (!actual || actual.prefix !== wanted?.prefix)
+        return { update: false, reason: "the two cannot be ordered" };
+      const order = compareVersions(actual, wanted);
+      if (order === 0 && watch.version !== undefined)
+        return { update: false, reason: "the versions are equal, but the fields beside them differ" };
+      if (order >= 0) return { update: false };
     }
-    return source.write ? (source.objection?.(reading, winner) ?? true) : "xport only reports a submodule";
+    if (!source.write) return { update: false, reason: "xport only reports a submodule" };
+    const reason = source.findReasonToKeep?.(occurrence, newest);
+    return { update: !reason, reason };
   }
 
-  report(): WatchReport {
-    const values = this.#byName().map(([repo, readings]) => [
-      repo,
-      unique(readings.map(({ version }) => version)).join(", "),
-    ]);
+  toReport(): WatchReport {
+    const values = this.#sortByMember().map(([member, all]) => [member, listVersions(all).join(", ")]);
     return {
       name: this.watch.name,
-      newest: this.winner?.version ?? null,
+      newest: this.newest?.version ?? null,
       values: Object.fromEntries(values),
     };
   }
 
-  /** In a fixed order, so that every shard elects the same winner. */
-  #byName(): [string, Reading[]][] {
-    return [...this.#readings].toSorted(([a], [b]) => compareStrings(a, b));
+  /** A fixed order makes every shard pick the same occurrence. */
+  #sortByMember(): [string, Occurrence[]][] {
+    return [...this.#byMember].toSorted(([a], [b]) => compareStrings(a, b));
   }
 
-  /** The newest release of the family that most readings belong to. */
-  #newestOf(readings: Reading[]): Reading | undefined {
-    const releases = readings.filter(({ version }) => parseVersion(version)?.preRelease === false);
-    const [largest, second] = [
-      ...groupBy(releases, ({ version }) => parseVersion(version)!.family).values(),
-    ].toSorted((a, b) => b.length - a.length);
+  /** Only releases with the most common prefix count. If two prefixes are equally common, there is no newest. */
+  #findNewestRelease(occurrences: Occurrence[]): Occurrence | undefined {
+    const releases = occurrences.flatMap((occurrence) => {
+      const parsed = parseVersion(occurrence.version);
+      const rank = this.source.rank?.(occurrence) ?? 0;
+      return parsed?.preRelease === false ? { ...parsed, occurrence, rank } : [];
+    });
+    const groups = [...groupBy(releases, ({ prefix }) => prefix).values()];
+    const [largest, second] = groups.toSorted((a, b) => b.length - a.length);
     if (!largest || largest.length === second?.length) return undefined;
-    const merit = (reading: Reading): number => this.source.merit?.(reading) ?? 0;
-    return largest.toSorted(
-      (a, b) => compareVersions(parseVersion(b.version)!, parseVersion(a.version)!) || merit(b) - merit(a),
-    )[0];
+    return largest.toSorted((a, b) => compareVersions(b, a) || b.rank - a.rank)[0]!.occurrence;
   }
 }
 
-function sourceOf(watch: Watch): Source {
-  if (watch.action) return action(watch.action);
-  if (watch.submodule) return submodule(watch.submodule);
-  const file = normalizePath(watch.file!);
-  return watch.pointer === undefined ? wholeFile(file) : pointedValue(file, watch.pointer, watch.version);
+export function listVersions(occurrences: Occurrence[]): string[] {
+  return unique(occurrences.map(({ version }) => version));
+}
+
+function createSource({ action, submodule, file, pointer, version }: Watch): WatchSource {
+  if (action) return createActionSource(action);
+  if (submodule) return createSubmoduleSource(submodule);
+  const path = normalizePath(file!);
+  return pointer === undefined ? createFileSource(path) : createPointerSource(path, pointer, version);
 }

@@ -7,33 +7,29 @@ import { WatchedValue } from "./watched-value.ts";
 
 export interface WatchedValues {
   watched: WatchedValue[];
-  /** False where a newer value may have gone unseen, so that an open pull request may be right after all. */
+  /** If this is false, a newer value may have been missed, so an open pull request may still be needed. */
   complete: boolean;
   warnings: string[];
 }
 
-/** For a run that cannot see the rest of the fleet. */
 export function skipWatchedValues({ settings: { watch = [] } }: Fleet): WatchedValues {
-  const warnings =
-    watch.length > 0
-      ? ["watched values were not checked: --target does not read the rest of the fleet."]
-      : [];
-  return { watched: [], complete: watch.length === 0, warnings };
+  const warning = "watched values were not checked: --target does not read the rest of the fleet.";
+  return { watched: [], complete: watch.length === 0, warnings: watch.length > 0 ? [warning] : [] };
 }
 
-/** Reads every watched value in the whole fleet, however the run is narrowed. */
+/** Reads every watched value in the whole fleet, even if the run selects only some members. */
 export async function readWatchedValues(
   fleet: Fleet,
-  visitor: RepoReader,
-  pace: ConcurrencyOptions,
+  reader: RepoReader,
+  options: ConcurrencyOptions,
 ): Promise<WatchedValues> {
   const watched = (fleet.settings.watch ?? []).map((watch) => new WatchedValue(watch));
-  const survey = async (member: Member): Promise<string[]> => {
+  const readMember = async (member: Member): Promise<string[]> => {
     try {
-      const readings = await visitor.read(member, (snapshot) =>
-        Promise.all(watched.map((one) => (snapshot ? one.readingsIn(snapshot) : []))),
+      const occurrences = await reader.read(member, (snapshot) =>
+        Promise.all(watched.map((value) => (snapshot ? value.read(snapshot) : []))),
       );
-      watched.forEach((one, index) => one.record(member.name, readings[index]!));
+      watched.forEach((value, index) => value.record(member.name, occurrences[index]!));
       return [];
     } catch (error) {
       return [
@@ -41,10 +37,8 @@ export async function readWatchedValues(
       ];
     }
   };
-  const unread = watched.length === 0 ? [] : (await mapConcurrent(fleet.members, pace, survey)).flat();
-  return {
-    watched,
-    complete: unread.length === 0,
-    warnings: [...unread, ...watched.flatMap((one) => one.pickNewest() ?? [])],
-  };
+  const failures =
+    watched.length === 0 ? [] : (await mapConcurrent(fleet.members, options, readMember)).flat();
+  const warnings = [...failures, ...watched.flatMap((value) => value.pickNewest() ?? [])];
+  return { watched, complete: failures.length === 0, warnings };
 }
