@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { TestFleet } from "../support/fleet.ts";
 
-const causes = ({ repos }) => repos.map(({ changes }) => changes.map(({ cause }) => cause).join());
+const listCauses = ({ repos }) => repos.map(({ changes }) => changes.map(({ cause }) => cause).join());
 
-test("a past version is stale, anything else is edited, and without history it is unknown", async () => {
+test("the template's history decides whether a copy is stale, edited or unknown", async () => {
   const fleet = new TestFleet({ a: "1\n" });
   fleet.template({ a: "2\n" });
   fleet.checkout("oldest", { a: "1\n" });
@@ -14,14 +14,14 @@ test("a past version is stale, anything else is edited, and without history it i
   const shallow = fleet.box.clone(`file://${fleet.hub.dir}`, "shallow", "--depth=1");
 
   const full = await fleet.sync();
-  const cut = await fleet.box.json(["sync"], { cwd: shallow.dir });
+  const fromShallow = await fleet.box.json(["sync"], { cwd: shallow.dir });
   shallow.write({ ".git": null });
-  const none = await fleet.box.json(["sync"], { cwd: shallow.dir });
+  const withoutGit = await fleet.box.json(["sync"], { cwd: shallow.dir });
 
-  expect([causes(full), full.warnings]).toEqual([["stale", "stale", "edited"], []]);
-  for (const blind of [cut, none]) {
-    expect(causes(blind)).toEqual(["unknown", "unknown", "unknown"]);
-    expect(blind.warnings).toEqual([expect.stringContaining("whole git history")]);
+  expect([listCauses(full), full.warnings]).toEqual([["stale", "stale", "edited"], []]);
+  for (const result of [fromShallow, withoutGit]) {
+    expect(listCauses(result)).toEqual(["unknown", "unknown", "unknown"]);
+    expect(result.warnings).toEqual([expect.stringContaining("whole git history")]);
   }
 });
 
@@ -34,7 +34,7 @@ test("a copy rendered with earlier variables, or from before the file was render
   fleet.template({ "a.tmpl": "node {= node =}\n" });
   fleet.settings = { vars: { node: "22" } };
 
-  expect(causes(await fleet.sync())).toEqual(["stale", "stale", "stale", "edited"]);
+  expect(listCauses(await fleet.sync())).toEqual(["stale", "stale", "stale", "edited"]);
 });
 
 test("a copy from another layer is stale, after joining a group or leaving it", async () => {
@@ -45,10 +45,10 @@ test("a copy from another layer is stale, after joining a group or leaving it", 
   fleet.checkout("joined", { a: "base\n" }, { groups: ["node"] });
   fleet.checkout("left", { a: "node\n" });
 
-  expect(causes(await fleet.sync())).toEqual(["stale", "stale"]);
+  expect(listCauses(await fleet.sync())).toEqual(["stale", "stale"]);
 });
 
-test("a local edit is never replaced without a word", async () => {
+test("a local edit is never replaced without a warning", async () => {
   const fleet = new TestFleet({ a: "1\n" });
   fleet.checkout("api", { a: "mine\n" });
 

@@ -21,7 +21,7 @@ const MEMBER = {
 };
 const DRIFT = ["update a.txt", "update bin/run", "add latest", "add logo.png", 'add odd "name" ü.txt'];
 
-test("--pr carries bytes, binary files, a bare executable bit and links, past .gitignore, and nothing else", async () => {
+test("--pr commits exactly the template's text, binary files, executable bits and links, even if ignored", async () => {
   const fleet = new TestFleet(TEMPLATE);
   const { bare } = fleet.remote("api", MEMBER, {}, "master");
   const base = bare.git("rev-parse", "master");
@@ -34,10 +34,10 @@ test("--pr carries bytes, binary files, a bare executable bit and links, past .g
     status: "drift",
     delivery: { state: "created", branch: BRANCH, url: null },
   });
-  const listing = (repo, tree) => repo.git("ls-tree", "-r", tree).split("\n");
-  const own = listing(bare, "master").filter((line) => /own\.txt|\.gitignore/.test(line));
-  expect(listing(bare, BRANCH).toSorted()).toEqual(
-    [...listing(fleet.hub, "HEAD:template"), ...own].toSorted(),
+  const listTree = (repo, tree) => repo.git("ls-tree", "-r", tree).split("\n");
+  const own = listTree(bare, "master").filter((line) => /own\.txt|\.gitignore/.test(line));
+  expect(listTree(bare, BRANCH).toSorted()).toEqual(
+    [...listTree(fleet.hub, "HEAD:template"), ...own].toSorted(),
   );
   expect(bare.git("rev-parse", "master", `${BRANCH}^`)).toBe(`${base}\n${base}`);
 
@@ -45,7 +45,7 @@ test("--pr carries bytes, binary files, a bare executable bit and links, past .g
   expect(await fleet.syncOne()).toMatchObject({ code: 0, status: "ok", changes: [] });
 });
 
-test("--fix writes the same into a work tree, and stages nothing", async () => {
+test("--fix writes the template into a work tree without staging it", async () => {
   const fleet = new TestFleet(TEMPLATE);
   const api = fleet.checkout("api", MEMBER);
 
@@ -59,7 +59,7 @@ test("--fix writes the same into a work tree, and stages nothing", async () => {
   expect(await fleet.syncOne()).toMatchObject({ code: 0, status: "ok" });
 });
 
-test("--fix leaves and names what git could not give back", async () => {
+test("--fix reports uncommitted work instead of overwriting it", async () => {
   const fleet = new TestFleet({
     edited: "t\n",
     untracked: "t\n",
@@ -106,7 +106,7 @@ test("--diff shows text, modes and binary files", async () => {
   ]);
 });
 
-describe("line ends that git converts are no drift", () => {
+describe("line endings that git converts are not drift", () => {
   test("in a member's work tree, where a fix keeps them", async () => {
     const fleet = new TestFleet({ "a.txt": "1\n2\n" });
     const api = fleet.checkout("api", { "a.txt": "1\n2\n" });
@@ -134,7 +134,7 @@ describe("line ends that git converts are no drift", () => {
   });
 });
 
-test("what git ignores in the template's repository is not template", async () => {
+test("files that git ignores are not part of the template", async () => {
   const fleet = new TestFleet({ a: "1" });
   fleet.hub.write({ ".gitignore": ".DS_Store\n", "template/.DS_Store": "x", "template/uncommitted": "x" });
   fleet.checkout("api", { a: "1" });

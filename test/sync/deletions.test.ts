@@ -7,7 +7,7 @@ test("prune deletes tracked orphans, and nothing that is opted out, ignored or u
     { path: "hooks/**", prune: true },
     { path: "hooks/local/**", mode: "ignore" },
     { path: "obsolete", prune: true },
-    // Neither is about the file of that name.
+    // Neither of these rules matches the file named "own".
     { path: "own/**", prune: true },
     { path: "own/", prune: true },
   ];
@@ -33,7 +33,7 @@ test("prune deletes tracked orphans, and nothing that is opted out, ignored or u
   expect(existsSync(fleet.box.path("api/hooks/deep"))).toBe(false);
 });
 
-test("retire takes the old copy of a renamed folder, and only unedited copies in copy mode", async () => {
+test("retire deletes only unedited copies in copy mode, including those of a renamed folder", async () => {
   const gone = { "old/a": "a1\n", "old/edited": "e\n", opted: "o\n", ignored: "i\n", seed: "s\n" };
   const rules = [
     { path: "ignored", mode: "ignore" },
@@ -59,7 +59,7 @@ test("retire takes the old copy of a renamed folder, and only unedited copies in
 test.each([
   ["renamed", "shared"],
   ["moved into a subfolder", "template/base"],
-])("a layer that was %s keeps its past", async (_, dir) => {
+])("a layer that was %s keeps its history", async (_, dir) => {
   const fleet = new TestFleet({ a: "1\n", gone: "g\n" }, { retire: true, templates: [dir] });
   fleet.checkout("api", { a: "1\n", gone: "g\n" });
   fleet.template({ a: "2\n", gone: null });
@@ -71,7 +71,7 @@ test.each([
   ]);
 });
 
-test("a folder that only gave a file to a layer was never template", async () => {
+test("a layer does not inherit the history of a folder that only one file was moved from", async () => {
   const fleet = new TestFleet({ a: "1\n", other: "2\n" }, { retire: true, templates: ["shared"] });
   fleet.checkout("api", { a: "1\n", other: "2\n" });
   fleet.hub.commit({ "template/a": null, "shared/a": "1\n" });
@@ -79,7 +79,7 @@ test("a folder that only gave a file to a layer was never template", async () =>
   expect(await fleet.syncOne()).toMatchObject({ status: "ok", warnings: [] });
 });
 
-test("what is retired makes way: a file for a folder, a folder for a file, a name for its capitals", async () => {
+test("a retired path does not collide with a new folder, a new file or a name in another case", async () => {
   const before = { conf: "1", "docs/a": "2", readme: "3" };
   const fleet = new TestFleet(before, { retire: true });
   const api = fleet.checkout("api", before);
@@ -91,7 +91,7 @@ test("what is retired makes way: a file for a folder, a folder for a file, a nam
   expect((await fleet.syncOne()).status).toBe("ok");
 });
 
-test("retire says that a shallow template hides what has left it", async () => {
+test("retire warns that a shallow template hides removed files", async () => {
   const fleet = new TestFleet({ a: "1", gone: "1" }, { retire: true });
   fleet.checkout("api", { a: "1", gone: "1" });
   fleet.options();
@@ -104,7 +104,7 @@ test("retire says that a shallow template hides what has left it", async () => {
   });
 });
 
-test("a file that was only ever created is not retired when its rule goes with it", async () => {
+test("a file that was only ever created is not retired when its rule is removed too", async () => {
   const fleet = new TestFleet(
     { a: "1", seed: "1" },
     { retire: true, rules: [{ path: "seed", mode: "create" }] },

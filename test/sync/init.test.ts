@@ -31,11 +31,12 @@ test("init --fleet overwrites nothing, in a repository or not", async () => {
   expect(box.repo(".").read(mine)).toBe("mine\n");
 });
 
-test("schema prints the manifest's or the fleet's", async () => {
+test("schema prints the schema of the manifest or of the fleet file", async () => {
   const box = new Sandbox();
-  const properties = async (...args) => JSON.parse((await box.xport(["schema", ...args])).stdout).properties;
+  const readProperties = async (...args) =>
+    JSON.parse((await box.xport(["schema", ...args])).stdout).properties;
 
-  expect(await properties()).toHaveProperty("rows");
-  expect(await properties("fleet")).toHaveProperty("repos");
+  expect(await readProperties()).toHaveProperty("rows");
+  expect(await readProperties("fleet")).toHaveProperty("repos");
   expect((await box.xport(["schema", "other"])).code).toBe(1);
 });

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { actions, TestFleet } from "../support/fleet.ts";
 
-function layered() {
+function createLayeredFleet() {
   const fleet = new TestFleet(
     {
       "base/a": "base\n",
@@ -32,16 +32,16 @@ function layered() {
   );
   const plain = fleet.checkout("plain", { "README.md": "mine\n" });
   const web = fleet.checkout("web", { own: "" }, { groups: ["node", "edge"], vars: { node: "22" } });
-  const odd = fleet.checkout(
+  const optedOut = fleet.checkout(
     "odd",
     { a: "mine\n", "package.json": "{}" },
     { opt_out: { a: "differs", docs: "has none", "*.yml": "no CI" } },
   );
-  return { fleet, plain, web, odd };
+  return { fleet, plain, web, optedOut };
 }
 
 test("layers, groups, conditions, rules, opt-outs and variables decide each path, in one run", async () => {
-  const { fleet, plain, web, odd } = layered();
+  const { fleet, plain, web, optedOut } = createLayeredFleet();
 
   const { code, repos } = await fleet.sync("--fix");
 
@@ -51,7 +51,7 @@ test("layers, groups, conditions, rules, opt-outs and variables decide each path
     [".npmrc", "README.md", "a", "ci.yml", "docs/y", "package.json", "raw.yml"],
     [".npmrc", "README.md"],
   ]);
-  expect([plain, web, odd].map((repo) => repo.read("a"))).toEqual(["base\n", "node\n", "mine\n"]);
+  expect([plain, web, optedOut].map((repo) => repo.read("a"))).toEqual(["base\n", "node\n", "mine\n"]);
   expect([plain.read("ci.yml"), web.read("ci.yml"), web.read("raw.yml")]).toEqual([
     "plain main  18 a<b&c ${{ x }}\n",
     "web main node+edge 22 bun ${{ x }}\n",
@@ -61,7 +61,7 @@ test("layers, groups, conditions, rules, opt-outs and variables decide each path
 });
 
 test("--explain names the layer, the rule and the variables", async () => {
-  const { fleet } = layered();
+  const { fleet } = createLayeredFleet();
   const explain = async (...args) => (await fleet.sync("--explain", ...args)).repos;
 
   expect(await explain("./a")).toMatchObject([
@@ -97,7 +97,7 @@ test("a number renders as it is written, and a rendered file keeps its executabl
   expect([api.read("run"), api.git("ls-files", "-s", "run").slice(0, 6)]).toEqual(["22.10 on\r\n", "100755"]);
 });
 
-test("a file that cannot be rendered is an error with its place, and nothing is written", async () => {
+test("a file that cannot be rendered is an error with its position, before anything is written", async () => {
   const fleet = new TestFleet(
     { a: "1", "b.tmpl": "\n {= nod =}", "c.tmpl": "{% include 'fleet.yaml' %}", "d.tmpl": "{% if %}" },
     { vars: { node: 1 } },
@@ -144,7 +144,7 @@ test("every contradiction in the fleet file is named in one run", async () => {
       "5 templates[0].groups[0]: the group "nod" is not under "groups". Did you mean "node"?",
       "6 templates[0].if_exists: "../x" is not a path inside a repository. Give a path from the repository root.",
       "10 repos[1]: it has the same name as the entry on line 8. Keep one.",
-      "12 repos[2]: this says nowhere to find the repository. Write "owner/name", or add "url" or "checkout".",
+      "12 repos[2]: this entry does not say where the repository is. Write "owner/name", or add "url" or "checkout".",
       "16 rules[0]: a block needs its markers. Add "begin" and "end".",
       "21 rules[1].end: it is the same as "begin". Make them differ.",
       "23 rules[2].arrays: this belongs to "mode: merge". Set that mode, or remove it.",
@@ -177,13 +177,13 @@ test("a layer that is missing, empty or has two sources for a path stops the run
   expect(errors.map(({ message }) => message)).toMatchInlineSnapshot(`
     [
       "templates[0]: template/gone is not a folder. Correct the path, which is relative to this file.",
-      "templates[1]: template/empty holds no file that git does not ignore. Add one, or remove the layer.",
+      "templates[1]: template/empty is empty, or git ignores all its files. Add a file, or remove the layer.",
       "templates[2]: a and a.tmpl collide: both become a. Remove one.",
     ]
   `);
 });
 
-test("collisions between layers are named, unless an opt-out settles them", async () => {
+test("collisions between layers are named, unless an opt-out resolves them", async () => {
   const fleet = new TestFleet(
     {
       "one/Readme": "1",
@@ -225,7 +225,7 @@ test.each(["checkout", "remote"])("collisions with what a %s holds are named", a
   ]);
 });
 
-test("a rule or an opt-out that matches nothing is warned of, and --quiet keeps the run's warnings", async () => {
+test("a rule or an opt-out that matches nothing gives a warning, which --quiet keeps for the rule", async () => {
   const fleet = new TestFleet({ "package.json": {} }, { rules: [{ path: "pakage.json", mode: "merge" }] });
   fleet.checkout("api", { "package.json": {} }, { opt_out: { typo: "why" } });
   expect((await fleet.syncOne()).warnings).toEqual([

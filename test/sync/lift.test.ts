@@ -1,20 +1,20 @@
 import { expect, test } from "vitest";
 import { TestFleet } from "../support/fleet.ts";
 
-const lines = (text) => `${text.split(" ").join("\n")}\n`;
+const toLines = (text) => `${text.split(" ").join("\n")}\n`;
 const lift = (fleet, ...args) => fleet.box.json(["lift", ...args], fleet.options());
-const touched = (fleet) => fleet.hub.git("status", "--short", "template");
+const getTemplateStatus = (fleet) => fleet.hub.git("status", "--short", "template");
 
 test("an edit and its executable bit are lifted, without undoing a newer change", async () => {
-  const fleet = new TestFleet({ a: lines("1 2 3 4 5") });
-  fleet.remote("api", { a: { executable: lines("mine 2 3 4 5") } });
-  fleet.template({ a: lines("1 2 3 4 newer") });
+  const fleet = new TestFleet({ a: toLines("1 2 3 4 5") });
+  fleet.remote("api", { a: { executable: toLines("mine 2 3 4 5") } });
+  fleet.template({ a: toLines("1 2 3 4 newer") });
 
   expect(await lift(fleet, "api", "a", "--dry-run")).toMatchObject({ code: 2, state: "planned" });
-  expect(touched(fleet)).toBe("");
+  expect(getTemplateStatus(fleet)).toBe("");
   expect(await lift(fleet, "api", "./a")).toMatchObject({ code: 0, state: "written", file: "template/a" });
 
-  expect(fleet.hub.read("template/a")).toBe(lines("mine 2 3 4 newer"));
+  expect(fleet.hub.read("template/a")).toBe(toLines("mine 2 3 4 newer"));
   expect(fleet.hub.git("diff", "--summary")).toContain("100644 => 100755");
   expect(await lift(fleet, "api", "a")).toMatchObject({ code: 0, state: "unchanged" });
 });
@@ -28,38 +28,38 @@ test("an executable bit alone, and a binary file, are lifted", async () => {
   expect((await fleet.syncOne()).status).toBe("ok");
 });
 
-test("of a block or a merge, only what the template owns is lifted", async () => {
+test("in block and merge modes, only the part that the template owns is lifted", async () => {
   const rules = [
     { path: "a.md", mode: "block", begin: "BEGIN", end: "END" },
     { path: "p.json", mode: "merge" },
   ];
   const fleet = new TestFleet(
-    { "a.md": lines("intro BEGIN 1 2 3 4 END"), "p.json": { lint: "1", test: "1" } },
+    { "a.md": toLines("intro BEGIN 1 2 3 4 END"), "p.json": { lint: "1", test: "1" } },
     { rules },
   );
   fleet.checkout("api", { own: "" }).write({
-    "a.md": lines("own BEGIN $& 2 3 4 END own"),
+    "a.md": toLines("own BEGIN $& 2 3 4 END own"),
     "p.json": { name: "api", lint: "mine", test: "1" },
   });
-  fleet.template({ "a.md": lines("intro BEGIN 1 2 3 newer END"), "p.json": { lint: "1", test: "newer" } });
+  fleet.template({ "a.md": toLines("intro BEGIN 1 2 3 newer END"), "p.json": { lint: "1", test: "newer" } });
 
   for (const path of ["a.md", "p.json"]) expect((await lift(fleet, "api", path)).state).toBe("written");
 
-  expect(fleet.hub.read("template/a.md")).toBe(lines("intro BEGIN $& 2 3 newer END"));
+  expect(fleet.hub.read("template/a.md")).toBe(toLines("intro BEGIN $& 2 3 newer END"));
   expect(JSON.parse(fleet.hub.read("template/p.json"))).toEqual({ lint: "mine", test: "newer" });
 });
 
-test("of a merge, an edit of a young key is lifted, and a stale key beside it is not", async () => {
+test("in merge mode, an edit of a recently added key is lifted without the stale key beside it", async () => {
   const rules = [{ path: "p.yml", mode: "merge" }];
   const fleet = new TestFleet({ "p.yml": "stale: 1\n" }, { rules });
-  fleet.template({ "p.yml": "stale: 2\nyoung: 2\n" });
-  fleet.checkout("api", { "p.yml": "stale: 1\nyoung: mine\n" });
+  fleet.template({ "p.yml": "stale: 2\nrecent: 2\n" });
+  fleet.checkout("api", { "p.yml": "stale: 1\nrecent: mine\n" });
 
   expect((await lift(fleet, "api", "p.yml")).state).toBe("written");
-  expect(fleet.hub.read("template/p.yml")).toBe("stale: 2\nyoung: mine\n");
+  expect(fleet.hub.read("template/p.yml")).toBe("stale: 2\nrecent: mine\n");
 });
 
-test("a conflict is shown, a stale copy holds no edit, and neither is written", async () => {
+test("neither a conflicting edit nor a stale copy is written to the template", async () => {
   const fleet = new TestFleet(
     { a: "1\n", stale: "1\n", "p.json": { k: 1 } },
     { rules: [{ path: "p.json", mode: "merge" }] },
@@ -75,24 +75,24 @@ test("a conflict is shown, a stale copy holds no edit, and neither is written", 
     });
   }
   expect(await lift(fleet, "api", "stale")).toMatchObject({ code: 0, state: "unchanged" });
-  expect(touched(fleet)).toBe("");
+  expect(getTemplateStatus(fleet)).toBe("");
 });
 
 test("what cannot be lifted is refused, with the reason", async () => {
   const fleet = new TestFleet({ "ci.tmpl": "1", absent: "1", link: "1" });
   fleet.checkout("api", { ci: "2", own: "2", link: { link: "own" } });
-  const refusals = [];
+  const messages = [];
 
-  for (const asked of ["api ci", "api own", "api absent", "api link", "apo ci"]) {
-    const { code, errors } = await lift(fleet, ...asked.split(" "));
-    refusals.push(`${code} ${errors?.[0].message}`);
+  for (const args of ["api ci", "api own", "api absent", "api link", "apo ci"]) {
+    const { code, errors } = await lift(fleet, ...args.split(" "));
+    messages.push(`${code} ${errors?.[0].message}`);
   }
 
-  expect(touched(fleet)).toBe("");
-  expect(refusals).toMatchInlineSnapshot(`
+  expect(getTemplateStatus(fleet)).toBe("");
+  expect(messages).toMatchInlineSnapshot(`
     [
       "1 ci is rendered, so an edit cannot be traced back. Edit template/ci.tmpl by hand.",
-      "1 own is in no layer that applies to api. Use one of: absent, ci, link.",
+      "1 own is not in any layer for api. Use one of: absent, ci, link.",
       "1 api has no file absent, so there is nothing to lift.",
       "1 link is a link on one side and a file on the other. Change template/link by hand.",
       "1 the fleet has no repository "apo". Did you mean "api"?",

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { BRANCH, TestFleet } from "../support/fleet.ts";
 
-function filesUnder(folder) {
+function listFiles(folder) {
   return readdirSync(folder, { recursive: true })
     .map((name) => join(folder, name))
     .filter((path) => statSync(path).isFile());
@@ -27,7 +27,7 @@ test("on GitHub a pull request is opened once, and a second run writes nothing",
   expect(fleet.forge.writes()).toEqual([]);
 });
 
-test("a missing token is said before anything is pushed", async () => {
+test("a missing token is reported before anything is pushed", async () => {
   const fleet = await TestFleet.on("github", { a: "new\n" });
   const { bare } = fleet.box.remote("elsewhere", { a: "old\n" });
   fleet.repos.push({ url: bare.dir });
@@ -62,10 +62,10 @@ test("no file contents are fetched, and a remote that has not moved costs one ls
   const fleet = new TestFleet({ a: "new\n" });
   const { bare } = fleet.remote("api", { a: "old\n", big: "kept on the server" });
   await fleet.sync("--pr");
-  const indexes = filesUnder(fleet.box.path(".cache")).filter((path) => path.endsWith(".idx"));
-  const cached = (revision) =>
+  const indexes = listFiles(fleet.box.path(".cache")).filter((path) => path.endsWith(".idx"));
+  const isCached = (revision) =>
     indexes.some((path) => readFileSync(path).includes(Buffer.from(bare.git("rev-parse", revision), "hex")));
-  expect(["main", "main:a", "main:big"].map(cached)).toEqual([true, false, false]);
+  expect(["main", "main:a", "main:big"].map(isCached)).toEqual([true, false, false]);
 
   fleet.template({ a: "old\n" });
   const trace = fleet.box.path("trace");
@@ -98,7 +98,7 @@ test.each([/\.pack$/, /\.idx$/, /files$/, /./])("a cache damaged in %s is rebuil
   const fleet = new TestFleet({ a: "new\n" });
   const { bare } = fleet.remote("api", { a: "old\n", "b/c": "mine\n" });
   await fleet.sync("--diff");
-  for (const path of filesUnder(fleet.box.path(".cache")).filter((name) => damaged.test(name))) {
+  for (const path of listFiles(fleet.box.path(".cache")).filter((name) => damaged.test(name))) {
     chmodSync(path, 0o644);
     writeFileSync(path, readFileSync(path).subarray(0, 70));
   }
@@ -119,7 +119,7 @@ test.each([
   ],
   [{ repos: [{ name: "a/b", branch: "--upload-pack=x" }] }, /^repos\[0\]\.branch: must be a branch name/],
   [{ templates: ["nowhere"] }, /^templates\[0\]: .*nowhere is not a folder/],
-])("a fleet with %j is refused by line", async (settings, message) => {
+])("a fleet with %j is refused, with the line of the error", async (settings, message) => {
   expect(await new TestFleet({ a: "1" }, settings).sync()).toEqual({
     code: 1,
     errors: [
@@ -149,7 +149,7 @@ test("an empty repository is skipped, and a branch in the way is named", async (
   });
 });
 
-test("a checkout alone delivers to its origin, and a checkout of another repository is not written", async () => {
+test("a member with only a checkout delivers to its origin, and a checkout of another repository is not written", async () => {
   const fleet = new TestFleet({ a: "new\n" });
   const { work, bare } = fleet.box.remote("api", { a: "old\n" });
   const other = fleet.remote("other", { a: "old\n" }, { checkout: "../api" });

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { actions, TestFleet } from "../support/fleet.ts";
 
-test("--target knows a work tree by its checkout or its origin, and needs no remote", async () => {
+test("--target recognizes a member offline, by its checkout or its origin", async () => {
   const fleet = new TestFleet({ a: "1", b: "1" });
   fleet.checkout("local", { own: "" }, { opt_out: { a: "ours" } });
   const { work } = fleet.remote("api", { own: "" }, { opt_out: { b: "ours" } });
@@ -13,25 +13,25 @@ test("--target knows a work tree by its checkout or its origin, and needs no rem
   expect(work.git("status", "--short")).toBe("?? a");
 });
 
-test("--target checks a stranger with the defaults, and refuses to write it or to push", async () => {
+test("--target only checks a repository that is not in fleet.yaml, using the defaults", async () => {
   const fleet = new TestFleet({ a: "1" });
-  const stranger = fleet.box.repo("stranger", { "sub/own": "" });
+  const unlisted = fleet.box.repo("unlisted", { "sub/own": "" });
 
-  expect(await fleet.sync("--target", "../stranger")).toMatchObject({
+  expect(await fleet.sync("--target", "../unlisted")).toMatchObject({
     code: 2,
     warnings: [expect.stringContaining("the fleet's defaults")],
   });
   for (const [args, reason] of [
-    [["../stranger", "--fix"], "--fix is refused"],
-    [["../stranger", "--pr"], "offline"],
-    [["../stranger/sub"], "not the top"],
+    [["../unlisted", "--fix"], "--fix is refused"],
+    [["../unlisted", "--pr"], "offline"],
+    [["../unlisted/sub"], "not the root"],
   ]) {
     expect(await fleet.sync("--target", ...args)).toMatchObject({
       code: 1,
       errors: [{ message: expect.stringContaining(reason) }],
     });
   }
-  expect(stranger.git("status", "--short")).toBe("");
+  expect(unlisted.git("status", "--short")).toBe("");
 });
 
 test("--group narrows a run, and a misspelt one is an error", async () => {
@@ -55,8 +55,8 @@ test.each(["--fix", "--pr"])("%s --dry-run writes nothing", async (flag) => {
   expect([work.git("status", "--short"), bare.branches()]).toEqual(["", ["main"]]);
 });
 
-test("--fix replaces its own uncommitted output in every mode, but not once a person has added to it", async () => {
-  const version = (n) => ({
+test("--fix replaces its own uncommitted output in every mode, unless it was edited since", async () => {
+  const createVersion = (n) => ({
     copy: `${n}`,
     "new.tmpl": `{= repo.name =} ${n}`,
     "a.md": `BEGIN\n${n}\nEND\n`,
@@ -67,11 +67,11 @@ test("--fix replaces its own uncommitted output in every mode, but not once a pe
     { path: "*.md", mode: "block", begin: "BEGIN", end: "END" },
     { path: "p.json", mode: "merge" },
   ];
-  const fleet = new TestFleet(version(1), { rules });
+  const fleet = new TestFleet(createVersion(1), { rules });
   const api = fleet.checkout("api", { copy: "0", "a.md": "own\n", "b.md": "own\n", "p.json": { own: 1 } });
   await fleet.sync("--fix");
   api.write({ "b.md": `${api.read("b.md")}more\n` });
-  fleet.template(version(2));
+  fleet.template(createVersion(2));
 
   const { messages } = await fleet.syncOne("--fix");
 
@@ -82,8 +82,8 @@ test("--fix replaces its own uncommitted output in every mode, but not once a pe
 test("repo.branch is the base, on a feature branch and a detached HEAD too", async () => {
   const fleet = new TestFleet({ "a.tmpl": "{= repo.branch =}" });
   const api = fleet.checkout("api", { a: "main" });
-  for (const move of [["-b", "feature"], ["--detach"]]) {
-    api.git("checkout", "--quiet", ...move);
+  for (const checkoutArgs of [["-b", "feature"], ["--detach"]]) {
+    api.git("checkout", "--quiet", ...checkoutArgs);
     expect(await fleet.syncOne("--target", api.dir)).toMatchObject({ code: 0, base: "main" });
   }
 });

@@ -2,11 +2,11 @@ import { expect, test } from "vitest";
 import { actions, BRANCH, TestFleet } from "../support/fleet.ts";
 
 const NODE = { name: "node", file: ".node-version" };
-const watching = (...watch) => new TestFleet({ unused: "" }, { templates: undefined, watch });
+const createWatchingFleet = (...watch) => new TestFleet({ unused: "" }, { templates: undefined, watch });
 
 /** Runs `--fix` over a member for each value, and gives the values afterwards. */
-async function settle(values, watch = {}) {
-  const fleet = watching({ ...NODE, ...watch });
+async function syncValues(values, watch = {}) {
+  const fleet = createWatchingFleet({ ...NODE, ...watch });
   const repos = values.map((value, index) => fleet.checkout(`r${index}`, { [NODE.file]: `${value}\n` }));
   const result = await fleet.sync("--fix");
   const warnings = [result, ...result.repos].flatMap((report) => report.warnings);
@@ -14,28 +14,28 @@ async function settle(values, watch = {}) {
 }
 
 test("the newest release wins; pre-releases and values without an order stay", async () => {
-  expect(await settle(["22.9.0", "22.10.0", "23.0.0-rc.1", "22.10.0-rc.1", "lts/*"])).toEqual({
+  expect(await syncValues(["22.9.0", "22.10.0", "23.0.0-rc.1", "22.10.0-rc.1", "lts/*"])).toEqual({
     after: ["22.10.0", "22.10.0", "23.0.0-rc.1", "22.10.0", "lts/*"],
     warnings: ["node stays lts/* in .node-version, though the fleet has 22.10.0: the two cannot be ordered."],
   });
 });
 
-test("values of which none can win are reported", async () => {
-  expect(await settle(["pnpm@9.0.0", "yarn@4.0.0"])).toEqual({
+test("values that cannot be ordered are reported", async () => {
+  expect(await syncValues(["pnpm@9.0.0", "yarn@4.0.0"])).toEqual({
     after: ["pnpm@9.0.0", "yarn@4.0.0"],
     warnings: ['the values of node cannot be ordered. Align them by hand, or set "from".'],
   });
 });
 
 test("from names the source, and may lower a value", async () => {
-  expect(await settle(["22", "20", "lts/*"], { from: "r1" })).toEqual({
+  expect(await syncValues(["22", "20", "lts/*"], { from: "r1" })).toEqual({
     after: ["20", "20", "20"],
     warnings: [],
   });
 });
 
-test("pointers into JSON and YAML, and an object that moves whole, change nothing else", async () => {
-  const fleet = watching(
+test("a pointer into JSON or YAML updates only its value, or its whole object", async () => {
+  const fleet = createWatchingFleet(
     { name: "pnpm", file: "package.json", pointer: "/packageManager" },
     { name: "go", file: "tools.yml", pointer: "/go" },
     { name: "zig", file: "tools.yml", pointer: "/zig", version: "/version" },
@@ -76,7 +76,7 @@ test("an action's pin moves with its comment", async () => {
   const [CI, OLD, NEW] = [".github/workflows/ci.yml", "a".repeat(40), "b".repeat(40)];
   const steps = (...uses) => `steps:\r\n${uses.map((use) => `  - uses: ${use}\r\n`).join("")}`;
   const others = ["actions/cache-more@v1", "actions/cache@main", `actions/cache@${OLD}`];
-  const fleet = watching({ name: "cache", action: "actions/cache" });
+  const fleet = createWatchingFleet({ name: "cache", action: "actions/cache" });
   fleet.checkout("new", { [CI]: steps(`actions/cache@${NEW} # v4.10.0`) });
   const old = fleet.checkout("old", {
     [CI]: steps(`actions/cache@${OLD}  # v4.9.0`, '"actions/cache/save@v3" # why', ...others),
@@ -91,7 +91,7 @@ test("an action's pin moves with its comment", async () => {
 });
 
 test("a submodule is only reported", async () => {
-  const fleet = watching({ name: "lib", submodule: "https://example.com/acme/lib" });
+  const fleet = createWatchingFleet({ name: "lib", submodule: "https://example.com/acme/lib" });
   const section = '[submodule "lib"]\n\tpath = lib\n\turl = https://example.com/acme/lib.git\n';
   fleet.checkout("new", { ".gitmodules": `# lib-1.10.0\n${section}` });
   fleet.checkout("old", { ".gitmodules": `${section}\tbranch = v1.9.0\n` });
@@ -103,8 +103,8 @@ test("a submodule is only reported", async () => {
   });
 });
 
-test("a narrowed run takes the newest of the whole fleet, and says what it could not read", async () => {
-  const fleet = watching(NODE);
+test("a run on one member takes the newest value from all the members that it can read", async () => {
+  const fleet = createWatchingFleet(NODE);
   fleet.remote("new", { [NODE.file]: "22\n" });
   fleet.checkout("old", { [NODE.file]: "20\n" });
   fleet.repos.push({ name: "lost", url: fleet.box.path("lost.git") });
@@ -121,7 +121,7 @@ test("a narrowed run takes the newest of the whole fleet, and says what it could
   });
 });
 
-test("a watch adds to a merge, and yields to the template and to an opt-out", async () => {
+test("a watch adds to a merge, and never overrides the template or an opt-out", async () => {
   const watch = ["set", "free"].map((name) => ({ name, file: "p.json", pointer: `/${name}` }));
   const fleet = new TestFleet(
     { "p.json": { set: "2" } },
@@ -140,7 +140,7 @@ test("a watch adds to a merge, and yields to the template and to an opt-out", as
   expect((await fleet.sync()).code).toBe(0);
 });
 
-test("--fix spreads no value that another member has only in its checkout", async () => {
+test("--fix does not copy a value that another member has only in its checkout", async () => {
   const fleet = new TestFleet({ a: "1" }, { watch: [{ name: "node", file: ".nv" }] });
   const api = fleet.checkout("api", { a: "1", ".nv": "20\n" });
   fleet.remote("web", { a: "1", ".nv": "22\n" }, { checkout: "../web" }).work.write({ ".nv": "99\n" });

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { EXECUTABLE, Sandbox } from "../support/sandbox.ts";
 import { groups, startFleet } from "./starter.ts";
 
-test("the agent's hook joins a repository's own, and blocks only where xport is installed", async () => {
+test("the agent's hook is added to a repository's own hooks, and blocks only if xport is installed", async () => {
   const box = new Sandbox();
   const own = { matcher: "Read", hooks: [] };
   const api = box.repo("my api", { ".claude/settings.json": { model: "m", hooks: { PreToolUse: [own] } } });
@@ -20,7 +20,7 @@ test("the agent's hook joins a repository's own, and blocks only where xport is 
     hooks: { PreToolUse: [own, { matcher: "Edit|Write|Bash" }] },
   });
   expect(() => docs.read(".claude/settings.json")).toThrow("ENOENT");
-  const use = (command) => {
+  const runHook = (command) => {
     const { status, stderr } = spawnSync("sh", ["-c", settings.hooks.PreToolUse[1].hooks[0].command], {
       cwd: box.dir,
       env: { ...process.env, ...box.env, CLAUDE_PROJECT_DIR: api.dir },
@@ -29,8 +29,8 @@ test("the agent's hook joins a repository's own, and blocks only where xport is 
     });
     return [status, stderr];
   };
-  expect(use("cat .env")).toEqual([0, ""]);
+  expect(runHook("cat .env")).toEqual([0, ""]);
   api.write({ "node_modules/xport/dist/xport.js": { link: EXECUTABLE } });
-  expect(use("cat .env")).toEqual([2, expect.stringContaining("Blocked by xport guard")]);
-  expect(use("ls")).toEqual([0, ""]);
+  expect(runHook("cat .env")).toEqual([2, expect.stringContaining("Blocked by xport guard")]);
+  expect(runHook("ls")).toEqual([0, ""]);
 });

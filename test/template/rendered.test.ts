@@ -22,14 +22,14 @@ function loadParser(box: Sandbox) {
   return createRequire(import.meta.url)(outfile);
 }
 
-async function faultsOf(parser, name: string, content: string) {
+async function listErrors(parser, name: string, content: string) {
   const read = name === ACTION ? parser.parseAction : parser.parseWorkflow;
   const { context, value } = read({ name, content }, new parser.NoOperationTraceWriter());
   if (value && name !== ACTION) await parser.convertWorkflowTemplate(context, value);
   return context.errors.getErrors().map(({ message }) => message);
 }
 
-function expectGuarded(content: string) {
+function expectHardened(content: string) {
   const { runs, jobs = {}, on, permissions, concurrency } = parse(content);
   for (const [, action] of content.matchAll(/uses: (?!\.\/)(.*)/g))
     expect(action).toMatch(/@[0-9a-f]{40} # v\d+\.\d+\.\d+$/);
@@ -44,7 +44,7 @@ function expectGuarded(content: string) {
   for (const event of ["push", "pull_request"]) if (event in on) expect(on[event].branches).toHaveLength(1);
 }
 
-test("each repository gets the workflows that can work there, valid and guarded", async () => {
+test("each repository gets valid, hardened copies of the workflows that can work there", async () => {
   const box = new Sandbox();
   const manifest = { "xport.json": { rows: [] } };
   const hub = box.repo("hub", manifest);
@@ -66,8 +66,8 @@ test("each repository gets the workflows that can work there, valid and guarded"
     expect(fastGlob.sync(["actions/xport/*", "workflows/xport-*"], { cwd }).toSorted()).toEqual(expected);
     for (const name of expected) {
       const content = readFileSync(join(cwd, name), "utf8");
-      expect(await faultsOf(parser, name, content)).toEqual([]);
-      expectGuarded(content);
+      expect(await listErrors(parser, name, content)).toEqual([]);
+      expectHardened(content);
     }
   }
   for (const name of ["hub", "member"]) {
@@ -78,7 +78,7 @@ test("each repository gets the workflows that can work there, valid and guarded"
   expect(parse(readFileSync(box.path("member/.github", GATE), "utf8")).on.pull_request.branches).toEqual([
     "master",
   ]);
-  expect(await faultsOf(parser, GATE, hub.read(`.github/${GATE}`).replace("runs-on", "run-on"))).not.toEqual(
-    [],
-  );
+  expect(
+    await listErrors(parser, GATE, hub.read(`.github/${GATE}`).replace("runs-on", "run-on")),
+  ).not.toEqual([]);
 });

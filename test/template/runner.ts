@@ -12,8 +12,8 @@ interface Job {
   strategy?: { matrix: { shard: number[] } };
 }
 
-/** Runs a workflow's own `run` steps in bash, and stands in for the actions and the install around them. */
-export class Runner {
+/** Runs a workflow's own `run` steps in bash, and fakes the actions and the install around them. */
+export class WorkflowRunner {
   log = "";
   private artifacts = "";
   private temp = "";
@@ -25,27 +25,28 @@ export class Runner {
     private readonly bare,
   ) {}
 
-  /** How each job ended. The machines of the shards in `lost` die before their first step. */
+  /** Returns the result of each job. The shards in `lost` never start, as if their machines had died. */
   async run(file: string, lost: number[] = []) {
     const workflow = parse(this.bare.show("main", `.github/workflows/${file}`));
-    const ended = {};
+    const results = {};
     this.artifacts = mkdtempSync(this.box.path("artifacts-"));
     for (const [id, job] of Object.entries<Job>(workflow.jobs))
       for (const shard of job.strategy?.matrix.shard ?? [undefined]) {
-        const isDue = !job.needs || job.if || Object.values(ended).every((end) => end === "success");
+        const shouldRun =
+          !job.needs || job.if || Object.values(results).every((result) => result === "success");
         const key = shard ? `${id} ${shard}` : id;
-        if (shard && lost.includes(shard)) ended[key] = "lost";
-        else ended[key] = isDue ? await this.job(workflow, job, shard) : "skipped";
+        if (shard && lost.includes(shard)) results[key] = "lost";
+        else results[key] = shouldRun ? await this.runJob(workflow, job, shard) : "skipped";
       }
-    return ended;
+    return results;
   }
 
-  /** A file that the last run uploaded. */
-  artifact(name: string, file: string) {
+  /** Reads a file that the last run uploaded. */
+  readArtifact(name: string, file: string) {
     return readFileSync(join(this.artifacts, name, file), "utf8");
   }
 
-  private async job(workflow, job, shard) {
+  private async runJob(workflow, job, shard) {
     this.temp = mkdtempSync(this.box.path("job-"));
     const context = { "matrix.shard": shard, "runner.temp": this.temp, "github.token": this.forge.token };
     const expand = (value) =>
@@ -58,7 +59,9 @@ export class Runner {
     let hasFailed = false;
     for (const step of job.steps) {
       if (hasFailed && !step.if?.includes("!cancelled()")) continue;
-      const passed = await this.step(expand({ ...step, env: { ...workflow.env, ...job.env, ...step.env } }));
+      const passed = await this.runStep(
+        expand({ ...step, env: { ...workflow.env, ...job.env, ...step.env } }),
+      );
       hasFailed ||= !passed && !step["continue-on-error"];
     }
     return hasFailed ? "failure" : "success";
@@ -68,8 +71,8 @@ export class Runner {
     return join(this.temp, "work");
   }
 
-  private async step(step) {
-    if (step.run) return this.bash(step);
+  private async runStep(step) {
+    if (step.run) return this.runBash(step);
     if (step.uses.startsWith("./")) return this.install(step.uses);
     const actions = {
       "actions/checkout": () => this.checkOut(step.with),
@@ -99,17 +102,17 @@ export class Runner {
     const executable = join(this.work, last.env.EXECUTABLE);
     mkdirSync(dirname(executable), { recursive: true });
     symlinkSync(EXECUTABLE, executable);
-    return this.bash(last);
+    return this.runBash(last);
   }
 
   private copy(patterns: string, folder: string) {
     for (const file of fastGlob.sync(patterns.trim().split("\n"))) cpSync(file, join(folder, basename(file)));
   }
 
-  private bash({ run, env, "working-directory": cwd = this.work }) {
+  private runBash({ run, env, "working-directory": cwd = this.work }) {
     const pathFile = join(this.temp, "path");
     const added = existsSync(pathFile) ? [readFileSync(pathFile, "utf8").trim()] : [];
-    const given = {
+    const runnerEnv = {
       PATH: [...added, process.env.PATH].join(delimiter),
       RUNNER_TEMP: this.temp,
       GITHUB_PATH: pathFile,
@@ -118,7 +121,7 @@ export class Runner {
       GITHUB_SERVER_URL: this.forge.url,
       GITHUB_API_URL: `${this.forge.url}/api/v3`,
     };
-    const options = { cwd, env: { ...process.env, ...this.box.env, ...given, ...env } };
+    const options = { cwd, env: { ...process.env, ...this.box.env, ...runnerEnv, ...env } };
     return new Promise<boolean>((resolve) =>
       execFile("bash", ["-ec", run], options, (error, stdout, stderr) => {
         this.log += `$ ${run}\n${stdout}${stderr}`;

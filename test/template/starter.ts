@@ -4,7 +4,7 @@ import type { Sandbox } from "../support/sandbox.ts";
 
 export const groups = ["workflows"];
 
-/** Makes `hub` a template's repository by `init --fleet`, and writes the template into each `checkout`. */
+/** Runs `init --fleet` in `hub`, and writes the template into each member's checkout. */
 export async function startFleet(box: Sandbox, hub, settings: object, ...names: string[]) {
   await box.json(["init", "--fleet"], { cwd: hub.dir });
   hub.commit({ "fleet.yaml": stringify({ ...parse(hub.read("fleet.yaml")), ...settings }) });

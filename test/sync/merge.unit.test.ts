@@ -1,19 +1,18 @@
 import { expect, test } from "vitest";
-import { merge } from "../../scripts/template/modes/merge.ts";
+import { mergeMode } from "../../scripts/template/modes/merge.ts";
 import { Version } from "../../scripts/template/version.ts";
-import { actions, TestFleet } from "../support/fleet.ts";
 
 const UNION = { arrays: "union" };
 const utf16 = (text) => Buffer.from(`\uFEFF${text}`, "utf16le");
 
-async function mended(path, template, rule, content) {
-  const canon = {
+async function applyMerge(path, template, rule, content) {
+  const entry = {
     path,
     rule: { mode: "merge", ...rule },
     version: new Version(Buffer.from(template), "100644"),
   };
-  await merge.validate(canon);
-  return (await merge.apply({ mode: "100644", read: async () => Buffer.from(content) }, canon))?.bytes;
+  await mergeMode.validate(entry);
+  return (await mergeMode.apply({ mode: "100644", read: async () => Buffer.from(content) }, entry))?.bytes;
 }
 
 test.each([
@@ -29,37 +28,23 @@ test.each([
   ["a.yml", "a: 1\nb:\n  c: 2\n", {}, "", "a: 1\nb:\n  c: 2\n"],
   ["a.yml", "", { remove: ["/a"] }, "a: 1\nb: 2\n", "b: 2\n"],
   ["a.yml", "a: &x .inf\nb: *x\n", {}, "a: .Inf\n", "a: .Inf\nb: .inf\n"],
-])("%s takes %j with %j", async (path, template, rule, before, after) => {
-  expect(await mended(path, template, rule, before)).toEqual(Buffer.from(after));
-  expect(await mended(path, template, rule, after)).toBeUndefined();
+])("%s is merged with the template %j under the rule %j", async (path, template, rule, before, after) => {
+  expect(await applyMerge(path, template, rule, before)).toEqual(Buffer.from(after));
+  expect(await applyMerge(path, template, rule, after)).toBeUndefined();
 });
 
 test.each([
   ["a.json", "{}", {}, "", "a.json:1:1: the file is empty."],
   ["a.json", "{}", {}, '{"a": }', "a.json:1:7: invalid JSON"],
-  ["a.json", "{}", {}, "[]", "another shape than the template's"],
+  ["a.json", "{}", {}, "[]", "only one of them is an object"],
   ["a.json", '{"a": 1}', { remove: ["/a"] }, "{}", "sets /a, which its rule removes"],
   ["a.json", "[{}]", { remove: ["/0/a"] }, "[]", "sets /0/a, which its rule removes"],
-  ["a.json", "{}", { remove: ["/a/0"] }, '{"a": [1]}', "/a/0, which is no key"],
+  ["a.json", "{}", { remove: ["/a/0"] }, '{"a": [1]}', "/a/0, which is not a key"],
   ["a.yml", "a: 1", {}, "a:\n\tb: 1", "a.yml:2:1: invalid YAML"],
   ["a.yml", "a: 1", {}, "a: 1\n---\nb: 1", "more than one document"],
-])("%s refuses %j with %j on %j", async (path, template, rule, content, message) => {
-  await expect(mended(path, template, rule, content)).rejects.toThrow(message);
-});
-
-test("--fix merges JSON and YAML, and creates a missing file", async () => {
-  const template = { "a.json": '{"a": [2]}', "b.yml": "b: 2\n", "c.yml": "# t\nc: 1\n" };
-  const fleet = new TestFleet(template, { rules: [{ path: "*", mode: "merge", ...UNION, remove: ["/x"] }] });
-  const api = fleet.checkout("api", {
-    "a.json": '{\r\n\t"a": [1.0], // c\r\n\t"x": 1\r\n}',
-    "b.yml": "n: 010\nb:  1 # c",
-  });
-
-  expect(actions(await fleet.syncOne("--fix"))).toEqual(["update a.json", "update b.yml", "add c.yml"]);
-  expect(Object.keys(template).map((path) => api.read(path))).toEqual([
-    '{\r\n\t"a": [1.0, 2] // c\r\n}',
-    "n: 010\nb:  2 # c",
-    template["c.yml"],
-  ]);
-  expect(await fleet.syncOne()).toMatchObject({ code: 0, status: "ok" });
-});
+])(
+  "%s is refused for the template %j, the rule %j and the content %j",
+  async (path, template, rule, content, message) => {
+    await expect(applyMerge(path, template, rule, content)).rejects.toThrow(message);
+  },
+);

@@ -1,0 +1,247 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { parseDocument } from "../../scripts/document/document.ts";
+import { hashBlob } from "../../scripts/git/objects.ts";
+import { getMode } from "../../scripts/template/modes/modes.ts";
+import { Version } from "../../scripts/template/version.ts";
+
+const RUNS = { seed: 3, numRuns: Number(process.env.PROPERTY_RUNS ?? 50), endOnFailure: true };
+const KEYS = ["a", "b", "c", "d/e", "f g", "1", "h,i"];
+const JSON_SCALARS = [
+  "1",
+  "1.0",
+  "-0",
+  "1e3",
+  "12345678901234567891",
+  "true",
+  "null",
+  '""',
+  '"$& // \\u00e9 ü"',
+];
+const YAML_SCALARS = [...JSON_SCALARS, "010", ".inf", "~", "", "x y", "'it''s'", "!!str 1", "!Ref x"];
+const MULTILINE_SCALARS = [
+  "|\n x\n y  ",
+  "|-\n x\n\n  # y",
+  ">\n x\n y",
+  "|+\n x\n",
+  "|",
+  "x\n y",
+  '"x\n y"',
+  "x, [y]",
+];
+const ENCODINGS = [
+  (text) => Buffer.from(text),
+  (text) => Buffer.from(`\uFEFF${text}`),
+  (text) => Buffer.from(`\uFEFF${text}`, "utf16le"),
+  (text) => Buffer.from(`\uFEFF${text}`, "utf16le").swap16(),
+];
+const randomNumbers = fc.infiniteStream(fc.noBias(fc.nat(9999)));
+const isObject = (value) => typeof value === "object" && value !== null && !Array.isArray(value);
+
+/** Generates random files. Comments among the top-level keys belong to the member, and contain the word "own". */
+class FileGenerator {
+  constructor(readonly numbers) {}
+
+  pick(...choices) {
+    return choices[this.numbers.next().value % choices.length];
+  }
+
+  keys(minimum = 0) {
+    return [...new Set(Array.from({ length: this.pick(minimum, 1, 2, 3, 4) }, () => this.pick(...KEYS)))];
+  }
+
+  flow(depth, scalars, gap, key, kind = depth > 2 ? "" : this.pick("", "", "{}", "[]")) {
+    if (!kind) return this.pick(...scalars);
+    const children = this.keys().map((name) => {
+      const value = this.flow(depth + 1, scalars, gap, key);
+      return gap() + (kind === "{}" ? key(name) + value : value || "~") + this.pick("", "", "", gap());
+    });
+    return (
+      kind[0] + children.join(",") + (children.length > 0 ? this.pick("", "", ",") : "") + gap() + kind[1]
+    );
+  }
+
+  json() {
+    const gap = () => this.pick("", " ", "\n  ", "\n  ", "\n\t", " // c, }\n  ", " /* c,\n */ ", "\n\n");
+    const key = (name) => `"${name}"${this.pick(":", ": ", " :\t")}`;
+    return `${this.pick("", "// own\n")}${this.flow(0, JSON_SCALARS, gap, key, "{}")}${this.pick("", " // own")}`;
+  }
+
+  yaml() {
+    const body = this.pick(0, 1, 1, 1, 1, 1, 1, 1) ? this.block(0, this.pick("", "", "  "), "map") : "";
+    return this.pick("", "", "---\n", "# own\n") + body + this.pick("", "", "\n# own", "\n...");
+  }
+
+  block(depth, indent, kind) {
+    const entries = this.keys(1).map((name) => {
+      const key = this.pick(`${name}:`, `${name}:`, `"${name}" :`, `? ${name}\n${indent}:`);
+      const above = this.pick("", "", "", "\n", `${indent}# ${depth ? "c" : "own"}\n`, "      # c\n");
+      return above + indent + (kind === "map" ? key : "-") + this.blockValue(depth + 1, indent, kind);
+    });
+    return entries.join("\n");
+  }
+
+  blockValue(depth, indent, outer) {
+    const inner = indent + this.pick(" ", "  ", "    ");
+    const comment = this.pick("", "", " ", "  # c: d");
+    const kind = this.pick("flow", "flow", "multiline", ...(depth > 2 ? [] : ["map", "list"]));
+    if (kind === "multiline") return ` ${this.pick(...MULTILINE_SCALARS).replaceAll("\n ", `\n${inner}`)}`;
+    if (kind === "flow") {
+      const gap = () => this.pick("", "", " ", " ", `\n${inner}`, ` # c, ]\n${inner}`);
+      const key = (name) => (name.includes(",") ? `"${name}": ` : `${name}: `);
+      return this.pick(" ", "   ", "\t") + this.flow(depth, YAML_SCALARS, gap, key) + comment;
+    }
+    if (outer === "list" && this.pick(0, 1)) return ` ${this.block(depth, `${indent}  `, kind).trimStart()}`;
+    const isUnindented = outer === "map" && kind === "list" && this.pick(0, 1);
+    return `${comment}\n${this.block(depth, isUnindented ? indent : inner, kind)}`;
+  }
+
+  lines() {
+    const line = () => this.pick("", "x", "\t$& $1 $`", "see # BEGIN and # END", "ü ", "# BEGI");
+    return this.keys()
+      .map(() => `${line()}\n`)
+      .join("");
+  }
+
+  /** Returns a function that encodes a string with one random line ending and encoding. */
+  createEncoder() {
+    const [eol, encode] = [this.pick("\n", "\r\n"), this.pick(...ENCODINGS)];
+    return (text) => encode(text.replaceAll("\n", eol));
+  }
+}
+
+function applyOnce(path, rule, template, bytes, mode = "100644") {
+  const entry = { path, rule, version: new Version(template, "100644") };
+  const lineEndingRule = async () => ({ text: false, crlf: false });
+  const copy = { mode, oid: hashBlob(bytes, "0".repeat(40)), read: async () => bytes, lineEndingRule };
+  return getMode(entry).apply(copy, entry);
+}
+
+/** Applies the mode, and checks that a second run changes nothing more. */
+async function applyUntilStable(path, rule, template, bytes, mode = "100644") {
+  const after = (await applyOnce(path, rule, template, bytes, mode)) ?? { bytes, mode };
+  expect(await applyOnce(path, rule, template, after.bytes, after.mode)).toBeUndefined();
+  return after;
+}
+
+function toSortedJson(value) {
+  return JSON.stringify(value, (_, inner) => {
+    if (typeof inner === "number") return [`number ${inner}`];
+    return isObject(inner)
+      ? Object.fromEntries(Object.entries(inner).toSorted(([a], [b]) => (a < b ? -1 : 1)))
+      : inner;
+  });
+}
+
+const setsAnyValue = (wanted) => !isObject(wanted) || Object.values(wanted).some(setsAnyValue);
+
+function mergeValues(actual, wanted, arrays) {
+  if (!setsAnyValue(wanted)) return actual;
+  if (isObject(actual) && isObject(wanted))
+    return {
+      ...actual,
+      ...Object.fromEntries(
+        Object.keys(wanted).map((key) => [key, mergeValues(actual[key], wanted[key], arrays)]),
+      ),
+    };
+  if (arrays !== "union" || !Array.isArray(actual) || !Array.isArray(wanted)) return wanted;
+  return wanted.reduce(
+    (all, item) => (all.map(toSortedJson).includes(toSortedJson(item)) ? all : [...all, item]),
+    actual,
+  );
+}
+
+test.each(["copy", "create", "ignore"])("%s is in sync after one run, on any bytes", async (mode) => {
+  const bytes = fc.uint8Array().map((array) => Buffer.from(array));
+  const property = fc.asyncProperty(
+    bytes,
+    bytes,
+    fc.constantFrom("100644", "100755", "120000"),
+    async (template, copy, fileMode) => {
+      expect(await applyUntilStable("a", { mode }, template, copy, fileMode)).toEqual(
+        mode === "copy" ? { bytes: template, mode: "100644" } : { bytes: copy, mode: fileMode },
+      );
+    },
+  );
+  await fc.assert(property, RUNS);
+});
+
+test("block is in sync after one run, and keeps every byte outside the markers", async () => {
+  const rule = { mode: "block", begin: "# BEGIN", end: "# END" };
+  const property = fc.asyncProperty(randomNumbers, async (numbers) => {
+    const generator = new FileGenerator(numbers);
+    const block = () =>
+      `${generator.pick("", "\t")}# BEGIN${generator.pick("", " v1")}\n${generator.lines()}# END`;
+    const [templateBlock, above, below, encode] = [
+      block(),
+      generator.lines(),
+      generator.pick("", `\n${generator.lines()}z`),
+      generator.createEncoder(),
+    ];
+    const template = generator.createEncoder()(`${generator.lines()}${templateBlock}\n${generator.lines()}`);
+    expect((await applyUntilStable("a", rule, template, encode(above + block() + below))).bytes).toEqual(
+      encode(above + templateBlock + below),
+    );
+    expect((await applyUntilStable("a", rule, template, encode(`${above}z\n`))).bytes).toEqual(
+      encode(`${above}z\n\n${templateBlock}\n`),
+    );
+  });
+  await fc.assert(property, RUNS);
+});
+
+test.each(["json", "yaml"])(
+  "merge of %s is in sync after one run, and keeps what the repository owns",
+  async (format) => {
+    const path = `a.${format}`;
+    const read = (bytes) => parseDocument(bytes, path);
+    const property = fc.asyncProperty(randomNumbers, async (numbers) => {
+      const generator = new FileGenerator(numbers);
+      const [template, bytes] = [0, 1].map(() =>
+        generator.createEncoder()(generator[format]() + generator.pick("", "\n", "\n\n")),
+      );
+      const [templateDocument, copyDocument] = await Promise.all([template, bytes].map(read)).catch(() => []);
+      fc.pre(Boolean(templateDocument && copyDocument));
+      const [actual, wanted] = [copyDocument.value ?? {}, templateDocument.value ?? {}];
+      const [arrays, outer] = [generator.pick("union", "replace"), generator.pick(...KEYS)];
+      const expected = structuredClone(mergeValues(actual, wanted, arrays));
+      const remove = generator.keys().flatMap((key) => {
+        const isInner =
+          isObject(actual[outer]) &&
+          isObject(wanted[outer] ?? {}) &&
+          wanted[outer] !== null &&
+          generator.pick(0, 1);
+        if (key in ((isInner ? wanted[outer] : wanted) ?? {})) return [];
+        delete (isInner ? expected[outer] : expected)?.[key];
+        return (isInner ? [outer, key] : [key]).map((step) => `/${step.replace("/", "~1")}`).join("");
+      });
+      try {
+        const after = await read(
+          (await applyUntilStable(path, { mode: "merge", arrays, remove }, template, bytes)).bytes,
+        );
+        expect(toSortedJson(after.value ?? {})).toBe(toSortedJson(expected));
+        expect(countOwnComments(after.text)).toBeGreaterThanOrEqual(countOwnComments(copyDocument.text));
+        if (copyDocument.text.includes("\n"))
+          expect(after.text).not.toMatch(copyDocument.text.includes("\r") ? /(?<!\r)\n/ : /\r/);
+        if (remove.length > 0) return;
+        // Where keys are only added, every character is still there, in order.
+        const isAddition = copyDocument.value && Object.keys(wanted).every((key) => !(key in actual));
+        if (isAddition)
+          expect([...after.text].reduce((at, next) => at + Number(copyDocument.text[at] === next), 0)).toBe(
+            copyDocument.text.length,
+          );
+      } catch (cause) {
+        throw new Error(
+          JSON.stringify({ template: templateDocument.text, file: copyDocument.text, arrays, remove }),
+          {
+            cause,
+          },
+        );
+      }
+    });
+    await fc.assert(property, RUNS);
+  },
+);
+
+function countOwnComments(text) {
+  return text.split(" own").length;
+}
