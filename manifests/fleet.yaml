@@ -1,4 +1,4 @@
-# Holds this repository to its own starter template. `npm run check` runs it.
+# This fleet keeps the repository in sync with its own starter template. `npm run check` checks it.
 version: 1
 templates:
   - ../template/base

@@ -1,26 +1,27 @@
 version: 1
 
-# Layers of canonical files. A later one wins a path from an earlier one.
+# Each layer is a folder of shared files. If two layers hold the same path, the later one wins.
 templates:
   - template/base
   - { dir: template/node, if_exists: package.json }
-  # GitHub workflows. Put a repository in the group "workflows" once its npm or pnpm lock file installs xport.
+  # These layers hold GitHub workflows. Put a repository in the group "workflows" once its npm or pnpm
+  # lock file installs xport.
   - { dir: template/actions, groups: [workflows] }
   - { dir: template/manifest, groups: [workflows], if_exists: xport.json }
   - { dir: template/hub, groups: [workflows], if_exists: fleet.yaml }
-  # An editing agent's hook, which calls that same xport.
+  # This layer adds a hook that runs `xport guard` before a coding agent edits a file or runs a command.
   - { dir: template/agent, groups: [workflows] }
 
 groups:
   workflows: {}
 
-# What the workflows are rendered with. A group or a repository may set its own.
+# The workflows are rendered with these variables. A group or a repository may override them.
 vars:
   gate_fails_on: error # or drift
   min_age_days: 7
   shards: 2
   fleet_file: fleet.yaml
-  install_scripts: false # true where xport comes from a git URL, and so has to be built
+  install_scripts: false # use true if xport is installed from a git URL, and so has to be built
   xport_executable: node_modules/xport/dist/xport.js
 
 # A file is copied whole, unless a rule leaves part of it to the repository.
@@ -29,13 +30,13 @@ rules:
   - { path: AGENTS.md, mode: block, begin: "<!-- BEGIN FLEET", end: "<!-- END FLEET" }
   - { path: "**/settings.json", mode: merge, arrays: union }
 
-# Delete unedited copies of files that have left the template.
+# Delete unedited copies of files that were removed from the template.
 retire: true
 
-# Values with no canonical copy: the newest in the fleet wins.
+# A watched value is not in the template. Every repository is updated to the newest value in the fleet.
 # watch:
 #   - { name: node, file: .node-version }
 
 # For example: [acme/api, { name: acme/web, checkout: ../web }]
-# For its own workflows, list this repository too: { name: acme/hub, checkout: ., groups: [workflows] }
+# To give this repository the workflows too, list it: { name: acme/hub, checkout: ., groups: [workflows] }
 repos: []

@@ -1,4 +1,4 @@
-# Takes the place of a member's workflow of this name, since a repository has one tracking issue.
+# This replaces the member workflow of the same name, because a repository has only one tracking issue.
 name: xport cascade and drift
 
 on:
@@ -33,9 +33,9 @@ jobs:
     steps:
       - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
         with:
-          # The tip, so that neither a rerun nor a start from another branch cascades another template.
+          # Always use the tip of this branch, so that a rerun or a manual run cannot cascade another template.
           ref: "main"
-          # The template's history tells a stale copy from an edited one.
+          # xport needs the template's history to distinguish a stale copy from an edited one.
           fetch-depth: 0
           persist-credentials: false
       - uses: ./.github/actions/xport
@@ -80,25 +80,25 @@ jobs:
           pattern: shard-*
           merge-multiple: true
           path: ${{ runner.temp }}/shards
-      # The report cannot miss a command of which no shard at all has left a result.
-      - name: Record the shards that left no result
+      # Without this step, the report would not notice a command whose shards all failed to produce a result.
+      - name: Record the shards that produced no result
         working-directory: ${{ runner.temp }}
         run: |
           mkdir -p shards
-          lost='{"errors": [{"message": "its job left no result. Read its log.", "file": null, "line": null}]}'
+          missing='{"errors": [{"message": "its job produced no result. Read its log.", "file": null, "line": null}]}'
           for shard in $(seq "$SHARDS"); do
             for file in shards/{sync,check}-"$shard".json; do
-              [ -f "$file" ] || echo "$lost" > "$file"
+              [ -f "$file" ] || echo "$missing" > "$file"
             done
           done
-      - name: Join the shards, and keep the tracking issue
+      - name: Merge the results, and update the tracking issue
         id: issue
         env:
           GITHUB_TOKEN: ${{ secrets.XPORT_FLEET_TOKEN || github.token }}
         run: >-
           xport report "$RUNNER_TEMP"/shards/*.json --fleet "$FLEET" --issue "$GITHUB_REPOSITORY"
           --json --output "$RUNNER_TEMP/report.json" --fail-on error
-      - name: Write the page and the summary
+      - name: Write the HTML report and the job summary
         if: ${{ !cancelled() && steps.issue.outcome != 'skipped' }}
         working-directory: ${{ runner.temp }}
         run: |

@@ -1,23 +1,23 @@
-// A tour of xport on real repositories. An argument names another build of the command than dist/xport.js.
+// This is a tour of xport on real repositories. It runs dist/xport.js, unless an argument names another build.
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { cascade } from "./scenes/cascade.mjs";
-import { gate } from "./scenes/gate.mjs";
-import { report } from "./scenes/report.mjs";
-import { Stage } from "./stage.mjs";
+import { cascade } from "./sections/cascade.mjs";
+import { gate } from "./sections/gate.mjs";
+import { report } from "./sections/report.mjs";
+import { Workspace } from "./workspace.mjs";
 
-const SCENES = [gate, cascade, report];
+const SECTIONS = [gate, cascade, report];
 
 const [executable = fileURLToPath(new URL("../../dist/xport.js", import.meta.url))] = process.argv.slice(2);
-const stage = new Stage(resolve(executable));
+const workspace = new Workspace(resolve(executable));
 
 try {
-  for (const [index, { title, play }] of SCENES.entries()) {
-    stage.heading(`${index + 1}. ${title}`);
-    play(stage);
+  for (const [index, { title, run }] of SECTIONS.entries()) {
+    workspace.printHeading(`${index + 1}. ${title}`);
+    run(workspace);
   }
-  stage.invite(SCENES.flatMap(({ explore }) => explore));
+  workspace.printNextSteps(SECTIONS.flatMap(({ suggestions }) => suggestions));
 } catch (error) {
-  console.error(`The demo failed: ${error.message}\nIts repositories are in ${stage.dir}`);
+  console.error(`The demo failed: ${error.message}\nIts repositories are in ${workspace.dir}`);
   process.exitCode = 1;
 }

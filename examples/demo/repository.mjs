@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 
-/** A real git repository. A git call that fails throws. */
+/** A real git repository. Its methods throw if git fails. */
 export class Repository {
   constructor(dir, env) {
     this.dir = dir;

@@ -1,4 +1,4 @@
-// Lists the rows that need a person, and writes the whole result as a page.
+// Lists the rows that need review, and writes the whole result as an HTML report.
 import { writeFile } from "node:fs/promises";
 import { check, exitCode, render, XportError } from "xport";
 

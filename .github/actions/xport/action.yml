@@ -7,7 +7,7 @@ runs:
     - uses: actions/setup-node@820762786026740c76f36085b0efc47a31fe5020 # v7.0.0
       with:
         node-version: 24
-        # A job that may write takes nothing from a cache that other jobs fill.
+        # A job with write permissions must not restore a cache that other jobs can write to.
         package-manager-cache: false
     - name: Install from the lock file
       shell: bash
@@ -26,7 +26,7 @@ runs:
         EXECUTABLE: "dist/xport.js"
       run: |
         if [ ! -x "$EXECUTABLE" ]; then
-          echo "::error::The install left no $EXECUTABLE. Add xport's tarball to devDependencies."
+          echo "::error::The install did not create $EXECUTABLE. Add xport's tarball to devDependencies."
           exit 1
         fi
         mkdir -p "$RUNNER_TEMP/xport-bin"

@@ -17,8 +17,8 @@ allow = always
 allowFilter = true
 `;
 
-/** The demo's folder and its narrator. What runs here sees none of the user's git settings, tokens or cache. */
-export class Stage {
+/** The demo's temporary folder. Commands that run in it see none of the user's git settings, tokens or cache. */
+export class Workspace {
   dir = realpathSync(mkdtempSync(join(tmpdir(), "xport-demo-")));
   results = { dir: join(this.dir, "results") };
   #home = join(this.dir, ".home");
@@ -33,35 +33,36 @@ export class Stage {
     writeFileSync(join(this.#home, ".gitconfig"), GIT_CONFIG);
   }
 
-  /** A new repository with an unborn branch. */
-  repository(name, branch = "main") {
+  createRepository(name, branch = "main") {
     const repository = new Repository(join(this.dir, name), this.env);
     mkdirSync(repository.dir, { recursive: true });
     repository.git("init", `--initial-branch=${branch}`);
     return repository;
   }
 
-  heading(text) {
-    console.log(`\n${paint("bold", text)}\n${"=".repeat(text.length)}`);
+  printHeading(text) {
+    console.log(`\n${colorize("bold", text)}\n${"=".repeat(text.length)}`);
   }
 
-  say(...lines) {
+  print(...lines) {
     console.log(`\n${lines.join("\n")}`);
   }
 
-  /** Shows the real command at work, and stops the demo unless it exits with the code given. */
-  xport(repository, args, expected, { hideStderr = false } = {}) {
+  /** Runs xport and prints its output. Throws unless it exits with the expected code. */
+  runXport(repository, args, expected, { hideStderr = false } = {}) {
     const command = ["xport", ...args, ...(hideStderr ? ["2>/dev/null"] : [])].join(" ");
-    console.log(`\n  ${relative(this.dir, repository.dir)} $ ${paint("cyan", command)}`);
+    console.log(`\n  ${relative(this.dir, repository.dir)} $ ${colorize("cyan", command)}`);
     const { status, stdout, stderr } = this.#run(repository, args);
     const output = `${hideStderr && status === expected ? "" : stderr}${stdout}`.trimEnd();
     for (const line of output ? output.split("\n") : []) console.log(`  │ ${line}`.trimEnd());
     if (status !== expected) throw new Error(`${command} exited with ${status}, not ${expected}.`);
-    console.log(`  └ ${paint(status === 0 ? "green" : "yellow", `exit ${status}: ${EXIT_CODES[status]}`)}`);
+    console.log(
+      `  └ ${colorize(status === 0 ? "green" : "yellow", `exit ${status}: ${EXIT_CODES[status]}`)}`,
+    );
   }
 
-  /** Keeps the JSON result of a command that finds drift in results/, as a scheduled run would. */
-  save(repository, args) {
+  /** Saves the JSON result of a command that finds drift in results/, as a scheduled run would. */
+  saveResult(repository, args) {
     // A check's result takes its repository's name from CI.
     const env = { CI_PROJECT_PATH: basename(repository.dir) };
     const { status, stdout } = this.#run(repository, [...args, "--json"], env);
@@ -71,25 +72,25 @@ export class Stage {
 
   #run({ dir }, args, env) {
     const options = { cwd: dir, env: { ...this.env, ...env }, encoding: "utf8" };
-    const ended = spawnSync(process.execPath, [this.#executable, ...args], options);
-    if (ended.error) throw ended.error;
-    return ended;
+    const result = spawnSync(process.execPath, [this.#executable, ...args], options);
+    if (result.error) throw result.error;
+    return result;
   }
 
-  /** Leaves a shell function that runs the same command, and suggests what to try with it. */
-  invite(suggestions) {
+  /** Writes a shell function that runs the same build, and suggests what to try with it. */
+  printNextSteps(suggestions) {
     const script = join(this.dir, "explore.sh");
     const command = [this.#cache, process.execPath, this.#executable].map(quote).join(" ");
     writeFileSync(script, `cd ${quote(this.dir)}\nxport() { XPORT_CACHE_DIR=${command} "$@"; }\n`);
-    this.heading("Your turn");
-    this.say(`The repositories are in ${this.dir}. Delete that folder when you are done.`);
+    this.printHeading("Your turn");
+    this.print(`The repositories are in ${this.dir}. Delete that folder when you are done.`);
     const steps = [[`. ${quote(script)}`, "go there, and define xport for this shell"], ...suggestions];
     const width = Math.max(...steps.map(([step]) => step.length));
-    this.say(...steps.map(([step, why]) => `  ${paint("cyan", step.padEnd(width))}  # ${why}`));
+    this.print(...steps.map(([step, why]) => `  ${colorize("cyan", step.padEnd(width))}  # ${why}`));
   }
 }
 
-function paint(style, text) {
+function colorize(style, text) {
   return process.stdout.isTTY && process.stdout.hasColors() ? styleText(style, text) : text;
 }
 

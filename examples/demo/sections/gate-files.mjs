@@ -3,17 +3,17 @@ export const UPSTREAM_FILES = {
   "src/accents.js": 'export const ACCENTS = { é: "e" };\n',
 };
 
-export function projectFiles(forkPoint, pin = forkPoint) {
+export function createProjectFiles(forkPoint, pin = forkPoint) {
   return {
     "js/accents.js": 'export const ACCENTS = { é: "e", ø: "o" };\n',
     "js/slug.js": 'export const slug = (text) => text.toLowerCase().split(" ").join("-");\n',
     "js/slug.test.js": 'import { slug } from "./slug.js";\n\nconsole.assert(slug("A b") === "a-b");\n',
     "python/slug.py": 'def slug(text):\n    return "-".join(text.lower().split(" "))\n',
-    "xport.json": `${JSON.stringify(manifest(forkPoint, pin), null, 2)}\n`,
+    "xport.json": `${JSON.stringify(createManifest(forkPoint, pin), null, 2)}\n`,
   };
 }
 
-function manifest(forkPoint, pin) {
+function createManifest(forkPoint, pin) {
   const upstream = "slugify";
   return {
     area: "project",

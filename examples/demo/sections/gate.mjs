@@ -1,40 +1,40 @@
-import { projectFiles, UPSTREAM_FILES } from "./gate-files.mjs";
+import { createProjectFiles, UPSTREAM_FILES } from "./gate-files.mjs";
 
 export const gate = {
   title: "Keep a project in sync with its upstream",
-  explore: [
-    ["cat project/xport.json", "a row of each kind"],
-    ["xport -C project check --json", "the drift, for a program"],
+  suggestions: [
+    ["cat project/xport.json", "see a row of each kind"],
+    ["xport -C project check --json", "get the drift as JSON"],
   ],
-  play(stage) {
-    const upstream = stage.repository("slugify");
+  run(workspace) {
+    const upstream = workspace.createRepository("slugify");
     const release = upstream.commit("Release 1.0.0", UPSTREAM_FILES);
     upstream.git("tag", "v1.0.0");
-    const project = stage.repository("project");
+    const project = workspace.createRepository("project");
     project.git("submodule", "add", "../slugify", "upstream/slugify");
-    project.commit("Build on slugify", projectFiles(release));
+    project.commit("Build on slugify", createProjectFiles(release));
 
-    stage.say(
+    workspace.print(
       "A project builds on a library, slugify, which it holds as a submodule.",
-      "Its xport.json has a row for each thing that it owes to that upstream:",
+      "Its xport.json has a row for each thing that must stay in sync with that upstream:",
     );
-    stage.say(
+    workspace.print(
       "  file-fork         a file it copied and changed",
       "  version-pin       the version it uses",
-      "  feature-parity    a feature it wrote anew",
+      "  feature-parity    a feature it reimplemented",
       "  spec-conformance  a specification it implements",
       "  lang-parity       what its JavaScript and Python ports must agree on",
     );
-    stage.xport(project, ["check"], 0);
+    workspace.runXport(project, ["check"], 0);
 
     moveUpstream(upstream, project);
-    stage.say(
-      "Upstream mends a bug in the copied file and changes the specification.",
-      "The project moves its submodule and pin along, but forgets its own code.",
-      "Then upstream gains one more commit. xport names what was missed:",
+    workspace.print(
+      "Upstream fixes a bug in the copied file and changes the specification.",
+      "The project updates its submodule and pin, but not its own code.",
+      "Then upstream gains one more commit. xport reports what was missed:",
     );
-    stage.xport(project, ["check"], 2);
-    stage.save(project, ["check"]);
+    workspace.runXport(project, ["check"], 2);
+    workspace.saveResult(project, ["check"]);
   },
 };
 
@@ -46,7 +46,7 @@ function moveUpstream(upstream, project) {
     "SPEC.md": `${UPSTREAM_FILES["SPEC.md"]}A slug has at most 80 characters.\n`,
   });
   project.git("submodule", "update", "--remote");
-  project.commit("Update slugify", projectFiles(upstream.git("rev-parse", "v1.0.0"), pin));
+  project.commit("Update slugify", createProjectFiles(upstream.git("rev-parse", "v1.0.0"), pin));
   upstream.commit("Add a README", { "README.md": "# slugify\n" });
   project.git("submodule", "foreach", "git fetch");
 }
