@@ -25,7 +25,7 @@ export interface PullRequestMetadata {
  */
 export interface Forge {
   repository(repo: string): Promise<Repository>;
-  /** Lists the repositories of an organisation, or of a group and its subgroups. */
+  /** Lists the repositories of an organisation, or of a group and its subgroups, sorted by name. */
   repositories(owner: string, topic?: string): Promise<Repository[]>;
   /** Lists every pull request from this branch of the repository itself, in any state, newest first. */
   pullRequests(repo: string, branch: string): Promise<PullRequest[]>;

@@ -114,14 +114,12 @@ export function joinLines(items: string[]): string {
 
 function parseTree({ oid, bytes }: GitObject): Map<string, Entry> {
   const entries = new Map<string, Entry>();
-  // Searching and slicing a text is much quicker than a buffer. Here each has a fixed width for a byte.
-  const [text, hex] = [bytes.toString("latin1"), bytes.toString("hex")];
-  for (let at = 0; at < text.length;) {
-    const space = text.indexOf(" ", at);
-    const end = text.indexOf("\0", space);
-    const mode = text.slice(at, space).padStart(6, "0");
+  for (let at = 0; at < bytes.length;) {
+    const space = bytes.indexOf(" ", at);
+    const end = bytes.indexOf(0, space);
+    const mode = bytes.toString("latin1", at, space).padStart(6, "0");
     at = end + 1 + oid.length / 2;
-    entries.set(bytes.toString("utf8", space + 1, end), { mode, oid: hex.slice(2 * (end + 1), 2 * at) });
+    entries.set(bytes.toString("utf8", space + 1, end), { mode, oid: bytes.toString("hex", end + 1, at) });
   }
   return entries;
 }

@@ -23,11 +23,8 @@ export function decode(bytes: Buffer): Decoded {
   return { text: hasBom ? whole.slice(1) : whole, encoding, hasBom, lossless };
 }
 
-/** Nearly every file is plain UTF-8, which Node reads several times faster without a buffer in between. */
 export function readText(path: string): string {
-  const text = readFileSync(path, { encoding: "utf8" });
-  const mayBeOther = /[\0\uFEFF\uFFFD]/.test(text.slice(0, 2));
-  return mayBeOther ? decode(readFileSync(path)).text : text;
+  return decode(readFileSync(path)).text;
 }
 
 /** Encodes text in the way that a decoded file was encoded. */

@@ -84,9 +84,9 @@ test.each([
 
 test.each([
   ["GH006: update failed", "branch rules"],
-  ["Permission to acme/api.git denied", '"Contents" on GitHub, "write_repository" on GitLab'],
-  ["You are not allowed to push code", "write access"],
-  ["Authentication failed", "(GITHUB_TOKEN, GITLAB_TOKEN)"],
+  ["Permission to acme/api.git denied", '"Contents" on GitHub'],
+  ["You are not allowed to push code", '"write_repository" on GitLab'],
+  ["Authentication failed", "GITLAB_TOKEN"],
 ])("git's error %j gets a hint with %j", (output, hint) => {
   expect(appendHint("git push failed", output)).toContain(hint);
 });

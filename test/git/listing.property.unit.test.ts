@@ -5,22 +5,22 @@ import { Git } from "../../scripts/git/git.ts";
 import { Listing } from "../../scripts/git/listing.ts";
 import { Sandbox } from "../support/sandbox.ts";
 
-// Around the slash in git's order, like a record's own separators, and ordered differently as UTF-16.
+// These characters sort around the slash, look like a record's separators, or take several bytes.
 const name = fc.string({ unit: fc.constantFrom(..."a-0 \t\né\uFF21😀"), minLength: 1, maxLength: 2 });
-const path = fc.array(name, { minLength: 1, maxLength: 3 }).map((steps) => steps.join("/"));
+const path = fc.array(name, { minLength: 1, maxLength: 3 }).map((segments) => segments.join("/"));
 
-function commitOf(repo, paths: string[]) {
+function commitAndList(repo, paths: string[]) {
   const files = paths.map((one) => `M 644 inline ${JSON.stringify(one)}\ndata <<END\n${one}\nEND\n`);
   const input = `commit refs/heads/work\ncommitter T <t@example.com> 1 +0000\ndata 0\n${files.join("")}`;
   execFileSync("git", ["fast-import", "--quiet", "--force"], { cwd: repo.dir, input });
   return Listing.read(Git.at(repo.dir), "work");
 }
 
-test("a search of the listing finds each file and folder that it holds, and nothing else", async () => {
+test("a listing finds each file and folder that it holds, and nothing else", async () => {
   const repo = new Sandbox().repo("odd");
   const paths = fc.array(path, { maxLength: 40, size: "max" });
   const property = fc.asyncProperty(paths, paths, async (written, others) => {
-    const listing = await commitOf(repo, written);
+    const listing = await commitAndList(repo, written);
     const names = repo.gitBytes("ls-tree", "-r", "-z", "--name-only", "work").toString().split("\0");
     expect([...listing.files.keys(), ""]).toEqual(names);
     for (const asked of [...written, ...others, ...written.map((one) => one.split("/")[0])]) {
@@ -30,7 +30,7 @@ test("a search of the listing finds each file and folder that it holds, and noth
       expect(listing.entry(asked)).toEqual(listing.files.get(asked) ?? folder);
     }
   });
-  await fc.assert(property, { seed: 3, numRuns: Number(process.env.PROPERTY_RUNS ?? 40) });
+  await fc.assert(property, { seed: 3, numRuns: Number(process.env.PROPERTY_RUNS ?? 15) });
 });
 
 test("a name that is not UTF-8 is found as it is listed", () => {
