@@ -1,6 +1,6 @@
+import { createHash } from "node:crypto";
 import { posix } from "node:path";
 import { unique } from "../system/collections.ts";
-import { createHash } from "../system/hash.ts";
 import { type Git, GitError } from "./git.ts";
 
 export const MODE = {

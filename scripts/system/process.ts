@@ -1,4 +1,4 @@
-import type { ChildProcessWithoutNullStreams } from "node:child_process";
+import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { ADAPTERS } from "../forge/registry.ts";
 import { onInterrupt } from "./interrupt.ts";
 
@@ -41,8 +41,6 @@ export function omitTokens(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
 export function startProcess(command: string, args: string[], options: StartOptions): RunningProcess {
   const { cwd, env, ownSession, graceful } = options;
   const detached = Boolean(ownSession) && process.platform !== "win32";
-  // Loaded here, since a run that starts no process should not pay milliseconds for it.
-  const { spawn } = process.getBuiltinModule("node:child_process");
   const child = spawn(command, args, { cwd, env, detached, windowsHide: true });
   const stop = (): void => {
     try {
