@@ -1,6 +1,6 @@
 import * as Type from "@sinclair/typebox";
 import { Optional, type Static } from "@sinclair/typebox";
-import { closedObject, list, text } from "./parts.ts";
+import { closedObject, list, matching, text } from "./parts.ts";
 
 const Exemption = closedObject({
   reason: text("Why this is safe."),
@@ -10,16 +10,10 @@ const Exemption = closedObject({
   line: Optional(
     Type.Integer({
       minimum: 1,
-      description: "The line's number. Either it or `snippet_hash` matching is enough.",
+      description: "The line's number. It is enough that this or `snippet_hash` matches.",
     }),
   ),
-  snippet_hash: Optional(
-    Type.String({
-      pattern: "^[0-9a-fA-F]{12}$",
-      title: "12 hex digits",
-      description: "The finding's `hash`.",
-    }),
-  ),
+  snippet_hash: Optional(matching("^[0-9a-fA-F]{12}$", "12 hex digits", "The finding's `hash`.")),
 });
 
 export const Exemptions = list(Exemption, "Findings that are accepted.");

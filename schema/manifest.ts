@@ -1,14 +1,13 @@
 import * as Type from "@sinclair/typebox";
 import { Optional, type Static, type TString } from "@sinclair/typebox";
-import { closedObject, flag, line, list, map, oneOf, path, text } from "./parts.ts";
+import { closedObject, flag, line, list, map, matching, oneOf, path, text } from "./parts.ts";
 
 function sha(description: string): TString {
-  const pattern = "^([0-9a-fA-F]{40}|[0-9a-fA-F]{64})$";
-  return Type.String({ pattern, title: "a full SHA of 40 or 64 hex digits", description });
+  return matching("^([0-9a-fA-F]{40}|[0-9a-fA-F]{64})$", "a full SHA of 40 or 64 hex digits", description);
 }
 
 function argv(description: string): Type.TArray<TString> {
-  return list(Type.String({ pattern: "^[^\\u0000]*$", title: "text" }), description, 1);
+  return list(Type.String({ pattern: "^[^\\u0000]*$", title: "a string" }), description, 1);
 }
 
 const criticality = Type.Integer({
@@ -18,7 +17,7 @@ const criticality = Type.Integer({
 });
 const upstream = text("An alias from `upstreams`.");
 
-const everyRow = {
+const commonRowKeys = {
   id: Type.String({
     pattern: "^[a-z0-9][A-Za-z0-9-]*(/[A-Za-z0-9_][A-Za-z0-9_.-]*)?$",
     title: 'a lower-case letter or digit, then letters, digits and hyphens, and at most one "/leaf"',
@@ -32,13 +31,13 @@ const everyRow = {
 const FileFork = closedObject(
   {
     kind: Type.Literal("file-fork"),
-    ...everyRow,
+    ...commonRowKeys,
     upstream,
     local: path("Our copy: a file or a folder."),
     upstream_path: path("The file or folder in the upstream."),
     forked_at_sha: sha("The upstream commit, or annotated tag, that our copy reflects."),
     deviations: list(text(), "How our copy differs on purpose.", 1),
-    mirror: Optional(flag("The copy is verbatim, but for a leading comment.")),
+    mirror: Optional(flag("The copy is verbatim, except for a leading comment.")),
     port: Optional(flag("A rewrite, never merged. The default where the two files' languages differ.")),
   },
   "A file or folder copied from an upstream.",
@@ -52,7 +51,7 @@ export const UpgradePolicy = oneOf(
 const VersionPin = closedObject(
   {
     kind: Type.Literal("version-pin"),
-    ...everyRow,
+    ...commonRowKeys,
     upstream,
     upgrade_policy: UpgradePolicy,
     pinned_sha: Optional(sha("The pin. Default: the `ref` in .gitmodules, else the gitlink.")),
@@ -66,7 +65,7 @@ const VersionPin = closedObject(
     ),
     sparse_cone: Optional(list(path(), "The upstream paths that a sparse pin uses.")),
   },
-  "An upstream held at one commit.",
+  "An upstream pinned to one commit.",
 );
 
 export const Tolerance = oneOf(["exact", "line-by-line", "semantic"], "How closely two outputs must agree.");
@@ -74,13 +73,13 @@ export const Tolerance = oneOf(["exact", "line-by-line", "semantic"], "How close
 const FeatureParity = closedObject(
   {
     kind: Type.Literal("feature-parity"),
-    ...everyRow,
+    ...commonRowKeys,
     upstream,
     criticality,
     local_area: path("Where the feature is implemented."),
     test_area: Optional(path("Where its tests are. Default: the test files under `local_area`.")),
-    code_patterns: Optional(list(Type.String(), "Regular expressions that the code must hold.")),
-    test_patterns: Optional(list(Type.String(), "Regular expressions that the tests must hold.")),
+    code_patterns: Optional(list(Type.String(), "Regular expressions that must match in the code.")),
+    test_patterns: Optional(list(Type.String(), "Regular expressions that must match in the tests.")),
     fixture_check: Optional(
       closedObject(
         {
@@ -95,13 +94,13 @@ const FeatureParity = closedObject(
       ),
     ),
   },
-  "An upstream's feature, implemented anew.",
+  "An upstream's feature, implemented again in this repository.",
 );
 
 const SpecConformance = closedObject(
   {
     kind: Type.Literal("spec-conformance"),
-    ...everyRow,
+    ...commonRowKeys,
     upstream,
     local_impl: path("Our implementation."),
     spec_version: line(
@@ -116,7 +115,7 @@ const SpecConformance = closedObject(
 
 export const Port = closedObject({
   status: oneOf(["implemented", "opt-out"], "Whether this port has the feature."),
-  reason: Optional(Type.String({ description: "Why not. An `opt-out` needs one." })),
+  reason: Optional(Type.String({ description: "Why the port lacks the feature. An `opt-out` needs one." })),
   path: Optional(path("Where this port has it. Default: the site's path.")),
   note: Optional(Type.String({ description: "Free text." })),
 });
@@ -124,11 +123,11 @@ export const Port = closedObject({
 const LangParity = closedObject(
   {
     kind: Type.Literal("lang-parity"),
-    ...everyRow,
+    ...commonRowKeys,
     name: text("The feature's name."),
     description: text("What every port must do."),
     category: text("A label. `rejected` marks what no port may implement."),
-    ports: map(Port, "Each site's standing."),
+    ports: map(Port, "The feature's status in each site."),
     assertions: Optional(list(map(Type.Unknown()), "Claims about the ports.")),
     matrix_files: Optional(list(path(), "Further manifests, loaded as includes.")),
   },
@@ -148,8 +147,8 @@ const Site = closedObject({
   runner: Optional(
     closedObject(
       {
-        command: argv("Answers cases, in the site's folder."),
-        build: Optional(argv("Runs once before it.")),
+        command: argv("The command that runs the cases, in the site's folder."),
+        build: Optional(argv("A command that runs once before `command`.")),
         protocol: Optional(
           oneOf(["lines", "process"], "One line of JSON per case (the default), or one process per case."),
         ),

@@ -1,60 +1,70 @@
-// What a program may pass to the library. A key that is misspelt must not turn a dry run into a real one.
+// The library checks its options against these, since a misspelt key must not turn a dry run into a real one.
 import * as Type from "@sinclair/typebox";
 import { Optional, type Static } from "@sinclair/typebox";
 import { closedObject, list, oneOf, text } from "./parts.ts";
 
-const word = Optional(text());
-const words = Optional(list(text()));
-const on = Optional(Type.Boolean());
-const count = Optional(Type.Integer({ minimum: 0 }));
-const fromOne = Type.Integer({ minimum: 1 });
+const optionalString = Optional(text());
+const optionalStrings = Optional(list(text()));
+const optionalBoolean = Optional(Type.Boolean());
+const optionalCount = Optional(Type.Integer({ minimum: 0 }));
+const positiveInteger = Type.Integer({ minimum: 1 });
 const cwd = Optional(Type.String());
 
-const inProject = { cwd, manifest: word, ids: words, strict: on };
-const inFleet = {
+const projectOptions = { cwd, manifest: optionalString, ids: optionalStrings, strict: optionalBoolean };
+const fleetOptions = {
   cwd,
-  fleet: word,
-  repos: words,
-  groups: words,
-  shard: Optional(closedObject({ index: fromOne, count: fromOne })),
-  jobs: Optional(fromOne),
-  strict: on,
+  fleet: optionalString,
+  repos: optionalStrings,
+  groups: optionalStrings,
+  shard: Optional(closedObject({ index: positiveInteger, count: positiveInteger })),
+  jobs: Optional(positiveInteger),
+  strict: optionalBoolean,
 };
-const delivering = { dryRun: on, diff: on, force: on, limit: count };
+const deliveryOptions = {
+  dryRun: optionalBoolean,
+  diff: optionalBoolean,
+  force: optionalBoolean,
+  limit: optionalCount,
+};
 
 export const CheckOptions = closedObject({
-  ...inProject,
-  areas: words,
-  kinds: words,
-  remote: on,
-  run: on,
-  case: word,
-  updateSnapshots: on,
+  ...projectOptions,
+  areas: optionalStrings,
+  kinds: optionalStrings,
+  remote: optionalBoolean,
+  run: optionalBoolean,
+  case: optionalString,
+  updateSnapshots: optionalBoolean,
 });
-export const FleetCheckOptions = closedObject(inFleet);
+export const FleetCheckOptions = closedObject(fleetOptions);
 export const SyncOptions = closedObject({
-  ...inFleet,
-  ...delivering,
-  target: word,
+  ...fleetOptions,
+  ...deliveryOptions,
+  target: optionalString,
   deliver: Optional(oneOf(["fix", "pr", "push"])),
 });
 export const UpdateOptions = closedObject({
-  ...inProject,
-  ...delivering,
-  jobs: Optional(fromOne),
-  to: word,
-  minAge: count,
-  accept: on,
-  conflicts: on,
-  pr: on,
+  ...projectOptions,
+  ...deliveryOptions,
+  jobs: Optional(positiveInteger),
+  to: optionalString,
+  minAge: optionalCount,
+  accept: optionalBoolean,
+  conflicts: optionalBoolean,
+  pr: optionalBoolean,
 });
-export const GuardOptions = closedObject({ cwd, paths: words, staged: on, strict: on });
+export const GuardOptions = closedObject({
+  cwd,
+  paths: optionalStrings,
+  staged: optionalBoolean,
+  strict: optionalBoolean,
+});
 export const ReportOptions = closedObject({
   cwd,
-  fleet: word,
+  fleet: optionalString,
   files: list(text(), undefined, 1),
-  since: word,
-  issue: word,
+  since: optionalString,
+  issue: optionalString,
 });
 
 export type CheckOptions = Static<typeof CheckOptions>;

@@ -1,4 +1,4 @@
-// Pieces that several schemas share. A `title` finishes the sentence "must be …" in an error message.
+// Several schemas share these pieces. A `title` finishes the sentence "must be …" in an error message.
 import * as Type from "@sinclair/typebox";
 import type { TArray, TLiteral, TObject, TProperties, TSchema, TString, TUnion } from "@sinclair/typebox";
 
@@ -14,16 +14,16 @@ export function oneOf<const T extends string>(
   return Type.Union(literals, description ? { description } : {}) as TUnion<TLiteral<T>[]>;
 }
 
+export function matching(pattern: string, title: string, description?: string): TString {
+  return Type.String({ pattern, title, ...(description && { description }) });
+}
+
 export function text(description?: string): TString {
-  return Type.String({
-    pattern: "\\S",
-    title: "text that is not blank",
-    ...(description && { description }),
-  });
+  return matching("\\S", "a string that is not blank", description);
 }
 
 export function line(title: string, description?: string): TString {
-  return Type.String({ pattern: "^[^\\u0000-\\u001f]+$", title, ...(description && { description }) });
+  return matching("^[^\\u0000-\\u001f]+$", title, description);
 }
 
 export function path(description?: string): TString {
@@ -48,9 +48,5 @@ export function nullable<T extends TSchema>(schema: T): TUnion<[T, Type.TNull]> 
 }
 
 export function pointer(description?: string): TString {
-  return Type.String({
-    pattern: "^(/|$)",
-    title: 'a JSON pointer, such as "/scripts/test"',
-    ...(description && { description }),
-  });
+  return matching("^(/|$)", 'a JSON pointer, such as "/scripts/test"', description);
 }

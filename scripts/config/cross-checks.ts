@@ -5,7 +5,7 @@ import { suggest } from "../system/text.ts";
 import type { Document } from "../document/document.ts";
 import type { KeyPath } from "../document/parse-result.ts";
 
-/** A row that may yet fail its schema: these checks run beside that one, so that all faults come in one run. */
+/** A row that may still fail its schema. These checks run anyway, so that one run reports all errors. */
 export interface RawRow {
   document: Document;
   index: number;
@@ -22,27 +22,21 @@ export function findDuplicateIds(rows: RawRow[]): Problem[] {
     first.set(key, earlier);
     if (earlier === entry) return [];
     const { file, line } = earlier.document.locate(["rows", earlier.index, "id"]);
-    return problem(
-      entry,
-      ["id"],
-      `"${entry.row.id}" is taken in area "${entry.area}", at ${file}:${line}. Rename one.`,
-    );
+    const message = `"${entry.row.id}" is already used in area "${entry.area}", at ${file}:${line}. Rename one.`;
+    return toRowProblem(entry, ["id"], message);
   });
 }
 
 export function findUnknownUpstream(entry: RawRow, upstreams: ReadonlyMap<string, unknown>): Problem[] {
   const alias = entry.row.upstream;
   if (typeof alias !== "string" || upstreams.has(alias)) return [];
-  return problem(entry, ["upstream"], `"${alias}" is not in "upstreams". ${cure(alias, upstreams)}`);
+  return [toRowProblem(entry, ["upstream"], describeUnknown(alias, "upstreams", upstreams))];
 }
 
 export function findUnknownPorts(entry: RawRow, sites: ReadonlyMap<string, unknown>): Problem[] {
-  const unknown = Object.keys(isRecord(entry.row.ports) ? entry.row.ports : {}).filter(
-    (name) => !sites.has(name),
-  );
-  return unknown.flatMap((name) =>
-    problem(entry, ["ports", name], `"${name}" is not in "sites". ${cure(name, sites)}`, "key"),
-  );
+  return Object.keys(isRecord(entry.row.ports) ? entry.row.ports : {})
+    .filter((name) => !sites.has(name))
+    .map((name) => toRowProblem(entry, ["ports", name], describeUnknown(name, "sites", sites), "key"));
 }
 
 export function findEscapingPaths(entry: RawRow): Problem[] {
@@ -55,15 +49,15 @@ export function findEscapingPaths(entry: RawRow): Problem[] {
   ];
   return paths.flatMap(([at, path]) =>
     typeof path === "string" && isOutside(normalizePath(path))
-      ? problem(entry, at, `"${path}" leaves the upstream. Give it from the upstream's root.`)
+      ? toRowProblem(entry, at, `"${path}" is outside the upstream. Give a path from the upstream's root.`)
       : [],
   );
 }
 
-function cure(name: string, known: ReadonlyMap<string, unknown>): string {
-  return known.size === 0 ? "Add it there." : suggest(name, known.keys());
+function describeUnknown(name: string, key: string, known: ReadonlyMap<string, unknown>): string {
+  return `"${name}" is not in "${key}". ${known.size === 0 ? "Add it there." : suggest(name, known.keys())}`;
 }
 
-function problem({ document, index }: RawRow, at: KeyPath, message: string, part?: "key"): Problem[] {
-  return [document.problem(["rows", index, ...at], message, part)];
+function toRowProblem({ document, index }: RawRow, at: KeyPath, message: string, part?: "key"): Problem {
+  return document.problem(["rows", index, ...at], message, part);
 }

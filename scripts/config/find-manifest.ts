@@ -14,16 +14,16 @@ export const MANIFEST_NAMES = [
 export interface ManifestSource {
   /** The working folder. Default: the process's. */
   cwd?: string;
-  /** The manifest. Default: the nearest one from `cwd` up to the top of the repository. */
+  /** The manifest. Default: the nearest one from `cwd` up to the repository root. */
   manifest?: string;
 }
 
 export function findManifest({ cwd = ".", manifest }: ManifestSource): { path: string; root: string } {
-  const path = manifest === undefined ? search(resolve(cwd)) : resolve(cwd, manifest);
-  return { path, root: rootOf(dirname(path)) };
+  const path = manifest === undefined ? searchUpwards(resolve(cwd)) : resolve(cwd, manifest);
+  return { path, root: toProjectRoot(dirname(path)) };
 }
 
-function search(start: string): string {
+function searchUpwards(start: string): string {
   for (const folder of walkUpToRepoRoot(start)) {
     const found = MANIFEST_NAMES.map((name) => join(folder, name)).find((path) => existsSync(path));
     if (found) return found;
@@ -31,9 +31,8 @@ function search(start: string): string {
   throw new XportError(`no xport.json in ${start} or above it. Run xport init, or name one with --manifest.`);
 }
 
-function rootOf(folder: string): string {
-  if (basename(folder) === ".config") return dirname(folder);
-  return basename(folder) === "repo" && basename(dirname(folder)) === ".config"
-    ? dirname(dirname(folder))
-    : folder;
+/** A manifest in `.config/` or `.config/repo/` describes the folder that contains `.config/`. */
+function toProjectRoot(folder: string): string {
+  const configFolder = basename(folder) === "repo" ? dirname(folder) : folder;
+  return basename(configFolder) === ".config" ? dirname(configFolder) : folder;
 }

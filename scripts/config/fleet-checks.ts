@@ -5,27 +5,27 @@ import { findNearest, suggest } from "../system/text.ts";
 import type { Document } from "../document/document.ts";
 import type { KeyPath } from "../document/parse-result.ts";
 
-type Found = [at: KeyPath, message: string];
+type Contradiction = [at: KeyPath, message: string];
 
-const KEYS_OF_MODE = { begin: "block", end: "block", arrays: "merge", remove: "merge" } as const;
+const MODE_BY_KEY = { begin: "block", end: "block", arrays: "merge", remove: "merge" } as const;
 
-/** What a fleet that fits its schema may still say against itself. */
+/** Finds settings that fit the schema but contradict each other. */
 export function findContradictions(fleet: FleetFile, document: Document): Problem[] {
-  const under = (at: KeyPath, found: Iterable<Found>): Found[] =>
+  const prefixPaths = (at: KeyPath, found: Iterable<Contradiction>): Contradiction[] =>
     [...found].map(([inner, message]) => [[...at, ...inner], message]);
   const found = [
-    ...(fleet.rules ?? []).flatMap((rule, index) => under(["rules", index], inRule(rule))),
+    ...(fleet.rules ?? []).flatMap((rule, index) => prefixPaths(["rules", index], checkRule(rule))),
     ...(fleet.watch ?? []).flatMap((watch, index, all) =>
-      under(["watch", index], inWatch(watch, all.slice(0, index))),
+      prefixPaths(["watch", index], checkWatch(watch, all.slice(0, index))),
     ),
-    ...inGroups(fleet),
-    ...inLayers(fleet),
+    ...checkGroups(fleet),
+    ...checkLayers(fleet),
   ];
   return found.map(([at, message]) => document.problem(at, message));
 }
 
-function* inRule(rule: Rule): Generator<Found> {
-  for (const [key, mode] of Object.entries(KEYS_OF_MODE)) {
+function* checkRule(rule: Rule): Generator<Contradiction> {
+  for (const [key, mode] of Object.entries(MODE_BY_KEY)) {
     if (key in rule && rule.mode !== mode)
       yield [[key], `this belongs to "mode: ${mode}". Set that mode, or remove it.`];
   }
@@ -39,53 +39,52 @@ function* inRule(rule: Rule): Generator<Found> {
     yield [["path"], 'a glob cannot be negated. Add a later rule with "mode: ignore".'];
 }
 
-function* inWatch(watch: Watch, earlier: Watch[]): Generator<Found> {
+function* checkWatch(watch: Watch, earlier: Watch[]): Generator<Contradiction> {
   const sources = (["file", "action", "submodule"] as const).filter((key) => key in watch);
   if (sources.length !== 1)
     yield [[], 'a watch has one source. Give exactly one of "file", "action" and "submodule".'];
-  if (watch.pointer !== undefined && !watch.file) yield [["pointer"], 'it points into no file. Add "file".'];
+  if (watch.pointer !== undefined && !watch.file) yield [["pointer"], 'a pointer needs a file. Add "file".'];
   if (watch.version !== undefined && watch.pointer === undefined)
-    yield [["version"], 'it lies inside no value. Add "pointer".'];
-  if (watch.file) yield* outsideRepository(["file"], watch.file);
+    yield [["version"], 'a version needs a pointer. Add "pointer".'];
+  if (watch.file) yield* checkRepoPath(["file"], watch.file);
   if (earlier.some(({ name }) => name === watch.name))
     yield [["name"], `an earlier watch is named "${watch.name}" too. Rename one.`];
 }
 
-function* inLayers({ templates = [], retire, rules = [] }: FleetFile): Generator<Found> {
+function* checkLayers({ templates = [], retire, rules = [] }: FleetFile): Generator<Contradiction> {
   for (const [index, layer] of templates.entries()) {
     if (typeof layer !== "string" && layer.if_exists)
-      yield* outsideRepository(["templates", index, "if_exists"], layer.if_exists);
+      yield* checkRepoPath(["templates", index, "if_exists"], layer.if_exists);
   }
   if (templates.length === 0 && (retire || rules.length > 0))
-    yield [[], 'there is no template for "rules" and "retire" to go by. Add "templates".'];
+    yield [[], '"rules" and "retire" need a template. Add "templates".'];
 }
 
 /** A misspelt group takes a layer away from a repository, and with `prune` its files too. */
-function* inGroups({ groups, templates = [], repos }: FleetFile): Generator<Found> {
-  const uses = (key: string, entries: (string | { groups?: string[] })[]): [KeyPath, string][] =>
-    entries.flatMap((entry, index) =>
-      typeof entry === "string"
-        ? []
-        : (entry.groups ?? []).map((name, nth): [KeyPath, string] => [[key, index, "groups", nth], name]),
-    );
-  const [ofLayers, ofRepos] = [uses("templates", templates), uses("repos", repos)];
-  for (const [used, others, strictly] of [
-    [ofLayers, ofRepos, true],
-    [ofRepos, ofLayers, groups !== undefined],
+function* checkGroups({ groups, templates = [], repos }: FleetFile): Generator<Contradiction> {
+  const layerUses = listGroupUses("templates", templates);
+  const repoUses = listGroupUses("repos", repos);
+  for (const [uses, otherUses, mustBeKnown] of [
+    [layerUses, repoUses, true],
+    [repoUses, layerUses, groups !== undefined],
   ] as const) {
-    const known = new Set([...Object.keys(groups ?? {}), ...others.map(([, name]) => name)]);
-    for (const [at, name] of used.filter(([, group]) => !known.has(group))) {
+    const known = new Set([...Object.keys(groups ?? {}), ...otherUses.map(([, name]) => name)]);
+    for (const [at, name] of uses.filter(([, group]) => !known.has(group))) {
       const guess = findNearest(name, known);
-      if (strictly || guess)
-        yield [
-          at,
-          `the group "${name}" is not under "groups". ${guess ? suggest(name, known) : "Add it there."}`,
-        ];
+      const hint = guess ? suggest(name, known) : "Add it there.";
+      if (mustBeKnown || guess) yield [at, `the group "${name}" is not under "groups". ${hint}`];
     }
   }
 }
 
-function* outsideRepository(at: KeyPath, path: string): Generator<Found> {
+function listGroupUses(key: string, entries: (string | { groups?: string[] })[]): [KeyPath, string][] {
+  return entries.flatMap((entry, index) => {
+    const names = typeof entry === "string" ? [] : (entry.groups ?? []);
+    return names.map((name, nth): [KeyPath, string] => [[key, index, "groups", nth], name]);
+  });
+}
+
+function* checkRepoPath(at: KeyPath, path: string): Generator<Contradiction> {
   if (!isRepoPath(normalizePath(path)))
     yield [at, `"${path}" is not a path inside a repository. Give a path from the repository root.`];
 }

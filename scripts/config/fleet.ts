@@ -1,14 +1,15 @@
 import { existsSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { dirname, resolve } from "node:path";
 import { FleetFile } from "../../schema/fleet.ts";
 import { isRecord } from "../system/collections.ts";
 import { throwIfProblems, XportError } from "../system/error.ts";
 import { relativePath } from "../system/paths.ts";
 import { type Document, readDocument } from "../document/document.ts";
 import type { KeyPath } from "../document/parse-result.ts";
+import { mapValues } from "../document/pointer.ts";
 import { sortProblems, validateDocument } from "./validate.ts";
 
-const NAMES = ["fleet.yaml", "fleet.yml", "fleet.json"];
+const FLEET_NAMES = ["fleet.yaml", "fleet.yml", "fleet.json"];
 
 export interface FleetSource {
   /** The working folder. Default: the process's. */
@@ -18,7 +19,7 @@ export interface FleetSource {
 }
 
 export interface FleetDocument {
-  /** The folder that its paths are relative to. */
+  /** The folder that the fleet file's paths are relative to. */
   dir: string;
   settings: FleetFile;
   document: Document;
@@ -27,7 +28,7 @@ export interface FleetDocument {
 export function findFleet({ cwd = ".", fleet }: FleetSource): string | undefined {
   if (fleet !== undefined) return resolve(cwd, fleet);
   return [".", "manifests"]
-    .flatMap((folder) => NAMES.map((name) => resolve(cwd, join(folder, name))))
+    .flatMap((folder) => FLEET_NAMES.map((name) => resolve(cwd, folder, name)))
     .find((path) => existsSync(path));
 }
 
@@ -43,17 +44,14 @@ export async function readFleet(source: FleetSource): Promise<FleetDocument> {
   return { dir: dirname(path), settings: toFleetSettings(document), document };
 }
 
-/** A valid fleet file's settings, in which `node: 22.10` renders as 22.10 and not as 22.1. */
+/** Numbers under `vars` keep their spelling, so that `node: 22.10` renders as 22.10 and not as 22.1. */
 export function toFleetSettings(document: Document): FleetFile {
   const copy = (value: unknown, path: KeyPath): unknown => {
     if (Array.isArray(value)) return value.map((item, index) => copy(item, [...path, index]));
-    if (isRecord(value))
-      return Object.fromEntries(
-        Object.entries(value).map(([key, inner]) => [key, copy(inner, [...path, key])]),
-      );
-    const written =
-      typeof value === "number" && path.includes("vars") ? document.numberAsWritten(path) : undefined;
-    return written === undefined || written === String(value) ? value : written;
+    if (isRecord(value)) return mapValues(value, (inner, key) => copy(inner, [...path, key]));
+    if (typeof value !== "number" || !path.includes("vars")) return value;
+    const written = document.numberAsWritten(path);
+    return written === String(value) ? value : written;
   };
   return copy(document.value, []) as FleetFile;
 }

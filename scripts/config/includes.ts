@@ -16,14 +16,14 @@ interface Reference {
 
 /** A manifest and all that it includes, each file read once. */
 export class IncludeTree {
-  /** In the order of their rows: a file before those it includes. */
+  /** A file comes before those that it includes, which is the order of the rows. */
   readonly documents: Document[] = [];
-  /** Weakest first: a file after those it includes. */
+  /** A file comes after those that it includes, and overrides them. */
   readonly byPrecedence: Document[] = [];
   /** Each one means that a file is missing from the tree. */
   readonly problems: Problem[] = [];
   readonly warnings: Problem[] = [];
-  readonly #seen = new Set<string>();
+  readonly #loaded = new Set<string>();
 
   constructor(private readonly root: string) {}
 
@@ -37,39 +37,37 @@ export class IncludeTree {
       return;
     }
     const real = realpathSync(path);
-    this.#seen.add(real);
+    this.#loaded.add(real);
     this.documents.push(document);
-    for (const reference of referencesIn(document.value)) {
-      for (const file of await this.#filesOf(reference, path, document)) {
-        await this.#follow(file, [...chain, real], (message) =>
-          this.problems.push(document.problem(reference.at, message)),
-        );
-      }
+    for (const reference of listReferences(document.value)) {
+      const report = (message: string): void => {
+        this.problems.push(document.problem(reference.at, message));
+      };
+      for (const file of await this.#resolveFiles(reference, path, document))
+        await this.#follow(file, [...chain, real], report);
     }
     this.byPrecedence.push(document);
   }
 
-  async #follow(path: string, chain: string[], refuse: (message: string) => void): Promise<void> {
+  async #follow(path: string, chain: string[], report: (message: string) => void): Promise<void> {
     const real = realpathSync(path);
     if (chain.includes(real)) {
-      const circle = [...chain.slice(chain.indexOf(real)), real].map((file) =>
-        relativePath(realpathSync(this.root), file),
-      );
-      refuse(`the includes form a cycle: ${circle.join(" → ")}. Remove one of them.`);
+      const root = realpathSync(this.root);
+      const cycle = [...chain.slice(chain.indexOf(real)), real].map((file) => relativePath(root, file));
+      report(`the includes form a cycle: ${cycle.join(" → ")}. Remove one of them.`);
     } else if (chain.length > MAX_INCLUDE_LEVELS) {
-      refuse(`includes are nested deeper than the limit of ${MAX_INCLUDE_LEVELS} levels. Flatten them.`);
-    } else if (!this.#seen.has(real)) await this.add(path, chain);
+      report(`includes are nested deeper than the limit of ${MAX_INCLUDE_LEVELS} levels. Flatten them.`);
+    } else if (!this.#loaded.has(real)) await this.add(path, chain);
   }
 
-  async #filesOf({ at, target }: Reference, from: string, document: Document): Promise<string[]> {
+  async #resolveFiles({ at, target }: Reference, from: string, document: Document): Promise<string[]> {
     const literal = resolve(dirname(from), target);
     if (existsSync(literal)) return [literal];
-    // A missing matrix file is its row's warning.
+    // The row itself warns of a missing matrix file.
     if (at[0] === "rows") return [];
     if (!/[*?[{]/.test(target)) {
-      this.problems.push(
-        document.problem(at, `${target} does not exist. Correct the path, which is relative to this file.`),
-      );
+      const message = `${target} does not exist. Correct the path, which is relative to this file.`;
+      this.problems.push(document.problem(at, message));
       return [];
     }
     const { default: glob } = await import("fast-glob");
@@ -90,17 +88,17 @@ export class IncludeTree {
   }
 }
 
-/** Reads what it can from a value that may be invalid, so that the faults of all files come in one run. */
-function referencesIn(manifest: unknown): Reference[] {
+/** The manifest may be invalid. Its includes are still followed, so that one run reports the errors of all files. */
+function listReferences(manifest: unknown): Reference[] {
   if (!isRecord(manifest)) return [];
   const rows = Array.isArray(manifest.rows) ? manifest.rows : [];
   return [
-    ...listedAt(["includes"], manifest.includes),
-    ...rows.flatMap((row, index) => listedAt(["rows", index, "matrix_files"], row?.matrix_files)),
+    ...toReferences(["includes"], manifest.includes),
+    ...rows.flatMap((row, index) => toReferences(["rows", index, "matrix_files"], row?.matrix_files)),
   ];
 }
 
-function listedAt(at: KeyPath, list: unknown): Reference[] {
+function toReferences(at: KeyPath, list: unknown): Reference[] {
   if (!Array.isArray(list)) return [];
   return list.flatMap((target, index) =>
     typeof target === "string" && target !== ""

@@ -20,16 +20,16 @@ import { sortProblems, validateDocument } from "./validate.ts";
 export interface ManifestRow<R extends Row = Row> {
   row: R;
   area: string;
-  /** How commands name it: its id, or `area:id` where that is ambiguous. */
+  /** The row's name in commands: its id, or `area:id` where the id is ambiguous. */
   name: string;
   /** The file that holds the row, from the root. */
   file: string;
   line: number;
-  /** Its position among that file's rows. */
+  /** The row's position among that file's rows. */
   index: number;
 }
 
-/** A valid manifest, merged with its includes. Its paths and SHAs are spelt as git spells them. */
+/** A valid manifest, merged with its includes. Its paths and SHAs are in the form that git uses. */
 export interface Manifest {
   root: string;
   /** The files that it was loaded from, from the root. */
@@ -40,72 +40,70 @@ export interface Manifest {
   warnings: Problem[];
 }
 
-/** Throws an `XportError` with every fault of every file. */
+/** Throws an `XportError` with every error of every file. */
 export async function loadManifest(source: ManifestSource = {}): Promise<Manifest> {
   const { path, root } = findManifest(source);
   const tree = new IncludeTree(root);
   await tree.add(path);
-  const rows = tree.documents.flatMap((document, position) => rawRows(document, position === 0));
-  const upstreams = merged<UpstreamEntry>(tree, "upstreams");
-  const sites = merged<Site>(tree, "sites");
+  const rows = tree.documents.flatMap((document, position) => listRawRows(document, position === 0));
+  const upstreams = mergeEntries<UpstreamEntry>(tree, "upstreams");
+  const sites = mergeEntries<Site>(tree, "sites");
   // A file that could not be read may be the one that declares a name.
-  const named = tree.problems.length === 0 ? rows : [];
+  const resolvable = tree.problems.length === 0 ? rows : [];
   const problems = [
     ...tree.documents.flatMap((document) => validateDocument(ManifestFile, document)),
     ...tree.problems,
     ...findDuplicateIds(rows),
     ...rows.flatMap(findEscapingPaths),
-    ...named.flatMap((row) => [...findUnknownUpstream(row, upstreams), ...findUnknownPorts(row, sites)]),
+    ...resolvable.flatMap((row) => [...findUnknownUpstream(row, upstreams), ...findUnknownPorts(row, sites)]),
   ];
   throwIfProblems(sortProblems(problems));
-  const warnings = [...tree.documents.flatMap(unknownKeys), ...tree.warnings];
+  const warnings = [...tree.documents.flatMap(findUnknownKeys), ...tree.warnings];
   const byId = groupBy(rows, ({ row }) => row.id);
   return {
     root,
     files: tree.documents.map(({ file }) => file),
-    upstreams: eachRespelt(upstreams),
-    sites: eachRespelt(sites),
-    rows: rows.map((entry) => placed(entry, byId.get(entry.row.id)!.length > 1)),
+    upstreams: normalizeEntries(upstreams),
+    sites: normalizeEntries(sites),
+    rows: rows.map((entry) => toManifestRow(entry, byId.get(entry.row.id)!.length > 1)),
     warnings,
   };
 }
 
-function topOf({ value }: Document): Record<string, unknown> {
+function getRootObject({ value }: Document): Record<string, unknown> {
   return isRecord(value) ? value : {};
 }
 
-function rawRows(document: Document, isRoot: boolean): RawRow[] {
-  const { rows, area: label } = topOf(document);
-  const fromName = posix.parse(document.file).name.replace(/^(xport|lockstep)-(?=.)/, "");
-  const area = typeof label === "string" ? label : isRoot ? "root" : fromName;
+function listRawRows(document: Document, isRoot: boolean): RawRow[] {
+  const { rows, area: label } = getRootObject(document);
+  const defaultArea = isRoot
+    ? "root"
+    : posix.parse(document.file).name.replace(/^(xport|lockstep)-(?=.)/, "");
+  const area = typeof label === "string" ? label : defaultArea;
   return Array.isArray(rows)
     ? rows.flatMap((row, index) => (isRecord(row) ? [{ document, index, area, row }] : []))
     : [];
 }
 
-function merged<T>(tree: IncludeTree, key: "upstreams" | "sites"): Map<string, T> {
-  const maps = tree.byPrecedence.map((document) => topOf(document)[key]).filter(isRecord);
+function mergeEntries<T>(tree: IncludeTree, key: "upstreams" | "sites"): Map<string, T> {
+  const maps = tree.byPrecedence.map((document) => getRootObject(document)[key]).filter(isRecord);
   return new Map(maps.flatMap((map) => Object.entries(map as Record<string, T>)));
 }
 
-function unknownKeys(document: Document): Problem[] {
+function findUnknownKeys(document: Document): Problem[] {
   const known = Object.keys(ManifestFile.properties);
-  const unknown = Object.keys(topOf(document)).filter((key) => !key.startsWith("$") && !known.includes(key));
+  const unknown = Object.keys(getRootObject(document)).filter(
+    (key) => !key.startsWith("$") && !known.includes(key),
+  );
   return unknown.map((key) => document.problem([key], `unknown key, ignored. ${suggest(key, known)}`, "key"));
 }
 
-function placed({ document, index, area, row }: RawRow, isAmbiguous: boolean): ManifestRow {
+function toManifestRow({ document, index, area, row }: RawRow, isAmbiguous: boolean): ManifestRow {
   const { file, line } = document.locate(["rows", index]);
-  return {
-    row: normalizeEntry(row) as Row,
-    area,
-    name: `${isAmbiguous ? `${area}:` : ""}${String(row.id)}`,
-    file,
-    line,
-    index,
-  };
+  const name = isAmbiguous ? `${area}:${String(row.id)}` : String(row.id);
+  return { row: normalizeEntry(row) as Row, area, name, file, line, index };
 }
 
-function eachRespelt<T extends object>(entries: Map<string, T>): Map<string, T> {
+function normalizeEntries<T extends object>(entries: Map<string, T>): Map<string, T> {
   return new Map([...entries].map(([name, entry]) => [name, normalizeEntry(entry) as T]));
 }

@@ -6,7 +6,7 @@ import { findNearest, plural, suggest } from "../system/text.ts";
 import type { Document } from "../document/document.ts";
 import type { KeyPath } from "../document/parse-result.ts";
 
-const MAX_FAULTS = 1000;
+const MAX_ERRORS = 1000;
 
 interface Mismatch {
   path: KeyPath;
@@ -14,32 +14,32 @@ interface Mismatch {
   part?: "key";
 }
 
-/** Every way in which a document departs from a schema, each with its place and its cure. */
+/** Lists every mismatch between a document and a schema, each with its position and a hint. */
 export function validateDocument(schema: TSchema, document: Document): Problem[] {
   const problems = [...document.problems];
   for (const { path, message, part } of findMismatches(schema, document.value, [])) {
-    if (problems.length > MAX_FAULTS) break;
+    if (problems.length > MAX_ERRORS) break;
     problems.push(document.problem(path, message, part));
   }
-  const next = problems[MAX_FAULTS];
+  const next = problems[MAX_ERRORS];
   const message = "only the first 1,000 errors are listed. Fix them, and run again.";
-  return next ? [...problems.slice(0, MAX_FAULTS), { ...next, message }] : problems;
+  return next ? [...problems.slice(0, MAX_ERRORS), { ...next, message }] : problems;
 }
 
 export function* findMismatches(schema: TSchema, value: unknown, path: KeyPath): Generator<Mismatch> {
-  if (fits(schema, value)) return;
-  if (schema.anyOf) yield* inUnion(schema, value, path);
-  else if (schema.type === "object" && isRecord(value)) yield* inObject(schema, value, path);
+  if (matchesSchema(schema, value)) return;
+  if (schema.anyOf) yield* findUnionMismatches(schema, value, path);
+  else if (schema.type === "object" && isRecord(value)) yield* findObjectMismatches(schema, value, path);
   else if (schema.type === "array" && Array.isArray(value) && value.length >= (schema.minItems ?? 0)) {
     for (const [index, item] of value.entries()) yield* findMismatches(schema.items, item, [...path, index]);
-  } else yield { path, message: wrongValue(schema, value) };
+  } else yield { path, message: describeWrongValue(schema, value) };
 }
 
-/** Not a type guard: against a schema that is not known statically, that would narrow the value to nothing. */
-const fits: (schema: TSchema, value: unknown) => boolean = Check;
+/** This is not a type guard, which would narrow the value to `never` for a schema that is not known statically. */
+const matchesSchema: (schema: TSchema, value: unknown) => boolean = Check;
 
-/** Explains a value against the one member that it was meant to be. */
-function* inUnion(schema: TSchema, value: unknown, path: KeyPath): Generator<Mismatch> {
+/** Compares the value with the one member of the union that it was probably meant to be. */
+function* findUnionMismatches(schema: TSchema, value: unknown, path: KeyPath): Generator<Mismatch> {
   const members: TSchema[] = schema.anyOf;
   const kinds = members.map((member) => member.properties?.kind?.const);
   if (kinds.every(Boolean) && isRecord(value)) {
@@ -47,26 +47,27 @@ function* inUnion(schema: TSchema, value: unknown, path: KeyPath): Generator<Mis
     if (member) yield* findMismatches(member, value, path);
     else if (value.kind === undefined)
       yield { path, message: `"kind" is missing. Add one of: ${kinds.join(", ")}.` };
-    else yield { path: [...path, "kind"], message: notAChoice(value.kind, kinds) };
+    else yield { path: [...path, "kind"], message: describeWrongChoice(value.kind, kinds) };
   } else if (members.every((member) => member.const !== undefined)) {
-    yield {
-      path,
-      message: notAChoice(
-        value,
-        members.map((member) => member.const),
-      ),
-    };
+    const choices = members.map((member) => member.const);
+    yield { path, message: describeWrongChoice(value, choices) };
   } else {
-    // Of two objects, the one is meant of whose required keys the value has any.
-    const ofType = members.filter(({ type }) => type === typeOf(value));
+    // Among several object schemas, prefer one for which the value has a required key.
+    const sameType = members.filter(({ type }) => type === getJsonType(value));
     const member =
-      ofType.findLast(({ required = [] }) => required.some((key: string) => key in Object(value))) ??
-      ofType[0];
-    yield* member ? findMismatches(member, value, path) : [{ path, message: wrongValue(schema, value) }];
+      sameType.findLast(({ required = [] }) => required.some((key: string) => key in Object(value))) ??
+      sameType[0];
+    yield* member
+      ? findMismatches(member, value, path)
+      : [{ path, message: describeWrongValue(schema, value) }];
   }
 }
 
-function* inObject(schema: TSchema, value: Record<string, unknown>, path: KeyPath): Generator<Mismatch> {
+function* findObjectMismatches(
+  schema: TSchema,
+  value: Record<string, unknown>,
+  path: KeyPath,
+): Generator<Mismatch> {
   const properties = new Map<string, TSchema>(Object.entries(schema.properties ?? {}));
   const [anyKey] = Object.values<TSchema>(schema.patternProperties ?? {});
   const absent = [...properties.keys()].filter((key) => !Object.hasOwn(value, key));
@@ -76,36 +77,42 @@ function* inObject(schema: TSchema, value: Record<string, unknown>, path: KeyPat
     const innerSchema = properties.get(key) ?? anyKey;
     if (innerSchema) yield* findMismatches(innerSchema, inner, [...path, key]);
     else if (schema.additionalProperties === false) {
-      misspelt.add(findNearest(key, absent));
-      const cure = findNearest(key, absent)
+      const guess = findNearest(key, absent);
+      misspelt.add(guess);
+      const hint = guess
         ? suggest(key, absent)
         : `Remove it. The keys are: ${[...properties.keys()].join(", ")}.`;
-      yield { path: [...path, key], part: "key", message: `unknown key${where}. ${cure}` };
+      yield { path: [...path, key], part: "key", message: `unknown key${where}. ${hint}` };
     }
   }
   for (const key of absent.filter((name) => schema.required?.includes(name) && !misspelt.has(name))) {
-    yield { path, message: `"${key}" is required${where}. Add it, as ${expected(properties.get(key)!)}.` };
+    yield {
+      path,
+      message: `"${key}" is required${where}. Add it, as ${describeSchema(properties.get(key)!)}.`,
+    };
   }
 }
 
-function notAChoice(value: unknown, choices: string[]): string {
-  return `${show(value)} is not allowed. ${suggest(String(show(value)).replaceAll('"', ""), choices)}`;
+function describeWrongChoice(value: unknown, choices: string[]): string {
+  return `${describeValue(value)} is not allowed. ${suggest(describeValue(value).replaceAll('"', ""), choices)}`;
 }
 
-function wrongValue(schema: TSchema, value: unknown): string {
-  const unquoted = schema.type === "string" && (typeof value === "number" || typeof value === "boolean");
-  const quoted = schema.type !== "string" && typeof value === "string" && /^(true|false|[\d.]+)$/.test(value);
-  const cure = unquoted ? "Put it in quotes." : quoted ? "Remove the quotes." : "Correct it.";
-  return `must be ${expected(schema)}, but is ${show(value)}. ${cure}`;
+function describeWrongValue(schema: TSchema, value: unknown): string {
+  const found = `must be ${describeSchema(schema)}, but is ${describeValue(value)}.`;
+  if (schema.type === "string" && (typeof value === "number" || typeof value === "boolean"))
+    return `${found} Put it in quotes.`;
+  const isQuoted =
+    schema.type !== "string" && typeof value === "string" && /^(true|false|[\d.]+)$/.test(value);
+  return `${found} ${isQuoted ? "Remove the quotes." : "Correct it."}`;
 }
 
-function expected(schema: TSchema): string {
+function describeSchema(schema: TSchema): string {
   if (schema.title) return schema.title;
   if (schema.const !== undefined) return JSON.stringify(schema.const);
-  if (schema.anyOf) return unique(schema.anyOf.map(expected)).join(" or ");
+  if (schema.anyOf) return unique(schema.anyOf.map(describeSchema)).join(" or ");
   if (schema.minItems) return `a list of at least ${plural(schema.minItems, "item")}`;
   const names = {
-    string: "text",
+    string: "a string",
     boolean: "true or false",
     array: "a list",
     object: "an object",
@@ -116,19 +123,19 @@ function expected(schema: TSchema): string {
   return `${name} from ${schema.minimum} ${schema.maximum === undefined ? "up" : `to ${schema.maximum}`}`;
 }
 
-function typeOf(value: unknown): string {
+function getJsonType(value: unknown): string {
   if (Array.isArray(value)) return "array";
   return value === null ? "null" : typeof value;
 }
 
-function show(value: unknown): string {
+function describeValue(value: unknown): string {
   if (Array.isArray(value)) return value.length === 0 ? "an empty list" : "a list";
   if (isRecord(value)) return "an object";
   if (typeof value !== "string") return String(value);
   return JSON.stringify(value.length > 80 ? `${value.slice(0, 80)}…` : value);
 }
 
-/** In the order in which a person would mend them: file by file, from the top. */
+/** Sorts by file and then by position, which is the order in which a user fixes them. */
 export function sortProblems(problems: Problem[]): Problem[] {
   const files = unique(problems.map(({ file }) => file));
   const rank = ({ file }: Problem): number => files.indexOf(file);

@@ -3,8 +3,8 @@ import type { Problem } from "../../schema/results.ts";
 import { isRecord } from "../system/collections.ts";
 import { decode } from "../system/encoding.ts";
 import { hasCode, getMessage, XportError } from "../system/error.ts";
-import { parseJson } from "./json/parse.ts";
-import { type ParseError, type KeyPath, MAX_DOCUMENT_BYTES, type ParseResult } from "./parse-result.ts";
+import { detectFormat, FORMATS } from "./formats.ts";
+import { type KeyPath, MAX_DOCUMENT_BYTES, type ParseResult } from "./parse-result.ts";
 import { getValue } from "./pointer.ts";
 
 export interface Position {
@@ -13,15 +13,15 @@ export interface Position {
   column: number;
 }
 
-/** A JSON or YAML file that knows where each of its values stands. */
+/** A parsed file that can give the position of each of its values. */
 export class Document {
   readonly value: unknown;
-  /** Faults that left the value readable, such as a key given twice. */
+  /** These errors left the value readable, as a duplicate key does. */
   readonly problems: Problem[];
   readonly #parsed: ParseResult;
   #lineStarts: Uint32Array | undefined;
 
-  /** Throws where the text does not parse. */
+  /** Throws if the text does not parse. */
   constructor(
     readonly file: string,
     readonly text: string,
@@ -29,56 +29,59 @@ export class Document {
   ) {
     this.#parsed = parse(text);
     this.value = this.#parsed.value;
-    this.problems = this.#parsed.errors.map(({ offset, message }: ParseError) => ({
+    this.problems = this.#parsed.errors.map(({ offset, message }) => ({
       message,
-      ...this.#placeAt(offset),
+      ...this.#toPosition(offset),
     }));
     if (this.value === undefined) throw new XportError(this.problems);
   }
 
-  /** Where a value, or its key, stands; for one that is absent, where its nearest container does. */
+  /** Returns the position of a value or of its key. An absent value gets that of its nearest container. */
   locate(path: KeyPath, part: "key" | "value" = "value"): Position {
-    return this.#placeAt(this.#parsed.findOffset(path, part));
+    return this.#toPosition(this.#parsed.findOffset(path, part));
   }
 
   problem(path: KeyPath, message: string, part?: "key" | "value"): Problem {
-    return { message: path.length > 0 ? `${spell(path)}: ${message}` : message, ...this.locate(path, part) };
+    return {
+      message: path.length > 0 ? `${formatKeyPath(path)}: ${message}` : message,
+      ...this.locate(path, part),
+    };
   }
 
-  /** Another text of the same file. */
+  /** Parses another version of the same file. */
   withText(text: string): Document {
     return new Document(this.file, text, this.parse);
   }
 
-  /** The start of a value's own text; empty for an absent one. */
+  /** Returns the source text from the start of a value, or an empty string if the value is absent. */
   sourceAt(path: KeyPath): string {
     const offset = this.#parsed.findOffset(path, "value");
     return getValue(this.value, path) === undefined ? "" : this.text.slice(offset, offset + 400);
   }
 
-  /** `1.10`, where the value is 1.1. */
+  /** Returns `1.10` where the parsed value is 1.1. */
   numberAsWritten(path: KeyPath): string {
     return /^[-+.\d][\w.+-]*/.exec(this.sourceAt(path))?.[0] ?? String(getValue(this.value, path));
   }
 
-  /** Equal for equal values, whatever their layout and the order of their keys; undefined for an absent one. */
+  /** Equal values get equal keys, whatever their layout and key order. An absent value gets undefined. */
   valueKey(path: KeyPath, value = getValue(this.value, path)): string | undefined {
     if (Array.isArray(value))
       return `[${value.map((item, index) => this.valueKey([...path, index], item)).join()}]`;
-    if (isRecord(value))
-      return `{${Object.keys(value)
-        .toSorted()
-        .map((key) => `${JSON.stringify(key)}:${this.valueKey([...path, key], value[key])}`)
-        .join()}}`;
+    if (isRecord(value)) {
+      const toEntry = (key: string): string =>
+        `${JSON.stringify(key)}:${this.valueKey([...path, key], value[key])}`;
+      return `{${Object.keys(value).toSorted().map(toEntry).join()}}`;
+    }
     if (typeof value !== "number") return JSON.stringify(value);
-    // Beyond this, different numbers read as one.
+    // Beyond the safe range, different numbers parse to the same value.
     return Number.isFinite(value) && Math.abs(value) > Number.MAX_SAFE_INTEGER
       ? this.numberAsWritten(path)
       : String(value);
   }
 
-  #placeAt(offset: number): Position {
-    const starts = (this.#lineStarts ??= lineStartsOf(this.text));
+  #toPosition(offset: number): Position {
+    const starts = (this.#lineStarts ??= findLineStarts(this.text));
     let [low, high] = [0, starts.length - 1];
     while (low < high) {
       const middle = (low + high + 1) >> 1;
@@ -89,8 +92,8 @@ export class Document {
   }
 }
 
-/** A typed array stays off the heap, which 16 MiB of line ends would fill. */
-function lineStartsOf(text: string): Uint32Array {
+/** A typed array stays off the heap, which 16 MiB of line endings would fill. */
+function findLineStarts(text: string): Uint32Array {
   const starts = new Uint32Array(text.length + 1);
   let count = 1;
   for (const end = /\r\n?|\n/g; end.test(text);) starts[count++] = end.lastIndex;
@@ -100,24 +103,26 @@ function lineStartsOf(text: string): Uint32Array {
 /** Reads the file at `path`; `file` is its name in messages. */
 export async function readDocument(path: string, file: string): Promise<Document> {
   const document = await parseDocument(readWithSizeLimit(path, file), file);
-  if (document.value === null && isYaml(file))
-    throw new XportError([document.problem([], "the file is empty. Write a YAML value in it.")]);
+  const { name, emptyIsNull } = detectFormat(file);
+  if (document.value === null && emptyIsNull)
+    throw new XportError([document.problem([], `the file is empty. Write a ${name} value in it.`)]);
   return document;
 }
 
 export async function parseDocument(bytes: Buffer, file: string): Promise<Document> {
-  if (bytes.length > MAX_DOCUMENT_BYTES) throw new XportError([{ message: tooLarge(bytes.length), file }]);
-  const parse = isYaml(file) ? (await import("./yaml/parse.ts")).parseYaml : parseJson;
-  return new Document(file, exactText(bytes, file), parse);
+  if (bytes.length > MAX_DOCUMENT_BYTES)
+    throw new XportError([{ message: describeTooLarge(bytes.length), file }]);
+  const { parse } = await detectFormat(file).loadParser();
+  return new Document(file, decodeOrThrow(bytes, file), parse);
 }
 
 export function isYaml(file: string): boolean {
-  return /\.ya?ml$/i.test(file);
+  return detectFormat(file).name === "YAML";
 }
 
-function exactText(bytes: Buffer, file: string): string {
-  const { text, lossless: exact } = decode(bytes);
-  if (exact) return text;
+function decodeOrThrow(bytes: Buffer, file: string): string {
+  const { text, lossless } = decode(bytes);
+  if (lossless) return text;
   const line = text.slice(0, text.indexOf("\uFFFD")).split(/\r\n?|\n/).length;
   throw new XportError([{ message: "the file is neither UTF-8 nor UTF-16. Save it as UTF-8.", file, line }]);
 }
@@ -127,7 +132,8 @@ export function readWithSizeLimit(path: string, file: string): Buffer {
   try {
     const stats = statSync(path);
     if (stats.isFile() && stats.size <= MAX_DOCUMENT_BYTES) return readFileSync(path);
-    message = stats.isFile() ? tooLarge(stats.size) : "this is not a file. Name a JSON or YAML file.";
+    const formats = FORMATS.map(({ name }) => name).join(" or ");
+    message = stats.isFile() ? describeTooLarge(stats.size) : `this is not a file. Name a ${formats} file.`;
   } catch (error) {
     message = hasCode(error, "ENOENT")
       ? "no such file. Check the path."
@@ -136,11 +142,11 @@ export function readWithSizeLimit(path: string, file: string): Buffer {
   throw new XportError([{ message, file }]);
 }
 
-function tooLarge(size: number): string {
+function describeTooLarge(size: number): string {
   return `the file has ${size} bytes, over the limit of 16 MiB. Split it.`;
 }
 
-function spell(path: KeyPath): string {
+function formatKeyPath(path: KeyPath): string {
   const steps = path.map((step) => {
     if (typeof step === "number") return `[${step}]`;
     return /^[\w$-]+$/.test(step) ? `.${step}` : `[${JSON.stringify(step)}]`;

@@ -2,70 +2,67 @@ import { isDeepStrictEqual } from "node:util";
 import { isRecord } from "../system/collections.ts";
 import { decode, type Decoded, encode } from "../system/encoding.ts";
 import { throwIfProblems, XportError } from "../system/error.ts";
-import { type Document, isYaml, parseDocument } from "./document.ts";
-import { jsonSyntax } from "./json/edit.ts";
+import { type Document, parseDocument } from "./document.ts";
+import { detectFormat } from "./formats.ts";
 import type { KeyPath } from "./parse-result.ts";
-import { toPointer, getValue } from "./pointer.ts";
+import { getValue, mapValues, toPointer } from "./pointer.ts";
 import type { Syntax } from "./syntax.ts";
 
 /**
- * Changes values in a JSON or YAML file, and no other byte. Each edit is parsed again and must give exactly the value
- * that was meant, so an anchor or an odd layout is an error and never a damaged file.
+ * Changes values in a file, and no other byte. Each edit is parsed again and must give exactly the intended value,
+ * so an anchor or an unusual layout causes an error and never a damaged file.
  */
 export class Editor {
   private constructor(
     public document: Document,
     private readonly syntax: Syntax,
-    private readonly saved: Decoded,
+    private readonly original: Decoded,
   ) {}
 
   static async open(bytes: Buffer, file: string): Promise<Editor> {
     const document = await parseDocument(bytes, file);
     throwIfProblems(document.problems);
-    const syntax = isYaml(file) ? (await import("./yaml/edit.ts")).yamlSyntax : jsonSyntax;
+    const { syntax } = await detectFormat(file).loadSyntax();
     return new Editor(document, syntax, decode(bytes));
   }
 
   get bytes(): Buffer {
-    return encode(this.document.text, this.saved);
+    return encode(this.document.text, this.original);
   }
 
-  /** Copies a value from a file of the same format, as it is spelt there. The map or list that gets it must exist. */
-  copy(path: KeyPath, donor: Document, donorPath = path): void {
+  /** Copies a value, as it is written, from a file of the same format. The parent at `path` must exist. */
+  copy(path: KeyPath, source: Document, sourcePath = path): void {
     const edit = getValue(this.document.value, path) === undefined ? "add" : "replace";
-    const texts = this.syntax[edit](this.document.text, path, { text: donor.text, path: donorPath });
-    this.#adopt(texts, path, getValue(donor.value, donorPath));
+    const candidates = this.syntax[edit](this.document.text, path, { text: source.text, path: sourcePath });
+    this.#applyFirstCorrect(candidates, path, getValue(source.value, sourcePath));
   }
 
-  /** In the quotes that the old value had. */
+  /** Sets a string, and keeps the quoting style of the old value. */
   set(path: KeyPath, value: string): void {
     const quote = this.document.sourceAt(path)[0];
-    const spelt =
-      quote === '"'
-        ? JSON.stringify(value)
-        : quote === "'"
-          ? `'${value.replaceAll("'", "''")}'`
-          : this.syntax.serialize(value);
-    this.copy(path, this.document.withText(spelt), []);
+    let source = this.syntax.serialize(value);
+    if (quote === '"') source = JSON.stringify(value);
+    if (quote === "'") source = `'${value.replaceAll("'", "''")}'`;
+    this.copy(path, this.document.withText(source), []);
   }
 
   remove(path: KeyPath): void {
-    this.#adopt(this.syntax.remove(this.document.text, path), path, undefined);
+    this.#applyFirstCorrect(this.syntax.remove(this.document.text, path), path, undefined);
   }
 
-  #adopt(texts: string[], path: KeyPath, value: unknown): void {
-    const meant = plain(withValue(this.document.value, path, value));
-    const edited = texts
-      .map((text) => this.#parsed(text))
-      .find((document) => document && isDeepStrictEqual(plain(document.value), meant));
-    if (edited) this.document = edited;
-    else {
-      const message = `${toPointer(path)} cannot be changed without changing other values, as where anchors share it. Change it by hand.`;
+  #applyFirstCorrect(candidates: string[], path: KeyPath, value: unknown): void {
+    const intended = toPlainValue(withValue(this.document.value, path, value));
+    const edited = candidates
+      .map((text) => this.#tryParse(text))
+      .find((document) => document && isDeepStrictEqual(toPlainValue(document.value), intended));
+    if (!edited) {
+      const message = `${toPointer(path)} cannot be changed without changing other values, for example because an anchor shares it. Change it by hand.`;
       throw new XportError([{ message, ...this.document.locate(path) }]);
     }
+    this.document = edited;
   }
 
-  #parsed(text: string): Document | undefined {
+  #tryParse(text: string): Document | undefined {
     try {
       const document = this.document.withText(text);
       return document.problems.length === 0 ? document : undefined;
@@ -75,7 +72,7 @@ export class Editor {
   }
 }
 
-/** A copy with one value set, or removed. */
+/** Returns a copy with one value set, or removed if `value` is undefined. */
 function withValue(outer: unknown, [step, ...rest]: KeyPath, value: unknown): unknown {
   if (step === undefined) return value;
   const inner = withValue(getValue(outer, [step]), rest, value);
@@ -85,10 +82,8 @@ function withValue(outer: unknown, [step, ...rest]: KeyPath, value: unknown): un
   );
 }
 
-/** The parsers differ in the prototype that they give a map. */
-function plain(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(plain);
-  return isRecord(value)
-    ? Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, plain(inner)]))
-    : value;
+/** The parsers give objects different prototypes, which a strict comparison would notice. */
+function toPlainValue(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(toPlainValue);
+  return isRecord(value) ? mapValues(value, toPlainValue) : value;
 }

@@ -1,7 +1,7 @@
 import type { ParseError } from "./parse-result.ts";
 
 const MIB = 1024 * 1024;
-/** Any heap holds this much. Asking for the limit would slow the start of every run. */
+/** Any heap holds this much, and asking for the real limit would slow the start of every run. */
 const ALWAYS_FITS = 32 * MIB;
 /** Node's limit includes its space for young objects, which cannot hold a syntax tree. */
 const YOUNG_SPACE = (Number.parseInt(process.versions.node) > 22 ? 192 : 48) * MIB;
@@ -11,8 +11,8 @@ export class MemoryBudget {
   #needed = 0;
   #limit: number | undefined;
 
-  /** False once the tree would not fit. */
-  take(bytes: number): boolean {
+  /** Returns false once the tree would not fit. */
+  reserve(bytes: number): boolean {
     if ((this.#needed += bytes) <= ALWAYS_FITS) return true;
     this.#limit ??= process.getBuiltinModule("node:v8").getHeapStatistics().heap_size_limit - YOUNG_SPACE;
     return this.#needed <= this.#limit;

@@ -5,9 +5,9 @@ export interface ParseError {
   message: string;
 }
 
-/** What the JSON and YAML parsers have in common. */
+/** Every format's parser returns this. */
 export interface ParseResult {
-  /** Undefined where the faults leave nothing to read. */
+  /** The value is undefined if the errors leave nothing to read. */
   value: unknown;
   errors: ParseError[];
   findOffset(path: KeyPath, part: "key" | "value"): number;
@@ -17,8 +17,8 @@ export const MAX_DOCUMENT_BYTES = 16 * 1024 * 1024;
 export const MAX_DEPTH = 64;
 export const TOO_DEEP = `values are nested deeper than the limit of ${MAX_DEPTH} levels. Flatten them.`;
 
-export function toParseFailure(faults: ParseError[]): ParseResult {
-  return { value: undefined, errors: faults, findOffset: () => 0 };
+export function toParseFailure(errors: ParseError[]): ParseResult {
+  return { value: undefined, errors, findOffset: () => 0 };
 }
 
 export function describeDuplicateKey(key: string): string {

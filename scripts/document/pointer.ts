@@ -12,7 +12,7 @@ export function toPointer(path: KeyPath): string {
   return path.map((step) => `/${String(step).replaceAll("~", "~0").replaceAll("/", "~1")}`).join("");
 }
 
-/** The path that a JSON pointer names in a value, with numbers where it steps into lists. */
+/** Returns the path that a JSON pointer names in a value, with numbers for the indexes of arrays. */
 export function resolvePointer(value: unknown, pointer: string): KeyPath {
   const path: KeyPath = [];
   for (const step of parsePointer(pointer))
@@ -22,8 +22,12 @@ export function resolvePointer(value: unknown, pointer: string): KeyPath {
 
 export function getValue(value: unknown, path: KeyPath): unknown {
   return path.reduce<unknown>((outer, step) => {
-    const holds =
+    const hasStep =
       typeof step === "number" ? Array.isArray(outer) : isRecord(outer) && Object.hasOwn(outer, step);
-    return holds ? (outer as Record<string, unknown>)[step] : undefined;
+    return hasStep ? (outer as Record<string, unknown>)[step] : undefined;
   }, value);
+}
+
+export function mapValues(object: object, map: (value: unknown, key: string) => unknown): object {
+  return Object.fromEntries(Object.entries(object).map(([key, value]) => [key, map(value, key)]));
 }

@@ -1,11 +1,11 @@
-// Edits to text by position, for the JSON and YAML editors.
+// The editors of all formats share these edits of text by offset.
 
 export interface Span {
   start: number;
   end: number;
 }
 
-/** A bracketed map or list, and its comma-separated children. */
+/** An object or array in brackets, and its comma-separated children. */
 export interface Bracketed extends Span {
   children: Span[];
 }
@@ -22,17 +22,17 @@ export function detectLineEnding(text: string): string {
   return text[text.indexOf("\n") - 1] === "\r" ? "\r\n" : "\n";
 }
 
-function startOfLine(text: string, offset: number): number {
+function findLineStart(text: string, offset: number): number {
   return offset === 0 ? 0 : text.lastIndexOf("\n", offset - 1) + 1;
 }
 
-/** Before the line's end. */
-export function endOfLine(text: string, offset: number): number {
+/** Returns the offset before the line ending. */
+export function findLineEnd(text: string, offset: number): number {
   return skip(/[^\r\n]*/y, text, offset);
 }
 
-export function columnAt(text: string, offset: number): number {
-  return offset - startOfLine(text, offset);
+export function getColumn(text: string, offset: number): number {
+  return offset - findLineStart(text, offset);
 }
 
 /** Moves all lines but the first to the right, or to the left. */
@@ -42,72 +42,68 @@ export function reindent(source: string, by: number, eol: string): string {
   return [first, ...rest.map((line) => line && line.replace(surplus, " ".repeat(Math.max(0, by))))].join(eol);
 }
 
-export function indentAt(text: string, offset: number): string {
-  const start = startOfLine(text, offset);
+export function getIndent(text: string, offset: number): string {
+  const start = findLineStart(text, offset);
   return text.slice(start, skip(/[ \t]*/y, text, start));
 }
 
 export function startsLine(text: string, offset: number): boolean {
-  return text.slice(startOfLine(text, offset), offset).trim() === "";
+  return text.slice(findLineStart(text, offset), offset).trim() === "";
 }
 
-/** Takes out whole lines, with the line end before them where the last has none. */
+/** Removes whole lines. If the last one has no line ending, the line ending before them is removed instead. */
 export function removeLines(text: string, { start, end }: Span): string {
-  const from = startOfLine(text, start);
+  const from = findLineStart(text, start);
   const to = text.indexOf("\n", end);
   return to >= 0 ? splice(text, from, to + 1) : text.slice(0, from).replace(/\r?\n$/, "");
 }
 
 /**
- * Adds a last child, laid out like the one before it. `piece` gets the indentation of its own line, or nothing where it
- * must stay on one line. An empty container is opened up only if there is a `unit` of indentation.
+ * Adds a last child, laid out like the one before it. `render` gets the indentation of the child's line, or undefined
+ * if the child must stay on one line. An empty container is spread over lines only if a `unit` of indentation is given.
  */
 export function addChild(
   text: string,
   container: Bracketed,
-  piece: (indent?: string) => string,
+  render: (indent?: string) => string,
   unit?: string,
 ): string {
   const eol = detectLineEnding(text);
   const last = container.children.at(-1);
   if (!last) {
     const inside = text.slice(container.start + 1, container.end - 1);
-    if (unit === undefined) return splice(text, container.start + 1, container.start + 1, piece());
-    const outer = indentAt(text, container.start);
+    if (unit === undefined) return splice(text, container.start + 1, container.start + 1, render());
+    const outer = getIndent(text, container.start);
     const at = container.start + 1 + inside.trimEnd().length;
-    return splice(
-      text,
-      at,
-      at,
-      eol + outer + unit + piece(outer + unit) + (inside.includes("\n") ? "" : eol + outer),
-    );
+    const beforeBracket = inside.includes("\n") ? "" : eol + outer;
+    return splice(text, at, at, eol + outer + unit + render(outer + unit) + beforeBracket);
   }
-  if (!startsLine(text, last.start)) return splice(text, last.end, last.end, `, ${piece()}`);
-  const indent = indentAt(text, last.start);
-  const comma = commaAfter(text, last);
+  if (!startsLine(text, last.start)) return splice(text, last.end, last.end, `, ${render()}`);
+  const indent = getIndent(text, last.start);
+  const comma = findCommaAfter(text, last);
   const at = skip(REST_OF_LINE, text, comma === undefined ? last.end : comma + 1);
-  const added = splice(text, at, at, eol + indent + piece(indent) + (comma === undefined ? "" : ","));
+  const added = splice(text, at, at, eol + indent + render(indent) + (comma === undefined ? "" : ","));
   return comma === undefined ? splice(added, last.end, last.end, ",") : added;
 }
 
-/** Takes out a child and one comma. A comment on the child's own line goes with it. */
+/** Removes a child, one comma, and any comment on the child's own line. */
 export function removeChild(text: string, { children }: Bracketed, index: number): string {
   const child = children[index]!;
-  const comma = commaAfter(text, child);
+  const comma = findCommaAfter(text, child);
   const rest = comma === undefined ? text : splice(text, comma, comma + 1);
   const lineEnd = skip(REST_OF_LINE, rest, child.end);
-  const endsLine = lineEnd === endOfLine(rest, lineEnd);
+  const endsLine = lineEnd === findLineEnd(rest, lineEnd);
   const end = comma === undefined || endsLine ? child.end : skip(/[ \t]*/y, rest, child.end);
   const removed =
     endsLine && startsLine(rest, child.start)
       ? removeLines(rest, { start: child.start, end: lineEnd })
       : splice(rest, child.start, end);
-  const before = comma === undefined && index > 0 ? commaAfter(text, children[index - 1]!) : undefined;
+  const before = comma === undefined && index > 0 ? findCommaAfter(text, children[index - 1]!) : undefined;
   if (before === undefined) return removed;
   return splice(removed, before, /^, *$/.test(text.slice(before, child.start)) ? child.start : before + 1);
 }
 
-function commaAfter(text: string, { end }: Span): number | undefined {
+function findCommaAfter(text: string, { end }: Span): number | undefined {
   const at = skip(UP_TO_COMMA, text, end);
   return text[at] === "," ? at : undefined;
 }

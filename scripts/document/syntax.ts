@@ -1,19 +1,19 @@
 import type { KeyPath } from "./parse-result.ts";
 
-/** A value where it stands in a text of the same format, so that it can be copied as it is spelt. */
+/** A value inside a text of the same format, from which it can be copied as it is written. */
 export interface SourceValue {
   text: string;
   path: KeyPath;
 }
 
-/** Edits of one format's text that leave every other byte alone. Each may offer several, the best-looking first. */
+/** One format's edits, which leave every other byte alone. Each returns candidate texts, the best-looking first. */
 export interface Syntax {
   /** `path` exists. */
-  replace(text: string, path: KeyPath, donor: SourceValue): string[];
-  /** `path` is a key that its map lacks, or the index after its list's last. */
-  add(text: string, path: KeyPath, donor: SourceValue): string[];
+  replace(text: string, path: KeyPath, source: SourceValue): string[];
+  /** `path` is a key that its object lacks, or the index after its array's last item. */
+  add(text: string, path: KeyPath, source: SourceValue): string[];
   /** `path` is a key. */
   remove(text: string, path: KeyPath): string[];
-  /** A text that holds just this value. */
+  /** Returns a document that contains only this value. */
   serialize(value: string): string;
 }

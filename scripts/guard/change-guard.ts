@@ -1,29 +1,30 @@
 import type { Finding } from "../../schema/results.ts";
 import { sha256 } from "../system/hash.ts";
 import { groupBy } from "../system/collections.ts";
-import { exempts, type ScanResult, scanFile } from "./scan.ts";
-import type { GuardSettings } from "./settings.ts";
+import type { GuardSettings, ScanResult } from "./rule.ts";
+import { isExempt, scanFile } from "./scan.ts";
 
-/** Judges what a change adds, so that an old fault does not block its mend. */
+/** Reports only the findings that a change adds, so that an existing finding does not block its own fix. */
 export class ChangeGuard {
-  /** A fleet gets the same file many times. */
+  /** Scans are cached, since a fleet gets the same file many times. */
   readonly #scans = new Map<string, Promise<ScanResult[]>>();
 
   constructor(private readonly settings: GuardSettings) {}
 
-  /** The file as it was may cost a fetch, so it is read only where the new one has findings. */
+  /** Reading the old version may cost a fetch, so it is read only if the new version has findings. */
   async findAdded(path: string, after: Buffer, readBefore?: () => Promise<Buffer>): Promise<Finding[]> {
-    const now = (await this.#scan(path, after)).filter(
-      (found) => !this.settings.allow.some((exemption) => exempts(exemption, found)),
+    const current = (await this.#scan(path, after)).filter(
+      (result) => !isExempt(result, this.settings.allow),
     );
-    if (now.length === 0) return [];
-    const identity = ({ finding, subject }: ScanResult): string =>
+    if (current.length === 0) return [];
+    const toKey = ({ finding, subject }: ScanResult): string =>
       `${finding.rule} ${finding.severity} ${subject}`;
-    const before = groupBy(readBefore ? await this.#scan(path, await readBefore()) : [], identity);
-    return [...groupBy(now, identity)].flatMap(([key, same]) => {
+    const before = groupBy(readBefore ? await this.#scan(path, await readBefore()) : [], toKey);
+    return [...groupBy(current, toKey)].flatMap(([key, same]) => {
       const old = before.get(key) ?? [];
-      // Of several alike, those on unchanged lines are the old ones.
-      const isOld = ({ source }: ScanResult): number => Number(old.some((found) => found.source === source));
+      // Among identical findings, those on unchanged lines count as the old ones.
+      const isOld = ({ lineText }: ScanResult): number =>
+        Number(old.some((result) => result.lineText === lineText));
       return same
         .toSorted((a, b) => isOld(b) - isOld(a))
         .slice(old.length)

@@ -11,62 +11,61 @@ export interface FileToScan {
   read(): Buffer;
 }
 
-/** Tracked files under the paths, which are from `top`. A path that git does not track is read from the disk. */
-export async function listWorkTreeFiles(top: string, paths: string[]): Promise<FileToScan[]> {
-  const git = Git.at(top);
+/** Lists the tracked files under `paths`, which start at `root`. An untracked path is listed from the disk. */
+export async function listWorkTreeFiles(root: string, paths: string[]): Promise<FileToScan[]> {
+  const git = Git.at(root);
   const tracked = (await git?.fields(["ls-files", "-z"])) ?? [];
   const listed = (paths.length > 0 ? paths : ["."]).flatMap((path) => {
-    const known = tracked.filter(isUnder(path));
-    return known.length > 0 || (git && path === ".") ? known : filesOnDisk(top, path);
+    const known = tracked.filter((file) => isUnder(path, file));
+    return known.length > 0 || (git && path === ".") ? known : listFilesOnDisk(root, path);
   });
-  const present = unique(listed).filter((path) => statsOf(top, path)?.isFile());
-  return present.map((path) => ({ path, read: () => readFileSync(join(top, path)) }));
+  const present = unique(listed).filter((path) => tryLstat(root, path)?.isFile());
+  return present.map((path) => ({ path, read: () => readFileSync(join(root, path)) }));
 }
 
-/** What the next commit adds or changes, as it is staged. */
-export async function listStagedFiles(top: string, paths: string[]): Promise<FileToScan[]> {
-  const git = Git.at(top);
+/** Lists the files that the next commit adds or changes, with their staged content. */
+export async function listStagedFiles(root: string, paths: string[]): Promise<FileToScan[]> {
+  const git = Git.at(root);
   if (!git) throw new XportError("--staged needs a git repository. Run it in one.");
-  // In the hook of `git commit --all`, what is to be committed stands in an index of its own.
+  // In the hook of `git commit --all`, git stages the commit in a temporary index.
   const { GIT_INDEX_FILE: index } = process.env;
   const gitDir = index && (await git.text(["rev-parse", "--absolute-git-dir"]));
-  const isOurs = gitDir && resolve(top, index, "..") === resolve(gitDir);
-  const changes = await diffIndex(git, isOurs ? { GIT_INDEX_FILE: resolve(top, index) } : {});
-  const unknown = paths.find((one) => !statsOf(top, one) && !changes.some(({ path }) => isUnder(one)(path)));
-  if (unknown) throw missing(unknown);
-  const staged = changes.filter(
-    ({ path, after }) =>
-      isPlainFile(after) && (paths.length === 0 || paths.some((one) => isUnder(one)(path))),
+  const isOwnIndex = gitDir && resolve(root, index, "..") === resolve(gitDir);
+  const changes = await diffIndex(git, isOwnIndex ? { GIT_INDEX_FILE: resolve(root, index) } : {});
+  const unknown = paths.find(
+    (given) => !tryLstat(root, given) && !changes.some(({ path }) => isUnder(given, path)),
   );
-  const blobs = await readBlobs(
-    git,
-    staged.map(({ after }) => after.oid),
-  );
+  if (unknown) throw toMissingError(unknown);
+  const isSelected = (path: string): boolean =>
+    paths.length === 0 || paths.some((given) => isUnder(given, path));
+  const staged = changes.filter(({ path, after }) => isPlainFile(after) && isSelected(path));
+  const oids = staged.map(({ after }) => after.oid);
+  const blobs = await readBlobs(git, oids);
   return staged.map(({ path }, position) => ({ path, read: () => blobs[position]! }));
 }
 
-function isUnder(folder: string): (path: string) => boolean {
-  return (path) => folder === "." || path === folder || path.startsWith(`${folder}/`);
+function isUnder(folder: string, path: string): boolean {
+  return folder === "." || path === folder || path.startsWith(`${folder}/`);
 }
 
-function filesOnDisk(top: string, path: string): string[] {
-  const stats = statsOf(top, path);
-  if (!stats) throw missing(path);
+function listFilesOnDisk(root: string, path: string): string[] {
+  const stats = tryLstat(root, path);
+  if (!stats) throw toMissingError(path);
   if (!stats.isDirectory()) return [path];
-  const names = readdirSync(join(top, path)).filter((name) => name !== ".git" && name !== "node_modules");
-  return names.flatMap((name) => filesOnDisk(top, path === "." ? name : `${path}/${name}`));
+  const names = readdirSync(join(root, path)).filter((name) => name !== ".git" && name !== "node_modules");
+  return names.flatMap((name) => listFilesOnDisk(root, path === "." ? name : `${path}/${name}`));
 }
 
-function statsOf(top: string, path: string): Stats | undefined {
+function tryLstat(root: string, path: string): Stats | undefined {
   try {
-    return lstatSync(join(top, path), { throwIfNoEntry: false });
+    return lstatSync(join(root, path), { throwIfNoEntry: false });
   } catch (error) {
-    // A file stands where a tracked folder was.
+    // A file has replaced a tracked folder.
     if (hasCode(error, "ENOTDIR")) return undefined;
     throw error;
   }
 }
 
-function missing(path: string): XportError {
+function toMissingError(path: string): XportError {
   return new XportError(`${path} does not exist. Correct the path.`);
 }

@@ -1,13 +1,13 @@
-import type { Pack, RuleInfo } from "./rule.ts";
-import type { GuardSettings } from "./settings.ts";
+import type { GuardSettings, Pack, RuleInfo } from "./rule.ts";
+import { isWorkflow } from "./workflows/file-names.ts";
 
-interface Listed {
+interface PackEntry {
   appliesTo(path: string, settings: GuardSettings): boolean;
   load(): Promise<{ pack: Pack }>;
 }
 
 /** The hook runs at every edit, so a pack is loaded only for a file that it applies to. */
-export const PACKS: Listed[] = [
+export const PACKS: PackEntry[] = [
   { appliesTo: () => true, load: () => import("./secrets/pack.ts") },
   {
     appliesTo: (path) => isWorkflow(path) || /(^|\/)action\.ya?ml$/.test(path),
@@ -19,20 +19,16 @@ export const PACKS: Listed[] = [
 export const UNUSED_EXEMPTION: RuleInfo = {
   id: "guard/unused-exemption",
   severity: "warning",
-  impact: "An exemption that excuses nothing today will silently excuse whatever matches it next.",
+  impact: "An exemption that matches nothing today will silently hide the next finding that it matches.",
   fix: "Remove the exemption.",
 };
 
 export const UNSCANNED: RuleInfo = {
   id: "guard/unscanned",
   severity: "warning",
-  impact: "A file that is too large, or a workflow that does not parse, may hold anything.",
+  impact: "A file that is too large, or a workflow that does not parse, may contain anything.",
   fix: "Fix or split the file, or exempt it.",
 };
-
-export function isWorkflow(path: string): boolean {
-  return /(^|\/)\.github\/workflows\/[^/]+\.ya?ml$/.test(path);
-}
 
 export async function listRules(): Promise<RuleInfo[]> {
   const packs = await Promise.all(PACKS.map(({ load }) => load()));

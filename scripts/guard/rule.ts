@@ -1,4 +1,4 @@
-import type { BuildPathNames } from "../../schema/guard.ts";
+import type { BuildPathNames, Exemption } from "../../schema/guard.ts";
 import type { Finding } from "../../schema/results.ts";
 
 export interface RuleInfo {
@@ -11,26 +11,43 @@ export interface RuleInfo {
 
 export interface Hit {
   line: number;
-  /** Never quotes a secret. */
+  /** The message never quotes a secret. */
   message: string;
-  /** Where it is milder than its rule. */
+  /** This is set if the hit is less severe than its rule. */
   severity?: Finding["severity"];
-  /** What makes two hits the same fault, where the message does not. Never shown. */
+  /** This identifies the problem across versions of a file, if the message does not. It is never shown. */
   subject?: string;
 }
 
-export interface Rule<Subject> extends RuleInfo {
-  find(subject: Subject): Iterable<Hit> | Promise<Iterable<Hit>>;
+export interface Rule<Input> extends RuleInfo {
+  find(input: Input): Iterable<Hit> | Promise<Iterable<Hit>>;
 }
 
 export interface TextFile {
-  /** From the repository's top. */
+  /** The path from the repository root. */
   path: string;
   text: string;
 }
 
-/** Rules that share one reading of a file. */
-export interface Pack<Subject = unknown> {
-  rules: Rule<Subject>[];
-  read(file: TextFile, words: BuildPathNames): Subject | Promise<Subject>;
+/** The rules of a pack share one parse of a file. */
+export interface Pack<Input = unknown> {
+  rules: Rule<Input>[];
+  read(file: TextFile, names: BuildPathNames): Input | Promise<Input>;
+}
+
+/** A finding, with the data that is needed to exempt and compare it but must not be shown. */
+export interface ScanResult {
+  finding: Finding;
+  lineText: string;
+  subject: string;
+}
+
+export interface LocatedExemption extends Exemption {
+  at: { file: string; line: number };
+}
+
+export interface GuardSettings {
+  /** This is absent if the `path/` rules are off. */
+  paths?: BuildPathNames;
+  allow: LocatedExemption[];
 }

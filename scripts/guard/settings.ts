@@ -1,22 +1,81 @@
 import { existsSync } from "node:fs";
-import { join } from "node:path";
-import type { Exemption, BuildPathNames } from "../../schema/guard.ts";
+import { join, posix } from "node:path";
+import type { Exemption, GuardFile } from "../../schema/guard.ts";
+import { type Document, parseDocument, readWithSizeLimit } from "../document/document.ts";
+import type { KeyPath } from "../document/parse-result.ts";
+import { getValue } from "../document/pointer.ts";
+import { unique } from "../system/collections.ts";
+import { throwIfProblems } from "../system/error.ts";
+import { relativePath } from "../system/paths.ts";
+import type { GuardSettings, LocatedExemption } from "./rule.ts";
 
-export const SETTINGS_FILE = "xport-guard.yaml";
-export const LEGACY_ALLOWLIST = ".github/paths-allowlist.yml";
+const SETTINGS_FILE = "xport-guard.yaml";
+const LEGACY_ALLOWLIST = ".github/paths-allowlist.yml";
+const DEFAULT_FOLDER_NAMES = {
+  stages: ["Final", "Release", "Stripped", "Compressed", "Optimized", "Synced", "wasm", "downloaded"],
+  roots: ["build", "out"],
+  modes: ["dev", "prod", "shared"],
+};
 
-export interface LocatedExemption extends Exemption {
-  at: { file: string; line: number };
+/** Loads the settings of the repository at `root`. Errors name files relative to `cwd`. */
+export async function loadGuardSettings(root: string, cwd = root): Promise<GuardSettings> {
+  const settings = await readAndValidate(cwd, join(root, SETTINGS_FILE), "GuardFile");
+  const legacy = await readAndValidate(cwd, join(root, LEGACY_ALLOWLIST), "Exemptions");
+  const allow = [
+    ...listExemptions(settings, ["allow"], SETTINGS_FILE),
+    ...listExemptions(legacy, [], LEGACY_ALLOWLIST),
+  ];
+  const { paths } = (settings?.value ?? {}) as GuardFile;
+  if (paths === undefined) return { allow };
+  const siblings = paths?.siblings ?? (await listWorkspacePackages(root, cwd));
+  return { allow, paths: { ...DEFAULT_FOLDER_NAMES, ...paths, siblings } };
 }
 
-export interface GuardSettings {
-  /** Absent where the `path/` rules are off. */
-  paths?: BuildPathNames;
-  allow: LocatedExemption[];
+async function readIfPresent(cwd: string, file: string): Promise<Document | undefined> {
+  const name = relativePath(cwd, file);
+  return existsSync(file) ? parseDocument(readWithSizeLimit(file, name), name) : undefined;
 }
 
-/** The settings of the repository at `top`. Most have none, and then no parser is loaded. Errors name files from `cwd`. */
-export async function loadGuardSettings(top: string, cwd = top): Promise<GuardSettings> {
-  if (![SETTINGS_FILE, LEGACY_ALLOWLIST].some((file) => existsSync(join(top, file)))) return { allow: [] };
-  return (await import("./read-settings.ts")).readGuardSettings(top, cwd);
+async function readAndValidate(
+  cwd: string,
+  file: string,
+  schema: "GuardFile" | "Exemptions",
+): Promise<Document | undefined> {
+  const document = await readIfPresent(cwd, file);
+  if (!document || document.value === null) return undefined;
+  // The hook runs at every edit and most repositories have no settings, so the validator is loaded only here.
+  const schemas = await import("../../schema/guard.ts");
+  const { sortProblems, validateDocument } = await import("../config/validate.ts");
+  throwIfProblems(sortProblems(validateDocument(schemas[schema], document)));
+  return document;
+}
+
+function listExemptions(document: Document | undefined, at: KeyPath, file: string): LocatedExemption[] {
+  if (!document) return [];
+  const entries = (getValue(document.value, at) ?? []) as Exemption[];
+  const message = "this would exempt everything. Add rule, file, pattern, line or snippet_hash.";
+  const unrestricted = [...entries.keys()].filter((index) => Object.keys(entries[index]!).length <= 1);
+  throwIfProblems(unrestricted.map((index) => document.problem([...at, index], message)));
+  return entries.map((entry, index) => ({
+    ...entry,
+    at: { file, line: document.locate([...at, index]).line },
+  }));
+}
+
+/** Returns the folder names of the packages that pnpm or npm lists. */
+async function listWorkspacePackages(root: string, cwd: string): Promise<string[]> {
+  const pnpm = await readIfPresent(cwd, join(root, "pnpm-workspace.yaml"));
+  const npm = await readIfPresent(cwd, join(root, "package.json"));
+  const lists = [
+    getValue(pnpm?.value, ["packages"]),
+    getValue(npm?.value, ["workspaces"]),
+    getValue(npm?.value, ["workspaces", "packages"]),
+  ];
+  const globs = lists
+    .filter(Array.isArray)
+    .flat()
+    .map((folder) => `${String(folder).replace(/\/$/, "")}/package.json`);
+  const { default: glob } = await import("fast-glob");
+  const manifests = await glob(globs, { cwd: root, ignore: ["**/node_modules"], followSymbolicLinks: false });
+  return unique(manifests.map((file) => posix.basename(posix.dirname(file)))).filter((name) => name !== ".");
 }

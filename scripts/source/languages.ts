@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 
-/** File endings by language. Languages whose files are edited as one another's share a line. */
-const ENDINGS: Record<string, string> = {
+/** File extensions by language. Languages whose files are edited as one another's share a line. */
+const EXTENSIONS: Record<string, string> = {
   javascript: "js mjs cjs jsx",
   typescript: "ts mts cts tsx",
   json: "json jsonc",
@@ -40,8 +40,8 @@ const ENDINGS: Record<string, string> = {
 };
 
 const LANGUAGES = new Map(
-  Object.entries(ENDINGS).flatMap(([language, endings]) =>
-    endings.split(" ").map((ending) => [`.${ending}`, language]),
+  Object.entries(EXTENSIONS).flatMap(([language, extensions]) =>
+    extensions.split(" ").map((extension) => [`.${extension}`, language]),
   ),
 );
 
@@ -49,12 +49,12 @@ const TEST_FOLDER = /(^|\/)(tests?|__tests__)\//;
 const TEST_NAME =
   /\.(test|spec)\.|^test_.*\.(py|rb|c)$|_(unit)?test\.(go|py|rb|rs|c|cc|cpp|exs|dart|zig)$|_spec\.(rb|lua)$|^tests\.rs$|[a-z0-9]Tests?\.(java|kt|cs|php|swift|scala)$/;
 
-/** Undefined for prose, data and anything else that is not source. */
+/** Returns undefined for prose, data and anything else that is not source code. */
 export function detectLanguage(path: string): string | undefined {
   return LANGUAGES.get(posix.extname(path).toLowerCase());
 }
 
-/** Judged on the path from the root, so that a checkout under a folder named `test` is not all tests. */
+/** The path must be relative to the root, or a checkout under a folder named `test` would be all tests. */
 export function isTestFile(path: string): boolean {
   return TEST_FOLDER.test(path) || TEST_NAME.test(posix.basename(path));
 }

@@ -7,7 +7,7 @@ import { createPrefilter } from "./literal-prefilter.ts";
 export interface Search {
   pattern: string;
   flags?: "m";
-  /** Goes on after the first match, for one in each file. */
+  /** Whether to look for a match in every file, instead of stopping at the first. */
   everyFile?: boolean;
   /** Searches over the same files should share one array. */
   files: string[];
@@ -25,58 +25,58 @@ interface Job {
   result: SearchResult;
 }
 
-/** Jobs over the same files, which share a sieve. */
-interface Team {
+/** Jobs over the same files, which share a prefilter. */
+interface JobGroup {
   jobs: Job[];
-  sieve(text: string): Job[];
+  prefilter(text: string): Job[];
 }
 
-interface Loaded {
+interface LoadedFile {
   file: string;
   text: string;
   jobs: Job[];
 }
 
-/** Starting a time limit costs more than searching one file, so files are searched in lots of about this size. */
-const LOT_CHARACTERS = 1 << 20;
+/** Starting a time limit costs more than searching one file, so files are searched in batches of about this size. */
+const BATCH_CHARACTERS = 1 << 20;
 /** A regular expression can hold only so many words. */
-const TEAM_SIZE = 250;
+const MAX_GROUP_SIZE = 250;
 
-/** Reads each file at most once, however many searches cover it, and not at all once they are all settled. */
+/** Reads each file at most once, however many searches cover it, and not at all once they are all finished. */
 export function searchAll(searches: Search[], read: (file: string) => string): SearchResult[] {
   const jobs = searches.map((search) => ({ files: search.files, job: compile(search) }));
-  const covering = new Map<string, Team[]>();
-  for (const [files, members] of groupBy(jobs, (member) => member.files)) {
-    const teams = teamsOf(members.map(({ job }) => job));
-    for (const file of files) covering.set(file, covering.get(file)?.concat(teams) ?? teams);
+  const groupsByFile = new Map<string, JobGroup[]>();
+  for (const [files, entries] of groupBy(jobs, (entry) => entry.files)) {
+    const groups = toJobGroups(entries.map(({ job }) => job));
+    for (const file of files) groupsByFile.set(file, groupsByFile.get(file)?.concat(groups) ?? groups);
   }
-  let lot: Loaded[] = [];
+  let batch: LoadedFile[] = [];
   let size = 0;
-  for (const [file, teams] of covering) {
-    const open = teams.filter((team) => team.jobs.some(isOpen));
-    if (open.length === 0) continue;
+  for (const [file, groups] of groupsByFile) {
+    const pending = groups.filter((group) => group.jobs.some(isPending));
+    if (pending.length === 0) continue;
     try {
       const text = read(file);
-      const likely = open.flatMap(({ sieve }) => sieve(text));
-      if (likely.length === 0) continue;
-      lot.push({ file, text, jobs: likely });
+      const candidates = pending.flatMap(({ prefilter }) => prefilter(text));
+      if (candidates.length === 0) continue;
+      batch.push({ file, text, jobs: candidates });
       size += text.length;
     } catch (error) {
-      for (const { result } of open.flatMap((team) => team.jobs).filter(isOpen))
+      for (const { result } of pending.flatMap((group) => group.jobs).filter(isPending))
         result.error = `${file} cannot be read: ${getMessage(error)}`;
     }
-    if (size < LOT_CHARACTERS) continue;
-    searchLot(lot);
-    [lot, size] = [[], 0];
+    if (size < BATCH_CHARACTERS) continue;
+    searchBatch(batch);
+    [batch, size] = [[], 0];
   }
-  searchLot(lot);
+  searchBatch(batch);
   return jobs.map(({ job }) => job.result);
 }
 
-function teamsOf(all: Job[]): Team[] {
-  return Array.from({ length: Math.ceil(all.length / TEAM_SIZE) }, (_, nth) => {
-    const jobs = all.slice(nth * TEAM_SIZE, (nth + 1) * TEAM_SIZE);
-    return { jobs, sieve: createPrefilter(jobs) };
+function toJobGroups(all: Job[]): JobGroup[] {
+  return Array.from({ length: Math.ceil(all.length / MAX_GROUP_SIZE) }, (_, nth) => {
+    const jobs = all.slice(nth * MAX_GROUP_SIZE, (nth + 1) * MAX_GROUP_SIZE);
+    return { jobs, prefilter: createPrefilter(jobs) };
   });
 }
 
@@ -88,29 +88,29 @@ function compile({ pattern, flags, everyFile }: Search): Job {
   }
 }
 
-function isOpen({ result, everyFile }: Job): boolean {
+function isPending({ result, everyFile }: Job): boolean {
   return !result.error && (everyFile === true || result.hits.length === 0);
 }
 
-function searchLot(lot: Loaded[]): void {
-  let [fileAt, jobAt] = [0, 0];
+function searchBatch(batch: LoadedFile[]): void {
+  let [fileIndex, jobIndex] = [0, 0];
   const resume = (): void => {
-    for (; fileAt < lot.length; fileAt++, jobAt = 0) {
-      const loaded = lot[fileAt]!;
-      for (; jobAt < loaded.jobs.length; jobAt++) attempt(loaded.jobs[jobAt]!, loaded);
+    for (; fileIndex < batch.length; fileIndex++, jobIndex = 0) {
+      const loaded = batch[fileIndex]!;
+      for (; jobIndex < loaded.jobs.length; jobIndex++) runJob(loaded.jobs[jobIndex]!, loaded);
     }
   };
-  while (fileAt < lot.length) {
-    const [fileBefore, jobBefore] = [fileAt, jobAt];
-    // Only a pattern that had the whole time to itself is to blame.
-    if (finishesInTime(resume) || fileAt !== fileBefore || jobAt !== jobBefore) continue;
-    const { file, jobs } = lot[fileAt]!;
-    const { regex, result } = jobs[jobAt]!;
+  while (fileIndex < batch.length) {
+    const [fileBefore, jobBefore] = [fileIndex, jobIndex];
+    // A pattern is reported only if it used the whole time limit by itself.
+    if (finishesInTime(resume) || fileIndex !== fileBefore || jobIndex !== jobBefore) continue;
+    const { file, jobs } = batch[fileIndex]!;
+    const { regex, result } = jobs[jobIndex]!;
     result.error = `the pattern ${regex} took over a second on ${file}, and was stopped. Remove its nested repeats, or a leading ".*".`;
   }
 }
 
-function attempt(job: Job, { file, text }: Loaded): void {
-  if (isOpen(job) && job.regex.test(text))
+function runJob(job: Job, { file, text }: LoadedFile): void {
+  if (isPending(job) && job.regex.test(text))
     job.result.hits.push({ file, line: lineAt(text, text.search(job.regex)) });
 }

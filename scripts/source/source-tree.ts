@@ -9,27 +9,27 @@ import { isTestFile, detectLanguage } from "./languages.ts";
 import { type Search, searchAll, type SearchResult } from "./search.ts";
 
 const SKIPPED = new Set(["node_modules", ".git", "dist"]);
-/** It names each pattern that was not found, which the next run would then find. */
+/** Saved results are skipped: they quote the missing patterns, and would match them. */
 const SAVED_RESULT = /^\{\s*"version": \d+,\s*"command": "(check|check-fleet|report)"/;
 
 /** The files under a manifest's root. Paths are from that root, and links below an area are not followed. */
 export class SourceTree {
-  /** Every file under a path, which may itself be a file. */
+  /** Lists every file under a path, which may itself be a file. */
   readonly files = memoize((area: string) => this.#list(area));
   readonly sources = memoize((area: string) =>
     this.files(area).filter((file) => detectLanguage(file) && !this.isManifest(file)),
   );
   readonly code = memoize((area: string) => this.sources(area).filter((file) => !this.#isTest(file)));
   readonly tests = memoize((area: string) => this.sources(area).filter((file) => this.#isTest(file)));
-  /** Searches asked together read each file once. */
+  /** Searches that are requested together read each file once. */
   readonly search: (search: Search) => Promise<SearchResult> = batchCalls((all) =>
     searchAll(all, (file) => {
       const text = this.text(file);
       return SAVED_RESULT.test(text) ? "" : text;
     }),
   );
-  /** By their real paths, since an area may reach them through a link or from above. */
-  readonly #manifests = lazy(() => this.manifestFiles.map((file) => realpathSync(this.#path(file))));
+  /** Manifests are compared by real path, since an area may reach them through a link or from above. */
+  readonly #manifests = lazy(() => this.manifestFiles.map((file) => realpathSync(resolve(this.root, file))));
   readonly #manifestNames = lazy(
     () => new Set([...this.manifestFiles, ...this.#manifests()].map((file) => basename(file))),
   );
@@ -39,40 +39,37 @@ export class SourceTree {
     private readonly manifestFiles: string[],
   ) {}
 
-  /** Manifests are no source: a pattern would find itself in the one that states it, or in a neighbour's. */
+  /** Manifests are not searched, since a pattern would match itself in its own manifest or in a neighbour's. */
   isManifest(file: string): boolean {
     const name = file.slice(file.lastIndexOf("/") + 1);
     if (MANIFEST_NAMES.includes(name)) return true;
-    return this.#manifestNames().has(name) && this.#manifests().includes(realpathSync(this.#path(file)));
+    return (
+      this.#manifestNames().has(name) && this.#manifests().includes(realpathSync(resolve(this.root, file)))
+    );
   }
 
-  /** Empty for a binary file. */
+  /** Returns an empty string for a binary file. */
   text(file: string): string {
-    const text = readText(this.#path(file));
+    const text = readText(resolve(this.root, file));
     return text.slice(0, 8000).includes("\0") ? "" : text;
   }
 
   #isTest(file: string): boolean {
-    return isTestFile(isOutside(file) ? relativePath(this.root, this.#path(file)) : file);
-  }
-
-  /** Most paths are clean already, and resolving thousands takes a while. */
-  #path(file: string): string {
-    return isOutside(file) ? resolve(this.root, file) : `${this.root}/${file}`;
+    return isTestFile(isOutside(file) ? relativePath(this.root, resolve(this.root, file)) : file);
   }
 
   #list(area: string): string[] {
-    const stats = tryStat(this.#path(area));
-    if (stats?.isDirectory()) return this.#below(area, []);
+    const stats = tryStat(resolve(this.root, area));
+    if (stats?.isDirectory()) return this.#walk(area, []);
     return stats?.isFile() ? [area] : [];
   }
 
-  #below(folder: string, files: string[]): string[] {
-    const entries = readdirSync(this.#path(folder), { withFileTypes: true });
+  #walk(folder: string, files: string[]): string[] {
+    const entries = readdirSync(resolve(this.root, folder), { withFileTypes: true });
     for (const entry of entries.toSorted((a, b) => compareStrings(a.name, b.name))) {
       const path = folder === "." ? entry.name : `${folder}/${entry.name}`;
       if (SKIPPED.has(entry.name)) continue;
-      if (entry.isDirectory()) this.#below(path, files);
+      if (entry.isDirectory()) this.#walk(path, files);
       else if (entry.isFile()) files.push(path);
     }
     return files;

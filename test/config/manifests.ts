@@ -8,8 +8,8 @@ export const DECLARED = {
 };
 
 /** A manifest of rows that need no git. */
-export function holding(ids: string[], top: object = {}) {
-  return { ...DECLARED, rows: ids.map((id) => rows.lang({ id })), ...top };
+export function makeManifest(ids: string[], rootKeys: object = {}) {
+  return { ...DECLARED, rows: ids.map((id) => rows.lang({ id })), ...rootKeys };
 }
 
 export function load(files: Files, args: string[] = [], folder = ".") {
@@ -18,11 +18,11 @@ export function load(files: Files, args: string[] = [], folder = ".") {
   return sandbox.json(["check", ...args], { cwd: sandbox.path(folder) });
 }
 
-export function rowsOf({ reports, errors }) {
+export function listRows({ reports, errors }) {
   return errors ?? reports.map(({ area, id, file }) => `${area}:${id} ${file}`);
 }
 
-export function placed(problems) {
+export function formatProblems(problems) {
   return problems?.map(
     ({ file, line, column, message }) => `${[file, line, column].filter(Boolean).join(":")} ${message}`,
   );

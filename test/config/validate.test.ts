@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { ABSENT_SHA, rows } from "../support/project.ts";
-import { DECLARED, holding, load, messagesOf, placed } from "./manifests.ts";
+import { DECLARED, makeManifest, load, messagesOf, formatProblems } from "./manifests.ts";
 
 const KINDS = "file-fork, version-pin, feature-parity, spec-conformance, lang-parity";
 const ID = 'a lower-case letter or digit, then letters, digits and hyphens, and at most one "/leaf"';
@@ -41,7 +41,7 @@ test("every bad row is explained against its own kind, in one run", async () => 
     ],
     [
       rows.fork(ABSENT_SHA, { id: "i", upstream_path: "a/../../b" }),
-      `.upstream_path: "a/../../b" leaves the upstream. Give it from the upstream's root.`,
+      `.upstream_path: "a/../../b" is outside the upstream. Give a path from the upstream's root.`,
     ],
     [
       rows.feature({ criticality: undefined }),
@@ -75,7 +75,7 @@ test("ids may have capitals and a leaf, SHAs 64 digits, and assertions any shape
   expect((await load({ "xport.json": { ...DECLARED, rows: list } })).errors).toBeUndefined();
 });
 
-test("faults in YAML are placed at their key or value", async () => {
+test("errors in YAML point at their key or value", async () => {
   const yaml = [
     "upstreams:",
     "  up: {submodule: up, repo: x, ref: y}",
@@ -83,7 +83,7 @@ test("faults in YAML are placed at their key or value", async () => {
     "  js: {path: ., langauge: js}",
     "rows: 3",
   ];
-  expect(placed((await load({ "xport.yaml": yaml.join("\r\n") })).errors)).toEqual([
+  expect(formatProblems((await load({ "xport.yaml": yaml.join("\r\n") })).errors)).toEqual([
     "xport.yaml:2:32 upstreams.up.ref: unknown key. Remove it. The keys are: submodule, repo.",
     'xport.yaml:4:17 sites.js.langauge: unknown key. Did you mean "language"?',
     "xport.yaml:5:7 rows: must be a list, but is 3. Correct it.",
@@ -91,10 +91,10 @@ test("faults in YAML are placed at their key or value", async () => {
 });
 
 test("an unknown top-level key warns unless it starts with $, and stops a --strict run", async () => {
-  const files = { "xport.json": { $comment: 1, include: [], ...holding(["a"]) } };
+  const files = { "xport.json": { $comment: 1, include: [], ...makeManifest(["a"]) } };
   const expected = ['xport.json:3:3 include: unknown key, ignored. Did you mean "includes"?'];
   const [plain, strict] = await Promise.all([load(files), load(files, ["--strict"])]);
-  expect([plain.code, placed(plain.warnings), strict.code, placed(strict.errors)]).toEqual([
+  expect([plain.code, formatProblems(plain.warnings), strict.code, formatProblems(strict.errors)]).toEqual([
     0,
     expected,
     1,

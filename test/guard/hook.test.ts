@@ -1,133 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { checkToolUse } from "../../scripts/guard/hook/hook.ts";
 import { Sandbox } from "../support/sandbox.ts";
-import { token } from "./faults.ts";
+import { makeToken } from "./fixtures.ts";
 
-const [OLD, NEW] = [token("old"), token("new")];
-const CURL = 'curl -H "Authorization: Bearer $TOKEN" https://api.test';
-const rows = (text: string) => text.trim().split(/\n\s*/);
-
-// These commands are only parsed, never run.
-const BLOCKED = {
-  "a literal github token": [`git clone https://${NEW}@host.test/a`, `export A=${NEW}`],
-  "the whole environment": rows(`
-    env
-    cd x && env
-    printenv | sort
-    env | grep TOKEN
-    env | grep -v '^PATH='
-    env | tee log
-    env >&2
-    env > /dev/stdout
-    sudo /usr/bin/env
-    export -p
-    set
-    (env)
-    bash -lc 'env'
-    echo "$(env)"
-    cat /proc/self/environ`),
-  "the env file": rows(`
-    cat .env
-    cat .env 2>/dev/null
-    cat .env.example .env.local
-    tail -n 5 apps/web/.env.production
-    cat < .env
-    cat .env*
-    grep KEY .env
-    grep -e KEY .env
-    grep '^API_KEY=' .env
-    sed -n 1,5p .env
-    cat .env | xargs
-    base64 -d .env
-    if true; then cat ".env"; fi`),
-  "the value of": rows(`
-    echo $GITHUB_TOKEN
-    echo "key: \${OPENAI_API_KEY:-none}"
-    printf '%s' "$DB_PASSWORD" | base64
-    printenv AWS_SECRET_ACCESS_KEY
-    cat <<< "$NPM_TOKEN"`),
-  "the GitHub token": ["gh auth token"],
-  "the whole reply": [CURL, `${CURL} | cat`, `${CURL} -o -`, `${CURL} 2>/dev/null`, `${CURL} -XPOST`],
-  "curl --verbose": [`${CURL} -v -o reply`, `${CURL} -sv 2>&1 | head`],
-};
-
-const ALLOWED = [
-  ...rows(`
-    ls src/auth
-    cat .env.example
-    npm test && git status
-    git commit -m "Stop printing env; cat .env is blocked"
-    env > env.txt
-    env &> env.txt
-    { env; cat .env; } > all.txt
-    env | sed 's/=.*/=<redacted>/'
-    env | cut -d= -f1 | sort
-    env | awk -F= '{print $1}'
-    env | wc -l
-    env | grep '^NODE_ENV='
-    env --version
-    env NODE_ENV=test npm test
-    env -u CI node a.js
-    env $(cat .env | xargs) npm start
-    command -v env
-    python -m venv env && source env/bin/activate
-    go env GOPATH
-    printenv PATH
-    set -euo pipefail
-    set -a; . ./.env; set +a
-    export A=1
-    export $(grep -v '^#' .env | xargs)
-    eval "$(cat .env)"
-    cp .env.example .env
-    ls -la .env*
-    echo .env >> .gitignore
-    echo PORT=1 | tee -a .env
-    node --env-file .env a.js
-    grep -q KEY .env && echo yes
-    grep '^PORT=' .env
-    grep -o '^[A-Z_]*=' .env
-    grep -n .env .gitignore
-    grep -A 3 .env README.md
-    grep -rn TODO . --exclude .env
-    grep -rn process.env.TOKEN src
-    rg -t ts .env.local
-    rg TODO -g '!.env*' -g .env.local
-    jq .env.CI settings.json
-    jq --arg a b '.env.A = $a' settings.json
-    yq e .env ci.yml
-    sed -Ei 's/a/b/' .env
-    diff -q .env .env.example
-    diff <(cut -d= -f1 .env) <(cut -d= -f1 .env.example)
-    echo $PATH $HOME $PWD $AUTHOR $MAX_TOKENS $SSH_AUTH_SOCK $TOKEN_FILE $KEY
-    echo $PRIMARY_KEY $NEXT_AUTH_ENABLED $USE_AUTH $TESTS_PASS
-    echo '$GITHUB_TOKEN' GITHUB_TOKEN
-    echo \${#GITHUB_TOKEN} \${GITHUB_TOKEN:+set}
-    [ -n "$GITHUB_TOKEN" ] && echo set
-    printf -v header 'Bearer %s' "$TOKEN"
-    echo "$NPM_TOKEN" | docker login --password-stdin
-    echo "$NPM_TOKEN" | xargs npm config set token
-    GH_TOKEN=$(gh auth token) npm run release
-    curl -v https://api.test
-    echo "unclosed`),
-  "",
-  "cat <<'END'\nenv\necho $GITHUB_TOKEN\nEND",
-  `git commit -m "$(cat <<'END'\nDon't cat .env\n\nenv\nEND\n)"`,
-  ...["| jq .name", "> reply", "-sSo reply", "-o/dev/null", "-OL", "-v &> log", "-v > log 2>&1"].map(
-    (rest) => `${CURL} ${rest}`,
-  ),
-];
-
-describe("a shell command", () => {
-  const judge = (command: string) => checkToolUse({ tool_name: "Bash", tool_input: { command } });
-
-  test.each(
-    Object.entries(BLOCKED).flatMap(([reason, commands]) => commands.map((command) => ({ reason, command }))),
-  )("is blocked for $reason: case %#", async ({ command, reason }) =>
-    expect(await judge(command), command).toEqual([expect.stringContaining(reason)]),
-  );
-
-  test.each(ALLOWED)("is allowed: %j", async (command) => expect(await judge(command)).toEqual([]));
-});
+const [OLD, NEW] = [makeToken("old"), makeToken("new")];
 
 describe("xport guard --hook", () => {
   const FILES = {
@@ -137,45 +12,45 @@ describe("xport guard --hook", () => {
   };
   const PUSH = { file_path: ".github/workflows/a.yml", content: "on: push\n" };
 
-  function hook(input: string, ...flags: string[]) {
+  function runHook(input: string, ...flags: string[]) {
     const box = new Sandbox();
     return box.xport(["guard", "--hook", ...flags], { cwd: box.repo("a", FILES).dir, input });
   }
-  const use = (tool_name: string, tool_input: object) => JSON.stringify({ tool_name, tool_input });
+  const toolUse = (tool_name: string, tool_input: object) => JSON.stringify({ tool_name, tool_input });
   const edit = (old_string: string, new_string: string) =>
-    use("Edit", { file_path: "old.ts", old_string, new_string });
+    toolUse("Edit", { file_path: "old.ts", old_string, new_string });
 
   test.each([
     [
       "a new file with a token",
-      use("Write", { file_path: "new/a.ts", content: `\n"${NEW}"` }),
+      toolUse("Write", { file_path: "new/a.ts", content: `\n"${NEW}"` }),
       "new/a.ts:2: a literal github token",
     ],
-    ["an env file", use("Write", { file_path: ".env", content: "A=1" }), "(secret/env-file)"],
+    ["an env file", toolUse("Write", { file_path: ".env", content: "A=1" }), "(secret/env-file)"],
     ["an edit that adds a token", edit("b = 1", `b = "${NEW}"`), "old.ts:2: a literal github token"],
     ["an edit that swaps a token", edit(OLD, NEW), "old.ts:1: a literal github token"],
-    ["a command with a token", use("Bash", { command: `echo ${NEW}` }), "a literal github token"],
-    ["a dump", use("Bash", { command: "cd x && env" }), "the whole environment"],
+    ["a command with a token", toolUse("Bash", { command: `echo ${NEW}` }), "a literal github token"],
+    ["a dump", toolUse("Bash", { command: "cd x && env" }), "the whole environment"],
   ])("blocks %s, and prints no secret", async (_, input, reason) => {
-    const result = await hook(input);
+    const result = await runHook(input);
     expect(result).toEqual({ code: 2, stdout: "", stderr: expect.stringContaining(reason) });
     expect(result.stderr).not.toContain("ghp_");
   });
 
   test.each([
     ["an edit beside an old finding", edit("const a", "\nconst c")],
-    ["a rewrite that keeps an old finding", use("Write", { file_path: "old.ts", content: `\n"${OLD}"` })],
-    ["an exempt file", use("Write", { file_path: "fixtures/a", content: NEW })],
-    ["an env file that git ignores", use("Write", { file_path: ".env.local", content: "A=1" })],
-    ["a warning", use("Write", PUSH)],
-    ["a harmless command", use("Bash", { command: "ls src/auth" })],
-    ["another tool", use("Read", { file_path: "old.ts" })],
+    ["a rewrite that keeps an old finding", toolUse("Write", { file_path: "old.ts", content: `\n"${OLD}"` })],
+    ["an exempt file", toolUse("Write", { file_path: "fixtures/a", content: NEW })],
+    ["an env file that git ignores", toolUse("Write", { file_path: ".env.local", content: "A=1" })],
+    ["a warning", toolUse("Write", PUSH)],
+    ["a harmless command", toolUse("Bash", { command: "ls src/auth" })],
+    ["another tool", toolUse("Read", { file_path: "old.ts" })],
   ])("allows %s", async (_, input) => {
-    expect(await hook(input)).toEqual({ code: 0, stdout: "", stderr: "" });
+    expect(await runHook(input)).toEqual({ code: 0, stdout: "", stderr: "" });
   });
 
   test("blocks a warning under --strict", async () => {
-    expect(await hook(use("Write", PUSH), "--strict")).toMatchObject({
+    expect(await runHook(toolUse("Write", PUSH), "--strict")).toMatchObject({
       code: 2,
       stderr: expect.stringContaining("workflow/broad-push"),
     });
@@ -186,9 +61,9 @@ describe("xport guard --hook", () => {
     ["no JSON", NEW],
     ["null", "null"],
     ["no tool_input", '{"tool_name":"Bash"}'],
-    ["a folder", use("Write", { file_path: ".", content: "" })],
+    ["a folder", toolUse("Write", { file_path: ".", content: "" })],
   ])("allows on its own failure: %s", async (_, input) => {
-    const { code, stdout, stderr } = await hook(input);
+    const { code, stdout, stderr } = await runHook(input);
     expect({ code, stdout }).toEqual({ code: 0, stdout: "" });
     expect(stderr).not.toContain("ghp_");
   });

@@ -1,20 +1,20 @@
 import { isRecord } from "../../system/collections.ts";
 import { MAX_DEPTH } from "../parse-result.ts";
 
-export interface PlainJson {
+export interface StrictJson {
   value: unknown;
-  /** Where each of its maps and lists starts. */
+  /** The offset of each object and array in the value. */
   offsets: Map<unknown, number>;
 }
 
 /**
- * Most files are strict JSON without a fault, which Node reads many times faster than a parser that keeps every
- * position. Undefined for any other text, and wherever Node's reading would hide something.
+ * Most files are strict JSON without errors, which `JSON.parse` reads many times faster than a parser that keeps every
+ * position. Returns undefined for any other text, and if `JSON.parse` would hide a duplicate key or too deep a value.
  */
-export function readPlainJson(text: string): PlainJson | undefined {
+export function parseStrictJson(text: string): StrictJson | undefined {
   try {
     const value: unknown = JSON.parse(text);
-    const offsets = offsetsIn(value, outlineOf(text));
+    const offsets = mapOffsets(value, scanOutline(text));
     return offsets && { value, offsets };
   } catch {
     return undefined;
@@ -22,33 +22,33 @@ export function readPlainJson(text: string): PlainJson | undefined {
 }
 
 interface Outline {
-  /** Of every opening bracket. */
+  /** The offset of every opening bracket. */
   starts: number[];
-  keys: number;
+  keyCount: number;
 }
 
-function outlineOf(text: string): Outline {
-  const outline: Outline = { starts: [], keys: 0 };
+function scanOutline(text: string): Outline {
+  const outline: Outline = { starts: [], keyCount: 0 };
   for (const token = /"[^"\\]*(?:\\.[^"\\]*)*"|[{[:]/g; token.test(text);) {
     const last = text[token.lastIndex - 1];
-    if (last === ":") outline.keys++;
+    if (last === ":") outline.keyCount++;
     else if (last !== '"') outline.starts.push(token.lastIndex - 1);
   }
   return outline;
 }
 
-/** Pairs the maps and lists with their brackets, in order. A key that was given twice is one key short. */
-function offsetsIn(value: unknown, { starts, keys }: Outline): Map<unknown, number> | undefined {
+/** Pairs the objects and arrays with their brackets, in order. A duplicate key shows as a missing key in the count. */
+function mapOffsets(value: unknown, { starts, keyCount }: Outline): Map<unknown, number> | undefined {
   const offsets = new Map<unknown, number>();
-  let found = 0;
-  const visit = (part: unknown, level: number): boolean => {
-    if (typeof part !== "object" || part === null) return true;
-    offsets.set(part, starts[offsets.size]!);
-    const names = isRecord(part) ? Object.keys(part) : [];
-    found += names.length;
+  let keysFound = 0;
+  const visit = (node: unknown, level: number): boolean => {
+    if (typeof node !== "object" || node === null) return true;
+    offsets.set(node, starts[offsets.size]!);
+    const ownKeys = isRecord(node) ? Object.keys(node) : [];
+    keysFound += ownKeys.length;
     // JavaScript moves keys that are numbers to the front, out of the text's order.
-    const isInOrder = !/^\d+$/.test(names[0] ?? "");
-    return isInOrder && level <= MAX_DEPTH && Object.values(part).every((inner) => visit(inner, level + 1));
+    const isInOrder = !/^\d+$/.test(ownKeys[0] ?? "");
+    return isInOrder && level <= MAX_DEPTH && Object.values(node).every((inner) => visit(inner, level + 1));
   };
-  return visit(value, 1) && found === keys ? offsets : undefined;
+  return visit(value, 1) && keysFound === keyCount ? offsets : undefined;
 }

@@ -10,19 +10,20 @@ interface Size {
 }
 
 /**
- * Puts each alias's value in its place, so that a path leads to where a value is spelt. Returns the first alias that
- * cannot be followed. The library's own resolution takes quadratic time, and its limit lets some bombs through.
+ * Puts each alias's value in its place, so that a path leads to where the value is written. Returns the first alias
+ * that cannot be followed. The library's resolution takes quadratic time, and its limit misses some alias bombs.
  */
 export function resolveAliases(document: Document): ParseError | undefined {
   const anchors = new Map<string, { node: Node; size?: Size }>();
-  const [seen, repeated] = [0, 1].map(() => ({ values: 0, characters: 0 })) as [Size, Size];
-  let fault: ParseError | undefined;
+  const total: Size = { values: 0, characters: 0 };
+  const repeated: Size = { values: 0, characters: 0 };
+  let error: ParseError | undefined;
 
   const resolve = (name: string, offset: number): Node | undefined => {
     const { node, size } = anchors.get(name) ?? {};
-    for (const sum of [seen, repeated]) add(sum, size);
-    const message = !node ? unknown(name) : !size ? TOO_DEEP : excess(repeated);
-    if (message) fault ??= { offset, message };
+    for (const sum of [total, repeated]) add(sum, size);
+    const message = node ? describeExcess(size, repeated) : describeUnknownAlias(name);
+    if (message) error ??= { offset, message };
     return message ? undefined : node;
   };
 
@@ -30,17 +31,17 @@ export function resolveAliases(document: Document): ParseError | undefined {
     if (isAlias(item)) return resolve(item.source, item.range![0]);
     if (isPair(item)) return Object.assign(item, { key: follow(item.key), value: follow(item.value) });
     if (!isNode(item)) return item;
-    const before = { ...seen };
+    const before = { ...total };
     const anchor: { node: Node; size?: Size } = { node: item };
     if (item.anchor) anchors.set(item.anchor, anchor);
     if (isCollection(item)) item.items = item.items.map(follow) as typeof item.items;
-    add(seen, { values: 1, characters: isCollection(item) ? 0 : item.range![1] - item.range![0] });
-    anchor.size = { values: seen.values - before.values, characters: seen.characters - before.characters };
+    add(total, { values: 1, characters: isCollection(item) ? 0 : item.range![1] - item.range![0] });
+    anchor.size = { values: total.values - before.values, characters: total.characters - before.characters };
     return item;
   };
 
   follow(document.contents);
-  return fault;
+  return error;
 }
 
 function add(sum: Size, more: Size | undefined): void {
@@ -48,11 +49,13 @@ function add(sum: Size, more: Size | undefined): void {
   sum.characters += more?.characters ?? 0;
 }
 
-function unknown(name: string): string {
-  return `invalid YAML: the alias *${name} has no anchor above it. If it is text, put it in quotes.`;
+function describeUnknownAlias(name: string): string {
+  return `invalid YAML: the alias *${name} has no anchor above it. If it is a string, put it in quotes.`;
 }
 
-function excess({ values, characters }: Size): string | undefined {
+function describeExcess(anchorSize: Size | undefined, { values, characters }: Size): string | undefined {
+  // An anchor has no size yet when the alias is inside it.
+  if (!anchorSize) return TOO_DEEP;
   return values > MAX_REPEATED_VALUES || characters > MAX_DOCUMENT_BYTES
     ? "aliases repeat more than the limit of 1,000,000 values or 16 MiB. Use fewer."
     : undefined;

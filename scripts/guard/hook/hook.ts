@@ -13,34 +13,34 @@ interface Replacement {
   replace_all?: boolean;
 }
 
-/** What an editing agent sends before it uses a tool. */
+/** A coding agent sends this before it uses a tool. */
 export interface ToolUse {
   tool_name: string;
   cwd?: string;
   tool_input: Replacement & { command?: string; file_path?: string; content?: string; edits?: Replacement[] };
 }
 
-/** The reasons to block a tool's use; none allows it. */
+/** Returns the reasons to block a tool call. An empty list allows it. */
 export async function checkToolUse(
   { tool_name: tool, tool_input: input, cwd = "." }: ToolUse,
   strict?: boolean,
 ): Promise<string[]> {
-  if (tool === "Bash") return commandObjections(input.command ?? "");
+  if (tool === "Bash") return checkCommand(input.command ?? "");
   if (!["Write", "Edit", "MultiEdit"].includes(tool) || !input.file_path) return [];
   const file = resolve(cwd, input.file_path);
   const before = existsSync(file) ? readFileSync(file) : undefined;
   const after =
     input.content ??
-    (input.edits ?? [input]).reduce(replaced, before ? decode(before).text.replaceAll("\r\n", "\n") : "");
-  const top = findRepoRoot(dirname(file)) ?? resolve(cwd);
-  // Broken settings exempt nothing; the gate reports them.
-  const settings = await loadGuardSettings(top).catch(() => ({ allow: [] }));
+    (input.edits ?? [input]).reduce(applyEdit, before ? decode(before).text.replaceAll("\r\n", "\n") : "");
+  const root = findRepoRoot(dirname(file)) ?? resolve(cwd);
+  // Broken settings exempt nothing; `xport guard` reports them.
+  const settings = await loadGuardSettings(root).catch(() => ({ allow: [] }));
   const findings = await new ChangeGuard(settings).findAdded(
-    relativePath(top, file),
+    relativePath(root, file),
     Buffer.from(after),
     before && (async () => before),
   );
-  const isLocal = findings.some(isEnvFinding) && (await isIgnored(top, file));
+  const isLocal = findings.some(isEnvFinding) && (await isIgnored(root, file));
   return findings
     .filter((finding) => isBlocking(finding, strict) && !(isLocal && isEnvFinding(finding)))
     .map(({ file: path, line, rule, message, fix }) => `${path}:${line}: ${message} ${fix} (${rule})`);
@@ -51,29 +51,28 @@ function isEnvFinding({ rule }: Finding): boolean {
 }
 
 /** An env file that git ignores is where local settings belong. */
-async function isIgnored(top: string, file: string): Promise<boolean> {
+async function isIgnored(root: string, file: string): Promise<boolean> {
   const { Git } = await import("../../git/git.ts");
   // check-ignore refuses literal pathspecs.
   const options = { accept: [0, 1, 128], env: { GIT_LITERAL_PATHSPECS: "0" } };
-  return (
-    (await Git.at(top)?.run(["check-ignore", "--", `./${relativePath(top, file)}`], options))?.code === 0
-  );
+  const result = await Git.at(root)?.run(["check-ignore", "--", `./${relativePath(root, file)}`], options);
+  return result?.code === 0;
 }
 
-async function commandObjections(command: string): Promise<string[]> {
-  const [{ findSecrets: secretsIn }, { findLeak: leakIn }] = await Promise.all([
+async function checkCommand(command: string): Promise<string[]> {
+  const [{ findSecrets }, { findLeak }] = await Promise.all([
     import("../secrets/tokens.ts"),
     import("./leaks.ts"),
   ]);
-  const [secret] = await secretsIn({ path: "command", text: command });
+  const [secret] = await findSecrets({ path: "command", text: command });
   const reason = secret
-    ? `the command holds a literal ${secret.kind}. Revoke it, and use a variable instead.`
-    : leakIn(command);
+    ? `the command contains a literal ${secret.kind}. Revoke it, and use a variable instead.`
+    : findLeak(command);
   return reason ? [reason] : [];
 }
 
-/** An edit whose old text is not found is judged as an addition, since the agent's tool may match more loosely. */
-function replaced(text: string, { old_string = "", new_string = "", replace_all }: Replacement): string {
+/** An edit whose old text is not found counts as an addition, since the agent's tool may match more loosely. */
+function applyEdit(text: string, { old_string = "", new_string = "", replace_all }: Replacement): string {
   const old = old_string.replaceAll("\r\n", "\n");
   if (old === "" || !text.includes(old)) return text === "" ? new_string : `${text}\n${new_string}`;
   return replace_all ? text.split(old).join(new_string) : text.replace(old, () => new_string);

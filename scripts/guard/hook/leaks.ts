@@ -1,83 +1,80 @@
 import { isEnvFile } from "../secrets/env-file.ts";
-import { type Call, callsIn, filesRead, printsInput, stdoutOf, variablesIn } from "../shell.ts";
+import {
+  type Call,
+  parseCalls,
+  listFilesRead,
+  printsInput,
+  findStdoutRedirect,
+  listVariables,
+} from "../shell.ts";
 
 const SENSITIVE =
   /^(?:[A-Z0-9]+_)*[A-Z]*(TOKEN|SECRET|PASSWORD|PASSWD|PASSPHRASE|CREDENTIALS?|APIKEY|(?<=_)(KEY|PAT|PASS|AUTH))(_[A-Z0-9]+)*$/;
-const ABOUT_A_SECRET =
+const NOT_SENSITIVE =
   /_(FILE|PATH|DIR|UR[LI]|SOCK|NAME|ID|ARN|COUNT|LIMIT|LENGTH|SIZE|TYPE|MODE|METHOD|PROVIDER|DOMAIN|HOST|PORT|ENABLED|TTL|EXPIRY|PREFIX)$|PUBLI(C|SHABLE)|(CACHE|PRIMARY|SORT|PARTITION|OBJECT|S3|PROJECT|ISSUE)_KEY|^(USE|HAS|IS|SKIP|ENABLE|DISABLE|NO)_|TESTS?_PASS$/;
 const TERMINAL = /^\/(dev\/(stdout|stderr|tty|fd\/[12])|proc\/self\/fd\/[12])$/;
 
-/** The first way in which a shell command would print a secret, with what to do instead. */
+/** Describes the first way in which a shell command would print a secret, and what to do instead. */
 export function findLeak(script: string): string | undefined {
-  for (const call of callsIn(script)) {
-    const leak = leakOf(call);
-    if (leak) return leak;
-  }
-  return undefined;
+  return parseCalls(script).map(describeLeak).find(Boolean);
 }
 
-function leakOf(call: Call): string | undefined {
-  if (call.name === "curl") return curlLeak(call);
-  const secret = environmentDump(call) ?? envFileRead(call) ?? sensitiveVariable(call);
+function describeLeak(call: Call): string | undefined {
+  if (call.name === "curl") return describeCurlLeak(call);
+  const secret = dumpsEnvironment(call)
+    ? "the whole environment"
+    : (describeEnvFileRead(call) ?? describeSensitiveValue(call));
   if (!secret || redacts(call) || !reachesTerminal(call)) return undefined;
   return `it would print ${secret}. Send its output to a file, or through a filter such as sed 's/=.*/=<redacted>/'.`;
 }
 
-function environmentDump(call: Call): string | undefined {
+function dumpsEnvironment(call: Call): boolean {
   const { name, args } = call;
-  const plain = args.filter((arg) => !arg.startsWith("-"));
-  const lists =
+  const listsVariables =
     ["printenv", "export", "declare", "typeset"].includes(name) &&
-    plain.length === 0 &&
-    !args.some((arg) => /^-[fF]/.test(arg));
+    args.every((arg) => arg.startsWith("-") && !/^-[fF]/.test(arg));
   const readsProcess =
-    printsInput(call) && filesRead(call).some((file) => /^\/proc\/.+\/environ$/.test(file));
+    printsInput(call) && listFilesRead(call).some((file) => /^\/proc\/.+\/environ$/.test(file));
   const isEnv = name === "env" && !args.some((arg) => /^(-i|--help|--version)$/.test(arg));
-  return isEnv || lists || readsProcess || (name === "set" && args.length === 0)
-    ? "the whole environment"
-    : undefined;
+  return isEnv || listsVariables || readsProcess || (name === "set" && args.length === 0);
 }
 
-function envFileRead(call: Call): string | undefined {
-  const files = printsInput(call) ? filesRead(call) : [];
+function describeEnvFileRead(call: Call): string | undefined {
+  const files = printsInput(call) ? listFilesRead(call) : [];
   const file = files.find((path) => isEnvFile(path.replace(/\.env\*$/, ".env")));
   return file && `the env file ${file}`;
 }
 
-function sensitiveVariable(call: Call): string | undefined {
+function describeSensitiveValue(call: Call): string | undefined {
   const { name, args, node } = call;
   if (name === "gh" && args[0] === "auth" && args[1] === "token") return "the GitHub token";
-  const printed =
-    name === "echo" || (name === "printf" && args[0] !== "-v")
-      ? node.args
-      : printsInput(call)
-        ? node.redirects.filter(({ type }) => type !== "Redirect")
-        : [];
-  const names =
-    name === "printenv" || (name === "declare" && args.includes("-p")) ? args : printed.flatMap(variablesIn);
+  const takesNames = name === "printenv" || (name === "declare" && args.includes("-p"));
+  const printsArgs = name === "echo" || (name === "printf" && args[0] !== "-v");
+  const hereDocuments = printsInput(call) ? node.redirects.filter(({ type }) => type !== "Redirect") : [];
+  const names = takesNames ? args : (printsArgs ? node.args : hereDocuments).flatMap(listVariables);
   const variable = names.find(isSensitive);
   return variable && `the value of ${variable}`;
 }
 
 function isSensitive(variable: string): boolean {
-  return SENSITIVE.test(variable) && !ABOUT_A_SECRET.test(variable);
+  return SENSITIVE.test(variable) && !NOT_SENSITIVE.test(variable);
 }
 
 /** A server may echo the header, and `--verbose` always does. */
-function curlLeak(call: Call): string | undefined {
+function describeCurlLeak(call: Call): string | undefined {
   const { args, pipedTo } = call;
   if (!args.some((arg) => /^(-H|--header=)?(proxy-)?authorization:/i.test(arg))) return undefined;
   const isVerbose = args.some((arg) => /^(-[fiIkLsS]*v[a-zA-Z]*|--verbose)$/.test(arg));
   if (isVerbose && !hidesStderr(call))
     return "curl --verbose would print the Authorization header. Drop that flag.";
-  const saves = args.some(
+  const savesToFile = args.some(
     (arg, index) =>
       /^(-[fiIkLsSv]*(o.*|O[a-zA-Z]*)|--output(=.*)?|--remote-name)$/.test(arg) &&
       args[index + 1] !== "-" &&
       arg !== "-o-",
   );
   const isFiltered = pipedTo.some(({ name }) => !["cat", "tee", "less", "more"].includes(name));
-  if (saves || isFiltered || !reachesTerminal(call)) return undefined;
+  if (savesToFile || isFiltered || !reachesTerminal(call)) return undefined;
   return "curl with an Authorization header would print the whole reply. Send it to a file, or pick fields with jq.";
 }
 
@@ -92,7 +89,7 @@ function hidesStderr(call: Call): boolean {
 }
 
 function reachesTerminal(call: Call): boolean {
-  const redirect = stdoutOf(call);
+  const redirect = findStdoutRedirect(call);
   if (redirect)
     return TERMINAL.test(redirect.target) || (redirect.duplicates && /^[12]$/.test(redirect.target));
   const [next] = call.pipedTo;
@@ -100,12 +97,9 @@ function reachesTerminal(call: Call): boolean {
   if (next) return printsInput(next) && !redacts(next) && reachesTerminal(next);
   const { capturedBy } = call;
   if (!capturedBy) return true;
-  return (
-    capturedBy !== "shell" &&
-    (["echo", "printf"].includes(capturedBy.name) || printsInput(capturedBy)) &&
-    !redacts(capturedBy) &&
-    reachesTerminal(capturedBy)
-  );
+  if (capturedBy === "shell") return false;
+  const prints = ["echo", "printf"].includes(capturedBy.name) || printsInput(capturedBy);
+  return prints && !redacts(capturedBy) && reachesTerminal(capturedBy);
 }
 
 /** Whether a filter passes on only names, counts, masks or one harmless variable. */
@@ -116,11 +110,11 @@ function redacts({ name, args }: Call): boolean {
   if (name === "awk") return /-F ?=/.test(words) && /\{ ?print \$1 ?\}/.test(words);
   if (name === "diff") return args.includes("-q") || args.includes("--brief");
   if (!/^([ef]?grep|rg)$/.test(name)) return false;
-  const has = (letters: string): boolean =>
+  const hasFlag = (letters: string): boolean =>
     args.some((arg) => new RegExp(`^-[a-zA-Z]*[${letters}]`).test(arg));
-  if (has("qclL") || args.some((arg) => /^--(quiet|count|files(-with-matches)?)$/.test(arg))) return true;
+  if (hasFlag("qclL") || args.some((arg) => /^--(quiet|count|files(-with-matches)?)$/.test(arg))) return true;
   const pattern = args.find((arg) => !arg.startsWith("-")) ?? "";
   const [, variable] = /^\^(\w+)=$/.exec(pattern) ?? [];
-  if (variable) return !has("vABCe") && !isSensitive(variable) && !/(URL|URI|DSN)$/.test(variable);
-  return has("o") && /^\^(\[\^=\]|\[[\w-]+\]|\\w)(\*|\\?\+)=?$/.test(pattern);
+  if (variable) return !hasFlag("vABCe") && !isSensitive(variable) && !/(URL|URI|DSN)$/.test(variable);
+  return hasFlag("o") && /^\^(\[\^=\]|\[[\w-]+\]|\\w)(\*|\\?\+)=?$/.test(pattern);
 }

@@ -1,45 +1,44 @@
 import jsTokens, { type Token } from "js-tokens";
 import { detectLanguage } from "../../source/languages.ts";
-import { groupBy, unique } from "../../system/collections.ts";
-import type { Rule } from "../rule.ts";
-import type { ScanResult } from "../scan.ts";
-import { IMPACT, isBuildPath, type Subject, VARIABLE } from "./build-path.ts";
+import { groupBy } from "../../system/collections.ts";
+import type { Rule, ScanResult } from "../rule.ts";
+import { IMPACT, isBuildPath, type PathInput, VARIABLE } from "./build-path.ts";
 
-export interface Construction {
+export interface PathExpression {
   line: number;
   segments: string[];
 }
 
-export interface CodeSubject extends Subject {
-  constructions: Construction[];
+export interface CodeInput extends PathInput {
+  expressions: PathExpression[];
 }
 
 const PATHS_MODULE = /(^|\/)paths(\.[cm]?[jt]sx?$|\/)/;
-/** A string after one of these is compared, or is the other choice: it does not follow the segment before. */
+/** A string after one of these operators is compared or is an alternative, so it is not the next segment. */
 const ALTERNATIVE = /^(:|[=!]==?)$/;
 
-export const builtInPlace: Rule<CodeSubject> = {
+export const builtInPlace: Rule<CodeInput> = {
   id: "path/A",
   severity: "error",
   impact: IMPACT,
   fix: "Build it once in a paths module, and import it from there.",
-  find: ({ path, constructions, words }) =>
-    constructions
-      .filter(({ segments }) => !PATHS_MODULE.test(path) && isBuildPath(segments, words))
+  find: ({ path, expressions, names }) =>
+    expressions
+      .filter(({ segments }) => !PATHS_MODULE.test(path) && isBuildPath(segments, names))
       .map(({ line, segments }) => ({
         line,
-        message: `the build path ${spell(segments)} is put together here.`,
-        subject: spell(segments),
+        message: `the build path ${formatSegments(segments)} is built here.`,
+        subject: formatSegments(segments),
       })),
 };
 
-export const intoSibling: Rule<CodeSubject> = {
+export const intoSibling: Rule<CodeInput> = {
   id: "path/B",
   severity: "error",
   impact: "A package that reaches into a sibling's build output breaks when that sibling changes its layout.",
   fix: "Depend on that package, and import the path from its paths module.",
-  *find({ constructions, words: { siblings, roots, stages } }) {
-    for (const { line, segments } of constructions) {
+  *find({ expressions, names: { siblings, roots, stages } }) {
+    for (const { line, segments } of expressions) {
       const at = segments.findIndex(
         (segment, index) => segments[index - 1] === ".." && siblings.includes(segment),
       );
@@ -47,44 +46,37 @@ export const intoSibling: Rule<CodeSubject> = {
         at >= 0 &&
         segments.slice(at + 1).some((segment) => roots.includes(segment) || stages.includes(segment));
       if (reachesOutput)
-        yield { line, message: `${spell(segments)} reaches into the build output of ${segments[at]}.` };
+        yield {
+          line,
+          message: `${formatSegments(segments)} reaches into the build output of ${segments[at]}.`,
+        };
     }
   },
 };
 
-/** Found by `acrossFiles`, since it takes more than one file to see. */
-export const builtTwice: Rule<CodeSubject> = { ...builtInPlace, id: "path/F", find: () => [] };
+/** Only `markCrossFileRepeats` finds this, since it takes more than one file to see. */
+export const builtTwice: Rule<CodeInput> = { ...builtInPlace, id: "path/F", find: () => [] };
 
-/** A `path/A` whose path stands in another file too is a `path/F`. */
+/** Turns each `path/A` finding into a `path/F` if another file builds the same path. */
 export function markCrossFileRepeats(found: ScanResult[]): ScanResult[] {
-  const byPath = groupBy(
-    found.filter(({ finding }) => finding.rule === builtInPlace.id),
-    ({ subject }) => subject,
-  );
-  return found.map((one) => {
-    const { finding, subject } = one;
-    const [other] = unique(
-      finding.rule === builtInPlace.id ? byPath.get(subject)!.map((same) => same.finding.file) : [],
-    ).filter((file) => file !== finding.file);
-    return other
-      ? {
-          ...one,
-          finding: {
-            ...finding,
-            rule: builtTwice.id,
-            message: `the build path ${subject} is put together here, and in ${other}.`,
-          },
-        }
-      : one;
+  const builtPaths = found.filter(({ finding }) => finding.rule === builtInPlace.id);
+  const byPath = groupBy(builtPaths, ({ subject }) => subject);
+  return found.map((result) => {
+    const { finding, subject } = result;
+    if (finding.rule !== builtInPlace.id) return result;
+    const other = byPath.get(subject)!.find((same) => same.finding.file !== finding.file);
+    if (!other) return result;
+    const message = `the build path ${subject} is built here, and in ${other.finding.file}.`;
+    return { ...result, finding: { ...finding, rule: builtTwice.id, message } };
   });
 }
 
-/** Each `join(…)`, `resolve(…)` and template literal of a JavaScript or TypeScript file. */
-export function constructionsIn({ path, text }: Subject): Construction[] {
+/** Finds each `join(…)`, `resolve(…)` and template literal in a JavaScript or TypeScript file. */
+export function findPathExpressions({ path, text }: PathInput): PathExpression[] {
   if (!["javascript", "typescript"].includes(detectLanguage(path) ?? "")) return [];
-  const done: Construction[] = [];
-  // A bracket that opens no construction is null, so that the strings inside it count for none.
-  const open: (Construction | null)[] = [];
+  const closed: PathExpression[] = [];
+  // Any other bracket is pushed as null, so that the strings inside it are not taken for segments.
+  const open: (PathExpression | null)[] = [];
   let [line, previous] = [1, ""];
   for (const token of jsTokens(text)) {
     const { type, value } = token;
@@ -92,27 +84,23 @@ export function constructionsIn({ path, text }: Subject): Construction[] {
       open.push({ line, segments: [] });
     else if (type === "Punctuator" && "([{".includes(value)) open.push(null);
     const isAlone = type === "NoSubstitutionTemplate" && !open.at(-1);
-    if (isAlone) done.push({ line, segments: segmentsOf(token) });
+    if (isAlone) closed.push({ line, segments: toSegments(token) });
     else if (type !== "StringLiteral" || !ALTERNATIVE.test(previous))
-      open.at(-1)?.segments.push(...segmentsOf(token));
+      open.at(-1)?.segments.push(...toSegments(token));
     if (type === "TemplateTail" || (type === "Punctuator" && ")]}".includes(value)))
-      done.push(...[open.pop() ?? []].flat());
+      closed.push(...[open.pop() ?? []].flat());
     line += value.split("\n").length - 1;
     if (value.trim() && !type.endsWith("Comment")) previous = value;
   }
-  return done.filter(({ segments }) => !/^https?:$/.test(segments[0] ?? ""));
+  return closed.filter(({ segments }) => !/^https?:$/.test(segments[0] ?? ""));
 }
 
-function segmentsOf({ type, value }: Token): string[] {
-  const isString = type === "StringLiteral" || type.includes("Template");
-  return isString
-    ? value
-        .slice(1, value.endsWith("${") && type !== "StringLiteral" ? -2 : -1)
-        .split(/\/|\\\\/)
-        .filter((segment) => segment !== "" && segment !== ".")
-    : [];
+function toSegments({ type, value }: Token): string[] {
+  if (type !== "StringLiteral" && !type.includes("Template")) return [];
+  const content = value.slice(1, value.endsWith("${") && type !== "StringLiteral" ? -2 : -1);
+  return content.split(/\/|\\\\/).filter((segment) => segment !== "" && segment !== ".");
 }
 
-function spell(segments: string[]): string {
+function formatSegments(segments: string[]): string {
   return segments.map((segment) => (/^[\w.@-]{1,40}$/.test(segment) ? segment : VARIABLE)).join("/");
 }

@@ -1,9 +1,9 @@
 import type { Pack } from "../rule.ts";
-import { builtInPlace, builtTwice, type CodeSubject, constructionsIn, intoSibling } from "./in-code.ts";
+import { builtInPlace, builtTwice, type CodeInput, findPathExpressions, intoSibling } from "./in-code.ts";
 import { inWorkflowComment, twiceInScript, twiceInWorkflow } from "./in-scripts.ts";
 
-/** One path, one reference. */
-export const pack: Pack<CodeSubject> = {
+/** These rules require that each build path is written in only one place. */
+export const pack: Pack<CodeInput> = {
   rules: [builtInPlace, intoSibling, twiceInWorkflow, inWorkflowComment, builtTwice, twiceInScript],
-  read: (file, words) => ({ ...file, words, constructions: constructionsIn({ ...file, words }) }),
+  read: (file, names) => ({ ...file, names, expressions: findPathExpressions({ ...file, names }) }),
 };

@@ -1,9 +1,9 @@
 import { posix } from "node:path";
 
-/** The ones that are meant to be committed, and hold no real values. */
-const SHARED = /\.(example|sample|template|tmpl|dist|d\.ts|test|precommit)$/;
+/** Env files with these endings are meant to be committed, and contain no real values. */
+const SAFE_ENDING = /\.(example|sample|template|tmpl|dist|d\.ts|test|precommit)$/;
 
 export function isEnvFile(path: string): boolean {
   const name = posix.basename(path);
-  return (name === ".env" || name.startsWith(".env.")) && !SHARED.test(name);
+  return (name === ".env" || name.startsWith(".env.")) && !SAFE_ENDING.test(name);
 }

@@ -4,35 +4,33 @@ import { isEnvFile } from "./env-file.ts";
 import { findSecrets } from "./tokens.ts";
 
 const HIDDEN = "[a line with a secret is hidden]";
-/** Mixed case tells it from a checksum. */
+/** This matches a line of a private key. Mixed case distinguishes it from a checksum. */
 const KEY_LINE = /^\s*(?=\S*[a-z])(?=\S*[A-Z])[A-Za-z\d+/]{64,76}\s*$/;
 
-/** A file's diff without the lines that hold a secret. Whole files are searched, as a diff may show half a key. */
+/** Hides the lines of a diff that contain a secret. Whole files are searched, since a diff may show half a key. */
 export async function redactDiff(diff: string, path: string, sides: Buffer[]): Promise<string> {
   const texts = sides
     .map((bytes) => decode(bytes))
     .filter(({ encoding }, index) => encoding !== "utf-8" || !isBinary(sides[index]!));
   const hidden = await Promise.all(
-    texts.map(async ({ text }) => (isEnvFile(path) ? text.split("\n") : secretLines({ path, text }))),
+    texts.map(async ({ text }) => (isEnvFile(path) ? text.split("\n") : findSecretLines({ path, text }))),
   );
-  const secret = new Set(hidden.flat());
-  return secret.size === 0
-    ? diff
-    : diff.replaceAll(/^([ +-])([^\n]+)/gm, (line, mark: string, rest: string) =>
-        secret.has(rest) ? mark + HIDDEN : line,
-      );
+  const secretLines = new Set(hidden.flat());
+  return diff.replaceAll(/^([ +-])([^\n]+)/gm, (line, mark: string, rest: string) =>
+    secretLines.has(rest) ? mark + HIDDEN : line,
+  );
 }
 
-/** Any text, such as a command's output, without the lines that hold a secret. It may show a key's middle alone. */
+/** Hides the lines of any text that contain a secret. A command's output may show only the middle of a key. */
 export async function redactText(text: string): Promise<string> {
-  const secret = new Set(await secretLines({ path: "output", text }));
+  const secretLines = new Set(await findSecretLines({ path: "output", text }));
   return text
     .split("\n")
-    .map((line) => (secret.has(line) || KEY_LINE.test(line) ? HIDDEN : line))
+    .map((line) => (secretLines.has(line) || KEY_LINE.test(line) ? HIDDEN : line))
     .join("\n");
 }
 
-async function secretLines(file: TextFile): Promise<string[]> {
+async function findSecretLines(file: TextFile): Promise<string[]> {
   const secrets = await findSecrets(file);
   const lines = secrets.length > 0 ? file.text.split("\n") : [];
   return secrets.flatMap(({ line, lastLine }) => lines.slice(line - 1, lastLine));

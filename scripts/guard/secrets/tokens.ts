@@ -2,7 +2,15 @@ import { posix } from "node:path";
 import { lintSource } from "@secretlint/core";
 import { rules as preset } from "@secretlint/secretlint-rule-preset-recommend";
 import { lineAt } from "../../system/text.ts";
-import { type TextFile } from "../rule.ts";
+import type { TextFile } from "../rule.ts";
+
+interface Match {
+  kind: string;
+  start: number;
+  end: number;
+  messageId?: string;
+  data?: object;
+}
 
 export interface Secret {
   kind: string;
@@ -11,14 +19,14 @@ export interface Secret {
   value: string;
 }
 
-/** Passwords in URLs are mostly examples, and a comment that switches the scan off would be an exemption without a reason. */
-const LEFT_OUT = /basicauth|database-connection-string|filter-comments/;
+/** Passwords in URLs are mostly examples, and a comment that disables the scan is an exemption without a reason. */
+const DISABLED_RULES = /basicauth|database-connection-string|filter-comments/;
 const RULES = preset
-  .filter(({ meta }) => !LEFT_OUT.test(meta.id))
+  .filter(({ meta }) => !DISABLED_RULES.test(meta.id))
   .map((rule) => ({ id: rule.meta.id, rule, options: { enableIDScanRule: true } }));
 
-/** The preset has no shape for the token that xport itself uses on GitLab, nor for keys as short as elliptic ones. */
-const OWN_SHAPES = {
+/** The preset has no pattern for the token that xport itself uses on GitLab, nor for short elliptic-curve keys. */
+const EXTRA_PATTERNS = {
   gitlab: /\bglpat-[\w-]{20,}/g,
   privatekey:
     /-----BEGIN (?:EC )?PRIVATE KEY-----(?:\s|\\[rn])+M[CHIE][A-Za-z0-9+/]{60}[\sA-Za-z0-9+/=\\]{0,600}-----END (?:EC )?PRIVATE KEY-----/g,
@@ -28,36 +36,19 @@ const PLACEHOLDER =
 
 export async function findSecrets({ path, text }: TextFile): Promise<Secret[]> {
   if (text === "") return [];
-  const source = {
-    content: text,
-    filePath: path,
-    ext: posix.extname(path).replace(".p12", ""),
-    contentType: "text" as const,
-  };
+  const ext = posix.extname(path).replace(".p12", "");
   const { messages } = await lintSource({
-    source,
+    source: { content: text, filePath: path, ext, contentType: "text" },
     options: { config: { rules: RULES }, noPhysicFilePath: true },
   });
-  const found = [
-    ...messages.map(({ ruleId, messageId, range: [start, end], data }) => ({
-      kind: ruleId.replace(/.*-rule-/, ""),
-      messageId,
-      start,
-      end,
-      data,
-    })),
-    ...Object.entries(OWN_SHAPES).flatMap(([kind, shape]) =>
-      [...text.matchAll(shape)]
-        .filter(({ index }) => !messages.some(({ range: [start] }) => start === index))
-        .map(({ 0: match, index }) => ({
-          kind,
-          messageId: "",
-          start: index,
-          end: index + match.length,
-          data: undefined,
-        })),
-    ),
-  ];
+  const found = messages.map(({ ruleId, messageId, range: [start, end], data }): Match => {
+    return { kind: ruleId.replace(/.*-rule-/, ""), messageId, start, end, data };
+  });
+  for (const [kind, pattern] of Object.entries(EXTRA_PATTERNS)) {
+    for (const { 0: match, index: start } of text.matchAll(pattern))
+      if (!messages.some(({ range }) => range[0] === start))
+        found.push({ kind, start, end: start + match.length });
+  }
   const secrets = found.flatMap(({ kind, messageId, start, end, data }) => {
     // Some ranges cover a variable's name rather than its value.
     const quoted = Object.values(data ?? {})
@@ -66,7 +57,7 @@ export async function findSecrets({ path, text }: TextFile): Promise<Secret[]> {
     const value =
       kind === "gcp" ? text : (quoted.toSorted((a, b) => b.length - a.length)[0] ?? text.slice(start, end));
     const isKey = kind === "privatekey" || kind === "gcp";
-    // An account's number and the ids of its users and roles are no secrets.
+    // An account's number and the ids of its users and roles are not secrets.
     const isPublic =
       messageId === "AWSAccountID" || (messageId === "AWSAccessKeyID" && !/^A[KS]IA/.test(value));
     if (isPublic || (!isKey && PLACEHOLDER.test(value))) return [];
@@ -77,6 +68,6 @@ export async function findSecrets({ path, text }: TextFile): Promise<Secret[]> {
       value,
     };
   });
-  // Two shapes can match one secret.
+  // Two patterns can match one secret.
   return [...new Map(secrets.map((secret) => [`${secret.line} ${secret.value}`, secret])).values()];
 }

@@ -1,8 +1,8 @@
 import type { Rule } from "../rule.ts";
-import { type Call, callsIn, filesRead, stdoutOf, variablesIn } from "../shell.ts";
-import { shellText, type Step, type Workflow } from "./workflow.ts";
+import { type Call, parseCalls, listFilesRead, findStdoutRedirect, listVariables } from "../shell.ts";
+import { toShellScript, type Step, type Workflow } from "./workflow.ts";
 
-/** The runner's own files, and those that come with a checkout. */
+/** These files belong to the runner or come with a checkout. */
 const NOT_FROM_ARTIFACT = /GITHUB_(EVENT|ACTION)_PATH|^\/(etc|proc|dev)\/|^(\.\/)?(\.\w|package\.json$)/;
 
 export const artifactToEnv: Rule<Workflow> = {
@@ -13,17 +13,13 @@ export const artifactToEnv: Rule<Workflow> = {
   fix: "Check the value's form where it is used, and keep it out of GITHUB_ENV.",
   *find({ triggers, steps }) {
     const downloads = triggers.includes("workflow_run") ? steps.filter(downloadsArtifact) : [];
-    for (const step of new Set(downloads.flatMap((download) => [download, ...download.later()]))) {
-      const script = shellText(step);
-      const write = writeOfFile(script);
-      if (write)
-        yield {
-          line: step.script.line(
-            "GITHUB_ENV",
-            script.slice(0, write.node.pos).split("GITHUB_ENV").length - 1,
-          ),
-          message: "a downloaded artifact's content is written to GITHUB_ENV.",
-        };
+    for (const step of new Set(downloads.flatMap((download) => [download, ...download.listLaterSteps()]))) {
+      const script = toShellScript(step);
+      const write = findArtifactWrite(script);
+      if (!write) continue;
+      const nth = script.slice(0, write.node.pos).split("GITHUB_ENV").length - 1;
+      const message = "a downloaded artifact's content is written to GITHUB_ENV.";
+      yield { line: step.script.findLine("GITHUB_ENV", nth), message };
     }
   },
 };
@@ -32,12 +28,14 @@ function downloadsArtifact({ action, script }: Step): boolean {
   return action.includes("download-artifact") || /\bgh run download\b|\.downloadArtifact\(/.test(script.text);
 }
 
-function writeOfFile(script: string): Call | undefined {
-  const calls = callsIn(script);
-  const readers = calls.filter((call) => readsArtifact(call) && ![call, ...call.pipedTo].some(givesNumber));
-  const fed = new Set(readers.map(({ capturedBy }) => capturedBy));
+function findArtifactWrite(script: string): Call | undefined {
+  const calls = parseCalls(script);
+  const readers = calls.filter(
+    (call) => readsArtifact(call) && ![call, ...call.pipedTo].some(printsOnlyNumber),
+  );
+  const capturers = new Set(readers.map(({ capturedBy }) => capturedBy));
   const assigned = calls
-    .filter((call) => fed.has(call))
+    .filter((call) => capturers.has(call))
     .flatMap(({ node }) =>
       [...node.prefix, ...node.args].flatMap((word) => (word.type === "Assignment" ? word.name : [])),
     );
@@ -47,17 +45,19 @@ function writeOfFile(script: string): Call | undefined {
   ]);
   for (const [, checked] of script.matchAll(/\$\{?(\w+)\}?"? +=~ +\^\[[\w.-]+\]\S*\$/g))
     variables.delete(checked!);
-  const carries = (call: Call): boolean =>
-    readers.includes(call) || fed.has(call) || variablesIn(call.node).some((name) => variables.has(name));
-  return calls.find((call) => carries(call) && [call, ...call.pipedTo].some(appendsToEnv));
+  const usesArtifact = (call: Call): boolean =>
+    readers.includes(call) ||
+    capturers.has(call) ||
+    listVariables(call.node).some((name) => variables.has(name));
+  return calls.find((call) => usesArtifact(call) && [call, ...call.pipedTo].some(appendsToEnv));
 }
 
 function readsArtifact(call: Call): boolean {
   const unzips = call.name === "unzip" && call.args.includes("-p");
-  return unzips || filesRead(call).some((file) => !NOT_FROM_ARTIFACT.test(file));
+  return unzips || listFilesRead(call).some((file) => !NOT_FROM_ARTIFACT.test(file));
 }
 
-function givesNumber({ name, args }: Call): boolean {
+function printsOnlyNumber({ name, args }: Call): boolean {
   return (
     /^(wc|(md5|sha\d+)sum)$/.test(name) ||
     (name === "tr" && /^-(dc|cd) \[?(0-9|:digit:)\]?$/.test(args.join(" ")))
@@ -65,7 +65,7 @@ function givesNumber({ name, args }: Call): boolean {
 }
 
 function appendsToEnv(call: Call): boolean {
-  return [stdoutOf(call)?.target ?? "", ...(call.name === "tee" ? call.args : [])].some((target) =>
+  return [findStdoutRedirect(call)?.target ?? "", ...(call.name === "tee" ? call.args : [])].some((target) =>
     target.includes("GITHUB_ENV"),
   );
 }

@@ -1,4 +1,4 @@
-// The warnings: none is a hole by itself, and each makes another fault worse.
+// These rules only warn: none finds a vulnerability by itself, but each finds something that makes one worse.
 import type { Rule } from "../rule.ts";
 import type { Workflow } from "./workflow.ts";
 
@@ -8,10 +8,10 @@ export const unpinnedAction: Rule<Workflow> = {
   impact: "Whoever controls the action can move its tag or branch to other code.",
   fix: "Pin it to a full commit SHA, with its version in a comment.",
   find: ({ jobs, steps }) =>
-    [...jobs, ...steps.map(({ part }) => part)]
-      .map((part) => part.at("uses"))
+    [...jobs, ...steps.map(({ node }) => node)]
+      .map((node) => node.at("uses"))
       .filter(({ text }) => text !== "" && !/^[.$]\/|@([0-9a-f]{40}|sha256:[0-9a-f]{64})$/i.test(text))
-      .map((uses) => ({ line: uses.line(), message: `${uses.text} is not pinned to a commit.` })),
+      .map((uses) => ({ line: uses.findLine(), message: `${uses.text} is not pinned to a commit.` })),
 };
 
 export const permissions: Rule<Workflow> = {
@@ -21,17 +21,17 @@ export const permissions: Rule<Workflow> = {
   fix: 'Set "permissions: {}" for the workflow, and give each job what it needs.',
   *find(workflow) {
     if (workflow.isAction) return;
-    const lacking = workflow.at("permissions").exists
+    const jobWithDefaults = workflow.at("permissions").exists
       ? undefined
       : workflow.jobs.find((job) => !job.at("permissions").exists);
-    if (lacking)
+    if (jobWithDefaults)
       yield {
-        line: lacking.line(),
+        line: jobWithDefaults.findLine(),
         message: 'the workflow sets no "permissions", so its token has the repository\'s default.',
       };
     for (const granted of [workflow, ...workflow.jobs].map((level) => level.at("permissions"))) {
       if (granted.text === "write-all")
-        yield { line: granted.line(), message: "the token may write everything." };
+        yield { line: granted.findLine(), message: "the token may write everything." };
     }
   },
 };
@@ -47,13 +47,16 @@ export const openCommand: Rule<Workflow> = {
   *find(workflow) {
     if (!workflow.triggers.some((name) => name.endsWith("_comment"))) return;
     for (const job of workflow.jobs) {
-      const conditions = [job, ...job.at("steps").children].map((part) => part.at("if"));
+      const conditions = [job, ...job.at("steps").children].map((node) => node.at("if"));
       const command = conditions.find(({ text }) => text.includes("comment.body"));
       const isChecked = workflow
-        .gatesOf(job)
-        .some((gate) => AUTHOR_CHECK.test(gate.at("if").text + gate.at("steps").text));
+        .withNeededJobs(job)
+        .some((needed) => AUTHOR_CHECK.test(needed.at("if").text + needed.at("steps").text));
       if (command && !isChecked)
-        yield { line: command.line(), message: `the job ${job.key} obeys a comment, whoever wrote it.` };
+        yield {
+          line: command.findLine(),
+          message: `the job ${job.key} runs on a command in a comment, without checking who wrote it.`,
+        };
     }
   },
 };
@@ -65,6 +68,6 @@ export const broadPush: Rule<Workflow> = {
   fix: 'Add "branches", "tags" or "paths" under "push".',
   find: (workflow) =>
     workflow.triggers.includes("push") && workflow.at("on", "push").children.length === 0
-      ? [{ line: workflow.at("on").line("push"), message: "the workflow runs on every push." }]
+      ? [{ line: workflow.at("on").findLine("push"), message: "the workflow runs on every push." }]
       : [],
 };

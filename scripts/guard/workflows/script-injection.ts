@@ -1,6 +1,6 @@
 import type { Rule } from "../rule.ts";
-import { expressionsIn, isOutsiders } from "./expressions.ts";
-import { flowsOf, type Workflow } from "./workflow.ts";
+import { findExpressions, isUntrusted } from "./expressions.ts";
+import { listFlows, type Workflow } from "./workflow.ts";
 
 export const scriptInjection: Rule<Workflow> = {
   id: "workflow/script-injection",
@@ -10,15 +10,13 @@ export const scriptInjection: Rule<Workflow> = {
   fix: 'Pass it through "env", and read the variable in the script.',
   *find({ steps }) {
     for (const { script, env } of steps) {
-      const texts = expressionsIn(script.text).map(({ text }) => text);
+      const texts = findExpressions(script.text).map(({ text }) => text);
       for (const [index, text] of texts.entries()) {
-        const flow = flowsOf(text, env).find(isOutsiders);
+        const flow = listFlows(text, env).find(isUntrusted);
         const nth = texts.slice(0, index).filter((earlier) => earlier === text).length;
-        if (flow)
-          yield {
-            line: script.line(text, nth),
-            message: `${flow.replace("json:", "")} is untrusted input, and is pasted into a script.`,
-          };
+        if (!flow) continue;
+        const message = `${flow.replace("json:", "")} is untrusted input, and is pasted into a script.`;
+        yield { line: script.findLine(text, nth), message };
       }
     }
   },

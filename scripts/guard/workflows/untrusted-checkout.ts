@@ -1,11 +1,11 @@
 import type { Rule } from "../rule.ts";
-import { callsIn, variablesIn } from "../shell.ts";
-import { flowsOf, type Part, shellText, type Step, type Workflow } from "./workflow.ts";
+import { type Call, parseCalls, listVariables } from "../shell.ts";
+import { listFlows, type WorkflowNode, toShellScript, type Step, type Workflow } from "./workflow.ts";
 
 const PRIVILEGED = ["pull_request_target", "workflow_run"];
 const HEAD =
   /github\.(head_ref|event\.(pull_request\.(head\.(sha|ref|repo\.full_name)|merge_commit_sha)|workflow_run\.(head_(sha|branch|commit\.id|repository\.full_name)|pull_requests\.\*\.head)))|(^|[/\s])pull\/.+\/(head|merge)\b/;
-/** Conditions under which the head is the repository's own. */
+/** Under these conditions, the head belongs to the repository itself and not to a fork. */
 const OWN_CODE =
   /(head\.repo|head_repository)\.(full_name|id) *==|== *github\.event\.\S*(head\.repo|head_repository)\.(full_name|id)|workflow_run\.event *== *'(push|schedule|release|workflow_dispatch)'|! *github\.event\.\S*\.fork\b|\.fork *== *false/;
 
@@ -18,18 +18,21 @@ export const untrustedCheckout: Rule<Workflow> = {
   *find(workflow) {
     const trigger = workflow.triggers.find((name) => PRIVILEGED.includes(name));
     for (const step of trigger ? workflow.steps : []) {
-      const place = headCheckout(step);
-      const isGated = [step.part, ...workflow.gatesOf(step.job)].some((gate) =>
-        admitsOwnCodeOnly(gate.at("if").text),
+      const checkout = findHeadCheckout(step);
+      const excludesForks = [step.node, ...workflow.withNeededJobs(step.job)].some((level) =>
+        allowsOnlyOwnCode(level.at("if").text),
       );
-      if (place && !isGated)
-        yield { line: place.line(), message: `a ${trigger} workflow checks out the pull request's head.` };
+      if (checkout && !excludesForks)
+        yield {
+          line: checkout.findLine(),
+          message: `a ${trigger} workflow checks out the pull request's head.`,
+        };
     }
   },
 };
 
-/** Every alternative must: `own || labelled` admits forks. One about the event's name is for the other triggers. */
-function admitsOwnCodeOnly(condition: string): boolean {
+/** Every alternative must exclude forks, as `own || labelled` does not. One on `event_name` is for other triggers. */
+function allowsOnlyOwnCode(condition: string): boolean {
   const flat = condition.replaceAll(/\([^()]*\)/g, (group) => (OWN_CODE.test(group) ? group : ""));
   return (
     OWN_CODE.test(flat) &&
@@ -37,16 +40,18 @@ function admitsOwnCodeOnly(condition: string): boolean {
   );
 }
 
-function headCheckout(step: Step): Part | undefined {
-  const { part, action, env } = step;
+function findHeadCheckout(step: Step): WorkflowNode | undefined {
+  const { node, action, env } = step;
   if (action === "actions/checkout") {
-    return [part.at("with", "ref"), part.at("with", "repository")].find(({ text }) =>
-      [text, ...flowsOf(text, env)].some((value) => HEAD.test(value)),
+    return [node.at("with", "ref"), node.at("with", "repository")].find(({ text }) =>
+      [text, ...listFlows(text, env)].some((value) => HEAD.test(value)),
     );
   }
-  const calls = callsIn(shellText(step));
-  const namesHead = ({ args, node }: (typeof calls)[number]): boolean =>
-    [...args, ...variablesIn(node).flatMap((name) => env.get(name) ?? [])].some((value) => HEAD.test(value));
+  const calls = parseCalls(toShellScript(step));
+  const namesHead = ({ args, node }: Call): boolean =>
+    [...args, ...listVariables(node).flatMap((name) => env.get(name) ?? [])].some((value) =>
+      HEAD.test(value),
+    );
   const git = calls.filter(({ name }) => name === "git");
   const fetchesHead = git.some((call) => call.args.includes("fetch") && namesHead(call));
   const switches = git.some(
@@ -54,8 +59,6 @@ function headCheckout(step: Step): Part | undefined {
       call.args.some((arg) => /^(checkout|switch|merge|pull|reset)$/.test(arg)) &&
       (namesHead(call) || fetchesHead),
   );
-  return switches ||
-    calls.some(({ name, args }) => name === "gh" && args[0] === "pr" && args[1] === "checkout")
-    ? part.at("run")
-    : undefined;
+  const usesGh = calls.some(({ name, args }) => name === "gh" && args[0] === "pr" && args[1] === "checkout");
+  return switches || usesGh ? node.at("run") : undefined;
 }

@@ -2,12 +2,12 @@ import { type Document, parseDocument } from "../../document/document.ts";
 import type { KeyPath } from "../../document/parse-result.ts";
 import { getValue } from "../../document/pointer.ts";
 import { isRecord } from "../../system/collections.ts";
-import { isWorkflow } from "../registry.ts";
 import type { TextFile } from "../rule.ts";
-import { expressionsIn } from "./expressions.ts";
+import { findExpressions } from "./expressions.ts";
+import { isWorkflow } from "./file-names.ts";
 
-/** A place in a workflow. Whatever is absent or of another shape reads as empty. */
-export class Part {
+/** A value in a workflow. One that is absent or of an unexpected type reads as empty. */
+export class WorkflowNode {
   constructor(
     protected readonly document: Document,
     private readonly path: KeyPath,
@@ -27,53 +27,48 @@ export class Part {
 
   get text(): string {
     const { value } = this;
-    return value === undefined || value === null
-      ? ""
-      : typeof value === "object"
-        ? JSON.stringify(value)
-        : String(value);
+    if (value === undefined || value === null) return "";
+    return typeof value === "object" ? JSON.stringify(value) : String(value);
   }
 
-  get children(): Part[] {
+  get children(): WorkflowNode[] {
     const { value } = this;
-    return (Array.isArray(value) ? [...value.keys()] : isRecord(value) ? Object.keys(value) : []).map((key) =>
-      this.at(key),
-    );
+    if (Array.isArray(value)) return value.map((_, index) => this.at(index));
+    return isRecord(value) ? Object.keys(value).map((key) => this.at(key)) : [];
   }
 
-  at(...steps: KeyPath): Part {
-    return new Part(this.document, [...this.path, ...steps]);
+  at(...steps: KeyPath): WorkflowNode {
+    return new WorkflowNode(this.document, [...this.path, ...steps]);
   }
 
-  /** Its key's line; with `text`, the line on which that stands for the nth time. */
-  line(text?: string, nth = 0): number {
+  /** Returns the line of the node's key or, with `text`, the line of the nth occurrence of that text from there. */
+  findLine(text?: string, nth = 0): number {
     const { line } = this.document.locate(this.path, "key");
     const needle = text?.split("\n")[0];
     if (!needle) return line;
     const lines = this.document.text.split("\n").slice(line - 1);
-    return (
-      line +
-      (lines.flatMap((one, index) => Array<number>(one.split(needle).length - 1).fill(index))[nth] ?? 0)
+    const offsets = lines.flatMap((content, index) =>
+      Array<number>(content.split(needle).length - 1).fill(index),
     );
+    return line + (offsets[nth] ?? 0);
   }
 }
 
 export interface Step {
-  part: Part;
-  job: Part;
+  node: WorkflowNode;
+  job: WorkflowNode;
   /** The action's name in lower case, without its version. */
   action: string;
   /** What `run` or github-script executes. */
-  script: Part;
-  /** The variables that it sees, each with the values that flow into it. */
+  script: WorkflowNode;
+  /** The step's environment variables, each with the context values that flow into it. */
   env: Map<string, string[]>;
-  /** The later steps of its job. */
-  later(): Step[];
+  listLaterSteps(): Step[];
 }
 
 /** A workflow, or a composite action, which has steps and nothing else. */
-export class Workflow extends Part {
-  readonly jobs: Part[];
+export class Workflow extends WorkflowNode {
+  readonly jobs: WorkflowNode[];
   readonly steps: Step[];
   readonly triggers: string[];
 
@@ -85,47 +80,37 @@ export class Workflow extends Part {
     const on = this.at("on");
     this.triggers = isRecord(on.value) ? Object.keys(on.value) : [on.value ?? []].flat().map(String);
     this.jobs = isAction ? [this.at("runs")] : this.at("jobs").children;
-    this.steps = this.jobs.flatMap((job) => this.#stepsOf(job));
+    this.steps = this.jobs.flatMap((job) => this.#readSteps(job));
   }
 
   static async read({ path, text }: TextFile): Promise<Workflow> {
     return new Workflow(await parseDocument(Buffer.from(text), path), !isWorkflow(path));
   }
 
-  /** A job's own condition, and those of the jobs that it waits for. */
-  gatesOf(job: Part, seen = new Set<string>()): Part[] {
-    if (seen.has(job.key)) return [];
-    seen.add(job.key);
-    return [
-      job,
-      ...[job.at("needs").value ?? []]
-        .flat()
-        .flatMap((name) => this.gatesOf(this.at("jobs", String(name)), seen)),
-    ];
+  /** Returns a job and all the jobs that it needs, since the condition of any of them can stop it. */
+  withNeededJobs(job: WorkflowNode, visited = new Set<string>()): WorkflowNode[] {
+    if (visited.has(job.key)) return [];
+    visited.add(job.key);
+    const needs = [job.at("needs").value ?? []].flat();
+    return [job, ...needs.flatMap((name) => this.withNeededJobs(this.at("jobs", String(name)), visited))];
   }
 
-  #stepsOf(job: Part): Step[] {
-    const steps = job.at("steps").children.map((part, index): Step => {
-      const action = part.at("uses").text.split("@")[0]!.toLowerCase();
+  #readSteps(job: WorkflowNode): Step[] {
+    const steps = job.at("steps").children.map((node, index): Step => {
+      const action = node.at("uses").text.split("@")[0]!.toLowerCase();
       const env = new Map<string, string[]>();
-      for (const variable of [this, job, part].flatMap((level) => level.at("env").children))
-        env.set(variable.key, flowsOf(variable.text, env));
-      return {
-        part,
-        job,
-        action,
-        script: action === "actions/github-script" ? part.at("with", "script") : part.at("run"),
-        env,
-        later: () => steps.slice(index + 1),
-      };
+      for (const variable of [this, job, node].flatMap((level) => level.at("env").children))
+        env.set(variable.key, listFlows(variable.text, env));
+      const script = action === "actions/github-script" ? node.at("with", "script") : node.at("run");
+      return { node, job, action, script, env, listLaterSteps: () => steps.slice(index + 1) };
     });
     return steps;
   }
 }
 
-/** The context values that a text's expressions can put into it, through `env` too. */
-export function flowsOf(text: string, env: ReadonlyMap<string, string[]>): string[] {
-  return expressionsIn(text)
+/** Lists the context values that a text's expressions can put into it, directly or through `env`. */
+export function listFlows(text: string, env: ReadonlyMap<string, string[]>): string[] {
+  return findExpressions(text)
     .flatMap(({ flows }) => flows)
     .flatMap(
       (flow) =>
@@ -133,10 +118,10 @@ export function flowsOf(text: string, env: ReadonlyMap<string, string[]>): strin
     );
 }
 
-/** A step's script as the shell would get it, with each expression as one plain word. */
-export function shellText({ part }: Step): string {
-  return expressionsIn(part.at("run").text).reduce(
+/** Returns a step's script as the shell would get it, with each expression replaced by one word. */
+export function toShellScript({ node }: Step): string {
+  return findExpressions(node.at("run").text).reduce(
     (text, expression) => text.replace(expression.text, () => `EXPR:${expression.flows.join(":")}`),
-    part.at("run").text,
+    node.at("run").text,
   );
 }

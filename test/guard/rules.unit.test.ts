@@ -5,18 +5,18 @@ import { guard } from "../../scripts/guard/guard.ts";
 import { scanFile } from "../../scripts/guard/scan.ts";
 import { loadGuardSettings } from "../../scripts/guard/settings.ts";
 import { Sandbox } from "../support/sandbox.ts";
-import { privateKey, token } from "./faults.ts";
+import { makePrivateKey, makeToken } from "./fixtures.ts";
 
 /** Paths and their text. Each line on which the rule must be found ends in `<error` or `<warning`. */
 type Case = Record<string, string>;
 const MARK = / ?<(error|warning)$/;
 
-const random = (length: number) => token().slice(4).repeat(2).slice(0, length);
-const KEY = privateKey();
-const x = (expression: string) => `\${{ ${expression} }}`;
-const event = (path: string) => x(`github.event.${path}`);
+const random = (length: number) => makeToken().slice(4).repeat(2).slice(0, length);
+const KEY = makePrivateKey();
+const expr = (expression: string) => `\${{ ${expression} }}`;
+const event = (path: string) => expr(`github.event.${path}`);
 const TITLE = event("issue.title");
-const OUTPUT = x("steps.ai.outputs.response");
+const OUTPUT = expr("steps.ai.outputs.response");
 const BUILT = "build/prod/out/Final";
 
 const lines = (path: string, ...text: string[]): Case => ({ [path]: text.join("\n") });
@@ -32,7 +32,7 @@ const uses = (action: string, ...inputs: string[]) => [
   ...inputs.map((line) => `    ${line}`),
 ];
 const checkout = (on: string, input: string) => steps(on, ...uses("actions/checkout", input));
-const downloaded = (...script: string[]) =>
+const afterDownload = (...script: string[]) =>
   steps("workflow_run", ...uses("actions/download-artifact", "run-id: 1"), ...run(...script));
 const claude = (...inputs: string[]) =>
   steps(
@@ -41,7 +41,7 @@ const claude = (...inputs: string[]) =>
     `  env: { TITLE: "${TITLE}", body: "${TITLE}" }`,
   );
 const withTitle = (...script: string[]) => steps("issues", ...run(...script), `  env: { TITLE: "${TITLE}" }`);
-const answered = (script: string) =>
+const afterAgent = (script: string) =>
   steps(
     "issues",
     "- { id: ai, uses: actions/ai-inference@v1 }",
@@ -52,7 +52,7 @@ const COMMAND = "if: contains(github.event.comment.body, '/deploy')";
 
 const CASES: Record<string, Case[]> = {
   "secret/token": [
-    code("", `const token = "${token()}"; <error`),
+    code("", `const token = "${makeToken()}"; <error`),
     lines(".npmrc", `//registry.test/:_authToken=npm_${random(36)} <error`),
     lines("notes.md", `glpat-${random(20)} <error`),
     lines("id_rsa", KEY.replace("\n", "<error\n")),
@@ -85,48 +85,48 @@ const CASES: Record<string, Case[]> = {
     ].map((path) => steps("issues", ...run("true", `echo "${event(path)}" <error`))),
     steps(
       "issues",
-      ...uses("actions/github-script", `script: console.log("${x("github.head_ref")}") <error`),
+      ...uses("actions/github-script", `script: console.log("${expr("github.head_ref")}") <error`),
     ),
-    withTitle(`echo "${x("env.TITLE")}" <error`),
+    withTitle(`echo "${expr("env.TITLE")}" <error`),
     withTitle('echo "$TITLE"'),
     steps("issues", ...run(`echo ${event("issue.number")} ${event("pull_request.head.sha")}`)),
     steps(
       "issues",
-      `- if: ${x("contains(github.event.issue.title, 'a')")}`,
-      `  run: echo ${x("github.event.issue.title == 'a'")}`,
+      `- if: ${expr("contains(github.event.issue.title, 'a')")}`,
+      `  run: echo ${expr("github.event.issue.title == 'a'")}`,
     ),
   ],
   "workflow/artifact-to-env": [
-    downloaded('cat vars.txt >> "$GITHUB_ENV" <error'),
-    downloaded("echo A=1 >> $GITHUB_ENV", 'echo "PR=$(cat pr/number)" >> $GITHUB_ENV <error'),
-    downloaded("PR=$(<number)", 'echo "PR=$PR" | tee -a "$GITHUB_ENV" <error'),
-    downloaded('echo "PR=$(jq -r .number pr.json)" >> "${GITHUB_ENV}" <error'),
+    afterDownload('cat vars.txt >> "$GITHUB_ENV" <error'),
+    afterDownload("echo A=1 >> $GITHUB_ENV", 'echo "PR=$(cat pr/number)" >> $GITHUB_ENV <error'),
+    afterDownload("PR=$(<number)", 'echo "PR=$PR" | tee -a "$GITHUB_ENV" <error'),
+    afterDownload('echo "PR=$(jq -r .number pr.json)" >> "${GITHUB_ENV}" <error'),
     steps("workflow_run", ...run("gh run download 1", "cat vars >> $GITHUB_ENV <error")),
-    downloaded("cat vars.txt", "echo A=1 >> $GITHUB_ENV"),
-    downloaded('echo "NODE=$(cat .nvmrc) $(jq -r .version package.json)" >> $GITHUB_ENV'),
-    downloaded(`echo "A=$(git log | head -n 1 | cut -d ' ' -f 2 | sed -e s/a// -e s/b//)" >> $GITHUB_ENV`),
-    downloaded('echo "PR=$(tr -dc 0-9 < number) $(cat log | wc -l)" >> $GITHUB_ENV'),
-    downloaded("PR=$(cat number)", '[[ "$PR" =~ ^[0-9]+$ ]] || exit 1', 'echo "PR=$PR" >> $GITHUB_ENV'),
+    afterDownload("cat vars.txt", "echo A=1 >> $GITHUB_ENV"),
+    afterDownload('echo "NODE=$(cat .nvmrc) $(jq -r .version package.json)" >> $GITHUB_ENV'),
+    afterDownload(`echo "A=$(git log | head -n 1 | cut -d ' ' -f 2 | sed -e s/a// -e s/b//)" >> $GITHUB_ENV`),
+    afterDownload('echo "PR=$(tr -dc 0-9 < number) $(cat log | wc -l)" >> $GITHUB_ENV'),
+    afterDownload("PR=$(cat number)", '[[ "$PR" =~ ^[0-9]+$ ]] || exit 1', 'echo "PR=$PR" >> $GITHUB_ENV'),
     steps("workflow_run", ...run("cat vars >> $GITHUB_ENV"), "- uses: actions/download-artifact@v1"),
     steps("push", "- uses: actions/download-artifact@v1", ...run("cat vars >> $GITHUB_ENV")),
   ],
   "workflow/agent-input": [
     claude(`prompt: Label ${TITLE} <error`),
-    claude(`prompt: Label ${x("env.TITLE")} <error`),
+    claude(`prompt: Label ${expr("env.TITLE")} <error`),
     claude("prompt: Label the issue in $TITLE <error"),
     withTitle("npm install claude-code", 'claude -p "Label $TITLE" <error'),
     withTitle('echo "$TITLE" | codex exec - <error'),
     withTitle(`gemini -p "Label ${TITLE}." <error`),
-    answered('eval "$OUT" <error'),
-    answered('echo "$OUT" | bash <error'),
-    answered(`echo "${OUTPUT}" <error`),
+    afterAgent('eval "$OUT" <error'),
+    afterAgent('echo "$OUT" | bash <error'),
+    afterAgent(`echo "${OUTPUT}" <error`),
     claude("claude_args: --dangerously-skip-permissions <warning", 'allowed_non_write_users: "*" <warning'),
     steps("issues", ...uses("openai/codex-action", "sandbox: danger-full-access <warning")),
     claude(`prompt: Read the body of issue ${event("issue.number")}`, "allowed_non_write_users: a,b"),
     withTitle('echo "$TITLE"', "claude -p Review", 'copilot deploy --tag "$TITLE"'),
-    answered('gh issue comment 1 --body "$OUT"'),
-    answered(`bash -c 'echo "$1"' _ "$OUT"`),
-    answered(`cat ${x("steps.ai.outputs.response-file")}`),
+    afterAgent('gh issue comment 1 --body "$OUT"'),
+    afterAgent(`bash -c 'echo "$1"' _ "$OUT"`),
+    afterAgent(`cat ${expr("steps.ai.outputs.response-file")}`),
   ],
   "workflow/unpinned-action": [
     steps("push", "- uses: some/action@v1 <warning", "- uses: some/action@abc1234 <warning"),
@@ -170,7 +170,7 @@ const CASES: Record<string, Case[]> = {
       `- run: ls ${BUILT}/a`,
       ...run(`# ${BUILT}`, `ls ./${BUILT}/b <error`, `ls ${BUILT} <error`),
     ),
-    steps("push", `- run: ls build/${x("matrix.mode")}/Final`, "- run: ls build/$MODE/Final <error"),
+    steps("push", `- run: ls build/${expr("matrix.mode")}/Final`, "- run: ls build/$MODE/Final <error"),
     steps(
       "push",
       "- name: Compute paths",
@@ -207,14 +207,14 @@ const CASES: Record<string, Case[]> = {
   ],
 };
 
-const marksIn = (files: Case) =>
+const listMarks = (files: Case) =>
   Object.entries(files).flatMap(([path, text]) =>
     text
       .split("\n")
       .flatMap((line, index) => (MARK.test(line) ? `${path}:${index + 1} ${MARK.exec(line)![1]}` : [])),
   );
 
-async function findingsIn(rule: string, marked: Case) {
+async function scanCase(rule: string, marked: Case) {
   const files = Object.entries(marked).map(([path, text]) => [
     path,
     text.replaceAll(new RegExp(MARK, "gm"), ""),
@@ -229,19 +229,21 @@ async function findingsIn(rule: string, marked: Case) {
 }
 
 describe.each(Object.entries(CASES))("%s", (rule, cases) => {
-  test.each(cases.map((files) => [marksIn(files).length > 0 ? "finds" : "passes", files] as const))(
+  test.each(cases.map((files) => [listMarks(files).length > 0 ? "finds" : "passes", files] as const))(
     "%s case %#",
     async (_, files) => {
       // A case that does not parse would pass for the wrong reason.
-      const found = (await findingsIn(rule, files)).filter((one) =>
+      const found = (await scanCase(rule, files)).filter((one) =>
         [rule, "guard/unscanned"].includes(one.rule),
       );
-      expect(found.map(({ file, line, severity }) => `${file}:${line} ${severity}`)).toEqual(marksIn(files));
+      expect(found.map(({ file, line, severity }) => `${file}:${line} ${severity}`)).toEqual(
+        listMarks(files),
+      );
     },
   );
 });
 
 test("every rule has a case that it matches and one that it does not", async () => {
-  const hasBoth = (id: string) => new Set(CASES[id]?.map((files) => marksIn(files).length > 0)).size === 2;
+  const hasBoth = (id: string) => new Set(CASES[id]?.map((files) => listMarks(files).length > 0)).size === 2;
   expect((await listRules()).map(({ id }) => id).filter((id) => !hasBoth(id))).toEqual([]);
 });

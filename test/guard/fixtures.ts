@@ -6,16 +6,16 @@ export const WORKFLOW = ".github/workflows/ci.yml";
 export const UNPINNED =
   "on: pull_request\npermissions: {}\njobs:\n  a:\n    runs-on: x\n    steps:\n      - uses: acme/act@v1\n";
 
-/** Built at run time, so that none stands in the repository. */
-export function token(seed = "") {
+/** Tokens are built at run time, so that the repository contains none. */
+export function makeToken(seed = "") {
   return ["ghp", createHash("sha256").update(seed).digest("hex").slice(0, 36)].join("_");
 }
 
-export function privateKey() {
+export function makePrivateKey() {
   const { privateKey: key } = generateKeyPairSync("rsa", { modulusLength: 1024 });
   return key.export({ type: "pkcs1", format: "pem" }).toString();
 }
 
-export function places({ findings = [] }) {
+export function formatFindings({ findings = [] }) {
   return findings.map(({ file, line, rule }) => `${file}:${line} ${rule}`);
 }

@@ -14,7 +14,7 @@ const pattern = fc
   .map((parts) => parts.join(""));
 const text = fc.string({ unit: fc.constantFrom(...WORDS, ..."\n(|]"), maxLength: 8 });
 
-function hitsOf(source: string, texts: string[]) {
+function filterMatching(source: string, texts: string[]) {
   try {
     const regex = new RegExp(source, "m");
     return texts.filter((one) => regex.test(one));
@@ -31,7 +31,7 @@ test("searching together finds what trying each pattern on each file finds", () 
       sources.map((one) => ({ pattern: one, flags: "m", everyFile: true, files })),
       (file) => file,
     );
-    const expected = sources.map((one) => [one, hitsOf(one, files)]);
+    const expected = sources.map((one) => [one, filterMatching(one, files)]);
     expect(results.map(({ hits }, at) => [sources[at], hits.map(({ file }) => file)])).toEqual(expected);
     found += results.filter(({ hits }) => hits.length > 0).length;
   });

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { rows } from "../support/project.ts";
-import { DECLARED, load, messagesOf, placed } from "./manifests.ts";
+import { DECLARED, load, messagesOf, formatProblems } from "../config/manifests.ts";
 
 const TEXT = `{\n"sites": ${JSON.stringify(DECLARED.sites)},\n"rows": [\n${JSON.stringify(rows.lang({ category: "é" }))}\n]}`;
 const utf16 = (text: string) => Buffer.from(text, "utf16le");
@@ -35,9 +35,9 @@ test.each([
   ],
   ["xport.yaml", "", "1:1 the file is empty. Write a YAML value in it."],
   ["xport.yaml", "# nothing yet\n", "1:1 the file is empty. Write a YAML value in it."],
-])("%s holding %j is refused", async (name, content, error) => {
+])("%s containing %j is refused", async (name, content, error) => {
   const { code, errors } = await load({ [name]: content });
-  expect([code, placed(errors)]).toEqual([1, [`${name}:${error}`]]);
+  expect([code, formatProblems(errors)]).toEqual([1, [`${name}:${error}`]]);
 });
 
 const TOO_DEEP = ["values are nested deeper than the limit of 64 levels. Flatten them."];
@@ -48,12 +48,12 @@ test.each(["xport.json", "xport.yaml"])("%s may nest 64 levels and no more", asy
   expect(results.map(messagesOf)).toEqual([undefined, TOO_DEEP, TOO_DEEP]);
 });
 
-test("a YAML alias that holds itself is too deep", async () => {
+test("a YAML alias that contains itself is too deep", async () => {
   expect(messagesOf(await load({ "xport.yaml": "rows: []\n$x: &x [*x]" }))).toEqual(TOO_DEEP);
 });
 
 test("a file over 16 MiB is refused", async () => {
-  expect(placed((await load({ "xport.json": Buffer.alloc(2 ** 24 + 1, " ") })).errors)).toEqual([
+  expect(formatProblems((await load({ "xport.json": Buffer.alloc(2 ** 24 + 1, " ") })).errors)).toEqual([
     "xport.json the file has 16777217 bytes, over the limit of 16 MiB. Split it.",
   ]);
 });

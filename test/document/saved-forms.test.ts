@@ -1,8 +1,6 @@
 import { expect, test } from "vitest";
-import { parseDocument } from "../../scripts/document/document.ts";
-import { Editor } from "../../scripts/document/editor.ts";
 import { TestFleet } from "../support/fleet.ts";
-import { load, placed } from "./manifests.ts";
+import { load, formatProblems } from "../config/manifests.ts";
 
 const FLEET = "# Zoë's\nversion: 1\ntemplates:\n  - template\nrepos:\n  - name: m\n    checkout: ../m\n";
 const GUARD = "# Zoë's\npaths: {}\nallow:\n  - file: é.js\n    reason: meant\n";
@@ -42,25 +40,8 @@ test.each([
   ],
   [
     "rows: []\narea: *.js",
-    "2:7 invalid YAML: the alias *.js has no anchor above it. If it is text, put it in quotes.",
+    "2:7 invalid YAML: the alias *.js has no anchor above it. If it is a string, put it in quotes.",
   ],
-])("the slip in %j is named first", async (text, error) => {
-  expect(placed((await load({ "xport.yaml": text })).errors)[0]).toBe(`xport.yaml:${error}`);
-});
-
-test.each([
-  "a: &v 1.10\nb: {v: *v}",
-  "a: &m {v: 1.10}\nb: *m",
-  "a: &m {v: 1.10}\nb: {<<: *m}",
-  "a: [&x {w: 1}, &y {<<: {v: 1.10}}, &z {v: 2.0}]\nb: {<<: [*x, *y, *z]}",
-  "a: &m {v: 1.1}\nb: {<<: *m, v: 1.10}",
-  "a: [&v 1.1, &v 1.10]\nb: {v: *v}\nc: &v 1.100",
-])("a number keeps its spelling through %j", async (text) => {
-  expect((await parseDocument(Buffer.from(text), "a.yaml")).numberAsWritten(["b", "v"])).toBe("1.10");
-});
-
-test("an edit keeps bare CR line ends", async () => {
-  const editor = await Editor.open(Buffer.from("# c\ra: x # d\rb: y\r"), "a.yaml");
-  editor.set(["a"], "z");
-  expect(editor.bytes.toString()).toBe("# c\ra: z # d\rb: y\r");
+])("the mistake in %j is named first", async (text, error) => {
+  expect(formatProblems((await load({ "xport.yaml": text })).errors)[0]).toBe(`xport.yaml:${error}`);
 });

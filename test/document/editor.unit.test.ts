@@ -2,12 +2,12 @@ import { expect, test } from "vitest";
 import { Editor } from "../../scripts/document/editor.ts";
 import { resolvePointer } from "../../scripts/document/pointer.ts";
 
-/** Copies the pointer's value from the donor, or removes it where there is no donor. */
-async function edited(file, text, pointer, donor?) {
+/** Copies the pointer's value from the source, or removes it where there is no source. */
+async function edit(file, text, pointer, source?) {
   const editor = await Editor.open(Buffer.from(text), file);
   const path = resolvePointer(editor.document.value, pointer);
-  if (donor === null) editor.remove(path);
-  else editor.copy(path, editor.document.withText(donor));
+  if (source === null) editor.remove(path);
+  else editor.copy(path, editor.document.withText(source));
   return editor.bytes.toString();
 }
 
@@ -26,8 +26,8 @@ test.each([
   ['{\n  "a": 1, /* c\n  d */\n  "b": 2\n}', "/a", null, '{\n  "b": 2\n}'],
   ['{ "a": 1, "b": 2 }', "/a", null, '{ "b": 2 }'],
   ['{ "a": 1, "b": 2 }', "/b", null, '{ "a": 1 }'],
-])("JSON %j at %s from %j", async (text, pointer, donor, after) => {
-  expect(await edited("a.json", text, pointer, donor)).toBe(after);
+])("only the value changes in JSON %j at %s from %j", async (text, pointer, source, after) => {
+  expect(await edit("a.json", text, pointer, source)).toBe(after);
 });
 
 test.each([
@@ -58,8 +58,8 @@ test.each([
   ["[a: 1]", "/0/a", null, "[{}]"],
   ["{a: 1, # c\n b: 2}", "/a", null, "{ # c\n b: 2}"],
   ["a: |\n  x\nb: 1\n  # c\n", "/b", null, "a: |\n  x\n# c\n"],
-])("YAML %j at %s from %j", async (text, pointer, donor, after) => {
-  expect(await edited("a.yml", text, pointer, donor)).toBe(after);
+])("only the value changes in YAML %j at %s from %j", async (text, pointer, source, after) => {
+  expect(await edit("a.yml", text, pointer, source)).toBe(after);
 });
 
 test.each([
@@ -67,13 +67,13 @@ test.each([
   ["a: &x 1\nb: *x\n", "/a", null],
   ["a: &x {k: 1}\nb: *x\n", "/b/k", "b: {k: 2}"],
   ["a: &x {k: 1}\nb: {<<: *x}\n", "/b/k", null],
-])("what an anchor shares is refused: %j at %s from %j", async (text, pointer, donor) => {
-  await expect(edited("a.yml", text, pointer, donor)).rejects.toThrow(
+])("an edit of a value that an anchor shares is refused: %j at %s from %j", async (text, pointer, source) => {
+  await expect(edit("a.yml", text, pointer, source)).rejects.toThrow(
     `${pointer} cannot be changed without changing other values`,
   );
 });
 
-test("a text that is set stays a text", async () => {
+test("a string that looks like a number is set as a string", async () => {
   const editor = await Editor.open(Buffer.from("a: x # c\n"), "a.yml");
   editor.set(["a"], "1.10");
   expect(editor.bytes.toString()).toBe('a: "1.10" # c\n');

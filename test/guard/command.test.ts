@@ -4,26 +4,27 @@ import { stringify } from "yaml";
 import { readJunit, readMarkdown, readSarif } from "../report/readers.ts";
 import { Repo } from "../support/repo.ts";
 import { EXECUTABLE, Sandbox } from "../support/sandbox.ts";
-import { FORMATS, places, token, UNPINNED, WORKFLOW } from "./faults.ts";
+import { FORMATS, formatFindings, makeToken, UNPINNED, WORKFLOW } from "./fixtures.ts";
 
-const LEAK = `one\n  key =   ${token()}\n`;
-const HASH = createHash("sha256").update(`key = ${token()}`).digest("hex").slice(0, 12);
+const LEAK = `one\n  key =   ${makeToken()}\n`;
+const HASH = createHash("sha256").update(`key = ${makeToken()}`).digest("hex").slice(0, 12);
 const [FOUND, UNUSED] = ["src/a:2 secret/token", "xport-guard.yaml:2 guard/unused-exemption"];
 
-function gate(files) {
+function setUp(files) {
   const box = new Sandbox();
   const repo = box.repo("repo", files);
   const json = (...args) => box.json(["guard", ...args], { cwd: repo.dir });
-  const ended = async (...args) => {
+  const runGuard = async (...args) => {
     const result = await json(...args);
-    return [result.code, ...(result.errors?.map(({ message }) => message) ?? places(result))];
+    return [result.code, ...(result.errors?.map(({ message }) => message) ?? formatFindings(result))];
   };
-  const show = (format, ...args) => box.xport(["guard", "--format", format, ...args], { cwd: repo.dir });
-  return { box, repo, json, ended, show };
+  const runWithFormat = (format, ...args) =>
+    box.xport(["guard", "--format", format, ...args], { cwd: repo.dir });
+  return { box, repo, json, runGuard, runWithFormat };
 }
 
-test("it reads tracked files, or the paths given", async () => {
-  const { repo, ended } = gate({
+test("guard reads tracked files, or the paths given", async () => {
+  const { repo, runGuard } = setUp({
     "src/a": LEAK,
     "src2/b": "",
     gone: LEAK,
@@ -32,29 +33,29 @@ test("it reads tracked files, or the paths given", async () => {
   });
   repo.write({ "new/c": LEAK, gone: null, was: "" });
 
-  expect(await ended()).toEqual([2, FOUND]);
-  expect(await ended("src2")).toEqual([0]);
-  expect(await ended("./src/", "src\\a", "new")).toEqual([2, "new/c:2 secret/token", FOUND]);
-  expect(await ended("-C", "src", "a")).toEqual([2, FOUND]);
+  expect(await runGuard()).toEqual([2, FOUND]);
+  expect(await runGuard("src2")).toEqual([0]);
+  expect(await runGuard("./src/", "src\\a", "new")).toEqual([2, "new/c:2 secret/token", FOUND]);
+  expect(await runGuard("-C", "src", "a")).toEqual([2, FOUND]);
   for (const flags of [[], ["--staged"]]) {
-    expect(await ended("sr", ...flags)).toEqual([1, "sr does not exist. Correct the path."]);
-    expect(await ended("../x", ...flags)).toEqual([1, expect.stringContaining("outside the repository")]);
+    expect(await runGuard("sr", ...flags)).toEqual([1, "sr does not exist. Correct the path."]);
+    expect(await runGuard("../x", ...flags)).toEqual([1, expect.stringContaining("outside the repository")]);
   }
 });
 
 test("--staged reads the index, also before the first commit", async () => {
-  const { repo, ended } = gate(undefined);
+  const { repo, runGuard } = setUp(undefined);
   repo.write({ "src/a": LEAK, b: "" });
   repo.git("add", "--all");
   repo.write({ "src/a": null, b: LEAK });
 
-  expect(await ended("--staged")).toEqual([2, FOUND]);
-  expect(await ended("--staged", "src/a")).toEqual([2, FOUND]);
-  expect(await ended("--staged", "b")).toEqual([0]);
+  expect(await runGuard("--staged")).toEqual([2, FOUND]);
+  expect(await runGuard("--staged", "src/a")).toEqual([2, FOUND]);
+  expect(await runGuard("--staged", "b")).toEqual([0]);
 });
 
 test.each(["repo", "linked"])("a pre-commit hook sees what git is about to commit, in %s", (name) => {
-  const { box, repo } = gate({ a: "", b: "" });
+  const { box, repo } = setUp({ a: "", b: "" });
   repo.git("worktree", "add", "--quiet", box.path("linked"));
   const executable = `#!/bin/sh\nexec "${process.execPath}" "${EXECUTABLE}" guard --staged\n`;
   repo.write({ ".git/hooks/pre-commit": { executable } });
@@ -67,8 +68,8 @@ test.each(["repo", "linked"])("a pre-commit hook sees what git is about to commi
 });
 
 test("--explain gives one rule, all, or the nearest name", async () => {
-  const { json, show } = gate({});
-  expect((await show("human", "--explain", "secret/token")).stdout).toMatch(
+  const { json, runWithFormat } = setUp({});
+  expect((await runWithFormat("human", "--explain", "secret/token")).stdout).toMatch(
     /secret\/token\n.*\n +fix: Revoke/,
   );
   expect((await json("--explain")).rules.map(({ id }) => id)).toContain("guard/unused-exemption");
@@ -79,28 +80,28 @@ test("--explain gives one rule, all, or the nearest name", async () => {
 });
 
 test("every format shows each finding at its severity, and none the secret", async () => {
-  const { show } = gate({ "src/a": LEAK, [WORKFLOW]: UNPINNED });
-  const shown: Record<string, string> = {};
+  const { runWithFormat } = setUp({ "src/a": LEAK, [WORKFLOW]: UNPINNED });
+  const outputs: Record<string, string> = {};
   for (const format of FORMATS) {
-    const { code, stdout, stderr } = await show(format);
-    expect([code, (stdout + stderr).includes(token().slice(4))]).toEqual([2, false]);
+    const { code, stdout, stderr } = await runWithFormat(format);
+    expect([code, (stdout + stderr).includes(makeToken().slice(4))]).toEqual([2, false]);
     for (const word of ["src/a", "secret/token", "Revoke", HASH, WORKFLOW]) expect(stdout).toContain(word);
-    shown[format] = stdout;
+    outputs[format] = stdout;
   }
-  expect(readSarif(shown.sarif).map(({ level }) => level)).toEqual(["error", "warning"]);
-  expect(shown.github.match(/^::.*?line=\d+/gm)).toEqual([
+  expect(readSarif(outputs.sarif).map(({ level }) => level)).toEqual(["error", "warning"]);
+  expect(outputs.github.match(/^::.*?line=\d+/gm)).toEqual([
     "::error file=src/a,line=2",
     `::warning file=${WORKFLOW},line=7`,
   ]);
-  expect(readJunit(shown.junit)).toMatchObject({ tests: "2", errors: "1", failures: "0" });
-  expect(shown.html).toContain("<h1>The guard has 2 findings in 2 files</h1>");
+  expect(readJunit(outputs.junit)).toMatchObject({ tests: "2", errors: "1", failures: "0" });
+  expect(outputs.html).toContain("<h1>The guard has 2 findings in 2 files</h1>");
 });
 
 test("a warning fails under --strict alone, and stays a warning", async () => {
-  const { repo, ended, show } = gate({ [WORKFLOW]: UNPINNED });
-  const strict = async (format) => (await show(format, "--strict")).stdout;
+  const { repo, runGuard, runWithFormat } = setUp({ [WORKFLOW]: UNPINNED });
+  const strict = async (format) => (await runWithFormat(format, "--strict")).stdout;
 
-  expect([(await ended())[0], (await ended("--strict"))[0]]).toEqual([0, 2]);
+  expect([(await runGuard())[0], (await runGuard("--strict"))[0]]).toEqual([0, 2]);
   expect(await strict("github")).toMatch(
     /^::warning .*title=warning.*\nxport: failed under --strict, 1 warning\n$/,
   );
@@ -124,34 +125,34 @@ test.each([
     { rule: "secret/token", file: "lib" },
   ],
 ])("%j exempts, and %j is unused", async (matching, other) => {
-  const { repo, ended } = gate({ "src/a": LEAK });
+  const { repo, runGuard } = setUp({ "src/a": LEAK });
   const allow = (entry) =>
     repo.write({ "xport-guard.yaml": stringify({ allow: [{ reason: "r", ...entry }] }) });
   allow(matching);
-  expect(await ended("--strict")).toEqual([0]);
+  expect(await runGuard("--strict")).toEqual([0]);
   allow(other);
-  expect(await ended()).toEqual([2, FOUND, UNUSED]);
+  expect(await runGuard()).toEqual([2, FOUND, UNUSED]);
 });
 
-test("an unused exemption is reported by a whole scan, unless it is excused by name", async () => {
+test("an unused exemption is reported by a whole scan, unless it is exempted by its rule's id", async () => {
   const settings = "allow:\n  - { reason: for deliveries, file: elsewhere }\n";
-  const excuse = "  - { reason: r, rule: guard/unused-exemption, pattern: for deliveries }\n";
-  const { repo, ended } = gate({ "src/a": "", "xport-guard.yaml": settings });
-  expect(await ended("--strict", "-C", "src")).toEqual([2, UNUSED]);
-  expect([await ended("src"), await ended("--staged")]).toEqual([[0], [0]]);
-  repo.write({ "xport-guard.yaml": settings + excuse });
-  expect(await ended()).toEqual([0]);
-  repo.write({ "xport-guard.yaml": `allow:\n${excuse}` });
-  expect(await ended()).toEqual([0, UNUSED]);
+  const exemptUnused = "  - { reason: r, rule: guard/unused-exemption, pattern: for deliveries }\n";
+  const { repo, runGuard } = setUp({ "src/a": "", "xport-guard.yaml": settings });
+  expect(await runGuard("--strict", "-C", "src")).toEqual([2, UNUSED]);
+  expect([await runGuard("src"), await runGuard("--staged")]).toEqual([[0], [0]]);
+  repo.write({ "xport-guard.yaml": settings + exemptUnused });
+  expect(await runGuard()).toEqual([0]);
+  repo.write({ "xport-guard.yaml": `allow:\n${exemptUnused}` });
+  expect(await runGuard()).toEqual([0, UNUSED]);
 });
 
-test("the older allowlist is read, with letters as rules", async () => {
-  const { ended } = gate({
+test("the legacy allowlist is read, with letters as rules", async () => {
+  const { runGuard } = setUp({
     "xport-guard.yaml": "paths:\n",
     "a.js": 'path.join(root, "build", "prod", "Final");\n',
     ".github/paths-allowlist.yml": "- { rule: A, file: a.js, reason: r }\n- { rule: G, reason: r }\n",
   });
-  expect(await ended()).toEqual([0, ".github/paths-allowlist.yml:2 guard/unused-exemption"]);
+  expect(await runGuard()).toEqual([0, ".github/paths-allowlist.yml:2 guard/unused-exemption"]);
 });
 
 test.each([
@@ -163,7 +164,7 @@ test.each([
   ["paths:\n  stage: [a]\n", 2, '"stages"'],
   ["allow: []\nallow: []\n", 2, "allow"],
 ])("the settings %j are refused at their line", async (text, line, words) => {
-  const { json } = gate({ "xport-guard.yaml": text, "src/a": "" });
+  const { json } = setUp({ "xport-guard.yaml": text, "src/a": "" });
   expect(await json("-C", "src")).toMatchObject({
     code: 1,
     errors: [{ file: "../xport-guard.yaml", line, message: expect.stringContaining(words) }],

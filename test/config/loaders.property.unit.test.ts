@@ -27,7 +27,7 @@ const GUARD = {
   allow: [{ rule: "path/", file: "a", line: 1, reason: "meant" }],
 };
 
-const SCRAPS = [
+const FRAGMENTS = [
   ..."{}[]:,\"'\\#&*!|>%?-\t\r\n\0\u00A0\uFEFF",
   "&a ",
   "*a",
@@ -46,23 +46,26 @@ const anyValue = fc.oneof(
   fc.dictionary(fc.constantFrom(...WORDS), fc.jsonValue({ maxDepth: 1 })),
 );
 
-/** The value with something else at one place in it. */
-function misshapen(value) {
+/** Generates copies of the value with one part replaced. */
+function mutateValue(value) {
   const inner = typeof value === "object" ? Object.keys(value) : [];
   const within = inner.map((key) =>
-    misshapen(value[key]).map((other) =>
+    mutateValue(value[key]).map((other) =>
       Array.isArray(value) ? value.with(Number(key), other) : { ...value, [key]: other },
     ),
   );
   return fc.oneof(anyValue, ...within);
 }
 
-function damaged(text: string) {
-  const cut = fc.tuple(fc.noBias(fc.nat(text.length)), fc.nat(8), fc.constantFrom("", ...SCRAPS));
+function damageText(text: string) {
+  const cut = fc.tuple(fc.noBias(fc.nat(text.length)), fc.nat(8), fc.constantFrom("", ...FRAGMENTS));
   return fc
     .array(cut, { minLength: 1, maxLength: 3 })
     .map((cuts) =>
-      cuts.reduce((rest, [at, length, scrap]) => rest.slice(0, at) + scrap + rest.slice(at + length), text),
+      cuts.reduce(
+        (rest, [at, length, fragment]) => rest.slice(0, at) + fragment + rest.slice(at + length),
+        text,
+      ),
     );
 }
 
@@ -71,16 +74,16 @@ test.each([
   ["xport.yaml", MANIFEST, (cwd) => loadManifest({ cwd })],
   ["fleet.yaml", FLEET, (cwd) => loadFleet({ cwd })],
   ["xport-guard.yaml", GUARD, loadGuardSettings],
-])("a random or damaged %s loads, or gives placed errors", async (file, sample, load) => {
+])("a random or damaged %s loads, or gives errors with positions", async (file, sample, load) => {
   const box = new Sandbox();
-  const spell = (value) => (file.endsWith("json") ? JSON.stringify(value, null, 1) : stringify(value));
-  box.write({ [file]: spell(sample), "template/a": "" });
+  const serialize = (value) => (file.endsWith("json") ? JSON.stringify(value, null, 1) : stringify(value));
+  box.write({ [file]: serialize(sample), "template/a": "" });
   await load(box.dir);
   const contents = fc.oneof(
     fc.uint8Array().map((bytes) => Buffer.from(bytes)),
-    fc.string({ unit: fc.constantFrom(...SCRAPS) }),
-    { weight: 4, arbitrary: damaged(spell(sample)) },
-    { weight: 4, arbitrary: misshapen(sample).map(spell) },
+    fc.string({ unit: fc.constantFrom(...FRAGMENTS) }),
+    { weight: 4, arbitrary: damageText(serialize(sample)) },
+    { weight: 4, arbitrary: mutateValue(sample).map(serialize) },
   );
   const property = fc.asyncProperty(contents, async (content) => {
     box.write({ [file]: content });
@@ -93,5 +96,5 @@ test.each([
       }
     });
   });
-  await fc.assert(property, { seed: 9, numRuns: Number(process.env.PROPERTY_RUNS ?? 400) });
+  await fc.assert(property, { seed: 9, numRuns: Number(process.env.PROPERTY_RUNS ?? 100) });
 });

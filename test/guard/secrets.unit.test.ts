@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { scanFile } from "../../scripts/guard/scan.ts";
 
 const scan = (path, text) => scanFile(path, Buffer.from(text), { allow: [] });
-const token = () => `ghp_${randomBytes(18).toString("hex")}`;
+const makeToken = () => `ghp_${randomBytes(18).toString("hex")}`;
 const WORKFLOW = ".github/workflows/a.yml";
 
 test.each([
@@ -16,16 +16,16 @@ test.each([
   expect((await scan("key", key)).map(({ finding }) => finding.rule)).toEqual(["secret/token"]);
 });
 
-test("a token is known by its value: a placeholder is none, and two are not the same", async () => {
-  const [first, second] = [token(), token()];
+test("a token is identified by its value, and a placeholder is not a token", async () => {
+  const [first, second] = [makeToken(), makeToken()];
   const found = await scan("a", `ghp_${"x".repeat(36)}\n${first}\n${second}`);
   expect(found.map(({ subject }) => subject)).toEqual([first, second]);
 });
 
 test("no other rule's message shows a secret", async () => {
-  const found = await scan(WORKFLOW, `permissions: {}\njobs: { a: { uses: "a/b@${token()}" } }`);
+  const found = await scan(WORKFLOW, `permissions: {}\njobs: { a: { uses: "a/b@${makeToken()}" } }`);
   expect(found.map(({ finding }) => finding.message)).toEqual([
-    "a literal github token stands here.",
+    "a literal github token is on this line.",
     "a/b@*** is not pinned to a commit.",
   ]);
 });

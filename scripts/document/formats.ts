@@ -1,0 +1,33 @@
+import type { ParseResult } from "./parse-result.ts";
+import type { Syntax } from "./syntax.ts";
+
+export interface Format {
+  name: string;
+  fileName: RegExp;
+  /** Whether an empty file parses as null, rather than as an error. */
+  emptyIsNull?: boolean;
+  loadParser(): Promise<{ parse: (text: string) => ParseResult }>;
+  loadSyntax(): Promise<{ syntax: Syntax }>;
+}
+
+/** A format is a folder here and an entry in this table. Its code is loaded only when a file needs it. */
+export const FORMATS: Format[] = [
+  {
+    name: "JSON",
+    fileName: /\.jsonc?$/i,
+    loadParser: () => import("./json/parse.ts"),
+    loadSyntax: () => import("./json/edit.ts"),
+  },
+  {
+    name: "YAML",
+    fileName: /\.ya?ml$/i,
+    emptyIsNull: true,
+    loadParser: () => import("./yaml/parse.ts"),
+    loadSyntax: () => import("./yaml/edit.ts"),
+  },
+];
+
+/** A file with an unknown name, such as `.babelrc`, is read as JSON. */
+export function detectFormat(file: string): Format {
+  return FORMATS.find(({ fileName }) => fileName.test(file)) ?? FORMATS[0]!;
+}
