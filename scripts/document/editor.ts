@@ -1,11 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
-import { isRecord } from "../system/collections.ts";
 import { decode, type Decoded, encode } from "../system/encoding.ts";
 import { throwIfProblems, XportError } from "../system/error.ts";
 import { type Document, parseDocument } from "./document.ts";
 import { detectFormat } from "./formats.ts";
 import type { KeyPath } from "./parse-result.ts";
-import { getValue, mapValues, toPointer } from "./pointer.ts";
+import { getValue, toPointer } from "./pointer.ts";
 import type { Syntax } from "./syntax.ts";
 
 /**
@@ -51,10 +50,10 @@ export class Editor {
   }
 
   #applyFirstCorrect(candidates: string[], path: KeyPath, value: unknown): void {
-    const intended = toPlainValue(withValue(this.document.value, path, value));
+    const intended = withValue(this.document.value, path, value);
     const edited = candidates
       .map((text) => this.#tryParse(text))
-      .find((document) => document && isDeepStrictEqual(toPlainValue(document.value), intended));
+      .find((document) => document && isDeepStrictEqual(document.value, intended));
     if (!edited) {
       const message = `${toPointer(path)} cannot be changed without changing other values, for example because an anchor shares it. Change it by hand.`;
       throw new XportError([{ message, ...this.document.locate(path) }]);
@@ -80,10 +79,4 @@ function withValue(outer: unknown, [step, ...rest]: KeyPath, value: unknown): un
   return Object.fromEntries(
     Object.entries({ ...(outer as object), [step]: inner }).filter(([, kept]) => kept !== undefined),
   );
-}
-
-/** The parsers give objects different prototypes, which a strict comparison would notice. */
-function toPlainValue(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(toPlainValue);
-  return isRecord(value) ? mapValues(value, toPlainValue) : value;
 }

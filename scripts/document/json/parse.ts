@@ -1,12 +1,5 @@
-import {
-  createScanner,
-  findNodeAtLocation,
-  getNodeValue,
-  parseTree,
-  printParseErrorCode,
-} from "jsonc-parser";
+import { createScanner, findNodeAtLocation, parseTree, printParseErrorCode } from "jsonc-parser";
 import type { Node, ParseError as JsoncError } from "jsonc-parser";
-import { lazy } from "../../system/collections.ts";
 import { MemoryBudget, OUT_OF_MEMORY } from "../memory-budget.ts";
 import {
   type ParseError,
@@ -17,8 +10,6 @@ import {
   TOO_DEEP,
   toParseFailure,
 } from "../parse-result.ts";
-import { parseStrictJson } from "./strict-parse.ts";
-import { getValue } from "../pointer.ts";
 
 const BYTES_PER_TOKEN = 150;
 
@@ -39,32 +30,23 @@ const HINTS: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = {
 
 /** Parses JSON as people write it, with comments and trailing commas. */
 export function parse(text: string): ParseResult {
-  // A position may later need the full tree, so that tree must fit in memory even with one token per character.
-  const strict = new MemoryBudget().reserve(text.length * BYTES_PER_TOKEN)
-    ? parseStrictJson(text)
-    : undefined;
-  if (!strict) return parseFully(text);
-  const full = lazy(() => parseFully(text));
-  return {
-    value: strict.value,
-    errors: [],
-    findOffset: (path, part) =>
-      (part === "value" ? strict.offsets.get(getValue(strict.value, path)) : undefined) ??
-      full().findOffset(path, part),
-  };
-}
-
-function parseFully(text: string): ParseResult {
   const excess = findExceededLimit(text);
   if (excess) return toParseFailure([excess]);
   const errors: JsoncError[] = [];
   const root = parseTree(text, errors, { allowTrailingComma: true });
   if (!root || errors.length > 0) return toParseFailure(toSyntaxErrors(errors, text));
   return {
-    value: getNodeValue(root),
+    value: toValue(root),
     errors: findDuplicateKeys(root, []),
     findOffset: (path, part) => findNodeOffset(root, path, part),
   };
+}
+
+/** The library's own conversion gives objects no prototype, and `String()` throws on such an object. */
+function toValue({ type, value, children = [] }: Node): unknown {
+  if (type === "array") return children.map(toValue);
+  if (type !== "object") return value;
+  return Object.fromEntries(children.map((property) => property.children!.map(toValue)));
 }
 
 /** The parser recurses, and cannot be stopped, so depth and size are measured before it runs. */
