@@ -1,16 +1,16 @@
 import type { RowOf } from "../../schema/manifest.ts";
 import type { Tags } from "../git/tags.ts";
 import type { Submodule } from "../upstream/gitmodules.ts";
-import type { Project } from "./project.ts";
+import { NotFoundError, type Project } from "./project.ts";
 
 /** A pin, with all the places that record it. */
 export interface PinRecords {
   row: RowOf<"version-pin">;
-  /** The submodule's path, from the root. */
+  /** The submodule's path starts at the manifest's root. */
   path: string;
   submodule?: Submodule;
-  /** As written: it may be an annotated tag's SHA, or a tag's name. */
-  written?: string;
+  /** It is not resolved yet, so it may be an annotated tag's SHA, or a tag's name. */
+  recorded?: string;
 }
 
 export interface Pin extends PinRecords {
@@ -19,25 +19,35 @@ export interface Pin extends PinRecords {
 }
 
 export async function readPinRecords(row: RowOf<"version-pin">, project: Project): Promise<PinRecords> {
-  const path = project.getDeclaration(row.upstream).submodule;
-  const submodule = await project.superproject.submodule(path);
-  return {
-    row,
-    path,
-    submodule,
-    written: row.pinned_sha ?? submodule?.ref ?? (await project.superproject.gitlink(path)),
-  };
+  const path = project.getSubmodulePath(row.upstream);
+  const submodule = await project.superproject.getSubmodule(path);
+  const recorded = row.pinned_sha ?? submodule?.ref ?? (await project.superproject.getGitlink(path));
+  return { row, path, submodule, recorded };
 }
 
-/** The commit behind a SHA or a tag's name, where the list of tags alone can tell. */
-export function findTaggedCommit(written: string, tags: Tags): string | undefined {
-  const sha = written.toLowerCase();
-  return (
-    tags.get(written) ?? [...tags.values()].find(({ object, commit }) => object === sha || commit === sha)
-  )?.commit;
+/** A remote's history is fetched only if its list of tags does not name the pin. */
+export async function resolvePin(records: PinRecords, project: Project): Promise<Pin> {
+  const { row, path, recorded } = records;
+  if (!project.isRemote) await project.requireUpstream(row.upstream);
+  if (!recorded)
+    throw new NotFoundError(
+      `nothing pins ${path}: it has no ref in .gitmodules and no gitlink. Add "pinned_sha".`,
+    );
+  const tags = await project.getTags(row.upstream);
+  const commit =
+    findTaggedCommit(recorded, tags) ?? (await project.requireCommit(row.upstream, "the pin", recorded));
+  return { ...records, commit, tags };
 }
 
-/** The paths whose commits count; none means all. */
+/** Returns the commit behind a SHA or a tag's name, if the list of tags alone can tell. */
+export function findTaggedCommit(ref: string, tags: Tags): string | undefined {
+  const sha = ref.toLowerCase();
+  const tag =
+    tags.get(ref) ?? [...tags.values()].find(({ object, commit }) => object === sha || commit === sha);
+  return tag?.commit;
+}
+
+/** Only commits that touch these paths count. An empty list means that all count. */
 export function getSparsePaths({ materialization, sparse_cone = [] }: RowOf<"version-pin">): string[] {
   return materialization === "full" ? [] : sparse_cone;
 }

@@ -7,32 +7,42 @@ import { resolveLocation, stripCredentials } from "../git/url.ts";
 import type { CaseRunner } from "../ports/cases/case-runner.ts";
 import { SourceTree } from "../source/source-tree.ts";
 import { memoize } from "../system/collections.ts";
+import { XportError } from "../system/error.ts";
 import { relativePath, tryStat } from "../system/paths.ts";
 import { formatCommand } from "../system/text.ts";
 import type { Mirror } from "../upstream/mirror.ts";
 import type { Mirrors } from "../upstream/mirrors.ts";
 import { Superproject } from "../upstream/superproject.ts";
 import { Upstream } from "../upstream/upstream.ts";
-import type { Verdict } from "../commands/check/rows/verdict.ts";
 
 export interface ProjectContext {
-  /** Where the commands that a report suggests will be typed. */
+  /** The commands that a report suggests will be typed in this folder. */
   cwd: string;
-  /** The `--manifest` that they need. */
+  /** Those commands need this as their `--manifest`. */
   manifest?: string;
-  /** With these, upstreams are seen as they are today, and not through the submodules. */
+  /** With mirrors, upstreams are read from their remotes, and not from the submodules. */
   mirrors?: Mirrors;
-  /** What a `repo` that is a path starts from, where the root is a throwaway checkout. */
+  /** If the root is a temporary checkout, a `repo` that is a relative path starts from this folder. */
   repoBaseDir?: string;
   /** Without it, none of the manifest's commands is run. */
   caseRunner?: CaseRunner;
 }
 
-/** All that the rows of one run share, each part read once. */
+/** A submodule or a commit that a row names is missing. `next` is a command that may fix that. */
+export class NotFoundError extends XportError {
+  constructor(
+    message: string,
+    readonly next?: string,
+  ) {
+    super(message);
+  }
+}
+
+/** What the rows of one run share. Each part is read once. */
 export class Project {
   readonly sources: SourceTree;
   readonly superproject: Superproject;
-  readonly #checkout = memoize((submodule: string) => Upstream.checkedOutAt(this.path(submodule)));
+  readonly #checkout = memoize((submodule: string) => Upstream.openCheckout(this.resolvePath(submodule)));
 
   constructor(
     readonly manifest: Manifest,
@@ -50,61 +60,76 @@ export class Project {
     return this.context.mirrors !== undefined;
   }
 
-  path(fromRoot: string): string {
+  resolvePath(fromRoot: string): string {
     return resolve(this.manifest.root, fromRoot);
   }
 
   has(path: string): boolean {
-    return existsSync(this.path(path));
+    return existsSync(this.resolvePath(path));
   }
 
-  /** Undefined where no file stands there. */
   read(path: string): Buffer | undefined {
-    return tryStat(this.path(path))?.isFile() ? readFileSync(this.path(path)) : undefined;
+    return tryStat(this.resolvePath(path))?.isFile() ? readFileSync(this.resolvePath(path)) : undefined;
   }
 
   getDeclaration(alias: string): UpstreamEntry {
     return this.manifest.upstreams.get(alias)!;
   }
 
+  getSubmodulePath(alias: string): string {
+    return this.getDeclaration(alias).submodule;
+  }
+
   getUrl(alias: string): string {
     return resolveLocation(this.getDeclaration(alias).repo, this.context.repoBaseDir ?? this.manifest.root);
   }
 
-  checkout(alias: string): Promise<Upstream | undefined> {
-    return this.#checkout(this.getDeclaration(alias).submodule);
+  getCheckout(alias: string): Promise<Upstream | undefined> {
+    return this.#checkout(this.getSubmodulePath(alias));
   }
 
-  /** The remote at its tracked branch, or else the submodule at its HEAD, if that is checked out. */
-  async upstream(alias: string): Promise<Upstream | undefined> {
-    const mirror = this.#mirror(alias);
+  /** Returns the remote at its tracked branch, or else the submodule at its HEAD, if that is checked out. */
+  async getUpstream(alias: string): Promise<Upstream | undefined> {
+    const mirror = this.#getMirror(alias);
     return mirror
-      ? mirror.tracking((await this.superproject.submodule(this.getDeclaration(alias).submodule))?.branch)
-      : this.checkout(alias);
+      ? mirror.openBranch((await this.superproject.getSubmodule(this.getSubmodulePath(alias)))?.branch)
+      : this.getCheckout(alias);
   }
 
-  async tags(alias: string): Promise<Tags> {
-    return (this.#mirror(alias) ?? (await this.checkout(alias)))?.tags() ?? new Map();
+  async getTags(alias: string): Promise<Tags> {
+    return (this.#getMirror(alias) ?? (await this.getCheckout(alias)))?.getTags() ?? new Map();
   }
 
-  /** The upstream; where it is not checked out, the row gets that error instead. */
-  async requireUpstream(alias: string, verdict: Verdict): Promise<Upstream | undefined> {
-    const upstream = await this.upstream(alias);
+  async requireUpstream(alias: string): Promise<Upstream> {
+    const upstream = await this.getUpstream(alias);
     if (upstream) return upstream;
     const { submodule, repo } = this.getDeclaration(alias);
-    const next = (await this.superproject.gitlink(submodule))
-      ? formatCommand("git", "submodule", "update", "--init", "--", this.#typed(alias))
-      : formatCommand("git", "clone", "--", stripCredentials(repo), this.#typed(alias));
-    verdict.error(`the submodule ${submodule} is not checked out.`, next);
-    return undefined;
+    const next = (await this.superproject.getGitlink(submodule))
+      ? formatCommand("git", "submodule", "update", "--init", "--", this.#getPathFromCwd(alias))
+      : formatCommand("git", "clone", "--", stripCredentials(repo), this.#getPathFromCwd(alias));
+    throw new NotFoundError(`the submodule ${submodule} is not checked out.`, next);
   }
 
-  /** A git command on an upstream's submodule, to be typed in the working folder. */
-  gitCommand(alias: string, ...args: string[]): string {
-    return formatCommand("git", "-C", this.#typed(alias), ...args);
+  /** `label` names the SHA in the error, such as "forked_at_sha". */
+  async requireCommit(alias: string, label: string, sha: string): Promise<string> {
+    const upstream = await this.requireUpstream(alias);
+    const commit = await upstream.resolveCommit(sha);
+    if (commit) return commit;
+    const missing = `${label} ${sha} is not in`;
+    if (this.isRemote)
+      throw new NotFoundError(`${missing} the upstream, which may have been force-pushed. Correct it.`);
+    const clone = `${upstream.shallow ? "the shallow clone " : ""}${this.getSubmodulePath(alias)}`;
+    const next = upstream.shallow
+      ? this.formatXportCommand("check", "--remote")
+      : this.formatGitCommand(alias, "fetch", "--tags", "origin");
+    throw new NotFoundError(`${missing} ${clone}. Fetch it, or correct it.`, next);
   }
 
-  xportCommand(...args: string[]): string {
+  formatGitCommand(alias: string, ...args: string[]): string {
+    return formatCommand("git", "-C", this.#getPathFromCwd(alias), ...args);
+  }
+
+  formatXportCommand(...args: string[]): string {
     const { manifest } = this.context;
     return formatCommand(
       "xport",
@@ -114,11 +139,11 @@ export class Project {
     );
   }
 
-  #mirror(alias: string): Mirror | undefined {
+  #getMirror(alias: string): Mirror | undefined {
     return this.context.mirrors?.(this.getUrl(alias));
   }
 
-  #typed(alias: string): string {
-    return relativePath(this.context.cwd, this.path(this.getDeclaration(alias).submodule));
+  #getPathFromCwd(alias: string): string {
+    return relativePath(this.context.cwd, this.resolvePath(this.getSubmodulePath(alias)));
   }
 }

@@ -14,17 +14,17 @@ export class Workspace {
     readonly tree: WorkTree,
   ) {}
 
-  static async open(source: ManifestSource, around: ProjectContext): Promise<Workspace> {
+  static async open(source: ManifestSource, context: ProjectContext): Promise<Workspace> {
     const manifest = await loadManifest(source);
-    const top = findRepoRoot(realpathSync(manifest.root));
-    if (!top)
+    const repoRoot = findRepoRoot(realpathSync(manifest.root));
+    if (!repoRoot)
       throw new XportError(
-        `${manifest.root} is in no git repository, so nothing could restore what an update replaces. Run git init.`,
+        `${manifest.root} is not in a git repository, so nothing could restore what an update replaces. Run git init.`,
       );
-    return new Workspace(new Project(manifest, around), await WorkTree.openRoot(top));
+    return new Workspace(new Project(manifest, context), await WorkTree.openRoot(repoRoot));
   }
 
-  /** A path from the manifest's root, as the repository knows it. Throws where it belongs to another. */
+  /** Converts a path from the manifest's root. Throws if the file belongs to another repository. */
   toRepoPath(fromRoot: string): string {
     const absolute = join(realpathSync(this.project.manifest.root), fromRoot);
     const path = relativePath(this.tree.dir, absolute);

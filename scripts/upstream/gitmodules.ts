@@ -9,25 +9,24 @@ export interface Submodule {
   path: string;
   url?: string;
   branch?: string;
-  /** Not git's: fleets keep a pin here instead of a gitlink. */
+  /** Git does not know this key. Fleets keep a pin here instead of a gitlink. */
   ref?: string;
-  /** The `name-version` in a comment on the line above the section. */
+  /** This is the `name-version` in a comment on the line above the section. */
   label?: string;
 }
 
 const LABELLED_SECTION = /^[ \t]*#[ \t]*(\S+-v?\d\S*).*\r?\n[ \t]*\[submodule "(.*)"\]/gm;
 
-/** The submodules of the repository at `top`, by path. */
-export async function readGitmodules(top: string): Promise<Map<string, Submodule>> {
-  const file = join(top, ".gitmodules");
-  return existsSync(file) ? parseGitmodules(new Git(top), readFileSync(file, "utf8")) : new Map();
+/** Returns the repository's submodules by path. */
+export async function readGitmodules(repoRoot: string): Promise<Map<string, Submodule>> {
+  const file = join(repoRoot, ".gitmodules");
+  return existsSync(file) ? parseGitmodules(new Git(repoRoot), readFileSync(file, "utf8")) : new Map();
 }
 
 export async function parseGitmodules(git: Git, text: string): Promise<Map<string, Submodule>> {
   const sections = new Map<string, Partial<Submodule>>();
-  for (const field of await git.fields(["config", "--no-includes", "--file", "-", "--list", "-z"], {
-    input: text,
-  })) {
+  const args = ["config", "--no-includes", "--file", "-", "--list", "-z"];
+  for (const field of await git.fields(args, { input: text })) {
     const [, name, key, value] = /^submodule\.(.+)\.(path|url|branch|ref)\n(.+)$/.exec(field) ?? [];
     if (name) sections.set(name, { ...sections.get(name), name, [key!]: value });
   }

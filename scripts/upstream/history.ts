@@ -1,24 +1,24 @@
 import type { Commit } from "../../schema/results.ts";
 import type { Git } from "../git/git.ts";
 import { type Graph, type GraphCommit, listCommits, readGraph } from "../git/graph.ts";
-import { listChangedPaths, type CommitPair } from "../git/tree-diff.ts";
+import { type CommitPair, diffCommits, type Difference } from "../git/tree-diff.ts";
 import { memoize, unique } from "../system/collections.ts";
 import { listParents } from "../system/paths.ts";
-import { type Unchanged, walk } from "./walk.ts";
+import { type IsUnchanged, walkHistory } from "./walk.ts";
 
-export interface HistoryQuestion {
+export interface HistoryQuery {
   base: string;
-  /** Undefined asks for every commit. */
+  /** Without a path, every commit is listed. */
   path?: string;
 }
 
 export interface History {
-  /** What `git log base..head -- path` lists; empty where the history is cut. */
+  /** These are what `git log base..head -- path` lists, or none if the history is truncated. */
   commits: Commit[];
-  /** A shallow clone lacks commits between the two, so that git's list would be false. */
-  cut: boolean;
+  /** A shallow clone lacks commits between the base and the head, so git's list would be false. */
+  isTruncated: boolean;
   /** The head is an ancestor of the base. */
-  behind: boolean;
+  isBehind: boolean;
 }
 
 export interface Tip {
@@ -30,27 +30,28 @@ export interface Tip {
 /** Git tests every pathspec against every folder entry, so beyond a few they cost more than they save. */
 const MAX_PATHSPECS = 16;
 
-/** Answers any number of questions with one read of the graph and one of its changes. */
-export async function readHistories(tip: Tip, questions: HistoryQuestion[]): Promise<History[]> {
-  const bases = unique(questions.map(({ base }) => base)).filter((base) => base !== tip.head);
+/** Answers any number of queries with one read of the graph and one of its changes. */
+export async function readHistories(tip: Tip, queries: HistoryQuery[]): Promise<History[]> {
+  const bases = unique(queries.map(({ base }) => base)).filter((base) => base !== tip.head);
   const { graph, ranges } = await readRanges(tip, bases);
-  const edges = tip.shallow ? [...graph.values()].filter(({ parents }) => parents.length === 0) : [];
-  const cuts = new Set(bases.filter((base) => isCut(ranges.get(base)!, edges)));
-  const open = questions.filter(
-    ({ base, path }) => path !== undefined && ranges.get(base)?.length && !cuts.has(base),
+  const boundaries = tip.shallow ? [...graph.values()].filter(({ parents }) => parents.length === 0) : [];
+  const truncated = new Set(bases.filter((base) => isRangeTruncated(ranges.get(base)!, boundaries)));
+  const pathQueries = queries.filter(
+    ({ base, path }) => path !== undefined && ranges.get(base)?.length && !truncated.has(base),
   );
-  const commits = unique(unique(open.map(({ base }) => base)).flatMap((base) => ranges.get(base)!));
-  const unchangedAt = await readChanges(tip.git, commits, unique(open.map(({ path }) => path!)));
+  const inRange = unique(unique(pathQueries.map(({ base }) => base)).flatMap((base) => ranges.get(base)!));
+  const createPathTest = await readChanges(tip.git, inRange, unique(pathQueries.map(({ path }) => path!)));
   const histories: History[] = [];
-  for (const { base, path } of questions) {
+  for (const { base, path } of queries) {
     const range = ranges.get(base) ?? [];
-    const history = { commits: [], cut: cuts.has(base), behind: range.length === 0 && base !== tip.head };
-    if (range.length === 0 || history.cut) histories.push(history);
-    else {
-      const listed = path === undefined ? range : walk(graph, base, tip.head, unchangedAt(path));
-      const found: Commit[] = listed ?? (await askGit(tip, base, path!));
-      histories.push({ ...history, commits: found.map(({ sha, summary }) => ({ sha, summary })) });
-    }
+    const isTruncated = truncated.has(base);
+    let listed: Commit[] | undefined = isTruncated ? [] : range;
+    if (listed.length > 0 && path !== undefined)
+      listed = walkHistory(graph, base, tip.head, createPathTest(path));
+    // Wrong or equal commit times can, rarely, lead the walk outside the part of the graph that was read.
+    listed ??= await listCommits(tip.git, [`${base}..${tip.head}`, "--", path!]);
+    const commits = listed.map(({ sha, summary }) => ({ sha, summary }));
+    histories.push({ commits, isTruncated, isBehind: range.length === 0 && base !== tip.head });
   }
   return histories;
 }
@@ -63,7 +64,7 @@ async function readRanges(
   if (bases.length === 0) return { graph: new Map(), ranges: new Map() };
   for (let limit = 4096; ; limit *= 8) {
     const graph = await readGraph(git, [head, ...bases], limit);
-    const ranges = bases.map((base) => walk(graph, base, head, () => false));
+    const ranges = bases.map((base) => walkHistory(graph, base, head, () => false));
     if (ranges.every(Boolean))
       return { graph, ranges: new Map(bases.map((base, index) => [base, ranges[index]!])) };
     if (graph.size < limit)
@@ -71,17 +72,18 @@ async function readRanges(
   }
 }
 
-/** An edge inside the range hides commits; a newer one beside it may hide that the range's oldest precede the base. */
-function isCut(range: GraphCommit[], edges: GraphCommit[]): boolean {
+/** A shallow boundary in the range hides commits. A newer one outside it may hide that some precede the base. */
+function isRangeTruncated(range: GraphCommit[], boundaries: GraphCommit[]): boolean {
   const oldest = range.at(-1);
-  return oldest !== undefined && edges.some((edge) => edge.time > oldest.time || range.includes(edge));
+  if (!oldest) return false;
+  return boundaries.some((boundary) => boundary.time > oldest.time || range.includes(boundary));
 }
 
 async function readChanges(
   git: Git,
   commits: GraphCommit[],
   paths: string[],
-): Promise<(path: string) => Unchanged> {
+): Promise<(path: string) => IsUnchanged> {
   const firstPair: number[] = [];
   const pairs: CommitPair[] = [];
   commits.forEach(({ index, sha, parents }) => {
@@ -89,7 +91,7 @@ async function readChanges(
     if (parents.length === 0) pairs.push([sha]);
     parents.forEach((parent) => pairs.push([sha, parent!.sha]));
   });
-  const touching = pairsTouching(paths, await listChangedPaths(git, pairs, pathspecsFor(paths)));
+  const touching = indexPairsByPath(paths, await diffCommits(git, pairs, [], toPathspecs(paths)));
   return (path) => {
     const touched = touching.get(path)!;
     return ({ index }, nth) =>
@@ -97,27 +99,22 @@ async function readChanges(
   };
 }
 
-/** For each of the files and folders, the positions of the lists that change it. */
-function pairsTouching(paths: string[], changed: string[][]): Map<string, Set<number>> {
+/** Maps each file or folder to the positions of the commit pairs that change it. */
+function indexPairsByPath(paths: string[], diffs: Difference[][]): Map<string, Set<number>> {
   const touching = new Map(paths.map((path) => [path, new Set<number>()]));
-  const setsOf = memoize((file: string) =>
+  const getSets = memoize((file: string) =>
     [file, ...listParents(file), "."].flatMap((path) => touching.get(path) ?? []),
   );
-  changed.forEach((files, pair) => files.forEach((file) => setsOf(file).forEach((set) => set.add(pair))));
+  diffs.forEach((diff, pair) => diff.forEach(({ path }) => getSets(path).forEach((set) => set.add(pair))));
   return touching;
 }
 
-/** A few folders that cover all the paths; none means everything. */
-function pathspecsFor(paths: string[]): string[] {
+/** Returns a few folders that cover all the paths. An empty list means everything. */
+function toPathspecs(paths: string[]): string[] {
   if (paths.includes(".")) return [];
   for (let depth = 8; depth > 0; depth--) {
     const covering = unique(paths.map((path) => path.split("/", depth).join("/")));
     if (covering.length <= MAX_PATHSPECS) return covering;
   }
   return [];
-}
-
-/** For the rare walk that wrong or equal clocks lead outside the part that was read. */
-function askGit({ git, head }: Tip, base: string, path: string): Promise<Commit[]> {
-  return listCommits(git, [`${base}..${head}`, "--", path]);
 }

@@ -10,16 +10,16 @@ import { lazy, memoize, unique } from "../system/collections.ts";
 import { XportError } from "../system/error.ts";
 import type { ProcessResult } from "../system/process.ts";
 import { ObjectStore } from "./object-store.ts";
-import { type Supplier, Upstream } from "./upstream.ts";
+import { type ObjectFetcher, Upstream } from "./upstream.ts";
 
 /** An upstream as it is today: its commits, folders and tags, kept in the cache without file contents. */
-export class Mirror implements Supplier {
+export class Mirror implements ObjectFetcher {
   readonly #scratch: ScratchRepository;
   readonly #git: Git;
-  readonly #advertised = lazy(() => this.#online(() => this.#scratch.listRefs()));
-  readonly #fetched = lazy(() => this.#update(ObjectStore.of(this.url)));
-  /** With its head at the tracked branch, given the `branch` in `.gitmodules`. */
-  readonly tracking = memoize((named: string | undefined) => this.#open(named));
+  readonly #readAdvertisement = lazy(() => this.#transfer(() => this.#scratch.listRefs()));
+  readonly #fetchOnce = lazy(() => this.#update(ObjectStore.open(this.url)));
+  /** Returns the upstream with its head at the tracked branch, given the `branch` in `.gitmodules`. */
+  readonly openBranch = memoize((branch: string | undefined) => this.#open(branch));
 
   constructor(
     private readonly url: string,
@@ -27,36 +27,36 @@ export class Mirror implements Supplier {
     private readonly limit: LimitFunction,
   ) {
     this.#scratch = new ScratchRepository(dir, { url });
-    this.#git = new HealingGit(this.#scratch, () => this.#update(ObjectStore.empty(url)));
+    this.#git = new RebuildingGit(this.#scratch, () => this.#update(ObjectStore.create(url)));
   }
 
-  /** Costs no fetch. */
-  async tags(): Promise<Tags> {
-    return extractTags((await this.#advertised()).refs);
+  /** The remote advertises its tags, so this needs no fetch. */
+  async getTags(): Promise<Tags> {
+    return extractTags((await this.#readAdvertisement()).refs);
   }
 
-  async supplyBlobs(oids: string[]): Promise<void> {
-    // Reading them first also finds damage, which the fetch would only stumble on.
+  async fetchBlobs(oids: string[]): Promise<void> {
+    // Reading them first also finds damage, which would make the fetch fail.
     const present = await readObjects(this.#git, oids);
     const missing = oids.filter((_, index) => !present[index]);
-    if (missing.length > 0) await this.#online(() => this.#scratch.fetchBlobs(missing));
+    if (missing.length > 0) await this.#transfer(() => this.#scratch.fetchBlobs(missing));
   }
 
   /** A server may still have a commit that no branch holds. One that it lacks fails the whole request. */
-  async supplyCommits(shas: string[]): Promise<void> {
+  async fetchCommits(shas: string[]): Promise<void> {
     const fetch = (wanted: string[]): Promise<boolean> =>
-      this.#online(() => this.#scratch.fetch(wanted)).then(
+      this.#transfer(() => this.#scratch.fetch(wanted)).then(
         () => true,
         () => false,
       );
     if (!(await fetch(shas)) && shas.length > 1) await Promise.all(shas.map((sha) => fetch([sha])));
   }
 
-  async #open(named: string | undefined): Promise<Upstream> {
-    const refs = await this.#refs();
+  async #open(branch: string | undefined): Promise<Upstream> {
+    const refs = await this.#listRefs();
     if (refs.size === 0) throw new XportError("the upstream is empty. Correct its URL.");
-    await this.#fetched();
-    const head = [named, "HEAD", "main", "master"]
+    await this.#fetchOnce();
+    const head = [branch, "HEAD", "main", "master"]
       .map((name) => name && refs.get(`refs/remotes/origin/${name}`))
       .find(Boolean);
     if (!head)
@@ -66,9 +66,9 @@ export class Mirror implements Supplier {
     return new Upstream(this.#git, head, false, this);
   }
 
-  /** Under the names that they would have in a clone. */
-  async #refs(): Promise<Map<string, string>> {
-    const kept = [...(await this.#advertised()).refs].filter(
+  /** Returns the remote's refs under the names that they would have in a clone. */
+  async #listRefs(): Promise<Map<string, string>> {
+    const kept = [...(await this.#readAdvertisement()).refs].filter(
       ([ref]) => /^(HEAD$|refs\/(heads|tags)\/)/.test(ref) && !ref.endsWith("^{}"),
     );
     return new Map(
@@ -77,7 +77,7 @@ export class Mirror implements Supplier {
   }
 
   async #update(store: ObjectStore): Promise<void> {
-    const refs = await this.#refs();
+    const refs = await this.#listRefs();
     const tips = unique(refs.values());
     const known = new Set(store.tips);
     this.#scratch.keepObjectsIn(store.dir, tips[0]!);
@@ -86,10 +86,10 @@ export class Mirror implements Supplier {
       // What is here already is offered to the server, which then sends only what is new.
       this.#setRefs(store.tips.map((tip) => [`refs/known/${tip}`, tip]));
       try {
-        await this.#online(() => this.#scratch.fetch(wanted));
+        await this.#transfer(() => this.#scratch.fetch(wanted));
       } catch (error) {
         if (known.size === 0 || (error instanceof GitError && error.timedOut)) throw error;
-        return this.#update(ObjectStore.empty(this.url));
+        return this.#update(ObjectStore.create(this.url));
       }
       store.save(tips);
     }
@@ -103,13 +103,13 @@ export class Mirror implements Supplier {
     );
   }
 
-  #online<T>(transfer: () => Promise<T>): Promise<T> {
-    return this.limit(() => withRetry(transfer));
+  #transfer<T>(work: () => Promise<T>): Promise<T> {
+    return this.limit(() => withRetry(work));
   }
 }
 
-/** In the cache, a command that fails may have met damage: it is tried once more on a fresh copy. */
-class HealingGit extends Git {
+/** A command may fail because the cache is damaged, so it is tried once more on a fresh copy. */
+class RebuildingGit extends Git {
   #rebuilt?: Promise<void>;
 
   constructor(
@@ -122,9 +122,9 @@ class HealingGit extends Git {
   override async run(args: string[], options?: GitOptions): Promise<ProcessResult> {
     if (!this.#rebuilt) {
       try {
-        const finished = await this.scratch.git.run(args, options);
+        const result = await this.scratch.git.run(args, options);
         // If a rebuild began meanwhile, the refs changed under this command.
-        if (!this.#rebuilt) return finished;
+        if (!this.#rebuilt) return result;
       } catch (error) {
         if (!(error instanceof GitError) || error.timedOut) throw error;
       }

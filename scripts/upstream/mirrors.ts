@@ -5,13 +5,13 @@ import { memoize } from "../system/collections.ts";
 import { withTemporaryFolder } from "../system/temporary-folder.ts";
 import { Mirror } from "./mirror.ts";
 
-const TRANSFERS_AT_ONCE = 8;
+const MAX_CONCURRENT_TRANSFERS = 8;
 
-/** The mirror of a URL or an absolute path. Each is asked at most once a run. */
+/** Returns the mirror of a URL or an absolute path. Each remote is asked at most once per run. */
 export type Mirrors = (url: string) => Mirror;
 
 export function withMirrors<T>(work: (mirrors: Mirrors) => Promise<T>): Promise<T> {
-  const limit = pLimit(TRANSFERS_AT_ONCE);
+  const limit = pLimit(MAX_CONCURRENT_TRANSFERS);
   return withTemporaryFolder((folder) =>
     work(memoize((url: string) => new Mirror(url, mkdtempSync(join(folder, "mirror-")), limit))),
   );

@@ -8,52 +8,52 @@ const MAX_PACKS = 400;
 const MAX_RUN_MS = 24 * 60 * 60 * 1000;
 const PREFIX = "objects-";
 
-interface Saved {
+interface SavedState {
   name: string;
   tips: string[];
-  /** The size of each pack and index that those tips need. */
+  /** This holds the size of each pack and index that those tips need. */
   packs: Record<string, number>;
 }
 
 /**
  * A folder of one upstream's objects in the cache. Git calls an object that vanishes under it missing, which would be
- * a false verdict. So a damaged folder is replaced by a new one, and deleted only when no run can still be reading it.
+ * a false result. So a damaged folder is replaced by a new one, and deleted only when no run can still be reading it.
  */
 export class ObjectStore {
   private constructor(
     readonly dir: string,
-    /** The commits and tags whose whole history is here. */
+    /** The whole history of these commits and tags is here. */
     readonly tips: string[] = [],
   ) {}
 
-  /** The one that was saved last, if it is intact; else an empty one. */
-  static of(url: string): ObjectStore {
-    const entry = getCacheFolder("upstreams", url);
-    const state = readWithChecksum(join(entry, "state"));
-    if (!state) return ObjectStore.empty(url);
-    const { name, tips, packs } = JSON.parse(state.toString()) as Saved;
-    const store = new ObjectStore(join(entry, name), tips);
-    const now = store.#packs();
-    const intact = Object.entries(packs).every(([pack, size]) => now[pack] === size);
-    if (!intact || Object.keys(now).length > 2 * MAX_PACKS) return ObjectStore.empty(url);
+  /** Returns the store that was saved last if it is intact, and otherwise an empty one. */
+  static open(url: string): ObjectStore {
+    const cacheFolder = getCacheFolder("upstreams", url);
+    const state = readWithChecksum(join(cacheFolder, "state"));
+    if (!state) return ObjectStore.create(url);
+    const { name, tips, packs } = JSON.parse(state.toString()) as SavedState;
+    const store = new ObjectStore(join(cacheFolder, name), tips);
+    const sizes = store.#readPackSizes();
+    const intact = Object.entries(packs).every(([pack, size]) => sizes[pack] === size);
+    if (!intact || Object.keys(sizes).length > 2 * MAX_PACKS) return ObjectStore.create(url);
     utimesSync(store.dir, new Date(), new Date());
-    sweep(entry);
+    removeUnusedStores(cacheFolder);
     return store;
   }
 
-  static empty(url: string): ObjectStore {
-    const entry = getCacheFolder("upstreams", url);
-    mkdirSync(entry, { recursive: true });
-    sweep(entry);
-    return new ObjectStore(mkdtempSync(join(entry, PREFIX)));
+  static create(url: string): ObjectStore {
+    const cacheFolder = getCacheFolder("upstreams", url);
+    mkdirSync(cacheFolder, { recursive: true });
+    removeUnusedStores(cacheFolder);
+    return new ObjectStore(mkdtempSync(join(cacheFolder, PREFIX)));
   }
 
   save(tips: string[]): void {
-    const saved: Saved = { name: basename(this.dir), tips, packs: this.#packs() };
+    const saved: SavedState = { name: basename(this.dir), tips, packs: this.#readPackSizes() };
     writeWithChecksum(join(dirname(this.dir), "state"), Buffer.from(JSON.stringify(saved)));
   }
 
-  #packs(): Record<string, number> {
+  #readPackSizes(): Record<string, number> {
     const folder = join(this.dir, "pack");
     const names = statSync(folder, { throwIfNoEntry: false })
       ? readdirSync(folder).filter((name) => /^pack-.*\.(pack|idx)$/.test(name))
@@ -62,10 +62,10 @@ export class ObjectStore {
   }
 }
 
-function sweep(entry: string): void {
-  for (const name of readdirSync(entry).filter((found) => found.startsWith(PREFIX))) {
-    const used = statSync(join(entry, name), { throwIfNoEntry: false })?.mtimeMs;
-    if (used !== undefined && Date.now() - used > MAX_RUN_MS)
-      rmSync(join(entry, name), { recursive: true, force: true, maxRetries: 3 });
+function removeUnusedStores(cacheFolder: string): void {
+  for (const name of readdirSync(cacheFolder).filter((found) => found.startsWith(PREFIX))) {
+    const lastUsed = statSync(join(cacheFolder, name), { throwIfNoEntry: false })?.mtimeMs;
+    if (lastUsed !== undefined && Date.now() - lastUsed > MAX_RUN_MS)
+      rmSync(join(cacheFolder, name), { recursive: true, force: true, maxRetries: 3 });
   }
 }

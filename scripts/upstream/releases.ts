@@ -9,46 +9,53 @@ type PinRow = Pick<RowOf<"version-pin">, "pinned_tag" | "tag_pattern" | "upgrade
 
 export interface Releases {
   pinned: TagVersion;
-  /** The family's releases above the pin, newest first, on whatever branch they lie. */
+  /** These are the family's releases above the pin, on any branch, newest first. */
   newer: TagVersion[];
-  /** Those of them that the policy takes without review. */
+  /** The policy takes these newer releases without review. */
   allowed: TagVersion[];
-  /** Releases of other families above all of these, lowest first. One may be where the project went on. */
-  rivals: TagVersion[];
+  /** These are higher releases of other families, lowest first. The project may have switched to one of them. */
+  otherFamilies: TagVersion[];
 }
 
-/** Undefined where the pin's tag, or else a tag on its commit, gives no family. */
+/** Returns undefined if the pin's tag, or else a tag on its commit, gives no family. */
 export function findReleases(row: PinRow, commit: string, tags: Tags): Releases | undefined {
   const names = unique([...tags.keys(), ...(row.pinned_tag ? [row.pinned_tag] : [])]);
   const versions =
     row.tag_pattern === undefined
       ? names.flatMap((name) => parseTag(name) ?? [])
-      : byPattern(row.tag_pattern, names);
+      : parseWithPattern(row.tag_pattern, names);
   const isPin = ({ tag }: TagVersion): boolean =>
     row.pinned_tag ? tag === row.pinned_tag : tags.get(tag)?.commit === commit;
-  const [pinned] = versions.filter(isPin).toSorted(likeliestFirst(versions));
+  const [pinned] = versions.filter(isPin).toSorted(createPinTagComparator(versions));
   if (!pinned) return undefined;
-  const plausible = (version: TagVersion): boolean =>
+  const isPlausible = (version: TagVersion): boolean =>
     row.tag_pattern !== undefined || !startsWithYear(version) || startsWithYear(pinned);
-  const releases = versions.filter((version) => !version.suffix && plausible(version)).toSorted(newestFirst);
-  const newer = releases.filter((version) => related(version, pinned) && isAbove(version, pinned));
+  const releases = versions
+    .filter((version) => !version.suffix && isPlausible(version))
+    .toSorted(compareNewestFirst);
+  const newer = releases.filter((version) => isSameFamily(version, pinned) && isAbove(version, pinned));
   const allows = {
     "track-latest": () => true,
     "major-gate": ({ numbers }: TagVersion) => numbers[0] === pinned.numbers[0],
     locked: () => false,
   };
-  const rivals = releases.filter(
+  const otherFamilies = releases.filter(
     (version) =>
-      !related(version, pinned) && mayFollow(version, pinned) && isAbove(version, newer[0] ?? pinned),
+      !isSameFamily(version, pinned) && mayFollow(version, pinned) && isAbove(version, newer[0] ?? pinned),
   );
-  return { pinned, newer, allowed: newer.filter(allows[row.upgrade_policy]), rivals: rivals.toReversed() };
+  return {
+    pinned,
+    newer,
+    allowed: newer.filter(allows[row.upgrade_policy]),
+    otherFamilies: otherFamilies.toReversed(),
+  };
 }
 
-function related(a: TagVersion, b: TagVersion): boolean {
+function isSameFamily(a: TagVersion, b: TagVersion): boolean {
   return a.prefix === b.prefix && a.separator === b.separator;
 }
 
-/** Beside versions of several numbers, a tag with one, such as `build-77`, only counts something. */
+/** Beside versions of several numbers, a tag with one, such as `build-77`, is only a counter. */
 function mayFollow(version: TagVersion, pinned: TagVersion): boolean {
   return version.numbers.length > 1 || pinned.numbers.length === 1;
 }
@@ -58,8 +65,8 @@ function isAbove(release: TagVersion, other: TagVersion): boolean {
   return (compareNumbers(release.numbers, other.numbers) || Number(other.suffix !== "")) > 0;
 }
 
-/** Of `v2` and `v2.0.0`, the shorter is the one that moves. */
-function newestFirst(a: TagVersion, b: TagVersion): number {
+/** `v2.0.0` comes before `v2`, because projects move the shorter tag. */
+function compareNewestFirst(a: TagVersion, b: TagVersion): number {
   return (
     compareNumbers(b.numbers, a.numbers) ||
     b.numbers.length - a.numbers.length ||
@@ -67,19 +74,19 @@ function newestFirst(a: TagVersion, b: TagVersion): number {
   );
 }
 
-/** Among the tags on one commit: a release, then a version before a mere count, then one of the largest family. */
-function likeliestFirst(versions: TagVersion[]): (a: TagVersion, b: TagVersion) => number {
-  const familySize = (version: TagVersion): number =>
-    versions.filter((other) => related(other, version)).length;
+/** Among the tags on one commit, this prefers a release, then a version over a counter, then the largest family. */
+function createPinTagComparator(versions: TagVersion[]): (a: TagVersion, b: TagVersion) => number {
+  const countFamily = (version: TagVersion): number =>
+    versions.filter((other) => isSameFamily(other, version)).length;
   return (a, b) =>
     Number(a.suffix !== "") - Number(b.suffix !== "") ||
     Number(a.numbers.length === 1) - Number(b.numbers.length === 1) ||
-    familySize(b) - familySize(a) ||
-    newestFirst(a, b);
+    countFamily(b) - countFamily(a) ||
+    compareNewestFirst(a, b);
 }
 
-function byPattern(pattern: string, names: string[]): TagVersion[] {
-  const regex = compile(pattern);
+function parseWithPattern(pattern: string, names: string[]): TagVersion[] {
+  const regex = compilePattern(pattern);
   let matches: (RegExpExecArray | null)[] = [];
   if (!finishesInTime(() => void (matches = names.map((name) => regex.exec(name))))) {
     throw new XportError(
@@ -92,7 +99,7 @@ function byPattern(pattern: string, names: string[]): TagVersion[] {
   });
 }
 
-function compile(pattern: string): RegExp {
+function compilePattern(pattern: string): RegExp {
   try {
     return new RegExp(pattern);
   } catch (error) {

@@ -9,42 +9,44 @@ import { relativePath, findRepoRoot } from "../system/paths.ts";
 import { readGitmodules, type Submodule } from "./gitmodules.ts";
 import { resolveSubmoduleUrl } from "./relative-url.ts";
 
-/** What the repository around a submodule records of it. Paths are from the manifest's root. */
+/** Reads what the repository around a submodule records about it. Paths are from the manifest's root. */
 export class Superproject {
   readonly #gitmodules = memoize(readGitmodules);
-  readonly #index = memoize((top: string) => listIndex(Git.at(top)!));
-
-  readonly #remote = memoize(defaultRemoteOf);
+  readonly #index = memoize((repoRoot: string) => listIndex(Git.at(repoRoot)!));
+  readonly #remote = memoize(readDefaultRemote);
 
   constructor(private readonly root: string) {}
 
-  async submodule(path: string): Promise<Submodule | undefined> {
-    const { top = this.root, dir } = this.#locate(path);
-    return (await this.#gitmodules(top)).get(relativePath(top, dir));
+  async getSubmodule(path: string): Promise<Submodule | undefined> {
+    const { repoRoot = this.root, dir } = this.#locate(path);
+    return (await this.#gitmodules(repoRoot)).get(relativePath(repoRoot, dir));
   }
 
-  /** Its URL in `.gitmodules`, resolved as git does. */
+  /** Returns the submodule's URL in `.gitmodules`, resolved as git does. */
   async getUrl(path: string): Promise<string | undefined> {
-    const [url, { top }] = [(await this.submodule(path))?.url, this.#locate(path)];
-    return url && top && url.startsWith(".") ? resolveSubmoduleUrl(url, await this.#remote(top)) : url;
+    const [url, { repoRoot }] = [(await this.getSubmodule(path))?.url, this.#locate(path)];
+    return url && repoRoot && url.startsWith(".")
+      ? resolveSubmoduleUrl(url, await this.#remote(repoRoot))
+      : url;
   }
 
-  async gitlink(path: string): Promise<string | undefined> {
-    const { top, dir } = this.#locate(path);
-    const entry = top === undefined ? undefined : (await this.#index(top)).get(relativePath(top, dir));
+  async getGitlink(path: string): Promise<string | undefined> {
+    const { repoRoot, dir } = this.#locate(path);
+    const entry =
+      repoRoot === undefined ? undefined : (await this.#index(repoRoot)).get(relativePath(repoRoot, dir));
     return entry?.mode === MODE.submodule ? entry.oid : undefined;
   }
 
-  #locate(path: string): { top: string | undefined; dir: string } {
+  #locate(path: string): { repoRoot: string | undefined; dir: string } {
     const dir = resolve(this.root, path);
-    return { top: findRepoRoot(dirname(dir)), dir };
+    return { repoRoot: findRepoRoot(dirname(dir)), dir };
   }
 }
 
-/** The current branch's remote, else origin. */
-async function defaultRemoteOf(top: string): Promise<string | undefined> {
-  const git = Git.at(top)!;
+/** Returns the URL of the current branch's remote, or else of origin. */
+async function readDefaultRemote(repoRoot: string): Promise<string | undefined> {
+  const git = Git.at(repoRoot)!;
   const [settings, branch] = await Promise.all([readGitConfig(git), readCurrentBranch(git)]);
   const url = settings.get(`remote.${settings.get(`branch.${branch}.remote`) ?? "origin"}.url`);
-  return url && resolveLocation(url, top);
+  return url && resolveLocation(url, repoRoot);
 }

@@ -1,10 +1,10 @@
 export interface TagVersion {
   tag: string;
-  /** With the separator it makes the family: `curl-` and `_` for `curl-8_19_0`. */
+  /** The prefix and the separator define the family: `curl-` and `_` for `curl-8_19_0`. */
   prefix: string;
   separator: string;
   numbers: number[];
-  /** What follows the numbers, as in a pre-release; empty for a release. */
+  /** A pre-release has text after its numbers. For a release, this is empty. */
   suffix: string;
 }
 
@@ -18,10 +18,10 @@ const FORMS = [
   String.raw`\d+`,
 ].map((numbers) => new RegExp(String.raw`^(.*?)(?<!\d)(${numbers})${SUFFIX}$`, "i"));
 
-/** The `3-1` of `v1.2.3-1` is no version: its family would never see `v1.3.0-1`. */
+/** The `3-1` of `v1.2.3-1` is not a version: its family would never see `v1.3.0-1`. */
 const PART_OF_A_VERSION = /\d\.(\d|$)|\d_\d/;
 
-/** Undefined for a tag such as `stable` or `epochs/three_hourly/2026-02-24_21H`. */
+/** Returns undefined for a tag such as `stable` or `epochs/three_hourly/2026-02-24_21H`. */
 export function parseTag(tag: string): TagVersion | undefined {
   const [, prefix, digits, suffix = ""] = FORMS.map((form) => form.exec(tag)).find(Boolean) ?? [];
   if (prefix === undefined || !digits || PART_OF_A_VERSION.test(prefix)) return undefined;
@@ -29,7 +29,7 @@ export function parseTag(tag: string): TagVersion | undefined {
   return { tag, prefix, separator, numbers: digits.split(separator).map(Number), suffix };
 }
 
-/** Also as the start of a date, such as 20240131. */
+/** The year may also be the start of a date, such as 20240131. */
 export function startsWithYear({ numbers: [first] }: TagVersion): boolean {
   return /^(199\d|20\d\d)((0[1-9]|1[0-2])(\d\d)*)?$/.test(String(first));
 }

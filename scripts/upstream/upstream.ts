@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { Git } from "../git/git.ts";
+import { Git, GitError } from "../git/git.ts";
 import { readHead } from "../git/head.ts";
 import { Listing } from "../git/listing.ts";
 import {
@@ -13,11 +13,11 @@ import {
   resolveCommits,
 } from "../git/objects.ts";
 import { readTags } from "../git/tags.ts";
+import { type CommitPair, diffCommits, type Difference } from "../git/tree-diff.ts";
 import { batchCalls } from "../system/batch.ts";
 import { lazy, memoize, unique } from "../system/collections.ts";
 import { isRepoPath } from "../system/paths.ts";
-import { type History, type HistoryQuestion, readHistories, type Tip } from "./history.ts";
-import { Renames } from "./renames.ts";
+import { type History, type HistoryQuery, readHistories, type Tip } from "./history.ts";
 
 export interface Branch {
   name: string;
@@ -25,119 +25,131 @@ export interface Branch {
 }
 
 /** Fetches what a repository lacks, each time in one request. */
-export interface Supplier {
-  supplyBlobs(oids: string[]): Promise<void>;
-  supplyCommits(shas: string[]): Promise<void>;
+export interface ObjectFetcher {
+  fetchBlobs(oids: string[]): Promise<void>;
+  fetchCommits(shas: string[]): Promise<void>;
 }
 
-const USUAL_BRANCHES = ["HEAD", "main", "master"];
+const DEFAULT_BRANCHES = ["HEAD", "main", "master"];
 
-/** One upstream's history. Ask row by row: questions asked together go to git together. */
+/** One upstream's history. Callers ask row by row, and queries that arrive together share one git process. */
 export class Upstream implements Tip {
-  /** The commit that a SHA or ref stands for, tags peeled. */
-  readonly commit = batchCalls((names: string[]) => this.#resolve(names));
-  readonly entry: (place: PathAt) => Promise<Entry | undefined> = batchCalls((places) =>
+  /** Resolves a SHA or a ref to its commit, and peels tags. */
+  readonly resolveCommit = batchCalls((names: string[]) => this.#resolve(names));
+  readonly readEntry: (place: PathAt) => Promise<Entry | undefined> = batchCalls((places) =>
     readEntries(this.git, places),
   );
-  readonly blob = batchCalls(async (oids: string[]) => {
-    await this.supplier?.supplyBlobs(unique(oids));
+  readonly readBlob = batchCalls(async (oids: string[]) => {
+    await this.fetcher?.fetchBlobs(unique(oids));
     return readBlobs(this.git, oids);
   });
-  readonly history: (question: HistoryQuestion) => Promise<History> = batchCalls((all) =>
+  readonly readHistory: (query: HistoryQuery) => Promise<History> = batchCalls((all) =>
     readHistories(this, all),
   );
-  /** Whether no branch or tag leads to a commit, as after a forced push. */
+  /** A commit is an orphan if no branch or tag leads to it, as after a force push. */
   readonly isOrphan = batchCalls(async (commits: string[]) => {
-    const orphans = new Set(
-      await this.git.lines(["rev-list", "--stdin", "--not", "--all"], { input: joinLines(commits) }),
-    );
+    const input = joinLines(commits);
+    const orphans = new Set(await this.git.lines(["rev-list", "--stdin", "--not", "--all"], { input }));
     return commits.map((commit) => orphans.has(commit));
   });
-  readonly renames: Renames = new Renames(this);
-  readonly tags = lazy(() => readTags(this.git));
-  /** The same history, seen from another head. */
-  readonly at: (head: string) => Upstream = memoize((head) =>
-    head === this.head ? this : new Upstream(this.git, head, this.shallow, this.supplier),
+  readonly listRenames = batchCalls((pairs: CommitPair[]) => this.#readRenames(pairs));
+  readonly getTags = lazy(() => readTags(this.git));
+  /** Returns the same history with another head. */
+  readonly withHead: (head: string) => Upstream = memoize((head) =>
+    head === this.head ? this : new Upstream(this.git, head, this.shallow, this.fetcher),
   );
-  /** Rows often ask the very same question. */
-  readonly #answer = memoize((question: string) => this.git.text(question.split("\0"), { accept: [0, 1] }));
+  /** Rows often make the same query. */
+  readonly #runOnce = memoize((query: string) => this.git.text(query.split("\0"), { accept: [0, 1] }));
 
   constructor(
     readonly git: Git,
     readonly head: string,
     readonly shallow: boolean,
     /** Only a mirror of the remote has one. */
-    readonly supplier?: Supplier,
+    readonly fetcher?: ObjectFetcher,
   ) {}
 
-  /** A submodule or plain clone; undefined where it is not checked out. */
-  static async checkedOutAt(dir: string): Promise<Upstream | undefined> {
+  /** Opens a submodule or a plain clone, if it is checked out. */
+  static async openCheckout(dir: string): Promise<Upstream | undefined> {
     const git = Git.at(dir);
     if (!git) return undefined;
     const { head, shallow } = await readHead(git);
     return head ? new Upstream(git, head, shallow) : undefined;
   }
 
-  /** The branch that `.gitmodules` names, if it is one, else the first of the usual ones that exists. */
-  async trackedBranch(named?: string): Promise<Branch | undefined> {
-    const names = named ? [named, ...USUAL_BRANCHES] : USUAL_BRANCHES;
-    const shas = await Promise.all(names.map((name) => this.commit(`refs/remotes/origin/${name}`)));
+  /** Returns the branch that `.gitmodules` names, if it is one, else the first of the default ones that exists. */
+  async findTrackedBranch(configured?: string): Promise<Branch | undefined> {
+    const names = configured ? [configured, ...DEFAULT_BRANCHES] : DEFAULT_BRANCHES;
+    const shas = await Promise.all(names.map((name) => this.resolveCommit(`refs/remotes/origin/${name}`)));
     const first = shas.findIndex(Boolean);
     return first < 0 ? undefined : { name: names[first]!, sha: shas[first]! };
   }
 
-  /** The number of commits from one to another, or of those that touch `paths`. */
-  async count(from: string, to: string, paths: string[] = []): Promise<number> {
-    return from === to ? 0 : Number(await this.#ask("rev-list", "--count", `${from}..${to}`, "--", ...paths));
+  /** If `paths` are given, only the commits that touch them count. */
+  async countCommits(from: string, to: string, paths: string[] = []): Promise<number> {
+    return from === to
+      ? 0
+      : Number(await this.#query("rev-list", "--count", `${from}..${to}`, "--", ...paths));
   }
 
   /** A commit is its own ancestor. */
   async isAncestor(earlier: string, later: string): Promise<boolean> {
-    return earlier === later || (await this.#ask("merge-base", earlier, later)) === earlier;
+    return earlier === later || (await this.#query("merge-base", earlier, later)) === earlier;
   }
 
-  /** The tags on a commit and on its descendants. */
-  async tagsAfter(commit: string): Promise<Set<string>> {
-    return new Set(
-      (
-        await this.#ask("for-each-ref", "--format=%(refname:strip=2)", "--contains", commit, "refs/tags")
-      ).split("\n"),
-    );
+  /** Returns the tags on a commit and on its descendants. */
+  async listTagsFrom(commit: string): Promise<Set<string>> {
+    const flags = ["--format=%(refname:strip=2)", "--contains", commit];
+    return new Set((await this.#query("for-each-ref", ...flags, "refs/tags")).split("\n"));
   }
 
-  async timeOf(commit: string): Promise<number> {
-    return Number.parseInt(await this.#ask("rev-list", "--max-count=1", "--timestamp", commit));
+  async isOlder(commit: string, other: string): Promise<boolean> {
+    const readTime = async (sha: string): Promise<number> =>
+      Number.parseInt(await this.#query("rev-list", "--max-count=1", "--timestamp", sha));
+    return (await readTime(commit)) < (await readTime(other));
   }
 
-  /** The files at a path, links aside, by the paths that they have in a copy at `local`. */
-  async copiedTo(local: string, place: PathAt): Promise<Map<string, Entry>> {
-    const entry = await this.entry(place);
+  /** Returns the files at a path, except links, by the paths that they have in a copy at `local`. */
+  async listCopiedFiles(local: string, place: PathAt): Promise<Map<string, Entry>> {
+    const entry = await this.readEntry(place);
     if (entry?.mode !== MODE.folder) return new Map(isPlainFile(entry) ? [[local, entry]] : []);
     const { files } = await Listing.read(this.git, entry.oid);
     const plain = [...files].filter(([path, file]) => isPlainFile(file) && isRepoPath(path));
     return new Map(plain.map(([path, file]) => [posix.join(local, path), file]));
   }
 
-  /** Makes sure of the contents that git will compare, which it would otherwise fetch one by one. */
-  async supply(entries: Entry[]): Promise<void> {
-    await this.supplier?.supplyBlobs(
-      unique(entries.filter(({ mode }) => /^1[02]0/.test(mode)).map(({ oid }) => oid)),
+  /** Fetches the contents that git will compare in one request. Git would fetch them one by one. */
+  async prefetchBlobs(differences: Difference[]): Promise<void> {
+    const entries = differences.flatMap(({ before, after }) => [before, after]);
+    const oids = entries.filter(({ mode }) => /^1[02]0/.test(mode)).map(({ oid }) => oid);
+    await this.fetcher?.fetchBlobs(unique(oids));
+  }
+
+  async #readRenames(requested: CommitPair[]): Promise<Difference[][]> {
+    const keys = unique(requested.map((pair) => pair.join(" ")));
+    const pairs = keys.map((key) => key.split(" ") as CommitPair);
+    const differences = this.fetcher ? (await diffCommits(this.git, pairs)).flat() : [];
+    await this.prefetchBlobs(differences.filter(({ status }) => status === "A" || status === "D"));
+    const diffs = await diffCommits(this.git, pairs, ["--find-renames", "-l5000"]).catch((error: unknown) => {
+      if (!(error instanceof GitError)) throw error;
+      // A clone without file contents can still find a file that moved unchanged.
+      return diffCommits(this.git, pairs, ["--find-renames=100%"]);
+    });
+    return requested.map((pair) =>
+      diffs[keys.indexOf(pair.join(" "))]!.filter(({ status }) => status === "R"),
     );
   }
 
-  #ask(...args: string[]): Promise<string> {
-    return this.#answer(args.join("\0"));
+  #query(...args: string[]): Promise<string> {
+    return this.#runOnce(args.join("\0"));
   }
 
   async #resolve(names: string[]): Promise<(string | undefined)[]> {
     const commits = await resolveCommits(this.git, names);
-    const absent = unique(
-      names.filter(
-        (name, index) => !commits[index] && name.length === this.head.length && /^[0-9a-f]+$/.test(name),
-      ),
-    );
-    if (!this.supplier || absent.length === 0) return commits;
-    await this.supplier.supplyCommits(absent);
+    const isFullSha = (name: string): boolean => name.length === this.head.length && /^[0-9a-f]+$/.test(name);
+    const absent = unique(names.filter((name, index) => !commits[index] && isFullSha(name)));
+    if (!this.fetcher || absent.length === 0) return commits;
+    await this.fetcher.fetchCommits(absent);
     return resolveCommits(this.git, names);
   }
 }

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { Project, rows, verdictOf } from "../support/project.ts";
 import { Sandbox } from "../support/sandbox.ts";
 
-test("the total is weighed against the floor, and equal passes", async () => {
+test("the total passes if it reaches the floor", async () => {
   const project = new Project();
   project.repo.write({ "src/a.test.js": "tested", "checks/b.js": "apart" });
   const noFixture = { fixture_check: { fixture_path: "gone" } };

@@ -35,7 +35,7 @@ test("drift is the commits that touch the path, newest first", async () => {
   ]);
 });
 
-test("paths are literal, may be folders and are respelt; the SHA may be a tag's, or in capitals", async () => {
+test("paths are literal, may be folders and are normalized; the SHA may be a tag's, or in capitals", async () => {
   const odd = ["lib/*.js", "lib/[a].js", ":(top)lib", "--all", "é ü.js"];
   const project = new Project(Object.fromEntries(odd.map((path) => [path, path])));
   const { upstream, base } = project;

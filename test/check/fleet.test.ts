@@ -4,7 +4,7 @@ import { rows } from "../support/project.ts";
 
 const CHECK = ["check", "--fleet", "fleet.yaml"];
 
-function forking(repo, sha, more?) {
+function commitForkManifest(repo, sha, more?) {
   return {
     "src/a.js": "one\n",
     "xport.json": { upstreams: { up: { submodule: "vendor/up", repo } }, rows: [rows.fork(sha, more)] },
@@ -31,10 +31,10 @@ test("members that share an upstream share one fetch of it", async () => {
     const asked = fleet.forge.requests.filter(({ path }) => path.startsWith("/acme/up.git")).length;
     return { code, asked, statuses: repos.map(({ status }) => status) };
   };
-  fleet.remote("acme/api", forking(url, old));
+  fleet.remote("acme/api", commitForkManifest(url, old));
   const alone = await run();
-  fleet.remote("acme/web", forking(url, old));
-  fleet.remote("acme/cli", forking(url, now));
+  fleet.remote("acme/web", commitForkManifest(url, old));
+  fleet.remote("acme/cli", commitForkManifest(url, now));
   expect(alone.asked).toBeGreaterThan(0);
   expect(await run()).toEqual({ code: 2, asked: alone.asked, statuses: ["drift", "drift", "ok"] });
 });
@@ -46,9 +46,9 @@ test("a member without a manifest is listed, a broken one stops no other, and sh
   fleet.remote("bare", { a: "" });
   fleet.remote("broken", { "xport.json": '{\n"rows": 3}' });
   fleet.repos.push({ name: "gone", url: fleet.box.path("gone.git") });
-  fleet.checkout("local", forking(up.dir, sha));
-  fleet.remote("lost", forking(up.dir, sha, { local: "no" }));
-  fleet.remote("relative", forking("../up", sha));
+  fleet.checkout("local", commitForkManifest(up.dir, sha));
+  fleet.remote("lost", commitForkManifest(up.dir, sha, { local: "no" }));
+  fleet.remote("relative", commitForkManifest("../up", sha));
   fleet.remote("unreadable", { "xport.json": { includes: ["no.json"], rows: [] } });
   const whole = await check(fleet);
   expect(whole).toMatchObject({

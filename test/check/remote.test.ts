@@ -3,12 +3,12 @@ import { type AddressInfo, createServer } from "node:net";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { Project, rows, short, SUBMODULE, verdictOf } from "../support/project.ts";
-import { filtering, lines } from "../upstream/remote-project.ts";
+import { createFilteringProject, makeLines } from "../upstream/remote-project.ts";
 
-const remoteReports = async (project: Project) => (await project.check(["--remote"])).reports;
+const checkRemote = async (project: Project) => (await project.check(["--remote"])).reports;
 
 test("a shallow, sparse or absent submodule gives a full clone's answer, and stays as it is", async () => {
-  const project = filtering();
+  const project = createFilteringProject();
   const { upstream, repo, base } = project;
   upstream.git("branch", "old");
   upstream.git("switch", "--quiet", "--create", "side");
@@ -41,7 +41,7 @@ test("a shallow, sparse or absent submodule gives a full clone's answer, and sta
   for (const [at, lay] of layouts.entries()) {
     lay();
     const before = state();
-    expect(await remoteReports(project)).toEqual(
+    expect(await checkRemote(project)).toEqual(
       [{ ...pin, head_sha: at === 2 ? null : base }, fork, spec].map((report) => ({
         ...report,
         next: `${report.next} --remote`,
@@ -53,21 +53,21 @@ test("a shallow, sparse or absent submodule gives a full clone's answer, and sta
 });
 
 test.each([true, false])("a renamed or deleted path is drift (the upstream filters: %s)", async (filters) => {
-  const files = { "old.js": lines("old"), "dir/b.js": lines("b") };
-  const project = filters ? filtering(files) : new Project(files);
+  const files = { "old.js": makeLines("old"), "dir/b.js": makeLines("b") };
+  const project = filters ? createFilteringProject(files) : new Project(files);
   const { upstream, base } = project;
   const tip = upstream.commit({
     "old.js": null,
-    "new.js": `${lines("old")}more\n`,
+    "new.js": `${makeLines("old")}more\n`,
     dir: null,
-    "moved/b.js": lines("b"),
+    "moved/b.js": makeLines("b"),
     "spec.md": null,
   });
   project.manifest([
     ...["old.js", "dir", "never"].map((path, at) => rows.fork(base, { id: `f${at}`, upstream_path: path })),
     rows.spec(base, { spec_path: "spec.md" }),
   ]);
-  const reports = await remoteReports(project);
+  const reports = await checkRemote(project);
   expect(reports.map(verdictOf)).toEqual([
     ["drift", "1 commit changed old.js since the fork point.", "old.js was renamed to new.js upstream."],
     ["drift", "1 commit changed dir since the fork point.", "dir was renamed to moved upstream."],
@@ -81,23 +81,23 @@ test.each([true, false])("a renamed or deleted path is drift (the upstream filte
 });
 
 test("the tracked branch is the one in .gitmodules, else the upstream's default", async () => {
-  const project = filtering();
+  const project = createFilteringProject();
   const { upstream, repo, base } = project;
   upstream.git("switch", "--quiet", "--create", "trunk");
   upstream.commit({ "lib/a.js": "two\n" });
   project.manifest([rows.pin(), rows.fork(base)]);
-  const severities = async () => (await remoteReports(project)).map(({ severity }) => severity);
+  const severities = async () => (await checkRemote(project)).map(({ severity }) => severity);
   expect(await severities()).toEqual(["drift", "drift"]);
   repo.git("config", "--file=.gitmodules", `submodule.${SUBMODULE}.branch`, "main");
   expect(await severities()).toEqual(["ok", "ok"]);
 });
 
-test("a fork point that a forced push left behind warns, and is an error once it is gone", async () => {
-  const project = filtering();
+test("a fork point that a force push left behind warns, and is an error once it is gone", async () => {
+  const project = createFilteringProject();
   const { upstream, sandbox } = project;
   const lost = upstream.commit({ "lib/a.js": "two\n" });
   project.manifest([rows.fork(lost)]);
-  const verdict = async () => verdictOf((await remoteReports(project))[0]);
+  const verdict = async () => verdictOf((await checkRemote(project))[0]);
   expect(await verdict()).toEqual(["ok"]);
   upstream.git("reset", "--quiet", "--hard", project.base);
   upstream.commit({ "lib/a.js": "other\n" });
@@ -119,7 +119,7 @@ test("a fork point that a forced push left behind warns, and is an error once it
 });
 
 test("an upstream that is absent, empty or silent makes errors of its own rows only", async () => {
-  const project = filtering();
+  const project = createFilteringProject();
   const silent = createServer((socket) => socket.on("error", () => {}).resume());
   await new Promise<void>((resolve) => silent.listen(0, "127.0.0.1", resolve));
   onTestFinished(() => void silent.close());

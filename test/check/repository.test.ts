@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { Project, rows, SUBMODULE, verdictOf } from "../support/project.ts";
 
 /** A fork one commit behind, and a pin in sync. */
-function drifted() {
+function createDriftedProject() {
   const project = new Project();
   const change = project.upstream.commit({ "lib/a.js": "two\n" });
   project.checkOut();
@@ -39,7 +39,7 @@ test("an uninitialised submodule is not mistaken for the repository around it", 
 });
 
 test("a hook's environment, a user's settings and a plain clone change no verdict", async () => {
-  const { project } = drifted();
+  const { project } = createDriftedProject();
   const expected = await project.check();
   expect(expected.reports.map(({ severity }) => severity)).toEqual(["drift", "ok"]);
   const gitDir = join(project.repo.dir, ".git");
@@ -60,7 +60,7 @@ test("a hook's environment, a user's settings and a plain clone change no verdic
 });
 
 test("a failing git is an error of the rows that needed it", async () => {
-  const { project, change } = drifted();
+  const { project, change } = createDriftedProject();
   const tree = project.upstream.git("rev-parse", `${project.base}:lib`);
   const objects = `.git/modules/${SUBMODULE}/objects`;
   for (const [oid, damage] of [
@@ -80,7 +80,7 @@ test("a failing git is an error of the rows that needed it", async () => {
 });
 
 test("a check writes nothing and fetches nothing", async () => {
-  const { project } = drifted();
+  const { project } = createDriftedProject();
   project.upstream.commit({});
   const { dir } = project.repo;
   const state = () =>
@@ -110,7 +110,7 @@ test("the number of git processes does not grow with the rows", async () => {
   const bases = [project.base, ...commits];
   upstream.commit({});
   project.checkOut(commits.at(-1));
-  async function processesFor(count: number) {
+  async function countProcesses(count: number) {
     const list = numbers
       .slice(0, count)
       .flatMap((at) => [
@@ -127,7 +127,7 @@ test("the number of git processes does not grow with the rows", async () => {
       .match(/(?<=built-in: git )\S+/g)!
       .toSorted();
   }
-  const [few, many] = [await processesFor(1), await processesFor(12)];
+  const [few, many] = [await countProcesses(1), await countProcesses(12)];
   // Which questions share a process depends on when answers arrive, but one for each row would add 11.
   expect(many.length - few.length, many.join(" ")).toBeLessThan(6);
 });

@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
 import { ABSENT_SHA, Project, rows, short, SUBMODULE, verdictOf } from "../support/project.ts";
 
-function record(project: Project, key: string, value: string) {
+function setInGitmodules(project: Project, key: string, value: string) {
   project.repo.git("config", "--file=.gitmodules", `submodule.${SUBMODULE}.${key}`, value);
 }
 
-async function pinReport(project: Project, more?: Record<string, unknown>) {
+async function checkPin(project: Project, more?: Record<string, unknown>) {
   return (await project.reports([rows.pin(more)]))[0];
 }
 
@@ -74,19 +74,19 @@ test("without pinned_sha the pin is the ref in .gitmodules, else the gitlink", a
   const head = project.upstream.commit({});
   project.upstream.git("tag", "v2");
   project.checkOut();
-  expect(await pinReport(project)).toMatchObject({
+  expect(await checkPin(project)).toMatchObject({
     severity: "error",
     pinned_sha: project.base,
     head_sha: head,
   });
   project.repo.git("update-index", "--force-remove", SUBMODULE);
-  expect(verdictOf(await pinReport(project))).toEqual([
+  expect(verdictOf(await checkPin(project))).toEqual([
     "error",
     'nothing pins vendor/up: it has no ref in .gitmodules and no gitlink. Add "pinned_sha".',
   ]);
   for (const ref of [head, "v2"]) {
-    record(project, "ref", ref);
-    expect(await pinReport(project)).toMatchObject({ severity: "ok", warnings: [], pinned_sha: head });
+    setInGitmodules(project, "ref", ref);
+    expect(await checkPin(project)).toMatchObject({ severity: "ok", warnings: [], pinned_sha: head });
   }
 });
 
@@ -100,16 +100,16 @@ test("the tracked branch is the one in .gitmodules, else origin/HEAD, main or ma
   upstream.git("tag", "v1");
   project.fetch();
   for (const [ref, sha] of branches) submodule.git("update-ref", "--no-deref", ref, sha);
-  record(project, "branch", "gone");
-  expect((await pinReport(project)).warnings).toEqual([
+  setInGitmodules(project, "branch", "gone");
+  expect((await checkPin(project)).warnings).toEqual([
     'the branch "gone" in .gitmodules is not in the submodule, so origin/HEAD was used. Fetch or correct it.',
   ]);
   for (const [index, [ref]] of [...branches.entries()].toReversed()) {
-    record(project, "branch", index === 3 ? "stable" : "v1");
-    expect(await pinReport(project)).toMatchObject({ drift_count: index + 1, warnings: [] });
+    setInGitmodules(project, "branch", index === 3 ? "stable" : "v1");
+    expect(await checkPin(project)).toMatchObject({ drift_count: index + 1, warnings: [] });
     submodule.git("update-ref", "-d", ref);
   }
-  expect(verdictOf(await pinReport(project))).toEqual([
+  expect(verdictOf(await checkPin(project))).toEqual([
     "ok",
     "warning: the submodule has no origin/HEAD, origin/main or origin/master, so drift cannot be seen. Fetch one.",
   ]);
@@ -119,7 +119,7 @@ test("a shallow clone warns once, though it lacks the pin's tag", async () => {
   const project = new Project();
   const pinned_sha = project.upstream.commit({});
   project.reclone("--depth=1");
-  expect(verdictOf(await pinReport(project, { pinned_sha, pinned_tag: "v1" }))).toEqual([
+  expect(verdictOf(await checkPin(project, { pinned_sha, pinned_tag: "v1" }))).toEqual([
     "ok",
     "warning: the submodule is a shallow clone, so the pin may be further behind than it looks. Use --remote.",
   ]);
@@ -150,9 +150,9 @@ test("records that disagree with the row warn", async () => {
     ["ok", "warning: pinned_tag w1.2 is not in the submodule. Fetch its tags, or correct it."],
     ["drift", newer, 'warning: the pin is sparse, but every commit counts. Add "sparse_cone".'],
   ]);
-  record(project, "ref", other);
-  record(project, "url", "/elsewhere");
-  expect((await pinReport(project, { pinned_sha: base })).warnings).toEqual([
+  setInGitmodules(project, "ref", other);
+  setInGitmodules(project, "url", "/elsewhere");
+  expect((await checkPin(project, { pinned_sha: base })).warnings).toEqual([
     `the ref in .gitmodules is ${other}, not the pin. Correct one of them.`,
     `the URL in .gitmodules is /elsewhere, but "repo" is ${upstream.dir}. Correct one of them.`,
   ]);

@@ -1,18 +1,18 @@
 import { expect, test } from "vitest";
 import { ABSENT_SHA, type Project, rows, SUBMODULE } from "../support/project.ts";
-import { filtering, lines } from "../upstream/remote-project.ts";
+import { createFilteringProject, makeLines } from "../upstream/remote-project.ts";
 
 const diff = (project: Project, ...args: string[]) =>
   project.sandbox.json(["diff", ...args], { cwd: project.repo.dir });
-const changedLines = (text: string) => text.match(/^[-+].*/gm);
+const listChangedLines = (text: string) => text.match(/^[-+].*/gm);
 
 test.each([[[]], [["--remote"]]])("each kind of row shows git's own diff %j", async (flags) => {
-  const project = filtering({ "old.js": lines("old") });
+  const project = createFilteringProject({ "old.js": makeLines("old") });
   const { upstream, base } = project;
   upstream.git("tag", "v1.0.0");
   const release = upstream.commit({ "lib/a.js": "two\n", "spec.md": "two\n" });
   upstream.git("tag", "--annotate", "--message=next", "v1.1.0");
-  const tip = upstream.commit({ "old.js": null, "né.js": `${lines("old")}more\n` });
+  const tip = upstream.commit({ "old.js": null, "né.js": `${makeLines("old")}more\n` });
   if (flags.length === 0) project.checkOut();
   const cases: [{ id: string }, string, string[]][] = [
     [rows.fork(base), tip, ["lib/a.js"]],
@@ -40,16 +40,16 @@ test.each([[[]], [["--remote"]]])("each kind of row shows git's own diff %j", as
 });
 
 test("--local shows our file or folder against its fork point", async () => {
-  const project = filtering({ "lib/gone.js": "gone\n", "lib/same.js": "same\n" });
+  const project = createFilteringProject({ "lib/gone.js": "gone\n", "lib/same.js": "same\n" });
   const { base, repo } = project;
   project.upstream.commit({ "lib/a.js": "theirs\n" });
   repo.write({ "src/a.js": "ours\n", "src/same.js": "same\n", "src/notes.md": "added\n" });
   project.manifest([rows.fork(base), rows.fork(base, { id: "folder", local: "src", upstream_path: "lib" })]);
   const edit = ["--- a/src/a.js", "+++ b/src/a.js", "-one", "+ours"];
   const { code, stdout } = await project.xport(["diff", "fork", "--local"]);
-  expect([code, changedLines(stdout)]).toEqual([0, edit]);
+  expect([code, listChangedLines(stdout)]).toEqual([0, edit]);
   repo.write({ [SUBMODULE]: null });
-  expect(changedLines((await diff(project, "folder", "--local", "--remote")).diff)).toEqual([
+  expect(listChangedLines((await diff(project, "folder", "--local", "--remote")).diff)).toEqual([
     ...edit,
     "--- a/src/gone.js",
     "+++ /dev/null",
@@ -60,8 +60,8 @@ test("--local shows our file or folder against its fork point", async () => {
   ]);
 });
 
-test("what cannot be shown is said", async () => {
-  const project = filtering();
+test("a diff that cannot be shown is explained", async () => {
+  const project = createFilteringProject();
   const { base } = project;
   const ahead = project.upstream.commit({ "lib/a.js": "two\n" });
   project.fetch();
@@ -104,10 +104,10 @@ test("what cannot be shown is said", async () => {
 });
 
 test("a file of a fork that has become a folder reads as deleted", async () => {
-  const project = filtering();
+  const project = createFilteringProject();
   project.repo.write({ "src/a.js": null, "src/a.js/b": "b\n" });
   project.manifest([rows.fork(project.base, { local: "src", upstream_path: "lib", mirror: true })]);
-  expect(changedLines((await diff(project, "fork", "--local")).diff)).toEqual([
+  expect(listChangedLines((await diff(project, "fork", "--local")).diff)).toEqual([
     "--- a/src/a.js",
     "+++ /dev/null",
     "-one",

@@ -4,21 +4,21 @@ import { expect } from "vitest";
 import { Project, rows, SUBMODULE } from "../support/project.ts";
 import type { Files } from "../support/repo.ts";
 
-export const HOLDINGS = ["full", "depth-1", "uninitialised"];
+export const CHECKOUT_KINDS = ["full", "depth-1", "uninitialised"];
 
 /** Nine lines, so that edits to the first and the last merge cleanly. */
 export function text(first = "1", last = "9", end = "\n") {
   return [first, 2, 3, 4, 5, 6, 7, 8, last, ""].join(end);
 }
 
-/** A project whose submodule stands on the release v1.0.0, and whose `src/a.js` has a first line of its own. */
+/** A project whose submodule is at the release v1.0.0, and whose `src/a.js` has a first line of its own. */
 export class UpdateFixture extends Project {
-  constructor(files: Files = {}, holding = "full") {
+  constructor(files: Files = {}, checkoutKind = "full") {
     super({ "lib/a.js": text(), ...files });
     this.upstream.git("tag", "--annotate", "--message=release", "v1.0.0");
     this.repo.commit({ "src/a.js": text("ours") });
-    if (holding === "full") this.fetch();
-    else if (holding === "depth-1") this.reclone("--depth=1");
+    if (checkoutKind === "full") this.fetch();
+    else if (checkoutKind === "depth-1") this.reclone("--depth=1");
     else this.repo.git("submodule", "--quiet", "deinit", "--force", SUBMODULE);
   }
 
@@ -44,7 +44,7 @@ export class UpdateFixture extends Project {
     return this.repo.read("xport.json");
   }
 
-  /** The result, with `ended` as the exit code and each row's state. */
+  /** Returns the result, with `ended` as the exit code and each row's state. */
   async update(...args: string[]) {
     const result = await this.sandbox.json(["update", ...args], { cwd: this.repo.dir });
     const states = (result.rows ?? []).map(({ id, state }) => `${id} ${state}`);
@@ -55,7 +55,7 @@ export class UpdateFixture extends Project {
     return this.repo.git("rev-parse", `:${SUBMODULE}`);
   }
 
-  /** Asserts that the gitlink and the checkout stand at the commit, and that plain `check` finds no error. */
+  /** Asserts that the gitlink and the checkout are at the commit, and that plain `check` finds no error. */
   async expectAt(commit: string) {
     if (!existsSync(join(this.submodule.dir, ".git")))
       this.repo.git("submodule", "--quiet", "update", "--init");

@@ -61,7 +61,7 @@ test.each([
   expect((await project.check(["--strict"])).code).toBe(0);
 });
 
-test("the remote tells whether a shallow or absent submodule sits on a release", async () => {
+test("the remote tells whether a shallow or absent submodule is at a release", async () => {
   const project = new Project();
   const { repo, upstream, base } = project;
   upstream.git("tag", "v1.0.0");

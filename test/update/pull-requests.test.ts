@@ -5,19 +5,19 @@ import { API, FORGES } from "../support/cascade.ts";
 import { UpdateFixture, text } from "./fixture.ts";
 
 /** Puts the project on a forge, which only CI's variables name. */
-async function hosted(scene: UpdateFixture, type) {
-  const forge = await startForge(scene.sandbox, type);
+async function hostOnForge(fixture: UpdateFixture, type) {
+  const forge = await startForge(fixture.sandbox, type);
   const { bare } = forge.addRepo(API);
-  scene.repo.git("push", "--quiet", bare.dir, "main");
-  scene.repo.git("remote", "add", "origin", `${forge.url}/${API}.git`);
+  fixture.repo.git("push", "--quiet", bare.dir, "main");
+  fixture.repo.git("remote", "add", "origin", `${forge.url}/${API}.git`);
   const ci =
     type === "github"
       ? { GITHUB_API_URL: `${forge.url}/api/v3`, GITHUB_SERVER_URL: forge.url }
       : { CI_API_V4_URL: `${forge.url}/api/v4`, CI_SERVER_URL: forge.url };
   const run = async (...flags) => {
     forge.requests.length = 0;
-    const options = { cwd: scene.repo.dir, env: { ...forge.env, ...ci } };
-    const { code, rows, errors } = await scene.sandbox.json(["update", "--pr", ...flags], options);
+    const options = { cwd: fixture.repo.dir, env: { ...forge.env, ...ci } };
+    const { code, rows, errors } = await fixture.sandbox.json(["update", "--pr", ...flags], options);
     expect(errors).toBeUndefined();
     return [code, ...rows.map(({ id, state, delivery }) => `${id} ${state} ${delivery?.state}`)].join(", ");
   };
@@ -25,36 +25,41 @@ async function hosted(scene: UpdateFixture, type) {
   return { forge, bare, run, branch };
 }
 
-test.each(FORGES)("--pr on %s keeps one request for a pin, and leaves the checkout alone", async (type) => {
-  const scene = new UpdateFixture();
-  const before = scene.declare([scene.pin()]);
-  const { forge, bare, run, branch } = await hosted(scene, type);
-  scene.release("v1.1.0");
-  expect(await run("--dry-run")).toBe("2, pin planned planned");
-  expect(forge.writes()).toEqual([]);
-  expect(await run()).toBe("0, pin updated created");
-  scene.sandbox.write({ ".cache": null });
-  expect(await run()).toBe("0, pin updated unchanged");
-  expect(forge.writes()).toEqual([]);
-  const next = scene.release("v1.2.0");
-  expect(await run()).toBe("0, pin updated updated");
-  expect(forge.pulls(API)).toMatchObject([{ state: "open", title: "chore(upstream): update pin to v1.2.0" }]);
-  expect(bare.show(branch("pin"), "xport.json")).toBe(
-    before.replace(scene.base, next).replace("v1.0.0", "v1.2.0"),
-  );
-  expect(bare.git("rev-parse", `${branch("pin")}:${SUBMODULE}`)).toBe(next);
-  scene.expectUntouched();
-});
+test.each(FORGES)(
+  "--pr on %s keeps one pull request for a pin, and leaves the checkout alone",
+  async (type) => {
+    const fixture = new UpdateFixture();
+    const before = fixture.declare([fixture.pin()]);
+    const { forge, bare, run, branch } = await hostOnForge(fixture, type);
+    fixture.release("v1.1.0");
+    expect(await run("--dry-run")).toBe("2, pin planned planned");
+    expect(forge.writes()).toEqual([]);
+    expect(await run()).toBe("0, pin updated created");
+    fixture.sandbox.write({ ".cache": null });
+    expect(await run()).toBe("0, pin updated unchanged");
+    expect(forge.writes()).toEqual([]);
+    const next = fixture.release("v1.2.0");
+    expect(await run()).toBe("0, pin updated updated");
+    expect(forge.pulls(API)).toMatchObject([
+      { state: "open", title: "chore(upstream): update pin to v1.2.0" },
+    ]);
+    expect(bare.show(branch("pin"), "xport.json")).toBe(
+      before.replace(fixture.base, next).replace("v1.0.0", "v1.2.0"),
+    );
+    expect(bare.git("rev-parse", `${branch("pin")}:${SUBMODULE}`)).toBe(next);
+    fixture.expectUntouched();
+  },
+);
 
 test("--pr gives each fork a branch from the origin's base, and a conflict none", async () => {
-  const scene = new UpdateFixture({ "lib/b.js": text(), "lib/c.js": text() });
+  const fixture = new UpdateFixture({ "lib/b.js": text(), "lib/c.js": text() });
   const forks = ["a", "b", "c"].map((id) =>
-    scene.fork({ id, local: `src/${id}.js`, upstream_path: `lib/${id}.js` }),
+    fixture.fork({ id, local: `src/${id}.js`, upstream_path: `lib/${id}.js` }),
   );
-  scene.declare(forks, { "src/b.js": text("ours"), "src/c.js": text("ours") });
-  const { forge, bare, run, branch } = await hosted(scene, "github");
-  scene.upstream.commit({ "lib/a.js": text("1", "a"), "lib/b.js": text("1", "b"), "lib/c.js": text("c") });
-  scene.repo.write({ "src/a.js": "unsaved" });
+  fixture.declare(forks, { "src/b.js": text("ours"), "src/c.js": text("ours") });
+  const { forge, bare, run, branch } = await hostOnForge(fixture, "github");
+  fixture.upstream.commit({ "lib/a.js": text("1", "a"), "lib/b.js": text("1", "b"), "lib/c.js": text("c") });
+  fixture.repo.write({ "src/a.js": "unsaved" });
   expect(await run()).toBe("2, a updated created, b updated created, c conflict undefined");
   for (const id of ["a", "b"]) {
     expect(bare.git("diff", "--name-only", "main", branch(id))).toBe(
@@ -62,18 +67,18 @@ test("--pr gives each fork a branch from the origin's base, and a conflict none"
     );
     expect(bare.show(branch(id), `src/${id}.js`)).toBe(text("ours", id));
   }
-  scene.upstream.commit({ unrelated: "1" });
+  fixture.upstream.commit({ unrelated: "1" });
   await run();
   expect(forge.writes()).toEqual([]);
-  expect(scene.repo.git("status", "--porcelain")).toBe(" M src/a.js");
+  expect(fixture.repo.git("status", "--porcelain")).toBe(" M src/a.js");
 });
 
-test("a release that a person chose is not replaced by a later plain run", async () => {
-  const scene = new UpdateFixture();
-  scene.declare([scene.pin({ upgrade_policy: "major-gate" })]);
-  const { bare, run, branch } = await hosted(scene, "github");
-  scene.release("v1.1.0");
-  const chosen = scene.release("v2.0.0");
+test("a release that the user chose is not replaced by a later plain run", async () => {
+  const fixture = new UpdateFixture();
+  fixture.declare([fixture.pin({ upgrade_policy: "major-gate" })]);
+  const { bare, run, branch } = await hostOnForge(fixture, "github");
+  fixture.release("v1.1.0");
+  const chosen = fixture.release("v2.0.0");
   expect([await run("pin", "--to", "v2.0.0"), await run()]).toEqual([
     "0, pin updated created",
     "2, pin held held",

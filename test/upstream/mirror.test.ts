@@ -2,12 +2,12 @@ import { chmodSync, readdirSync, readFileSync, rmSync, utimesSync, writeFileSync
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { type Project, rows } from "../support/project.ts";
-import { filtering, lines, traced } from "./remote-project.ts";
+import { createFilteringProject, makeLines, runTraced } from "./remote-project.ts";
 
 /** A fork whose file was renamed and edited, so that a check needs commits, folders and contents. */
-function renamed() {
-  const project = filtering({ "lib/a.js": lines("a") });
-  project.upstream.commit({ "lib/a.js": null, "lib/b.js": `${lines("a")}more\n` });
+function createRenamedFork() {
+  const project = createFilteringProject({ "lib/a.js": makeLines("a") });
+  project.upstream.commit({ "lib/a.js": null, "lib/b.js": `${makeLines("a")}more\n` });
   project.manifest([rows.fork(project.base), rows.pin()]);
   return project;
 }
@@ -25,22 +25,22 @@ function damage({ sandbox }: Project, name: RegExp, change: (bytes: Buffer) => B
 }
 
 test("a run fetches no contents, and the next one only what is new", async () => {
-  const project = filtering();
+  const project = createFilteringProject();
   project.manifest([rows.fork(project.base), rows.pin()]);
-  expect(await traced(project)).toMatchObject({ code: 0, packs: [3] });
-  expect(await traced(project)).toMatchObject({ code: 0, fetches: 0 });
+  expect(await runTraced(project)).toMatchObject({ code: 0, packs: [3] });
+  expect(await runTraced(project)).toMatchObject({ code: 0, fetches: 0 });
   project.upstream.commit({ "spec.md": "two\n" });
-  expect(await traced(project)).toMatchObject({ code: 2, packs: [2] });
+  expect(await runTraced(project)).toMatchObject({ code: 2, packs: [2] });
 });
 
 test("a release pin fetches nothing", async () => {
-  const project = filtering();
+  const project = createFilteringProject();
   const { upstream } = project;
   upstream.git("tag", "--annotate", "--message=first", "v1.0.0");
   upstream.commit({});
   for (const tag of ["v1.1.0", "fuzz-corpora2"]) upstream.git("tag", tag);
   project.manifest([rows.pin({ drift_on: "release" })]);
-  expect(await traced(project)).toMatchObject({
+  expect(await runTraced(project)).toMatchObject({
     fetches: 0,
     reports: [{ latest_tag: "v1.1.0", warnings: [] }],
   });
@@ -48,21 +48,23 @@ test("a release pin fetches nothing", async () => {
 
 test("contents come in batches, and once", async () => {
   const names = Array.from({ length: 12 }, (_, at) => `f${at}`);
-  const project = filtering(Object.fromEntries(names.map((name) => [`old/${name}`, lines(name)])));
+  const project = createFilteringProject(
+    Object.fromEntries(names.map((name) => [`old/${name}`, makeLines(name)])),
+  );
   for (const name of names)
-    project.upstream.commit({ [`old/${name}`]: null, [`new/${name}`]: `${lines(name)}more\n` });
+    project.upstream.commit({ [`old/${name}`]: null, [`new/${name}`]: `${makeLines(name)}more\n` });
   project.manifest([
     ...names.map((id) => rows.fork(project.base, { id, upstream_path: `old/${id}`, mirror: true })),
     rows.pin(),
   ]);
-  const { reports, fetches } = await traced(project);
+  const { reports, fetches } = await runTraced(project);
   expect(reports.slice(0, -1).map(({ renamed_to }) => renamed_to)).toEqual(
     names.map((name) => `new/${name}`),
   );
   expect(fetches).toBe(2);
-  expect((await traced(project)).fetches).toBe(0);
+  expect((await runTraced(project)).fetches).toBe(0);
   project.sandbox.write({ ".cache": null });
-  expect(await traced(project, ["diff", "pin"])).toMatchObject({ code: 2, fetches: 2 });
+  expect(await runTraced(project, ["diff", "pin"])).toMatchObject({ code: 2, fetches: 2 });
 });
 
 test.each<[string, RegExp, (bytes: Buffer) => Buffer | null]>([
@@ -77,33 +79,33 @@ test.each<[string, RegExp, (bytes: Buffer) => Buffer | null]>([
   ],
   ["overwritten indexes", /\.idx$/, (bytes) => bytes.fill(0)],
 ])("a cache with %s is rebuilt", async (_, name, change) => {
-  const project = renamed();
+  const project = createRenamedFork();
   const sound = await project.check(["--remote"]);
   expect(sound.reports[0].renamed_to).toBe("lib/b.js");
   damage(project, name, change);
   expect(await project.check(["--remote"])).toEqual(sound);
-  expect((await traced(project)).fetches).toBe(0);
+  expect((await runTraced(project)).fetches).toBe(0);
 });
 
 test("runs share a cache that is empty, behind or damaged", async () => {
-  const project = renamed();
-  const together = async () => {
+  const project = createRenamedFork();
+  const runTogether = async () => {
     const results = await Promise.all([1, 2, 3].map(() => project.check(["--remote"])));
     const alone = await project.check(["--remote"]);
     expect(alone.code).toBe(2);
     expect(results).toEqual([alone, alone, alone]);
   };
-  await together();
+  await runTogether();
   project.upstream.commit({ "spec.md": "two\n" });
-  await together();
+  await runTogether();
   damage(project, /\.pack$/, (bytes) => bytes.subarray(0, 40));
-  await together();
+  await runTogether();
   damage(project, /\.pack$/, (bytes) => bytes.fill(7, 12));
-  await together();
+  await runTogether();
 });
 
 test("a replaced folder stays for the runs that may read it, and goes after a day", async () => {
-  const project = renamed();
+  const project = createRenamedFork();
   await project.check(["--remote"]);
   const shelf = project.sandbox.path(".cache/upstreams");
   const entry = join(shelf, readdirSync(shelf)[0]);
@@ -114,6 +116,6 @@ test("a replaced folder stays for the runs that may read it, and goes after a da
   const fresh = folders().filter((name) => name !== damaged);
   expect(folders()).toHaveLength(2);
   for (const name of folders()) utimesSync(join(entry, name), 0, 0);
-  expect((await traced(project)).fetches).toBe(0);
+  expect((await runTraced(project)).fetches).toBe(0);
   expect(folders()).toEqual(fresh);
 });

@@ -3,14 +3,14 @@ import { Project } from "../support/project.ts";
 import type { Files } from "../support/repo.ts";
 
 /** A project whose upstream can filter. */
-export function filtering(files?: Files) {
+export function createFilteringProject(files?: Files) {
   const project = new Project(files);
   project.upstream.git("config", "uploadpack.allowFilter", "true");
   return project;
 }
 
 /** Runs a command with `--remote`. `packs` has the number of objects in each pack that it fetched. */
-export async function traced(project: Project, args = ["check"]) {
+export async function runTraced(project: Project, args = ["check"]) {
   const trace = project.sandbox.path("trace");
   rmSync(trace, { force: true });
   const result = await project.sandbox.json([...args, "--remote"], {
@@ -25,6 +25,6 @@ export async function traced(project: Project, args = ["check"]) {
 }
 
 /** Text long enough for git to know it again after an edit. */
-export function lines(word: string) {
+export function makeLines(word: string) {
   return Array.from({ length: 20 }, (_, at) => `${word} ${at}\n`).join("");
 }

@@ -28,10 +28,10 @@ const UNCHECKED = { errors: [], reports: [], summaries: [], warnings: [] };
 export async function checkFleet(options: FleetCheckOptions = {}): Promise<FleetCheckResult> {
   const forges = new Forges(options);
   const fleet = await loadFleet(options, forges);
-  const visitor = new RepoReader(forges);
+  const reader = new RepoReader(forges);
   const repos = await withMirrors((mirrors) =>
     mapConcurrent(selectMembers(fleet.members, options), options, (member) =>
-      visitor
+      reader
         .read(member, (snapshot) => checkMember(member, snapshot, mirrors, options))
         .catch((error: unknown): RepoCheck => ({
           name: member.name,
@@ -61,10 +61,10 @@ async function checkMember(
 ): Promise<RepoCheck> {
   const found = await Promise.all(MANIFEST_NAMES.map((path) => snapshot?.entry(path)));
   if (!found.some(Boolean)) return { name, status: "ok", manifest: false, ...UNCHECKED };
-  const checkIn = async (cwd: string, home?: string): Promise<RepoCheck> =>
-    toRepoCheck(name, await checkProject({ cwd, strict }, { mirrors, repoBaseDir: home }));
-  if (!(snapshot instanceof RemoteTree)) return checkIn(checkout!);
+  const checkFolder = async (cwd: string, repoBaseDir?: string): Promise<RepoCheck> =>
+    toRepoCheck(name, await checkProject({ cwd, strict }, { mirrors, repoBaseDir }));
+  if (!(snapshot instanceof RemoteTree)) return checkFolder(checkout!);
   return withTemporaryFolder(async (folder) =>
-    checkIn((await checkOut(snapshot, folder)).dir, isUrl(url!) ? undefined : url),
+    checkFolder((await checkOut(snapshot, folder)).dir, isUrl(url!) ? undefined : url),
   );
 }

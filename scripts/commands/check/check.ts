@@ -6,7 +6,7 @@ import { loadManifest, type ManifestRow } from "../../config/manifest.ts";
 import type { CaseRunOptions } from "../../ports/cases/case-runner.ts";
 import { countStatuses } from "../../results/outcome.ts";
 import { compareStrings, groupBy } from "../../system/collections.ts";
-import { getMessage, XportError } from "../../system/error.ts";
+import { XportError } from "../../system/error.ts";
 import { relativePath, findRepoRoot } from "../../system/paths.ts";
 import { suggest } from "../../system/text.ts";
 import { featureParity } from "./rows/feature-parity.ts";
@@ -35,7 +35,7 @@ export interface CheckOptions extends ManifestSource, RowFilters, CaseRunOptions
   remote?: boolean;
 }
 
-/** Checks a manifest's rows. Throws an `XportError` only where the run cannot start. */
+/** Checks a manifest's rows. Throws an `XportError` only if the run cannot start. */
 export async function check(options: CheckOptions = {}): Promise<CheckResult> {
   if (!options.remote) return checkProject(options, {});
   const { withMirrors } = await import("../../upstream/mirrors.ts");
@@ -44,7 +44,7 @@ export async function check(options: CheckOptions = {}): Promise<CheckResult> {
 
 export async function checkProject(
   options: CheckOptions,
-  around: Partial<ProjectContext>,
+  context: Partial<ProjectContext>,
 ): Promise<CheckResult> {
   const manifest = await loadManifest(options);
   if (options.strict && manifest.warnings.length > 0) throw new XportError(manifest.warnings);
@@ -57,25 +57,21 @@ export async function checkProject(
     cwd: resolve(options.cwd ?? "."),
     manifest: options.manifest,
     caseRunner,
-    ...around,
+    ...context,
   });
-  // All rows run at once, so that their questions to git and to the source files are batched.
+  // All rows run at once, so that their git queries and source searches are batched.
   const reports = await Promise.all(
     selectRows(manifest.rows, options).map((row) => checkRow(row, project, options)),
   );
-  if (
-    options.case !== undefined &&
-    !caseRunner!.seenIds.has(options.case) &&
-    reports.every(({ severity }) => severity !== "error")
-  ) {
+  const hasErrors = reports.some(({ severity }) => severity === "error");
+  if (options.case !== undefined && !caseRunner!.seenIds.has(options.case) && !hasErrors)
     throw new XportError(
       `no case has the id "${options.case}". ${suggest(options.case, caseRunner!.seenIds)}`,
     );
-  }
   return {
     version: 1,
     command: "check",
-    ...whereabouts(manifest.root),
+    ...getRepoFields(manifest.root),
     ...((reports.length < manifest.rows.length || options.case !== undefined) && { filtered: true }),
     reports,
     summaries: summarize(reports),
@@ -83,11 +79,11 @@ export async function checkProject(
   };
 }
 
-async function checkRow(placed: ManifestRow, project: Project, { strict }: CheckOptions): Promise<RowReport> {
-  const { row, area, file, line } = placed;
+async function checkRow(entry: ManifestRow, project: Project, { strict }: CheckOptions): Promise<RowReport> {
+  const { row, area, file, line } = entry;
   const checker = CHECKERS[row.kind] as Checker<RowKind>;
-  const verdict = new Verdict(checker.fields(row), placed);
-  await checker.check(row, verdict, project).catch((error: unknown) => verdict.error(getMessage(error)));
+  const verdict = new Verdict(checker.fields(row), entry);
+  await checker.check(row, verdict, project).catch((error: unknown) => verdict.recordFailure(error));
   if (row.conformance_test && !project.has(row.conformance_test)) {
     verdict.warn(`conformance_test ${row.conformance_test} does not exist. Correct the path.`);
   }
@@ -103,8 +99,8 @@ async function checkRow(placed: ManifestRow, project: Project, { strict }: Check
   return { kind, area, id, severity, messages, warnings, file, line, ...optional, ...fields } as RowReport;
 }
 
-/** What a report needs in order to name the repository and point at its files. Neither costs a call to git. */
-function whereabouts(dir: string): Pick<CheckResult, "repo" | "root"> {
+/** A report needs these to name the repository and to link to its files. Neither costs a call to git. */
+function getRepoFields(dir: string): Pick<CheckResult, "repo" | "root"> {
   const repo = process.env.GITHUB_REPOSITORY || process.env.CI_PROJECT_PATH;
   const root = relativePath(findRepoRoot(dir) ?? dir, dir);
   return { ...(repo && { repo }), ...(root !== "." && { root }) };

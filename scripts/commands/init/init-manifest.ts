@@ -17,35 +17,35 @@ import { findReleases } from "../../upstream/releases.ts";
 import { Superproject } from "../../upstream/superproject.ts";
 import { Upstream } from "../../upstream/upstream.ts";
 
-interface Drafted {
+interface Draft {
   upstream?: UpstreamEntry;
   pin?: Omit<RowOf<"version-pin">, "kind" | "id" | "upstream">;
   warnings: string[];
 }
 
-/** Writes an `xport.json` at the top of the repository, with a pin for each submodule. */
+/** Writes an `xport.json` at the repository root, with a pin for each submodule. */
 export async function initManifest(cwd: string): Promise<InitResult> {
-  const top = findRepoRoot(resolve(cwd)) ?? resolve(cwd);
-  const existing = [top, resolve(cwd)]
+  const root = findRepoRoot(resolve(cwd)) ?? resolve(cwd);
+  const existing = [root, resolve(cwd)]
     .flatMap((folder) => MANIFEST_NAMES.map((name) => join(folder, name)))
     .find((path) => existsSync(path));
   if (existing)
     throw new XportError(`${relativePath(cwd, existing)} exists already. Edit it, or move it away.`);
-  const superproject = new Superproject(top);
-  const submodules = [...(await readGitmodules(top))];
+  const superproject = new Superproject(root);
+  const submodules = [...(await readGitmodules(root))];
   const drafts = await withMirrors((mirrors) =>
     Promise.all(
-      submodules.map(([path, submodule]) => draft(path, submodule, { top, superproject, mirrors })),
+      submodules.map(([path, submodule]) => draftPin(path, submodule, { root, superproject, mirrors })),
     ),
   );
-  const ids = idsFor(submodules.map(([path]) => path));
+  const ids = chooseIds(submodules.map(([path]) => path));
   const upstreams = Object.fromEntries(
     drafts.flatMap(({ upstream }, index) => (upstream ? [[ids[index], upstream]] : [])),
   );
   const rows = drafts.flatMap(({ pin }, index) =>
     pin ? [{ kind: "version-pin", id: ids[index], upstream: ids[index], ...pin }] : [],
   );
-  const path = join(top, "xport.json");
+  const path = join(root, "xport.json");
   writeAtomically(path, formatJson({ $schema: "./node_modules/xport/xport.schema.json", upstreams, rows }));
   return {
     version: 1,
@@ -56,61 +56,53 @@ export async function initManifest(cwd: string): Promise<InitResult> {
   };
 }
 
-async function draft(
+async function draftPin(
   path: string,
   { ref }: Submodule,
-  { top, superproject, mirrors }: { top: string; superproject: Superproject; mirrors: Mirrors },
-): Promise<Drafted> {
+  { root, superproject, mirrors }: { root: string; superproject: Superproject; mirrors: Mirrors },
+): Promise<Draft> {
   const [url, checkout] = await Promise.all([
     superproject.getUrl(path),
-    Upstream.checkedOutAt(join(top, path)),
+    Upstream.openCheckout(join(root, path)),
   ]);
-  const written = checkout?.head ?? ref ?? (await superproject.gitlink(path));
-  if (!url || !written)
-    return {
-      warnings: [
-        `${path} got no row: it has no ${url ? "commit" : "URL"}. Fix or remove its section in .gitmodules.`,
-      ],
-    };
+  const recorded = checkout?.head ?? ref ?? (await superproject.getGitlink(path));
+  if (!url || !recorded) {
+    const warning = `${path} got no row: it has no ${url ? "commit" : "URL"}. Fix or remove its section in .gitmodules.`;
+    return { warnings: [warning] };
+  }
   const warnings = checkout
     ? []
     : [`${path} is not checked out. Run git submodule update --init, or check with --remote.`];
-  let tags: Tags = (await checkout?.tags()) ?? new Map();
-  // A shallow or absent clone cannot tell whether it sits on a release.
-  if (checkout?.shallow !== false && !releaseAt(written, tags)) {
-    await mirrors(resolveLocation(url, top))
-      .tags()
-      .then(
-        (found) => (tags = found),
-        (error: unknown) =>
-          warnings.push(
-            `the tags of ${path} could not be read, so it is pinned to its commit: ${getMessage(error)}`,
-          ),
+  let tags: Tags = (await checkout?.getTags()) ?? new Map();
+  // A shallow or absent clone cannot tell whether it is at a release.
+  if (checkout?.shallow !== false && !findReleaseTag(recorded, tags)) {
+    try {
+      tags = await mirrors(resolveLocation(url, root)).getTags();
+    } catch (error) {
+      warnings.push(
+        `the tags of ${path} could not be read, so it is pinned to its commit: ${getMessage(error)}`,
       );
+    }
   }
-  const commit = findTaggedCommit(written, tags) ?? written.toLowerCase();
-  const tag = releaseAt(written, tags);
+  const commit = findTaggedCommit(recorded, tags) ?? recorded.toLowerCase();
+  const tag = findReleaseTag(recorded, tags);
   const policy = tag
     ? ({ pinned_tag: tag, upgrade_policy: "major-gate", drift_on: "release" } as const)
     : ({ upgrade_policy: "track-latest" } as const);
   const sha = /^([0-9a-f]{40}|[0-9a-f]{64})$/.test(commit) && { pinned_sha: commit };
-  return {
-    upstream: { submodule: path, repo: stripCredentials(url) },
-    pin: { ...sha, ...policy },
-    warnings,
-  };
+  return { upstream: { submodule: path, repo: stripCredentials(url) }, pin: { ...sha, ...policy }, warnings };
 }
 
-function releaseAt(written: string, tags: Tags): string | undefined {
-  const commit = findTaggedCommit(written, tags);
+function findReleaseTag(recorded: string, tags: Tags): string | undefined {
+  const commit = findTaggedCommit(recorded, tags);
   return commit && findReleases({ upgrade_policy: "locked" }, commit, tags)?.pinned.tag;
 }
 
-/** A folder's name where that is enough, else its whole path, else with a number. */
-function idsFor(paths: string[]): string[] {
-  const idOf = (text: string): string => slugify(text) || "upstream";
+/** An id is the folder's name if that is unique, else its whole path, else that path with a number. */
+function chooseIds(paths: string[]): string[] {
+  const toId = (text: string): string => slugify(text) || "upstream";
   const isShared = (ids: string[], id: string): boolean => ids.indexOf(id) !== ids.lastIndexOf(id);
-  const short = paths.map((path) => idOf(posix.basename(path)));
-  const long = short.map((id, index) => (isShared(short, id) ? idOf(paths[index]!) : id));
+  const short = paths.map((path) => toId(posix.basename(path)));
+  const long = short.map((id, index) => (isShared(short, id) ? toId(paths[index]!) : id));
   return long.map((id, index) => (isShared(long, id) ? `${id}-${index + 1}` : id));
 }

@@ -1,25 +1,27 @@
 import type { Tags } from "../../git/tags.ts";
 import type { Submodule } from "../../upstream/gitmodules.ts";
 import { parseTag } from "../../upstream/tag-version.ts";
-import type { Target } from "./row-plan.ts";
+import type { Revision } from "./plan.ts";
 
-/** Moves a section's `ref`, its tag-valued `branch` and its `# name-version` comment. Every other byte stays. */
-export function moveSection(
-  text: string,
+/** Updates a section's `ref`, its `branch` if that is a tag, and its `# name-version` comment. */
+export function editSection(
+  gitmodules: Buffer,
   submodule: Submodule,
-  target: Target,
+  target: Revision,
   tags: Tags,
-): { text: string; warnings: string[] } {
-  const lines = text.split(/(?<=\n)/);
-  const header = lines.findIndex((line) => line.trim().startsWith(`[submodule "${submodule.name}"]`));
-  const next = lines.findIndex((line, index) => index > header && /^\s*\[/.test(line));
+): { bytes: Buffer; warnings: string[] } {
+  // Latin-1 has one character per byte, so every other byte stays as it is.
+  const toLatin1 = (text = ""): string => Buffer.from(text).toString("latin1");
+  const lines = gitmodules.toString("latin1").split(/(?<=\n)/);
+  const [{ ref, branch }, name, label] = [submodule, toLatin1(submodule.name), toLatin1(submodule.label)];
+  const header = lines.findIndex((line) => line.trim().startsWith(`[submodule "${name}"]`));
+  const nextHeader = lines.findIndex((line, index) => index > header && /^\s*\[/.test(line));
   const warnings: string[] = [];
   const set = (key: string, value: string): void => {
     const setting = new RegExp(`^(\\s*${key}\\s*=\\s*"?)[^\\s"#;]+`, "i");
-    for (let at = header + 1; at < (next < 0 ? lines.length : next); at++)
-      lines[at] = lines[at]!.replace(setting, (_, lead: string) => lead + value);
+    for (let at = header + 1; at < (nextHeader < 0 ? lines.length : nextHeader); at++)
+      lines[at] = lines[at]!.replace(setting, (_, prefix: string) => prefix + value);
   };
-  const { ref, branch, label } = submodule;
   if (ref) set("ref", tags.has(ref) ? (target.tag ?? target.commit) : target.commit);
   if (branch && tags.has(branch)) {
     if (target.tag) set("branch", target.tag);
@@ -37,16 +39,16 @@ export function moveSection(
       );
     if (/\bsha\d+[:=-]/i.test(lines[header - 1]!))
       warnings.push(
-        `the checksum in the comment above ${submodule.name} in .gitmodules is now stale. Work it out again.`,
+        `the checksum in the comment above ${name} in .gitmodules is now stale. Compute it again.`,
       );
   }
-  return { text: lines.join(""), warnings };
+  return { bytes: Buffer.from(lines.join(""), "latin1"), warnings };
 }
 
-/** In the label's own spelling: `curl-8.19.0` stays dotted, though the tag is `curl-8_19_0`. */
+/** The label keeps its format: `curl-8.19.0` keeps its dots, although the tag is `curl-8_19_0`. */
 function relabel(label: string, tag: string, tags: Tags): string | undefined {
   const [old, version] = [parseTag(label), parseTag(tag)];
   if (old && version) return old.prefix + version.numbers.join(old.separator) + version.suffix;
-  const spelt = [...tags.keys()].find((name) => label.endsWith(`-${name}`));
-  return spelt && label.slice(0, -spelt.length) + tag;
+  const oldTag = [...tags.keys()].find((name) => label.endsWith(`-${name}`));
+  return oldTag && label.slice(0, -oldTag.length) + tag;
 }

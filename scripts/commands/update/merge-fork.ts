@@ -11,21 +11,21 @@ import { shortSha } from "../../system/text.ts";
 import type { Upstream } from "../../upstream/upstream.ts";
 
 export interface ForkMerge {
-  /** With conflict markers in the files that have them. */
+  /** A file with a conflict has its markers here. */
   changes: Change[];
   conflicts: string[];
   warnings: string[];
 }
 
-/** One file on its way from the fork point to the target. Paths are ours. */
-interface Journey {
+/** One file to merge. `from` and `to` are paths in our copy, and differ if upstream renamed the file. */
+interface FileMerge {
   from: string;
   to: string;
   base?: Entry;
   theirs?: Entry;
 }
 
-/** Merges what upstream did between two places into our copy at `local`, which may be a folder. Writes nothing. */
+/** Merges upstream's changes into our copy at `local`, which may be a folder. It writes nothing. */
 export async function mergeFork(
   upstream: Upstream,
   from: PathAt,
@@ -34,8 +34,8 @@ export async function mergeFork(
   local: string,
 ): Promise<ForkMerge> {
   const [before, after, ours] = await Promise.all([
-    upstream.entry(from),
-    upstream.entry(to),
+    upstream.readEntry(from),
+    upstream.readEntry(to),
     tree.entry(local),
   ]);
   if (!ours) throw new XportError(`local ${local} does not exist, or lies behind a link. Correct the path.`);
@@ -45,83 +45,84 @@ export async function mergeFork(
     );
   if (unique([before, after!, ours].map(isFolder)).length > 1)
     throw new XportError("a file cannot be merged with a folder. Merge by hand, then use --accept.");
-  const merge: ForkMerge = { changes: [], conflicts: [], warnings: [] };
-  const journeys = isFolder(before)
-    ? await journeysIn(upstream, before, after!, local)
+  const files = isFolder(before)
+    ? await listFileMerges(upstream, before, after!, local)
     : [{ from: local, to: local, base: before, theirs: after }];
   const labels = ["ours", `fork point ${shortSha(from.commit)}`, `upstream ${shortSha(to.commit)}`];
-  await Promise.all(journeys.map((journey) => mergeFile(journey, upstream, tree, labels, merge)));
+  const merges = await Promise.all(files.map((file) => mergeFile(file, upstream, tree, labels)));
   return {
-    changes: inWritingOrder(merge.changes),
-    conflicts: merge.conflicts.toSorted(),
-    warnings: merge.warnings.toSorted(),
+    changes: sortForWriting(merges.flatMap(({ changes = [] }) => changes)),
+    conflicts: merges.flatMap(({ conflicts = [] }) => conflicts).toSorted(),
+    warnings: merges.flatMap(({ warnings = [] }) => warnings).toSorted(),
   };
 }
 
-/** A renamed file is written before its old name goes, in case the run is killed. A file in a folder's way goes first. */
-function inWritingOrder(changes: Change[]): Change[] {
+/** Deletions come last, in case the run is killed during a rename, unless the file is in a new folder's way. */
+function sortForWriting(changes: Change[]): Change[] {
   const folders = collectParents(changes.map(({ path }) => path));
-  const turn = ({ path, after }: Change): number => (after ? 1 : folders.has(path) ? 0 : 2);
-  return changes.toSorted((a, b) => turn(a) - turn(b) || compareByPath(a, b));
+  const rank = ({ path, after }: Change): number => {
+    if (after) return 1;
+    return folders.has(path) ? 0 : 2;
+  };
+  return changes.toSorted((a, b) => rank(a) - rank(b) || compareByPath(a, b));
 }
 
-async function journeysIn(
+async function listFileMerges(
   upstream: Upstream,
   before: Entry,
   after: Entry,
   local: string,
-): Promise<Journey[]> {
-  await upstream.supply(
-    (await diffTrees(upstream.git, before.oid, after.oid)).flatMap((one) => [one.before, one.after]),
-  );
+): Promise<FileMerge[]> {
+  await upstream.prefetchBlobs(await diffTrees(upstream.git, before.oid, after.oid));
   const differences = await diffTrees(upstream.git, before.oid, after.oid, ["--find-renames"]);
-  const present = (entry: Entry): Entry | undefined =>
+  const toFileEntry = (entry: Entry): Entry | undefined =>
     entry.mode === "000000" || entry.mode === MODE.submodule ? undefined : entry;
   return differences.map((one) => ({
     from: `${local}/${one.from}`,
     to: `${local}/${one.path}`,
-    base: present(one.before),
-    theirs: present(one.after),
+    base: toFileEntry(one.before),
+    theirs: toFileEntry(one.after),
   }));
 }
 
 async function mergeFile(
-  { from, to, base, theirs }: Journey,
+  { from, to, base, theirs }: FileMerge,
   upstream: Upstream,
   tree: WorkTree,
   labels: string[],
-  merge: ForkMerge,
-): Promise<void> {
+): Promise<Partial<ForkMerge>> {
   // An upstream's folder may hold any name, even "..".
   const forbidden = [to, from].find((path) => !isRepoPath(path));
-  if (forbidden) return void merge.conflicts.push(`${forbidden} cannot be written`);
-  const [ours, occupant] = await Promise.all([tree.entry(from), from === to ? undefined : tree.entry(to)]);
-  const [old, now] = await Promise.all(
-    [base, theirs].map(async (entry) => entry && { mode: entry.mode, bytes: await upstream.blob(entry.oid) }),
+  if (forbidden) return { conflicts: [`${forbidden} cannot be written`] };
+  const [ours, existing] = await Promise.all([tree.entry(from), from === to ? undefined : tree.entry(to)]);
+  const [baseFile, theirFile] = await Promise.all(
+    [base, theirs].map(
+      async (entry) => entry && { mode: entry.mode, bytes: await upstream.readBlob(entry.oid) },
+    ),
   );
-  // An interrupted run may have carried the file to its new name already.
-  if (occupant && !ours) return mergeFile({ from: to, to, base, theirs }, upstream, tree, labels, merge);
-  const inTheWay = (): void => void merge.conflicts.push(`${to} is in the way of upstream's file`);
-  if ([ours, occupant].some((entry) => entry && isFolder(entry))) return inTheWay();
+  // An interrupted run may have renamed the file already.
+  if (existing && !ours) return mergeFile({ from: to, to, base, theirs }, upstream, tree, labels);
+  const collision = { conflicts: [`${to} is in the way of upstream's file`] };
+  if ([ours, existing].some((entry) => entry && isFolder(entry))) return collision;
   if (!ours) {
-    if (now && old) merge.warnings.push(`${from} changed upstream, but is not in our copy, and stays out.`);
-    else if (now) merge.changes.push(createChange(to, undefined, now));
-    return;
+    if (!theirFile) return {};
+    if (baseFile) return { warnings: [`${from} changed upstream, but is not in our copy, and stays out.`] };
+    return { changes: [createChange(to, undefined, theirFile)] };
   }
-  const own = { mode: ours.mode, bytes: await tree.read(from) };
-  if (!now) {
-    if (old?.bytes.equals(own.bytes)) merge.changes.push(createChange(from, ours, undefined));
-    else if (old) merge.conflicts.push(`${from} was deleted upstream, but is edited here`);
-    return;
+  const ourFile = { mode: ours.mode, bytes: await tree.read(from) };
+  const deletion = createChange(from, ours, undefined);
+  if (!theirFile) {
+    if (baseFile?.bytes.equals(ourFile.bytes)) return { changes: [deletion] };
+    return baseFile ? { conflicts: [`${from} was deleted upstream, but is edited here`] } : {};
   }
-  const merged = await mergeContents(own, old ?? { mode: now.mode, bytes: Buffer.alloc(0) }, now, labels);
-  if (occupant && !merged.bytes.equals(await tree.read(to))) return inTheWay();
-  if (!merged.clean) merge.conflicts.push(`${to} was changed on both sides`);
-  if (occupant) merge.changes.push(createChange(from, ours, undefined));
-  else if (from !== to)
-    merge.changes.push(createChange(from, ours, undefined), createChange(to, undefined, merged));
-  else if (merged.mode !== own.mode || !merged.bytes.equals(own.bytes))
-    merge.changes.push(createChange(to, ours, merged));
+  const emptyFile = { mode: theirFile.mode, bytes: Buffer.alloc(0) };
+  const merged = await mergeContents(ourFile, baseFile ?? emptyFile, theirFile, labels);
+  const conflicts = merged.clean ? [] : [`${to} was changed on both sides`];
+  if (existing)
+    return merged.bytes.equals(await tree.read(to)) ? { conflicts, changes: [deletion] } : collision;
+  if (from !== to) return { conflicts, changes: [deletion, createChange(to, undefined, merged)] };
+  const isSame = merged.mode === ourFile.mode && merged.bytes.equals(ourFile.bytes);
+  return { conflicts, changes: isSame ? [] : [createChange(to, ours, merged)] };
 }
 
 async function mergeContents(
@@ -133,8 +134,11 @@ async function mergeContents(
   // A copy that was saved with CRLF would otherwise conflict on every line.
   const crlf =
     hasCrlf(ours.bytes) && !hasCrlf(base.bytes) && !/(?<!\r)\n/.test(ours.bytes.toString("latin1"));
-  const like = ({ bytes }: FileContent): Buffer => toDiskLineEndings(bytes, { text: "auto", crlf });
-  const merged = await mergeThreeWays({ ours: ours.bytes, base: like(base), theirs: like(theirs) }, labels);
+  const convert = ({ bytes }: FileContent): Buffer => toDiskLineEndings(bytes, { text: "auto", crlf });
+  const merged = await mergeThreeWays(
+    { ours: ours.bytes, base: convert(base), theirs: convert(theirs) },
+    labels,
+  );
   const isLink = [ours, base, theirs].some(({ mode }) => mode === MODE.link);
   if (isLink && !ours.bytes.equals(base.bytes) && !ours.bytes.equals(theirs.bytes))
     return { ...ours, clean: false };

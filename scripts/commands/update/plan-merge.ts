@@ -3,74 +3,68 @@ import type { Change } from "../../deliver/change.ts";
 import { findUncommitted } from "../../deliver/work-tree.ts";
 import type { PathAt } from "../../git/objects.ts";
 import { redactText } from "../../guard/secrets/redact.ts";
+import type { Workspace } from "../../project/workspace.ts";
+import type { SourceTree } from "../../source/source-tree.ts";
 import { XportError } from "../../system/error.ts";
 import { lineAt, formatList } from "../../system/text.ts";
 import type { Upstream } from "../../upstream/upstream.ts";
 import { mergeFork } from "./merge-fork.ts";
-import type { RowPlan, UpdateChoices } from "./row-plan.ts";
-import type { Workspace } from "../../project/workspace.ts";
+import { cancelRow, holdRow, type PlanOptions, type RowPlan } from "./plan.ts";
 
 const CONFLICT_MARKER = /^(<{7} ours|>{7} upstream \w+)\r?$/m;
 
-/** Whether it merges cleanly. */
-export async function planMerge(
-  plan: RowPlan<RowOf<"file-fork">>,
-  { from, to }: Record<"from" | "to", PathAt>,
-  { upstream, accept }: { upstream: Upstream; accept: string },
-  workspace: Workspace,
-  choices: UpdateChoices,
-): Promise<boolean> {
-  const { tree } = workspace;
-  const { changes, conflicts, warnings } = await mergeFork(
-    upstream,
-    from,
-    to,
-    tree,
-    workspace.toRepoPath(plan.row.local),
-  );
-  plan.report.warnings.push(...warnings);
-  const isClean = conflicts.length === 0;
-  if (!isClean) plan.report.conflict = await redactText(changes.map(conflictsIn).join(""));
-  const markers = workspace.project.xportCommand(
-    "update",
-    plan.placed.name,
-    "--conflicts",
-    "--to",
-    to.commit,
-  );
-  if (!isClean && !choices.conflicts) {
-    plan.needsPerson(`${formatList(conflicts)}, so nothing was written.`, markers, "conflict");
-    return false;
-  }
-  const dirty = (await findUncommitted(tree, changes)).map(({ path }) => path);
-  if (dirty.length > 0) {
-    plan.giveUp("held", `${formatList(dirty)} holds work that is not committed. Commit it, and run again.`);
-    return false;
-  }
-  plan.changes = changes;
-  // Accepting what was never written would drop upstream's changes for good.
-  if (!isClean)
-    plan.needsPerson(
-      `${formatList(conflicts)}. Resolve that, then record it.`,
-      choices.dryRun ? markers : accept,
-      "conflict",
-    );
-  return isClean;
+export interface CatchUpContext extends PlanOptions {
+  workspace: Workspace;
+  /** Its head is the commit to catch up with. */
+  upstream: Upstream;
+  pinMoves: boolean;
+  /** The user runs this command to record that the row has caught up. */
+  acceptCommand: string;
 }
 
-/** The conflicts alone: the rest of a large merge would bury them. */
-function conflictsIn({ path, after }: Change): string {
+/** Adds the merge's changes to a fork's plan. The state stays `unchanged` only if the merge is clean. */
+export async function planMerge(
+  plan: RowPlan<RowOf<"file-fork">>,
+  from: PathAt,
+  to: PathAt,
+  context: CatchUpContext,
+): Promise<RowPlan> {
+  const { tree, project } = context.workspace;
+  const local = context.workspace.toRepoPath(plan.row.local);
+  const { changes, conflicts, warnings } = await mergeFork(context.upstream, from, to, tree, local);
+  const conflict = conflicts.length > 0 ? await redactText(changes.map(formatConflicts).join("")) : undefined;
+  plan = { ...plan, warnings, conflict };
+  const markersCommand = project.formatXportCommand("update", plan.name, "--conflicts", "--to", to.commit);
+  if (conflicts.length > 0 && !context.conflicts) {
+    const message = `${formatList(conflicts)}, so nothing was written.`;
+    return { ...holdRow(plan, message, markersCommand), state: "conflict" };
+  }
+  const dirty = (await findUncommitted(tree, changes)).map(({ path }) => path);
+  if (dirty.length > 0)
+    return cancelRow(
+      plan,
+      "held",
+      `${formatList(dirty)} has uncommitted changes. Commit them, and run again.`,
+    );
+  if (conflicts.length === 0) return { ...plan, changes };
+  // Accepting a merge that was never written would drop upstream's changes for good.
+  const next = context.dryRun ? markersCommand : context.acceptCommand;
+  const message = `${formatList(conflicts)}. Resolve that, then record it.`;
+  return { ...holdRow(plan, message, next), state: "conflict", changes };
+}
+
+/** Only the conflicting regions are shown, because the rest of a large merge would bury them. */
+function formatConflicts({ path, after }: Change): string {
   const text = after?.bytes.toString() ?? "";
-  const regions = [...text.matchAll(/^<{7} ours\r?$[^]*?^>{7} upstream \w+/gm)];
-  return regions
+  return [...text.matchAll(/^<{7} ours\r?$[^]*?^>{7} upstream \w+/gm)]
     .map(({ 0: region, index }) => `@@ ${path}:${lineAt(text, index)}\n${region.replaceAll(/^/gm, " ")}\n`)
     .join("");
 }
 
-export function refuseMarkers(local: string, { project: { sources } }: Workspace): void {
-  const unresolved = sources.files(local).filter((file) => CONFLICT_MARKER.test(sources.text(file)));
-  if (unresolved.length > 0)
+export function throwIfConflictMarkers(local: string, sources: SourceTree): void {
+  const files = sources.files(local).filter((file) => CONFLICT_MARKER.test(sources.text(file)));
+  if (files.length > 0)
     throw new XportError(
-      `${formatList(unresolved)} still holds conflict markers. Resolve them, then use --accept.`,
+      `${formatList(files)} still holds conflict markers. Resolve them, then use --accept.`,
     );
 }

@@ -1,68 +1,59 @@
 import { GitError } from "../../git/git.ts";
 import { readCurrentBranch } from "../../git/head.ts";
 import { toTransferOptions } from "../../git/scratch.ts";
+import type { Project } from "../../project/project.ts";
 import { XportError } from "../../system/error.ts";
-import type { Upstream } from "../../upstream/upstream.ts";
-import type { Target } from "./row-plan.ts";
+import type { SubmodulePlan } from "./plan.ts";
 
-/** A checked-out submodule, or plain clone, that an update moves. */
-export class SubmoduleCheckout {
-  constructor(
-    private readonly checkout: Upstream,
-    private readonly path: string,
-    private readonly url: string,
-  ) {}
+export type Undo = () => Promise<unknown>;
 
-  /** Why moving it could cost someone's work, if it could. */
-  async obstacle({ commit }: Target, remote: Upstream): Promise<string | undefined> {
-    const { git, head } = this.checkout;
-    if (head === commit) return undefined;
-    if (await git.text(["status", "--porcelain", "--untracked-files=no"]))
-      return `${this.path} has uncommitted changes. Commit or remove them, and run again.`;
-    const isKept =
-      (await remote.commit(head)) ?? (await git.text(["for-each-ref", "--count=1", "--contains", head]));
-    return isKept
-      ? undefined
-      : `${this.path} is at a commit that neither the upstream nor a branch has. Put a branch on it, and run again.`;
-  }
+/** Returns the reason why moving the checked-out submodule could lose someone's work, if there is one. */
+export async function findCheckoutObstacle(
+  { alias, target }: SubmodulePlan,
+  project: Project,
+): Promise<string | undefined> {
+  const checkout = await project.getCheckout(alias);
+  if (!target || !checkout || checkout.head === target.commit) return undefined;
+  const [{ git, head }, path] = [checkout, project.getSubmodulePath(alias)];
+  if (await git.text(["status", "--porcelain", "--untracked-files=no"]))
+    return `${path} has uncommitted changes. Commit or remove them, and run again.`;
+  if (await (await project.requireUpstream(alias)).resolveCommit(head)) return undefined;
+  if (await git.text(["for-each-ref", "--count=1", "--contains", head])) return undefined;
+  return `${path} is at a commit that neither the upstream nor a branch has. Put a branch on it, and run again.`;
+}
 
-  /** Fetches what is missing, no deeper than the clone already goes. */
-  async fetch(commits: string[], tag: string | undefined): Promise<void> {
-    const { git, shallow } = this.checkout;
-    const present = await Promise.all(commits.map((commit) => this.checkout.commit(commit)));
-    const tags = tag && !(await this.checkout.tags()).has(tag) ? [`refs/tags/${tag}:refs/tags/${tag}`] : [];
-    const wanted = [...commits.filter((_, index) => !present[index]), ...tags];
-    if (wanted.length === 0) return;
-    const flags = [
-      "--quiet",
-      "--no-tags",
-      "--no-write-fetch-head",
-      "--no-recurse-submodules",
-      ...(shallow ? ["--depth=1"] : []),
-    ];
-    const from = (remote: string): Promise<unknown> =>
-      git.run(["fetch", ...flags, "--", remote, ...wanted], toTransferOptions({ url: this.url }));
-    await from("origin").catch((error: unknown) =>
-      error instanceof GitError && !error.timedOut ? from(this.url) : Promise.reject(error),
-    );
-  }
+/** Fetches what the plan needs and a checked-out submodule lacks. A shallow clone stays shallow. */
+export async function fetchIntoCheckout(plan: SubmodulePlan, project: Project): Promise<void> {
+  const checkout = await project.getCheckout(plan.alias);
+  if (!checkout) return;
+  const [url, tag] = [project.getUrl(plan.alias), plan.target?.tag];
+  const commits = [...plan.requiredCommits, ...(plan.target ? [plan.target.commit] : [])];
+  const present = await Promise.all(commits.map((commit) => checkout.resolveCommit(commit)));
+  const missing = commits.filter((_, index) => !present[index]);
+  if (tag && !(await checkout.getTags()).has(tag)) missing.push(`refs/tags/${tag}:refs/tags/${tag}`);
+  if (missing.length === 0) return;
+  const flags = ["--quiet", "--no-tags", "--no-write-fetch-head", "--no-recurse-submodules"];
+  if (checkout.shallow) flags.push("--depth=1");
+  const fetchFrom = (remote: string): Promise<unknown> =>
+    checkout.git.run(["fetch", ...flags, "--", remote, ...missing], toTransferOptions({ url }));
+  await fetchFrom("origin").catch((error: unknown) =>
+    error instanceof GitError && !error.timedOut ? fetchFrom(url) : Promise.reject(error),
+  );
+}
 
-  /** Returns the way back. */
-  async moveTo({ commit }: Target): Promise<() => Promise<void>> {
-    const { git, head } = this.checkout;
-    if (head === commit) return async () => {};
-    const branch = await readCurrentBranch(git);
-    await this.#switch(["--detach", commit]).catch((error: GitError) => {
-      throw new XportError(`${this.path} could not be moved, so nothing was: ${error.message}`);
-    });
-    return () => this.#switch(branch ? [branch] : ["--detach", head]);
-  }
-
-  /** A clone without file contents fetches them as it goes. */
-  async #switch(where: string[]): Promise<void> {
-    await this.checkout.git.run(
-      ["checkout", "--quiet", "--no-overwrite-ignore", "--no-recurse-submodules", ...where, "--"],
-      toTransferOptions({ url: this.url }),
-    );
-  }
+/** Checks the plan's target out, and returns a function that undoes that. */
+export async function moveCheckout({ alias, target }: SubmodulePlan, project: Project): Promise<Undo> {
+  const checkout = await project.getCheckout(alias);
+  if (!target || !checkout || checkout.head === target.commit) return async () => {};
+  const { git, head } = checkout;
+  const flags = ["--quiet", "--no-overwrite-ignore", "--no-recurse-submodules"];
+  // A partial clone fetches file contents during the checkout.
+  const switchTo = (...args: string[]): Promise<unknown> =>
+    git.run(["checkout", ...flags, ...args, "--"], toTransferOptions({ url: project.getUrl(alias) }));
+  const branch = await readCurrentBranch(git);
+  await switchTo("--detach", target.commit).catch((error: GitError) => {
+    const path = project.getSubmodulePath(alias);
+    throw new XportError(`${path} could not be moved, so nothing was: ${error.message}`);
+  });
+  return () => (branch ? switchTo(branch) : switchTo("--detach", head));
 }

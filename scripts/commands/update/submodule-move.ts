@@ -1,55 +1,85 @@
 import type { Project } from "../../project/project.ts";
 import { XportError } from "../../system/error.ts";
-import { shortSha } from "../../system/text.ts";
+import { shortSha, suggest } from "../../system/text.ts";
 import type { Upstream } from "../../upstream/upstream.ts";
-import { cutoffOf, namedTarget, newestCommitOlderThan } from "./pin-target.ts";
-import type { Target, TimedChoices } from "./row-plan.ts";
+import type { PlanOptions, Revision } from "./plan.ts";
 
-/** Where the forks and specifications of a submodule are headed. */
 export interface SubmoduleMove {
-  /** Where the submodule stands now. */
-  standing?: string;
-  /** The commit to catch up with. */
+  current?: string;
+  /** The submodule's forks and specifications catch up with this commit. */
   goal: string;
-  /** Whether the submodule may go there too. */
+  /** The submodule may move to the goal too. */
   mayMove: boolean;
+  /** A pin moves the submodule to the goal, so a shallow one will lack the old fork points. */
+  pinMoves: boolean;
 }
 
-/** Up to the pin, after that has moved. */
-export async function pinnedCourse(
-  standing: string,
-  pinTo: Target | undefined,
+/** With a pin, the goal is where the pin will be. */
+export async function planPinnedMove(
+  current: string,
+  pinTarget: Revision | undefined,
   upstream: Upstream,
-  { to }: TimedChoices,
+  { to }: PlanOptions,
 ): Promise<SubmoduleMove> {
-  const target = pinTo ?? (to === undefined ? undefined : await namedTarget(to, upstream));
-  return { standing, goal: target?.commit ?? standing, mayMove: pinTo !== undefined };
+  const target = pinTarget ?? (to === undefined ? undefined : await resolveRevision(to, upstream));
+  const pinMoves = pinTarget !== undefined;
+  return { current, goal: target?.commit ?? current, mayMove: pinMoves, pinMoves };
 }
 
-/** Up to the tip. The submodule moves along, but never backwards. */
-export async function unpinnedCourse(
+/** Without a pin, the goal is the branch's tip. The submodule moves along, but never backwards. */
+export async function planUnpinnedMove(
   alias: string,
   project: Project,
   upstream: Upstream,
-  choices: TimedChoices,
+  options: PlanOptions,
 ): Promise<SubmoduleMove> {
-  const { submodule } = project.getDeclaration(alias);
-  const written =
-    (await project.checkout(alias))?.head ??
-    (await project.superproject.gitlink(submodule)) ??
-    (await project.superproject.submodule(submodule))?.ref;
-  const standing = written && (await upstream.commit(written));
-  // A commit that the upstream has lost can still be left by name.
-  if (written && !standing && choices.to === undefined)
+  const path = project.getSubmodulePath(alias);
+  const recorded =
+    (await project.getCheckout(alias))?.head ??
+    (await project.superproject.getGitlink(path)) ??
+    (await project.superproject.getSubmodule(path))?.ref;
+  const current = recorded && (await upstream.resolveCommit(recorded));
+  // --to can still move a submodule off a commit that the upstream has lost.
+  if (recorded && !current && options.to === undefined)
     throw new XportError(
-      `${submodule} is at ${shortSha(written)}, which the upstream does not have. Push that, or name a place to move to with --to.`,
+      `${path} is at ${shortSha(recorded)}, which the upstream does not have. Push that commit, or name another with --to.`,
     );
   const goal =
-    choices.to === undefined
-      ? ((await newestCommitOlderThan(upstream, standing, cutoffOf(choices))) ?? standing)
-      : (await namedTarget(choices.to, upstream)).commit;
+    options.to === undefined
+      ? ((await findNewestCommitOlderThan(getCutoff(options), current, upstream)) ?? current)
+      : (await resolveRevision(options.to, upstream)).commit;
   if (!goal) throw new XportError("no commit upstream is as old as --min-age. Lower it.");
-  // A checkout that stands there already may have left its gitlink behind.
-  const isAhead = standing && standing !== goal && (await upstream.isAncestor(goal, standing));
-  return { standing, goal, mayMove: written !== undefined && !isAhead };
+  // A checkout that is at the goal already may still have an old gitlink.
+  const isAhead = current && current !== goal && (await upstream.isAncestor(goal, current));
+  return { current, goal, mayMove: recorded !== undefined && !isAhead, pinMoves: false };
+}
+
+export async function resolveRevision(ref: string, upstream: Upstream): Promise<Revision> {
+  const tags = await upstream.getTags();
+  if (tags.has(ref)) return { commit: tags.get(ref)!.commit, tag: ref };
+  const branch = `refs/remotes/origin/${ref.replace(/^origin\//, "")}`;
+  const commit =
+    (/^[^\s~^:@{]+$/.test(ref) && (await upstream.resolveCommit(branch))) ||
+    (/^[0-9a-f]{7,64}$/i.test(ref) && (await upstream.resolveCommit(ref.toLowerCase())));
+  if (commit) return { commit };
+  const hint = suggest(ref, tags.keys());
+  throw new XportError(`--to ${ref} is not a tag, branch or commit of the upstream. ${hint}`);
+}
+
+/** Returns the latest time, in seconds, that `--min-age` allows. */
+export function getCutoff({ minAge, now }: PlanOptions): number | undefined {
+  return minAge ? now / 1000 - minAge * 86_400 : undefined;
+}
+
+/** Only the branch's first-parent commits after `from` count. */
+export async function findNewestCommitOlderThan(
+  cutoff: number | undefined,
+  from: string | undefined,
+  upstream: Upstream,
+): Promise<string | undefined> {
+  if (cutoff === undefined) return upstream.head;
+  const flags = ["--first-parent", "--max-count=1", `--min-age=${Math.floor(cutoff)}`];
+  const range = from ? `${from}..${upstream.head}` : upstream.head;
+  const commit = await upstream.git.text(["rev-list", ...flags, range]);
+  return commit && (!from || (await upstream.isAncestor(from, commit))) ? commit : undefined;
 }

@@ -4,13 +4,13 @@ import type { Checker, Verdict } from "./verdict.ts";
 
 interface Score {
   value: number;
-  /** What kept it below 1. */
+  /** These messages say why the value is below 1. */
   shortfalls: string[];
 }
 
 const HIGHEST_FLOOR = 0.85;
 /** A total equal to its floor passes, whatever floating point makes of the sum. */
-const ROUNDING = 1e-9;
+const EPSILON = 1e-9;
 
 export const featureParity: Checker<"feature-parity"> = {
   fields: ({ upstream, local_area }) => ({
@@ -32,28 +32,23 @@ export const featureParity: Checker<"feature-parity"> = {
       verdict.warn("the row has nothing to check. Add code_patterns, test_patterns or fixture_check.");
     }
     const { sources } = project;
+    const listTests = (): string[] => (test_area ? sources.sources(test_area) : sources.tests(local_area));
     const [code, test] = await Promise.all([
       scorePatterns("code", code_patterns, () => sources.code(local_area), verdict, project),
-      scorePatterns(
-        "test",
-        test_patterns,
-        () => (test_area ? sources.sources(test_area) : sources.tests(local_area)),
-        verdict,
-        project,
-      ),
+      scorePatterns("test", test_patterns, listTests, verdict, project),
     ]);
     const fixture = await scoreFixture(row, verdict, project);
     const total = 0.3 * code.value + 0.3 * test.value + 0.4 * fixture.value;
     const floor = Math.min(HIGHEST_FLOOR, row.criticality / 10);
     Object.assign(verdict.fields, {
-      code_score: rounded(code.value),
-      test_score: rounded(test.value),
+      code_score: roundScore(code.value),
+      test_score: roundScore(test.value),
       fixture_score: fixture.value,
-      total_score: rounded(total),
+      total_score: roundScore(total),
     });
-    if (total < floor - ROUNDING)
+    if (total < floor - EPSILON)
       verdict.drift(
-        `the parity score ${rounded(total).toFixed(2)} is below its floor of ${floor.toFixed(2)}.`,
+        `the parity score ${roundScore(total).toFixed(2)} is below its floor of ${floor.toFixed(2)}.`,
       );
     verdict.messages.push(...code.shortfalls, ...test.shortfalls, ...fixture.shortfalls);
   },
@@ -62,12 +57,14 @@ export const featureParity: Checker<"feature-parity"> = {
 async function scorePatterns(
   kind: string,
   patterns: string[],
-  files: () => string[],
+  listFiles: () => string[],
   verdict: Verdict,
   { sources }: Project,
 ): Promise<Score> {
-  const results = await Promise.all(patterns.map((pattern) => sources.search({ pattern, files: files() })));
-  for (const { error: fault } of results) if (fault) verdict.warn(fault);
+  const results = await Promise.all(
+    patterns.map((pattern) => sources.search({ pattern, files: listFiles() })),
+  );
+  for (const { error } of results) if (error) verdict.warn(error);
   const missed = patterns.filter((_, index) => results[index]!.hits.length === 0);
   return {
     value: patterns.length === 0 ? 1 : 1 - missed.length / patterns.length,
@@ -95,6 +92,6 @@ async function scoreFixture(
   };
 }
 
-function rounded(score: number): number {
-  return Math.round((score + ROUNDING) * 100) / 100;
+function roundScore(score: number): number {
+  return Math.round((score + EPSILON) * 100) / 100;
 }

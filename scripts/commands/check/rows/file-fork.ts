@@ -1,5 +1,5 @@
 import { checkMirrorCopy } from "./mirror-copy.ts";
-import { checkPathDrift, requireCommit } from "./path-drift.ts";
+import { checkCommit, checkPathDrift } from "./path-drift.ts";
 import type { Checker } from "./verdict.ts";
 
 export const fileFork: Checker<"file-fork"> = {
@@ -16,20 +16,12 @@ export const fileFork: Checker<"file-fork"> = {
     const { upstream: alias, upstream_path: path } = row;
     const hasLocal = project.has(row.local);
     if (!hasLocal) verdict.error(`local ${row.local} does not exist. Correct the path, or remove the row.`);
-    const upstream = await project.requireUpstream(alias, verdict);
-    if (!upstream) return;
-    const base = await requireCommit(
-      { alias, upstream, sha: row.forked_at_sha, key: "forked_at_sha" },
-      verdict,
-      project,
-    );
-    const followed = { upstream, base, baseName: "the fork point", path, pathKey: "upstream_path" };
-    verdict.fields.renamed_to = (await checkPathDrift(followed, verdict, project)) ?? null;
-    const warning =
-      row.mirror &&
-      hasLocal &&
-      base &&
-      (await checkMirrorCopy(upstream, { commit: base, path }, row.local, project));
+    const upstream = await project.requireUpstream(alias);
+    const base = await checkCommit({ alias, key: "forked_at_sha", sha: row.forked_at_sha }, verdict, project);
+    const tracked = { upstream, base, baseName: "the fork point", path, pathKey: "upstream_path" };
+    verdict.fields.renamed_to = (await checkPathDrift(tracked, verdict, project)) ?? null;
+    if (!row.mirror || !hasLocal || !base) return;
+    const warning = await checkMirrorCopy(upstream, { commit: base, path }, row.local, project);
     if (warning) verdict.warn(warning);
   },
 };

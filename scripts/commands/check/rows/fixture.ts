@@ -12,27 +12,21 @@ import type { Verdict } from "./verdict.ts";
 
 type FixtureCheck = NonNullable<RowOf<"feature-parity">["fixture_check"]>;
 
-/** Runs a fixture's command, and returns whether its output is the snapshot. If not, the row drifts at any criticality. */
+/** Returns whether the fixture's output matches the snapshot. If it does not, the row drifts at any criticality. */
 export async function runFixture(
   check: FixtureCheck,
   caseRunner: CaseRunner,
   verdict: Verdict,
   project: Project,
 ): Promise<boolean> {
-  const {
-    command,
-    fixture_path: fixture,
-    snapshot_path: snapshot,
-    diff_tolerance: tolerance = "exact",
-  } = check;
+  const { fixture_path: fixture, snapshot_path: snapshot, diff_tolerance: tolerance = "exact" } = check;
   if (!project.has(fixture)) {
     verdict.drift(`the fixture ${fixture} does not exist, so its command cannot run.`);
     return false;
   }
-  const word = fixture.startsWith("-") ? `./${fixture}` : fixture;
-  const actual = {
-    bytes: await caseRunner.runFixture(command!.map((part) => part.split("{fixture}").join(word))),
-  };
+  const argument = fixture.startsWith("-") ? `./${fixture}` : fixture;
+  const command = check.command!.map((part) => part.split("{fixture}").join(argument));
+  const actual = { bytes: await caseRunner.runFixture(command) };
   if (!snapshot) {
     verdict.warn('the output of the fixture\'s command was compared with nothing. Add "snapshot_path".');
     return true;
@@ -49,13 +43,11 @@ export async function runFixture(
       );
     await writeSnapshot(snapshot, actual.bytes, project);
     verdict.messages.push(`wrote the snapshot ${snapshot}. Review it.`);
-    verdict.diff(
-      `the change to ${snapshot}`,
-      diffPayloads(expected ?? { bytes: Buffer.alloc(0) }, actual, { tolerance }),
-    );
+    const before = expected ?? { bytes: Buffer.alloc(0) };
+    verdict.diff(`the change to ${snapshot}`, diffPayloads(before, actual, { tolerance }));
     return true;
   }
-  const next = project.xportCommand("check", "--run", "--update-snapshots", "--id", verdict.row.name);
+  const next = project.formatXportCommand("check", "--run", "--update-snapshots", "--id", verdict.row.name);
   verdict.drift(
     expected ? `the fixture's output differs from ${snapshot}.` : `the snapshot ${snapshot} does not exist.`,
     next,
@@ -68,8 +60,7 @@ async function writeSnapshot(path: string, bytes: Buffer, project: Project): Pro
   if (!isRepoPath(path))
     throw new XportError(`the snapshot ${path} lies outside the project, so it is not written. Move it.`);
   const tree = await WorkTree.open(project.manifest.root);
-  const [failure] = await writeChanges(tree, [
-    createChange(path, await tree.entry(path), { bytes, mode: MODE.file }),
-  ]);
+  const change = createChange(path, await tree.entry(path), { bytes, mode: MODE.file });
+  const [failure] = await writeChanges(tree, [change]);
   if (failure) throw new XportError(failure);
 }

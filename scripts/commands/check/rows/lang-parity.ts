@@ -8,8 +8,8 @@ export const langParity: Checker<"lang-parity"> = {
   async check(row, verdict, project) {
     const { sites } = project.manifest;
     const ports = new Map(Object.entries(row.ports));
-    const warnIfMissing = (what: string, path?: string): void => {
-      if (path && !project.has(path)) verdict.warn(`${what} ${path} does not exist. Correct the path.`);
+    const warnIfMissing = (label: string, path?: string): void => {
+      if (path && !project.has(path)) verdict.warn(`${label} ${path} does not exist. Correct the path.`);
     };
     if (sites.size === 0) verdict.error('the manifest has no "sites" to compare. Add one for each port.');
     for (const [name, site] of sites) {
@@ -28,8 +28,8 @@ export const langParity: Checker<"lang-parity"> = {
     if (!row.assertions?.length) return;
     const { checkAssertions } = await import("../../../ports/assertions.ts");
     const { sources, caseRunner, manifest } = project;
-    const repeat = (id: string): string =>
-      project.xportCommand("check", "--run", "--id", verdict.row.name, "--case", id);
+    const rerunCommand = (id: string): string =>
+      project.formatXportCommand("check", "--run", "--id", verdict.row.name, "--case", id);
     const cases = new Map<string, PortCases>();
     await checkAssertions(row, {
       row: row.id,
@@ -39,7 +39,7 @@ export const langParity: Checker<"lang-parity"> = {
       findings: verdict,
       caseRunner,
       cases,
-      rerunCommand: repeat,
+      rerunCommand,
     });
     if (cases.size > 0) verdict.fields.cases = Object.fromEntries(cases);
   },

@@ -1,13 +1,13 @@
-import { type PathAt } from "../../../git/objects.ts";
+import type { PathAt } from "../../../git/objects.ts";
 import { getMessage } from "../../../system/error.ts";
 import { formatList } from "../../../system/text.ts";
 import type { Upstream } from "../../../upstream/upstream.ts";
 import type { Project } from "../../../project/project.ts";
 
-/** Blank space, then a block comment or a line comment. `#include` and `#[derive]` are code. */
+/** This matches white space and then one comment. `#include` and `#[derive]` are code. */
 const COMMENT = /\s*(\/\*[^]*?\*\/|<!--[^]*?-->|\(\*[^]*?\*\)|"""[^]*?"""|(\/\/|--|;|%|#(?![a-z[])).*)/y;
 
-/** Says so where a verbatim copy differs from its fork point by more than a leading comment. */
+/** Returns a warning if a verbatim copy differs from its fork point by more than a leading comment. */
 export async function checkMirrorCopy(
   upstream: Upstream,
   origin: PathAt,
@@ -15,17 +15,15 @@ export async function checkMirrorCopy(
   project: Project,
 ): Promise<string | undefined> {
   try {
-    const originals = await upstream.copiedTo(local, origin);
+    const originals = await upstream.listCopiedFiles(local, origin);
     const changed = await Promise.all(
       [...originals].map(async ([file, { oid }]) => {
-        const [original, ours] = [await upstream.blob(oid), project.read(file)];
-        return ours && body(ours) === body(original) ? [] : [file];
+        const [original, ours] = [await upstream.readBlob(oid), project.read(file)];
+        return ours && stripLeadingComments(ours) === stripLeadingComments(original) ? [] : [file];
       }),
     );
-    const differing = [
-      ...changed.flat(),
-      ...project.sources.files(local).filter((file) => !originals.has(file)),
-    ];
+    const added = project.sources.files(local).filter((file) => !originals.has(file));
+    const differing = [...changed.flat(), ...added];
     if (differing.length === 0) return undefined;
     return `the mirror differs from its fork point in ${formatList(differing)}. Restore it, or remove "mirror".`;
   } catch (error) {
@@ -33,7 +31,7 @@ export async function checkMirrorCopy(
   }
 }
 
-function body(bytes: Buffer): string {
+function stripLeadingComments(bytes: Buffer): string {
   const text = bytes
     .toString("latin1")
     .replace(/^\xEF\xBB\xBF/, "")

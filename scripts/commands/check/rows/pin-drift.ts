@@ -11,97 +11,90 @@ type PinVerdict = Verdict<FieldsOf<"version-pin">>;
 export async function checkPinDrift(pin: Pin, verdict: PinVerdict, project: Project): Promise<void> {
   const { row, commit, tags } = pin;
   const releases = findReleases(row, commit, tags);
-  if (releases) await judgeReleases(pin, releases, verdict, project);
+  if (releases) await checkReleases(pin, releases, verdict, project);
   else if (row.drift_on === "release" || row.pinned_tag || row.tag_pattern) {
-    const why = row.pinned_tag
+    const reason = row.pinned_tag
       ? `pinned_tag ${row.pinned_tag} gives no family of releases`
       : "no release tag is on the pin";
     verdict.warn(
-      `${why}, so only commits are counted. Set ${row.pinned_tag ? '"tag_pattern"' : '"pinned_tag"'}.`,
+      `${reason}, so only commits are counted. Set ${row.pinned_tag ? '"tag_pattern"' : '"pinned_tag"'}.`,
     );
   }
   const byRelease = row.drift_on === "release" && releases !== undefined;
   // A release pin needs only the remote's list of tags, however large the upstream is.
   if (byRelease && project.isRemote) return;
-  const upstream = (await project.upstream(row.upstream))!;
+  const upstream = await project.requireUpstream(row.upstream);
   if (upstream.shallow)
     verdict.warn(
       "the submodule is a shallow clone, so the pin may be further behind than it looks. Use --remote.",
     );
-  const behind = await countCommits(pin, upstream, verdict, byRelease);
+  const behind = await checkCommitCount(pin, upstream, verdict, byRelease);
   if (!behind || byRelease) return;
-  const next = project.xportCommand(
-    !releases && row.upgrade_policy === "track-latest" ? "update" : "diff",
-    verdict.row.name,
-  );
+  const command = !releases && row.upgrade_policy === "track-latest" ? "update" : "diff";
+  const next = project.formatXportCommand(command, verdict.row.name);
   verdict.drift(`the pin is ${behind} (${row.upgrade_policy}).`, next);
 }
 
-async function judgeReleases(
+async function checkReleases(
   pin: Pin,
   releases: Releases,
   verdict: PinVerdict,
   project: Project,
 ): Promise<void> {
-  const {
-    pinned,
-    newer: [latest],
-    allowed: [allowed],
-  } = releases;
+  const { pinned } = releases;
+  const [latest, allowed] = [releases.newer[0], releases.allowed[0]];
   Object.assign(verdict.fields, { latest_tag: latest?.tag ?? null, allowed_tag: allowed?.tag ?? null });
   if (latest) {
     const policy =
-      allowed === latest
-        ? ""
-        : `; ${pin.row.upgrade_policy} takes ${allowed ? allowed.tag : "none"} without review`;
-    const next = project.xportCommand("update", verdict.row.name, ...(allowed ? [] : ["--to", latest.tag]));
+      allowed === latest ? "" : `; ${pin.row.upgrade_policy} takes ${allowed?.tag ?? "none"} without review`;
+    const flags = allowed ? [] : ["--to", latest.tag];
+    const next = project.formatXportCommand("update", verdict.row.name, ...flags);
     verdict.drift(`${latest.tag} is out, and the pin is ${pinned.tag}${policy}.`, next);
   }
-  const successor = await successorOf(pin, releases, project);
+  const successor = await findSuccessor(pin, releases, project);
   if (successor)
     verdict.warn(
       `the releases after ${(latest ?? pinned).tag} seem to go on as ${successor}. Move the pin to that family with --to, or set "tag_pattern".`,
     );
 }
 
-/** A higher version of another family that descends from this family's last release. */
-async function successorOf(
+/** Returns a higher version of another family that descends from this family's last release. */
+async function findSuccessor(
   { row, tags, commit }: Pin,
-  { newer: [latest], rivals }: Releases,
+  { newer: [latest], otherFamilies }: Releases,
   project: Project,
 ): Promise<string | undefined> {
-  if (rivals.length === 0) return undefined;
-  const upstream = (await project.upstream(row.upstream))!;
-  const descendants = await upstream.tagsAfter(latest ? tags.get(latest.tag)!.commit : commit);
-  return rivals.find(({ tag }) => descendants.has(tag))?.tag;
+  if (otherFamilies.length === 0) return undefined;
+  const upstream = await project.requireUpstream(row.upstream);
+  const descendants = await upstream.listTagsFrom(latest ? tags.get(latest.tag)!.commit : commit);
+  return otherFamilies.find(({ tag }) => descendants.has(tag))?.tag;
 }
 
-/** Records the count, and says it in words where it is above zero. */
-async function countCommits(
+/** Records the count, and returns it as a phrase if it is above zero. */
+async function checkCommitCount(
   { row, submodule, commit, tags }: Pin,
   upstream: Upstream,
   verdict: PinVerdict,
-  optional: boolean,
+  isOptional: boolean,
 ): Promise<string | undefined> {
-  const named = submodule?.branch;
-  const branch = await upstream.trackedBranch(named);
+  const configured = submodule?.branch;
+  const branch = await upstream.findTrackedBranch(configured);
   if (!branch) {
-    if (!optional)
+    if (!isOptional)
       verdict.warn(
         "the submodule has no origin/HEAD, origin/main or origin/master, so drift cannot be seen. Fetch one.",
       );
     return undefined;
   }
-  if (named && ![branch.name, row.pinned_tag].includes(named) && !tags.has(named)) {
+  if (configured && ![branch.name, row.pinned_tag].includes(configured) && !tags.has(configured)) {
     verdict.warn(
-      `the branch "${named}" in .gitmodules is not in the ${upstream.supplier ? "upstream" : "submodule"}, so origin/${branch.name} was used. Fetch or correct it.`,
+      `the branch "${configured}" in .gitmodules is not in the ${upstream.fetcher ? "upstream" : "submodule"}, so origin/${branch.name} was used. Fetch or correct it.`,
     );
   }
-  // A cut history does not show that a branch is older than the pin; their dates do.
-  if (upstream.shallow && (await upstream.timeOf(branch.sha)) < (await upstream.timeOf(commit)))
-    return undefined;
-  const count = (verdict.fields.drift_count = await upstream.count(commit, branch.sha, getSparsePaths(row)));
-  return count === 0
-    ? undefined
-    : `${upstream.shallow ? "at least " : ""}${plural(count, "commit")} behind origin/${branch.name}`;
+  // A truncated history cannot show that a branch is older than the pin, but their dates can.
+  if (upstream.shallow && (await upstream.isOlder(branch.sha, commit))) return undefined;
+  const count = await upstream.countCommits(commit, branch.sha, getSparsePaths(row));
+  verdict.fields.drift_count = count;
+  if (count === 0) return undefined;
+  return `${upstream.shallow ? "at least " : ""}${plural(count, "commit")} behind origin/${branch.name}`;
 }

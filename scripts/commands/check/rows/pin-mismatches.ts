@@ -8,16 +8,16 @@ export async function findPinMismatches(pin: Pin, project: Project): Promise<str
   const { row, submodule } = pin;
   const sparseWithoutCone = row.materialization === "sparse" && !row.sparse_cone?.length;
   const warnings = [
-    await aboutTag(pin, project),
-    await aboutRef(pin, project),
-    await aboutUrl(pin, project),
-    aboutLabel(submodule?.label, row.pinned_tag),
+    await compareTag(pin, project),
+    await compareRef(pin, project),
+    await compareUrl(pin, project),
+    compareLabel(submodule?.label, row.pinned_tag),
     sparseWithoutCone ? 'the pin is sparse, but every commit counts. Add "sparse_cone".' : undefined,
   ];
   return warnings.filter((warning) => warning !== undefined);
 }
 
-async function aboutTag(
+async function compareTag(
   { row: { pinned_tag: tag, upstream }, commit, tags }: Pin,
   project: Project,
 ): Promise<string | undefined> {
@@ -26,41 +26,36 @@ async function aboutTag(
   if (tagged) return `pinned_tag ${tag} names ${shortSha(tagged)}, not the pin. Correct one of them.`;
   if (project.isRemote) return `pinned_tag ${tag} is not in the upstream. Correct it.`;
   // A shallow clone seldom has tags, and gets a warning of its own.
-  return (await project.checkout(upstream))?.shallow
-    ? undefined
-    : `pinned_tag ${tag} is not in the submodule. Fetch its tags, or correct it.`;
+  if ((await project.getCheckout(upstream))?.shallow) return undefined;
+  return `pinned_tag ${tag} is not in the submodule. Fetch its tags, or correct it.`;
 }
 
-async function aboutRef(
+async function compareRef(
   { row, submodule, commit, tags }: Pin,
   project: Project,
 ): Promise<string | undefined> {
   const ref = submodule?.ref;
   if (!ref || ref === commit) return undefined;
-  const referred = findTaggedCommit(ref, tags) ?? (await (await project.upstream(row.upstream))?.commit(ref));
-  return referred === commit
-    ? undefined
-    : `the ref in .gitmodules is ${ref}, not the pin. Correct one of them.`;
+  const resolved =
+    findTaggedCommit(ref, tags) ?? (await (await project.getUpstream(row.upstream))?.resolveCommit(ref));
+  if (resolved === commit) return undefined;
+  return `the ref in .gitmodules is ${ref}, not the pin. Correct one of them.`;
 }
 
-async function aboutUrl({ row, path }: Pin, project: Project): Promise<string | undefined> {
+async function compareUrl({ row, path }: Pin, project: Project): Promise<string | undefined> {
   const url = await project.superproject.getUrl(path);
   const { repo } = project.getDeclaration(row.upstream);
-  if (
-    !url ||
-    toRepoKey(resolveLocation(url, project.manifest.root)) === toRepoKey(project.getUrl(row.upstream))
-  )
-    return undefined;
+  if (!url) return undefined;
+  const location = resolveLocation(url, project.manifest.root);
+  if (toRepoKey(location) === toRepoKey(project.getUrl(row.upstream))) return undefined;
   return stripCredentials(`the URL in .gitmodules is ${url}, but "repo" is ${repo}. Correct one of them.`);
 }
 
-/** Comments respell tags (`curl-8.19.0` for `curl-8_19_0`), so only the numbers are compared. */
-function aboutLabel(label: string | undefined, tag: string | undefined): string | undefined {
+/** A comment may write a tag differently (`curl-8.19.0` for `curl-8_19_0`), so only the numbers are compared. */
+function compareLabel(label: string | undefined, tag: string | undefined): string | undefined {
   if (!label || !tag) return undefined;
-  const [labelled, tagged] = [label, tag].map((text) => `.${(text.match(/\d+/g) ?? []).join(".")}`) as [
-    string,
-    string,
-  ];
+  const toNumbers = (text: string): string => `.${(text.match(/\d+/g) ?? []).join(".")}`;
+  const [labelled, tagged] = [toNumbers(label), toNumbers(tag)];
   if (labelled.endsWith(tagged) || tagged.endsWith(labelled)) return undefined;
   return `the comment in .gitmodules says ${label}, but pinned_tag is ${tag}. Correct one of them.`;
 }

@@ -1,15 +1,16 @@
 import type { RowKind, RowOf } from "../../../../schema/manifest.ts";
 import type { FieldsOf, Status } from "../../../../schema/results.ts";
 import type { ManifestRow } from "../../../config/manifest.ts";
-import type { Project } from "../../../project/project.ts";
+import { NotFoundError, type Project } from "../../../project/project.ts";
+import { getMessage } from "../../../system/error.ts";
 
-/** What is found about one row. An error outranks drift. */
+/** Collects what a check finds about one row. An error outranks drift. */
 export class Verdict<Fields = unknown> {
   severity: Status = "ok";
   readonly messages: string[] = [];
   readonly warnings: string[] = [];
   readonly diffs: { title: string; diff: string }[] = [];
-  /** The command that comes next. */
+  /** The report suggests this command. */
   next?: string;
 
   constructor(
@@ -23,6 +24,10 @@ export class Verdict<Fields = unknown> {
     this.messages.push(message);
   }
 
+  recordFailure(error: unknown): undefined {
+    this.error(getMessage(error), error instanceof NotFoundError ? error.next : undefined);
+  }
+
   drift(message: string, next?: string): void {
     if (this.severity === "ok") [this.severity, this.next] = ["drift", next];
     this.messages.push(message);
@@ -32,14 +37,14 @@ export class Verdict<Fields = unknown> {
     this.diffs.push({ title, diff });
   }
 
-  /** For a claim that could not be verified, or that points at nothing. */
+  /** A warning is for a claim that could not be verified, or that points at nothing. */
   warn(message: string): void {
     if (!this.warnings.includes(message)) this.warnings.push(message);
   }
 }
 
 export interface Checker<K extends RowKind> {
-  /** The report's fields before anything is found, so that a row which fails early still has them all. */
+  /** Returns the report's initial fields, so that a row which fails early still has them all. */
   fields(row: RowOf<K>): FieldsOf<K>;
   /** Whatever this throws becomes the row's error. */
   check(row: RowOf<K>, verdict: Verdict<FieldsOf<K>>, project: Project): Promise<void>;

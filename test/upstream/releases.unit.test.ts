@@ -9,7 +9,7 @@ function releases(names: string, row: object, onPin: string[] = []) {
   return findReleases({ upgrade_policy: "track-latest", ...row }, "pin", tags);
 }
 
-const named = (versions) => versions.map(({ tag }) => tag).join(" ");
+const joinTags = (versions) => versions.map(({ tag }) => tag).join(" ");
 
 test.each([
   ["v1.7.9", "v1.7.8 v1.7.19 v1.10.0 v1.7.10", "v1.10.0 v1.7.19 v1.7.10"],
@@ -24,7 +24,7 @@ test.each([
   ["v2.0.0-rc1", "v1.9.0 v2.0.0-rc2 v2.0.0", "v2.0.0"],
   ["v1.0.0", "v1 v2 v2.0.0", "v2.0.0 v2"],
 ])("after %s, among %s, come: %s", (pinned_tag, names, newer) => {
-  expect(named(releases(names, { pinned_tag })!.newer)).toBe(newer);
+  expect(joinTags(releases(names, { pinned_tag })!.newer)).toBe(newer);
 });
 
 test.each(["stable", "epochs/three_hourly/2026-02-24_21H", "v1.2.3-1", "jdk-17.0.2+8", "rc-8_22_0-2"])(
@@ -37,15 +37,17 @@ test.each([
   ["major-gate", "v1.1.0"],
   ["locked", ""],
 ])("%s allows: %s", (upgrade_policy, allowed) => {
-  expect(named(releases("v1.1.0 v2.0.0", { pinned_tag: "v1.0.0", upgrade_policy })!.allowed)).toBe(allowed);
+  expect(joinTags(releases("v1.1.0 v2.0.0", { pinned_tag: "v1.0.0", upgrade_policy })!.allowed)).toBe(
+    allowed,
+  );
 });
 
 test.each([
   ["zstd-0.4.2", "v0.4.0 v0.6.0 v0.5.0 v0.7.0-rc1", "v0.5.0 v0.6.0"],
   ["v1.5.6", "fuzz-corpora2 v1.5.6-2 build-77 2017.02.07", ""],
   ["r27", "build-26 v28", "v28"],
-])("the family of %s, among %s, may go on as: %s", (pinned_tag, names, rivals) => {
-  expect(named(releases(names, { pinned_tag })!.rivals)).toBe(rivals);
+])("the family of %s, among %s, may continue as: %s", (pinned_tag, names, expected) => {
+  expect(joinTags(releases(names, { pinned_tag })!.otherFamilies)).toBe(expected);
 });
 
 test("without pinned_tag, the likeliest tag on the commit gives the family", () => {
@@ -56,13 +58,15 @@ test("without pinned_tag, the likeliest tag on the commit gives the family", () 
 
 test("tag_pattern overrides the family, and a bad one is named", () => {
   const row = { pinned_tag: "e/2026-02-24_21H", tag_pattern: String.raw`^e/(\d+)-(\d+)-(\d+)_(\d+)H$` };
-  expect(named(releases("e/2026-02-24_03H e/2026-03-01_00H v9999.0", row)!.newer)).toBe("e/2026-03-01_00H");
+  expect(joinTags(releases("e/2026-02-24_03H e/2026-03-01_00H v9999.0", row)!.newer)).toBe(
+    "e/2026-03-01_00H",
+  );
   expect(() => releases("v1", { tag_pattern: "(" })).toThrow(/^tag_pattern: .* Correct it\.$/);
   expect(() => releases(`${"1".repeat(60)}x`, { tag_pattern: String.raw`^(\d+)+$` })).toThrow("backtracks");
 });
 
 test("of the tags on a pin, a version wins over a count, however many counts there are", () => {
-  expect(named(releases("v1.0.0 v1.1.0 build-7 build-8 build-9", {}, ["v1.0.0", "build-7"]).newer)).toBe(
+  expect(joinTags(releases("v1.0.0 v1.1.0 build-7 build-8 build-9", {}, ["v1.0.0", "build-7"]).newer)).toBe(
     "v1.1.0",
   );
 });

@@ -1,0 +1,90 @@
+import { realpathSync } from "node:fs";
+import { type Change, createChange, toChangeReport } from "../../deliver/change.ts";
+import { Editor } from "../../document/editor.ts";
+import { MODE } from "../../git/objects.ts";
+import type { Workspace } from "../../project/workspace.ts";
+import { groupBy } from "../../system/collections.ts";
+import { relativePath } from "../../system/paths.ts";
+import { editSection } from "./gitmodules-edit.ts";
+import { cancelPlan, isAdvancing, type PlanOptions, type RowPlan, type SubmodulePlan } from "./plan.ts";
+import { findCheckoutObstacle } from "./submodule-checkout.ts";
+
+/** Completes a plan with the changes that its rows share: the gitlink, `.gitmodules` and the manifests. */
+export async function planFiles(
+  plan: SubmodulePlan,
+  workspace: Workspace,
+  { diff }: PlanOptions,
+): Promise<SubmodulePlan> {
+  const { alias, rows, target } = plan;
+  const obstacle = await findCheckoutObstacle(plan, workspace.project);
+  if (obstacle) return cancelPlan(plan, "held", obstacle);
+  const edited = rows.filter(({ edits }) => Object.keys(edits).length > 0);
+  const manifests = await Promise.all(
+    [...groupBy(edited, ({ file }) => file)].map(([file, plans]) => editManifest(file, plans, workspace)),
+  );
+  const submodule = await editSubmodule(plan, workspace);
+  // If only forks catch up, the same merge counts as the same change, wherever the tip has moved since.
+  const managedPartKey = JSON.stringify([
+    rows.some((one) => one.row.kind === "version-pin" && isAdvancing(one)) ? target?.commit : undefined,
+    rows.map(({ edits }) => edits.upstream_path ?? edits.spec_path),
+  ]);
+  // The manifests come last: until they are written, the next run makes the same plan again.
+  const shared = [...submodule.changes, ...manifests.flat()].map((change) => ({ ...change, managedPartKey }));
+  const changes = [...rows.flatMap((row) => row.changes), ...shared];
+
+  // Each row reports its own files, and the first that advances also reports the shared ones.
+  const first = rows.find(isAdvancing);
+  const completed = rows.map(async (row) => {
+    const reported = row === first ? [...row.changes, ...shared] : row.changes;
+    const changeReports = await Promise.all(reported.map((one) => toChangeReport(one, workspace.tree, diff)));
+    return {
+      ...row,
+      changeReports,
+      warnings: [...row.warnings, ...(row === first ? submodule.warnings : [])],
+    };
+  });
+  const [planned, checkout] = await Promise.all([
+    Promise.all(completed),
+    workspace.project.getCheckout(alias),
+  ]);
+  const hasWork = changes.length > 0 || Boolean(first && checkout && checkout.head !== target?.commit);
+  return { ...plan, rows: planned, changes, hasWork };
+}
+
+async function editManifest(file: string, plans: RowPlan[], workspace: Workspace): Promise<Change[]> {
+  const { project, tree } = workspace;
+  const fromRoot = relativePath(realpathSync(project.manifest.root), realpathSync(project.resolvePath(file)));
+  const path = workspace.toRepoPath(fromRoot);
+  const editor = await Editor.open(await tree.read(path), file);
+  for (const { row, index, edits } of plans) {
+    for (const [key, value] of Object.entries(edits)) {
+      if (value === undefined) editor.remove(["rows", index, key]);
+      else if (value !== row[key as keyof typeof row]) editor.set(["rows", index, key], value);
+    }
+  }
+  return planRewrite(path, editor.bytes, workspace);
+}
+
+async function editSubmodule(
+  { alias, target }: SubmodulePlan,
+  workspace: Workspace,
+): Promise<{ changes: Change[]; warnings: string[] }> {
+  if (!target) return { changes: [], warnings: [] };
+  const { project, tree } = workspace;
+  const path = workspace.toRepoPath(project.getSubmodulePath(alias));
+  const gitlink = tree.tracked.get(path);
+  const changes: Change[] = [];
+  if (gitlink?.mode === MODE.submodule && gitlink.oid !== target.commit)
+    changes.push(createChange(path, gitlink, { mode: MODE.submodule, bytes: Buffer.from(target.commit) }));
+  const section = await project.superproject.getSubmodule(project.getSubmodulePath(alias));
+  if (!section) return { changes, warnings: [] };
+  const edited = editSection(await tree.read(".gitmodules"), section, target, await project.getTags(alias));
+  changes.push(...(await planRewrite(".gitmodules", edited.bytes, workspace)));
+  return { changes, warnings: changes.length > 0 ? edited.warnings : [] };
+}
+
+async function planRewrite(path: string, bytes: Buffer, { tree }: Workspace): Promise<Change[]> {
+  const before = (await tree.entry(path))!;
+  if (bytes.equals(await tree.read(path))) return [];
+  return [createChange(path, before, { mode: before.mode, bytes })];
+}
