@@ -36,7 +36,7 @@ async function buildExecutable() {
 async function buildCommand() {
   const { outputFiles } = await bundle({
     entryPoints: [MAIN],
-    plugins: [keepStartUpInOneChunk(), removeCommanderSubprocesses()],
+    plugins: [keepStartUpInOneChunk()],
     // Nothing is written here. This folder makes the source maps name files from the repository root.
     outdir: ".",
     write: false,
@@ -119,20 +119,6 @@ function keepStartUpInOneChunk() {
     }));
   };
   return { name: "keep-start-up-in-one-chunk", setup };
-}
-
-/**
- * Commander loads child_process for subcommands in other executables, which xport does not have. That would take about
- * 7% of the `startUp` benchmark, which has no room for it under its target.
- */
-function removeCommanderSubprocesses() {
-  const setup = (plugin) => {
-    plugin.onResolve({ filter: /^node:child_process$/ }, ({ importer, path }) =>
-      /node_modules.commander/.test(importer) ? { path, namespace: "unused" } : undefined,
-    );
-    plugin.onLoad({ filter: /./, namespace: "unused" }, () => ({ contents: "" }));
-  };
-  return { name: "remove-commander-subprocesses", setup };
 }
 
 function emitTypes(folder) {

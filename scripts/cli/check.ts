@@ -4,7 +4,7 @@ import { type Command, Option } from "commander";
 import { check, type CheckOptions } from "../commands/check/check.ts";
 import { findManifest } from "../config/find-manifest.ts";
 import { XportError } from "../system/error.ts";
-import { relativePath } from "../system/paths.ts";
+import { getRelativePath } from "../system/paths.ts";
 import { collect, formatExamples } from "./flags.ts";
 import { type FleetFlags, toFleetOptions, withSelectionFlags } from "./fleet-flags.ts";
 import { printResult, withFailOn, withOutputFlags } from "./output.ts";
@@ -72,7 +72,7 @@ async function run(flags: Flags): Promise<void> {
 function relativizeProblems(error: unknown, flags: Flags): unknown {
   if (!(error instanceof XportError)) return error;
   const relativize = (file: string): string =>
-    relativePath(resolve(), resolve(findManifest(flags).root, file));
+    getRelativePath(resolve(), resolve(findManifest(flags).root, file));
   return new XportError(
     error.problems.map((problem) => ({ ...problem, file: problem.file && relativize(problem.file) })),
   );

@@ -8,7 +8,7 @@ import { exitCode, type Result } from "../results/outcome.ts";
 import { toErrorReport } from "../results/report-result.ts";
 import { Terminal, type View } from "../reporters/human/terminal.ts";
 import { describeProblem, hasCode, getMessage, getProblems, XportError } from "../system/error.ts";
-import { relativePath, findRepoRoot } from "../system/paths.ts";
+import { getRelativePath, findRepoRoot } from "../system/paths.ts";
 import { formatStackTrace } from "./diagnostics.ts";
 import { type StandardStream, stderr, stdout } from "./streams.ts";
 
@@ -105,7 +105,7 @@ function formatJsonErrors(problems: Problem[]): string {
 
 function relativizeToRepoRoot(problem: Problem): Problem {
   if (!problem.file) return problem;
-  return { ...problem, file: relativePath(findRepoRoot(resolve()) ?? resolve(), resolve(problem.file)) };
+  return { ...problem, file: getRelativePath(findRepoRoot(resolve()) ?? resolve(), resolve(problem.file)) };
 }
 
 function printProblems(problems: Problem[]): void {

@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import { showUpdate, getUpdateStatus } from "../reporters/human/update.ts";
-import { toExitCode, worstStatus } from "../results/outcome.ts";
+import { toExitCode, getWorstStatus } from "../results/outcome.ts";
 import { XportError } from "../system/error.ts";
 import type { UpdateOptions } from "../commands/update/update.ts";
 import { formatExamples, parseInteger } from "./flags.ts";
@@ -51,5 +51,5 @@ async function run(ids: string[], flags: Flags): Promise<void> {
   const { update } = await import("../commands/update/update.ts");
   const result = await update({ ...flags, ids, progress: createProgress({}) });
   printSimpleResult(result, showUpdate, flags);
-  process.exitCode = toExitCode(worstStatus(result.rows.map(getUpdateStatus)));
+  process.exitCode = toExitCode(getWorstStatus(result.rows.map(getUpdateStatus)));
 }

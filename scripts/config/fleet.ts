@@ -3,7 +3,7 @@ import { dirname, resolve } from "node:path";
 import { FleetFile } from "../../schema/fleet.ts";
 import { isRecord } from "../system/collections.ts";
 import { throwIfProblems, XportError } from "../system/error.ts";
-import { relativePath } from "../system/paths.ts";
+import { getRelativePath } from "../system/paths.ts";
 import { type Document, readDocument } from "../document/document.ts";
 import type { KeyPath } from "../document/parse-result.ts";
 import { mapValues } from "../document/pointer.ts";
@@ -39,7 +39,7 @@ export async function readFleet(source: FleetSource): Promise<FleetDocument> {
     throw new XportError(
       `no fleet.yaml in ${cwd} or its manifests/. Run xport init --fleet, or name one with --fleet.`,
     );
-  const document = await readDocument(path, relativePath(cwd, path));
+  const document = await readDocument(path, getRelativePath(cwd, path));
   throwIfProblems(sortProblems(validateDocument(FleetFile, document)));
   return { dir: dirname(path), settings: toFleetSettings(document), document };
 }
@@ -50,7 +50,7 @@ export function toFleetSettings(document: Document): FleetFile {
     if (Array.isArray(value)) return value.map((item, index) => copy(item, [...path, index]));
     if (isRecord(value)) return mapValues(value, (inner, key) => copy(inner, [...path, key]));
     if (typeof value !== "number" || !path.includes("vars")) return value;
-    const written = document.numberAsWritten(path);
+    const written = document.getNumberAsWritten(path);
     return written === String(value) ? value : written;
   };
   return copy(document.value, []) as FleetFile;

@@ -3,7 +3,7 @@ import { dirname, resolve } from "node:path";
 import type { Problem } from "../../schema/results.ts";
 import { isRecord } from "../system/collections.ts";
 import { getProblems } from "../system/error.ts";
-import { normalizePath, relativePath, tryStat } from "../system/paths.ts";
+import { normalizePath, getRelativePath, tryStat } from "../system/paths.ts";
 import { type Document, readDocument } from "../document/document.ts";
 import type { KeyPath } from "../document/parse-result.ts";
 
@@ -31,7 +31,7 @@ export class IncludeTree {
   async add(path: string, chain: string[] = []): Promise<void> {
     let document: Document;
     try {
-      document = await readDocument(path, relativePath(this.root, path));
+      document = await readDocument(path, getRelativePath(this.root, path));
     } catch (error) {
       this.problems.push(...getProblems(error));
       return;
@@ -53,7 +53,7 @@ export class IncludeTree {
     const real = realpathSync(path);
     if (chain.includes(real)) {
       const root = realpathSync(this.root);
-      const cycle = [...chain.slice(chain.indexOf(real)), real].map((file) => relativePath(root, file));
+      const cycle = [...chain.slice(chain.indexOf(real)), real].map((file) => getRelativePath(root, file));
       report(`the includes form a cycle: ${cycle.join(" → ")}. Remove one of them.`);
     } else if (chain.length > MAX_INCLUDE_LEVELS) {
       report(`includes are nested deeper than the limit of ${MAX_INCLUDE_LEVELS} levels. Flatten them.`);

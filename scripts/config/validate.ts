@@ -2,7 +2,7 @@ import type { TSchema } from "@sinclair/typebox";
 import { Check } from "@sinclair/typebox/value";
 import type { Problem } from "../../schema/results.ts";
 import { isRecord, unique } from "../system/collections.ts";
-import { findNearest, plural, suggest } from "../system/text.ts";
+import { findNearest, pluralize, suggest } from "../system/text.ts";
 import type { Document } from "../document/document.ts";
 import type { KeyPath } from "../document/parse-result.ts";
 
@@ -110,7 +110,7 @@ function describeSchema(schema: TSchema): string {
   if (schema.title) return schema.title;
   if (schema.const !== undefined) return JSON.stringify(schema.const);
   if (schema.anyOf) return unique(schema.anyOf.map(describeSchema)).join(" or ");
-  if (schema.minItems) return `a list of at least ${plural(schema.minItems, "item")}`;
+  if (schema.minItems) return `a list of at least ${pluralize(schema.minItems, "item")}`;
   const names = {
     string: "a string",
     boolean: "true or false",

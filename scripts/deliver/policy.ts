@@ -1,7 +1,7 @@
 import type { PullRequestSettings } from "../../schema/fleet.ts";
 import { XportError } from "../system/error.ts";
 import { compileGlobOrFolder } from "../system/glob.ts";
-import { formatList, plural } from "../system/text.ts";
+import { formatList, pluralize } from "../system/text.ts";
 import type { Change } from "./change.ts";
 
 /** Returns the changes that the `pull_request` settings let through. Throws if they forbid the delivery. */
@@ -15,7 +15,7 @@ export function filterChanges(all: Change[], settings: PullRequestSettings): Cha
     );
   if (changes.length > (settings.max_files ?? Infinity))
     throw new XportError(
-      `${plural(changes.length, "file")} would change, over the limit of ${settings.max_files}. Check the template, or raise pull_request.max_files.`,
+      `${pluralize(changes.length, "file")} would change, over the limit of ${settings.max_files}. Check the template, or raise pull_request.max_files.`,
     );
   return changes;
 }

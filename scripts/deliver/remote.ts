@@ -4,7 +4,7 @@ import type { RemoteTree } from "../snapshot/remote-tree.ts";
 import { debug } from "../system/debug.ts";
 import { XportError } from "../system/error.ts";
 import { sanitizeLine } from "../system/sanitize.ts";
-import { shortSha } from "../system/text.ts";
+import { shortenSha } from "../system/text.ts";
 import { ensureBranch, skipIfArchived } from "./branch/ensure-branch.ts";
 import { commitChanges, PushRejectedError, pushToBase } from "./branch/push.ts";
 import type { Change } from "./change.ts";
@@ -75,7 +75,7 @@ async function pushChanges(delivery: RemoteDelivery): Promise<DeliveryOutcome> {
   }
   return {
     ...createOutcome("pushed", remote.branch),
-    messages: [`${remote.branch} is now at ${shortSha(commit)}.`],
+    messages: [`${remote.branch} is now at ${shortenSha(commit)}.`],
     needsPullRequest: plan.pushable !== undefined || remote.tips.has(plan.branch ?? getCascadeBranch(member)),
   };
 }

@@ -54,29 +54,29 @@ export class Document {
   }
 
   /** Returns the source text from the start of a value, or an empty string if the value is absent. */
-  sourceAt(path: KeyPath): string {
+  getSourceText(path: KeyPath): string {
     const offset = this.#parsed.findOffset(path, "value");
     return getValue(this.value, path) === undefined ? "" : this.text.slice(offset, offset + 400);
   }
 
   /** Returns `1.10` where the parsed value is 1.1. */
-  numberAsWritten(path: KeyPath): string {
-    return /^[-+.\d][\w.+-]*/.exec(this.sourceAt(path))?.[0] ?? String(getValue(this.value, path));
+  getNumberAsWritten(path: KeyPath): string {
+    return /^[-+.\d][\w.+-]*/.exec(this.getSourceText(path))?.[0] ?? String(getValue(this.value, path));
   }
 
   /** Equal values get equal keys, whatever their layout and key order. An absent value gets undefined. */
-  valueKey(path: KeyPath, value = getValue(this.value, path)): string | undefined {
+  toValueKey(path: KeyPath, value = getValue(this.value, path)): string | undefined {
     if (Array.isArray(value))
-      return `[${value.map((item, index) => this.valueKey([...path, index], item)).join()}]`;
+      return `[${value.map((item, index) => this.toValueKey([...path, index], item)).join()}]`;
     if (isRecord(value)) {
       const toEntry = (key: string): string =>
-        `${JSON.stringify(key)}:${this.valueKey([...path, key], value[key])}`;
+        `${JSON.stringify(key)}:${this.toValueKey([...path, key], value[key])}`;
       return `{${Object.keys(value).toSorted().map(toEntry).join()}}`;
     }
     if (typeof value !== "number") return JSON.stringify(value);
     // Beyond the safe range, different numbers parse to the same value.
     return Number.isFinite(value) && Math.abs(value) > Number.MAX_SAFE_INTEGER
-      ? this.numberAsWritten(path)
+      ? this.getNumberAsWritten(path)
       : String(value);
   }
 

@@ -38,7 +38,7 @@ export class Editor {
 
   /** Sets a string, and keeps the quoting style of the old value. */
   set(path: KeyPath, value: string): void {
-    const quote = this.document.sourceAt(path)[0];
+    const quote = this.document.getSourceText(path)[0];
     let source = this.syntax.serialize(value);
     if (quote === '"') source = JSON.stringify(value);
     if (quote === "'") source = `'${value.replaceAll("'", "''")}'`;

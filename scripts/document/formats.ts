@@ -1,3 +1,4 @@
+import { parse as parseJson } from "./json/parse.ts";
 import type { ParseResult } from "./parse-result.ts";
 import type { Syntax } from "./syntax.ts";
 
@@ -10,12 +11,12 @@ export interface Format {
   loadSyntax(): Promise<{ syntax: Syntax }>;
 }
 
-/** A format is a folder here and an entry in this table. Its code is loaded only when a file needs it. */
+/** A format is a folder here and an entry in this table. All but the JSON parser are loaded on demand. */
 export const FORMATS: Format[] = [
   {
     name: "JSON",
     fileName: /\.jsonc?$/i,
-    loadParser: () => import("./json/parse.ts"),
+    loadParser: async () => ({ parse: parseJson }),
     loadSyntax: () => import("./json/edit.ts"),
   },
   {

@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import { posix } from "node:path";
 import { unique } from "../system/collections.ts";
 import { type Git, GitError } from "./git.ts";
@@ -41,14 +40,6 @@ export function isPlainFile<T extends { mode: string }>(entry: T | undefined): e
 
 export function isSameEntry(a: Entry | undefined, b: Entry | undefined): boolean {
   return a?.oid === b?.oid && a?.mode === b?.mode;
-}
-
-/** `sample` is any object id of the repository. Its length tells which hash the repository uses. */
-export function hashBlob(bytes: Buffer, sample: string): string {
-  return createHash(sample.length === 64 ? "sha256" : "sha1")
-    .update(`blob ${bytes.length}\0`)
-    .update(bytes)
-    .digest("hex");
 }
 
 /** A tag resolves to the commit that it points to. */

@@ -15,38 +15,16 @@ export interface Difference {
 export type CommitPair = [commit: string, parent?: string];
 
 /** Compares many pairs of commits in one process. Renames are looked for only where `flags` ask. */
-export function diffCommits(
+export async function diffCommits(
   git: Git,
   pairs: CommitPair[],
   flags: string[] = [],
   paths: string[] = [],
 ): Promise<Difference[][]> {
-  return comparePairs(git, pairs, ["--raw", ...flags, "--", ...paths], parseDifferences);
-}
-
-/** Compares like `diffCommits`, but returns only the paths, which cost far less to read in a long history. */
-export function listChangedPaths(git: Git, pairs: CommitPair[], paths: string[]): Promise<string[][]> {
-  return comparePairs(git, pairs, ["--name-status", "--", ...paths], (fields) => {
-    const changed: string[][] = [];
-    // A status is one letter, and a commit's id is longer.
-    for (let at = 0; at < fields.length; at++) {
-      if (fields[at]!.length > 1) changed.push([]);
-      else changed[changed.length - 1]!.push(fields[++at]!);
-    }
-    return changed;
-  });
-}
-
-async function comparePairs<T>(
-  git: Git,
-  pairs: CommitPair[],
-  args: string[],
-  parse: (fields: string[]) => T[],
-): Promise<T[]> {
   if (pairs.length === 0) return [];
-  const flags = ["--stdin", "--always", "--root", "-r", "-z", "--ignore-submodules=none"];
+  const args = ["--stdin", "--always", "--root", "-r", "-z", "--raw", "--ignore-submodules=none", ...flags];
   const input = joinLines(pairs.map((pair) => pair.join(" ")));
-  const diffs = parse(await git.fields(["diff-tree", ...flags, ...args], { input }));
+  const diffs = parseDifferences(await git.fields(["diff-tree", ...args, "--", ...paths], { input }));
   if (diffs.length !== pairs.length)
     throw new Error(`git diff-tree compared ${diffs.length} of ${pairs.length} commits.`);
   return diffs;

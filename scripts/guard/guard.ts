@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import type { GuardResult } from "../../schema/results.ts";
 import { compareStrings } from "../system/collections.ts";
 import { XportError } from "../system/error.ts";
-import { isOutside, relativePath, findRepoRoot } from "../system/paths.ts";
+import { isOutside, getRelativePath, findRepoRoot } from "../system/paths.ts";
 import { listStagedFiles, listWorkTreeFiles } from "./files.ts";
 import { UNUSED_EXEMPTION } from "./registry.ts";
 import type { LocatedExemption, ScanResult } from "./rule.ts";
@@ -27,7 +27,7 @@ export async function guard(options: GuardOptions = {}): Promise<GuardResult> {
   const root = findRepoRoot(workingDir) ?? workingDir;
   const settings = await loadGuardSettings(root, workingDir);
   const pathsFromRoot = paths.map((path) =>
-    relativePath(root, resolve(workingDir, path.replaceAll("\\", "/"))),
+    getRelativePath(root, resolve(workingDir, path.replaceAll("\\", "/"))),
   );
   const outside = pathsFromRoot.find(isOutside);
   if (outside) throw new XportError(`${outside} is outside the repository. Run xport guard there, with -C.`);

@@ -6,7 +6,7 @@ import type { KeyPath } from "../document/parse-result.ts";
 import { getValue } from "../document/pointer.ts";
 import { unique } from "../system/collections.ts";
 import { throwIfProblems } from "../system/error.ts";
-import { relativePath } from "../system/paths.ts";
+import { getRelativePath } from "../system/paths.ts";
 import type { GuardSettings, LocatedExemption } from "./rule.ts";
 
 const SETTINGS_FILE = "xport-guard.yaml";
@@ -32,7 +32,7 @@ export async function loadGuardSettings(root: string, cwd = root): Promise<Guard
 }
 
 async function readIfPresent(cwd: string, file: string): Promise<Document | undefined> {
-  const name = relativePath(cwd, file);
+  const name = getRelativePath(cwd, file);
   return existsSync(file) ? parseDocument(readWithSizeLimit(file, name), name) : undefined;
 }
 

@@ -8,12 +8,12 @@ import type { CaseRunner } from "../ports/cases/case-runner.ts";
 import { SourceTree } from "../source/source-tree.ts";
 import { memoize } from "../system/collections.ts";
 import { XportError } from "../system/error.ts";
-import { relativePath, tryStat } from "../system/paths.ts";
+import { getRelativePath, tryStat } from "../system/paths.ts";
 import { formatCommand } from "../system/text.ts";
 import type { Mirror } from "../upstream/mirror.ts";
 import type { Mirrors } from "../upstream/mirrors.ts";
 import { Superproject } from "../upstream/superproject.ts";
-import { Upstream } from "../upstream/upstream.ts";
+import type { Upstream } from "../upstream/upstream.ts";
 
 export interface ProjectContext {
   /** The commands that a report suggests will be typed in this folder. */
@@ -42,7 +42,9 @@ export class NotFoundError extends XportError {
 export class Project {
   readonly sources: SourceTree;
   readonly superproject: Superproject;
-  readonly #checkout = memoize((submodule: string) => Upstream.openCheckout(this.resolvePath(submodule)));
+  readonly #checkout = memoize(async (submodule: string) =>
+    (await import("../upstream/upstream.ts")).Upstream.openCheckout(this.resolvePath(submodule)),
+  );
 
   constructor(
     readonly manifest: Manifest,
@@ -144,6 +146,6 @@ export class Project {
   }
 
   #getPathFromCwd(alias: string): string {
-    return relativePath(this.context.cwd, this.resolvePath(this.getSubmodulePath(alias)));
+    return getRelativePath(this.context.cwd, this.resolvePath(this.getSubmodulePath(alias)));
   }
 }

@@ -5,7 +5,7 @@ import type { ManifestSource } from "../config/find-manifest.ts";
 import { loadManifest } from "../config/manifest.ts";
 import { WorkTree } from "../snapshot/work-tree.ts";
 import { XportError } from "../system/error.ts";
-import { isRepoPath, relativePath, findRepoRoot } from "../system/paths.ts";
+import { isRepoPath, getRelativePath, findRepoRoot } from "../system/paths.ts";
 
 /** A project, and the work tree of the repository that holds it. */
 export class Workspace {
@@ -27,7 +27,7 @@ export class Workspace {
   /** Converts a path from the manifest's root. Throws if the file belongs to another repository. */
   toRepoPath(fromRoot: string): string {
     const absolute = join(realpathSync(this.project.manifest.root), fromRoot);
-    const path = relativePath(this.tree.dir, absolute);
+    const path = getRelativePath(this.tree.dir, absolute);
     const parent = existsSync(dirname(absolute)) ? dirname(absolute) : this.tree.dir;
     if (!isRepoPath(path) || findRepoRoot(parent) !== this.tree.dir)
       throw new XportError(

@@ -13,7 +13,7 @@ export function escapeText(text: string): string {
 }
 
 /** `inTable` keeps a pipe from ending the cell. */
-export function inlineCode(text: string, inTable = false): string {
+export function toInlineCode(text: string, inTable = false): string {
   // GitLab looks for closing keywords, and xport for its marker, in code too.
   const line = sanitizeLine(text).replaceAll(/(?<=[#<])(?=\d|!--)|(?<=\/issues\/)(?=\d)/g, "\u2060");
   const ticks = "`".repeat(measureLongestTickRun(line) + 1);
@@ -22,13 +22,13 @@ export function inlineCode(text: string, inTable = false): string {
   return ticks + pad + (inTable ? line.replaceAll(/(\\*)\|/g, escapePipe) : line) + pad + ticks;
 }
 
-export function codeBlock(text: string, language = ""): string {
+export function toCodeBlock(text: string, language = ""): string {
   const ticks = "`".repeat(Math.max(3, measureLongestTickRun(text) + 1));
   return [ticks + language, ...sanitizeLines(text), ticks].join("\n");
 }
 
 /** The cells must already be escaped. */
-export function table(head: string[], rows: string[][]): string {
+export function formatTable(head: string[], rows: string[][]): string {
   return [head, head.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
 }
 

@@ -1,9 +1,9 @@
 import type { ReportResult, WatchReport } from "../../schema/results.ts";
 import { groupBy, unique } from "../system/collections.ts";
-import { formatList, plural } from "../system/text.ts";
+import { formatList, pluralize } from "../system/text.ts";
 import { countAtLevel, countRepos, isFailing, type Item } from "../results/item.ts";
 import { toItems, selectNeedingAttention } from "../results/items.ts";
-import { inlineCode, escapeText, table } from "./markdown-text.ts";
+import { toInlineCode, escapeText, formatTable } from "./markdown-text.ts";
 
 /** These limits keep the report under the 1 MiB that a job summary may have. */
 const MAX_ROWS = 150;
@@ -14,12 +14,12 @@ export function renderMarkdown(result: ReportResult): string {
   const items = toItems(result);
   const withRepo = unique(items.map(({ repo }) => repo)).length > 1 || result.sync !== null;
   const pullRequests = (result.pull_requests ?? []).map(
-    ({ repo, url, opened }) => `[${inlineCode(repo)}](${escapeUrl(url)}), opened ${escapeText(opened)}`,
+    ({ repo, url, opened }) => `[${toInlineCode(repo)}](${escapeUrl(url)}), opened ${escapeText(opened)}`,
   );
   const resolved = (result.since?.resolved ?? []).map(
-    ({ repo, name }) => `${inlineCode(name)} in ${inlineCode(repo)}`,
+    ({ repo, name }) => `${toInlineCode(name)} in ${toInlineCode(repo)}`,
   );
-  const withoutManifest = result.checks.flatMap(({ manifest, name }) => (manifest ? [] : inlineCode(name)));
+  const withoutManifest = result.checks.flatMap(({ manifest, name }) => (manifest ? [] : toInlineCode(name)));
   const sections = [
     `## xport: ${formatHeadline(items)}`,
     ...formatSection("Needs attention", formatAttentionTable(selectNeedingAttention(items), withRepo)),
@@ -35,12 +35,12 @@ export function formatHeadline(items: Item[]): string {
   const errors = countAtLevel(items, "error");
   const drifted = countAtLevel(items, "drift");
   const warnings = countAtLevel(items, "warning");
-  const failures = [errors && plural(errors, "error"), drifted && `${drifted} drifted`].filter(Boolean);
+  const failures = [errors && pluralize(errors, "error"), drifted && `${drifted} drifted`].filter(Boolean);
   const isStrict = items.some(({ level, severity }) => severity && level === "drift");
   const status = failures.join(", ") || (isStrict ? "failed under --strict" : "all in sync");
   const failingRepos = failures.length > 0 ? `${countRepos(items.filter(isFailing))} of ` : "";
   const where = countRepos(items) > 1 ? ` in ${failingRepos}${countRepos(items)} repositories` : "";
-  return `${status}${where}${warnings > 0 ? `, ${plural(warnings, "warning")}` : ""}`;
+  return `${status}${where}${warnings > 0 ? `, ${pluralize(warnings, "warning")}` : ""}`;
 }
 
 function formatAttentionTable(items: Item[], withRepo: boolean): string[] {
@@ -51,17 +51,17 @@ function formatAttentionTable(items: Item[], withRepo: boolean): string[] {
     .slice(0, MAX_ROWS)
     .map(({ level, severity, isNew, repo, name, criticality, messages, next }) => [
       `${level === "warning" ? level : `**${severity ?? level}**`}${isNew ? " (new)" : ""}`,
-      ...(withRepo ? [repo && inlineCode(repo, true)] : []),
-      inlineCode(name, true) + (criticality ? `<br>criticality ${criticality}` : ""),
+      ...(withRepo ? [repo && toInlineCode(repo, true)] : []),
+      toInlineCode(name, true) + (criticality ? `<br>criticality ${criticality}` : ""),
       messages.slice(0, MAX_MESSAGES).map(formatMessage).join("<br>"),
-      next ? inlineCode(next, true) : "",
+      next ? toInlineCode(next, true) : "",
     ]);
   const columns = ["State", ...(withRepo ? ["Repository"] : []), "What", "Why", "Next"];
-  return [table(columns, rows), ...formatOverflow(items.length)];
+  return [formatTable(columns, rows), ...formatOverflow(items.length)];
 }
 
 function formatWatchTable(watch: WatchReport[]): string[] {
-  const code = (text: string): string => inlineCode(text, true);
+  const code = (text: string): string => toInlineCode(text, true);
   const rows = watch.map(({ name, newest, values }) => {
     const outdated = Object.keys(values).filter((repo) => values[repo] !== newest);
     const others = [...groupBy(outdated, (repo) => values[repo]!)]
@@ -69,7 +69,7 @@ function formatWatchTable(watch: WatchReport[]): string[] {
       .map(([value, repos]) => `${code(value)}: ${formatList(repos.map(code))}`);
     return [escapeText(name), newest ? code(newest) : "none", others.join("<br>") || "none"];
   });
-  return rows.length > 0 ? [table(["Value", "Newest", "Others"], rows)] : [];
+  return rows.length > 0 ? [formatTable(["Value", "Newest", "Others"], rows)] : [];
 }
 
 function formatBullets(lines: string[]): string[] {

@@ -1,12 +1,12 @@
 import type { Finding, GuardResult } from "../../schema/results.ts";
 import { groupBy } from "../system/collections.ts";
-import { plural } from "../system/text.ts";
+import { pluralize } from "../system/text.ts";
 import { type Item, toKey } from "./item.ts";
 
 /** A clean scan is an item too, since some readers of JUnit refuse a file with no test. */
 export function toGuardItems({ findings, strict, scanned }: GuardResult): Item[] {
   if (findings.length === 0) {
-    const messages = [`no findings in ${plural(scanned, "file")}.`];
+    const messages = [`no findings in ${pluralize(scanned, "file")}.`];
     return [{ key: toKey("guard"), repo: "", name: "guard", rule: "guard", level: "ok", messages }];
   }
   // Findings on identical lines of one file have the same hash, so their order tells them apart.

@@ -7,7 +7,7 @@ import type {
   ReportResult,
   RowReport,
 } from "../../schema/results.ts";
-import { formatCommand, shortSha } from "../system/text.ts";
+import { formatCommand, shortenSha } from "../system/text.ts";
 import { describeFinding, toGuardItems } from "./guard-items.ts";
 import { type Item, toKey, type Level, getRowLevel, LEVEL_ORDER } from "./item.ts";
 
@@ -61,7 +61,7 @@ function toCheckItems({ name: repo, root = ".", manifest, errors, warnings, repo
   const rows = reports.map((row): Item => {
     const { kind, area, id, file, line, criticality, next } = row;
     const commits =
-      "drift" in row ? row.drift.slice(0, 3).map(({ sha, summary }) => `${shortSha(sha)} ${summary}`) : [];
+      "drift" in row ? row.drift.slice(0, 3).map(({ sha, summary }) => `${shortenSha(sha)} ${summary}`) : [];
     const messages = [...row.messages, ...commits, ...row.warnings.map((warning) => `warning: ${warning}`)];
 
     return {

@@ -9,7 +9,7 @@ import type {
   SyncResult,
   Tally,
 } from "../../schema/results.ts";
-import { plural } from "../system/text.ts";
+import { pluralize } from "../system/text.ts";
 
 export type Result = CheckResult | FleetCheckResult | SyncResult | GuardResult | ReportResult;
 
@@ -35,7 +35,7 @@ export function countStatuses(statuses: Status[]): Tally {
   return counts;
 }
 
-export function worstStatus(statuses: Status[]): Status {
+export function getWorstStatus(statuses: Status[]): Status {
   if (statuses.includes("error")) return "error";
   return statuses.includes("drift") ? "drift" : "ok";
 }
@@ -50,15 +50,15 @@ export function getRepoStatus({ status, delivery }: RepoReport): Status {
 }
 
 export function getResultStatus(result: Result): Status {
-  if (result.command === "check") return worstStatus(result.reports.map(({ severity }) => severity));
-  if (result.command === "check-fleet") return worstStatus(result.repos.map(({ status }) => status));
+  if (result.command === "check") return getWorstStatus(result.reports.map(({ severity }) => severity));
+  if (result.command === "check-fleet") return getWorstStatus(result.repos.map(({ status }) => status));
   if (result.command === "guard")
     return result.findings.some(({ severity }) => severity === "error" || result.strict) ? "drift" : "ok";
-  if (result.command !== "report") return worstStatus(result.repos.map(getRepoStatus));
+  if (result.command !== "report") return getWorstStatus(result.repos.map(getRepoStatus));
   const { errors, sync, guard, checks } = result;
   if (errors.length > 0) return "error";
   const statuses = [sync, guard].flatMap((part) => (part ? getResultStatus(part) : []));
-  return worstStatus([...statuses, ...checks.map(({ status }) => status)]);
+  return getWorstStatus([...statuses, ...checks.map(({ status }) => status)]);
 }
 
 /** Returns the command's exit code for a result: 0 in sync, 1 error, 2 drift. */
@@ -72,6 +72,6 @@ export function toExitCode(status: Status): 0 | 1 | 2 {
 }
 
 export function describeCounts({ ok, drift, error, warnings = 0 }: Tally & { warnings?: number }): string {
-  const counts = `${ok} ok, ${drift} drift, ${plural(error, "error")}`;
-  return warnings > 0 ? `${counts}, ${plural(warnings, "warning")}` : counts;
+  const counts = `${ok} ok, ${drift} drift, ${pluralize(error, "error")}`;
+  return warnings > 0 ? `${counts}, ${pluralize(warnings, "warning")}` : counts;
 }

@@ -1,5 +1,5 @@
 import type { CheckResult, Problem, RepoCheck, ReportResult } from "../../schema/results.ts";
-import { type Result, worstStatus } from "./outcome.ts";
+import { type Result, getWorstStatus } from "./outcome.ts";
 
 /** The name of a repository whose result does not give one. */
 export const UNNAMED = "this repository";
@@ -20,7 +20,7 @@ export function toErrorReport(errors: Problem[]): ReportResult {
 
 export function toRepoCheck(name: string, result: CheckResult): RepoCheck {
   const { root, filtered, reports, summaries, warnings } = result;
-  const status = worstStatus(reports.map(({ severity }) => severity));
+  const status = getWorstStatus(reports.map(({ severity }) => severity));
   return {
     name,
     status,

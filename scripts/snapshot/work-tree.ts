@@ -9,7 +9,8 @@ import {
   toGitLineEndings,
   UNCONVERTED,
 } from "../git/line-endings.ts";
-import { hashBlob, type Entry, listIndex, MODE, readObjects } from "../git/objects.ts";
+import { hashBlob } from "../git/hash-blob.ts";
+import { type Entry, listIndex, MODE, readObjects } from "../git/objects.ts";
 import { parseGitBoolean, readGitConfig } from "../git/config.ts";
 import { resolveLocation, toRepoKey } from "../git/url.ts";
 import { batchCalls } from "../system/batch.ts";

@@ -1,7 +1,7 @@
 import { groupBy } from "../system/collections.ts";
 import { getMessage } from "../system/error.ts";
 import { finishesInTime } from "../system/regex-timeout.ts";
-import { lineAt } from "../system/text.ts";
+import { getLineNumber } from "../system/text.ts";
 import { createPrefilter } from "./literal-prefilter.ts";
 
 export interface Search {
@@ -112,5 +112,5 @@ function searchBatch(batch: LoadedFile[]): void {
 
 function runJob(job: Job, { file, text }: LoadedFile): void {
   if (isPending(job) && job.regex.test(text))
-    job.result.hits.push({ file, line: lineAt(text, text.search(job.regex)) });
+    job.result.hits.push({ file, line: getLineNumber(text, text.search(job.regex)) });
 }

@@ -4,7 +4,7 @@ import { MANIFEST_NAMES } from "../config/find-manifest.ts";
 import { batchCalls } from "../system/batch.ts";
 import { compareStrings, lazy, memoize } from "../system/collections.ts";
 import { readText } from "../system/encoding.ts";
-import { isOutside, relativePath, tryStat } from "../system/paths.ts";
+import { isOutside, getRelativePath, tryStat } from "../system/paths.ts";
 import { isTestFile, detectLanguage } from "./languages.ts";
 import { type Search, searchAll, type SearchResult } from "./search.ts";
 
@@ -55,7 +55,7 @@ export class SourceTree {
   }
 
   #isTest(file: string): boolean {
-    return isTestFile(isOutside(file) ? relativePath(this.root, resolve(this.root, file)) : file);
+    return isTestFile(isOutside(file) ? getRelativePath(this.root, resolve(this.root, file)) : file);
   }
 
   #list(area: string): string[] {

@@ -6,7 +6,7 @@ export function normalizePath(path: string): string {
   return posix.normalize(path.replaceAll("\\", "/")).replace(/(?<=.)\/$/, "");
 }
 
-export function relativePath(from: string, to: string): string {
+export function getRelativePath(from: string, to: string): string {
   return relative(from, to).replaceAll(sep, "/") || ".";
 }
 

@@ -1,10 +1,10 @@
 import { distance } from "fastest-levenshtein";
 
-export function plural(count: number, one: string, many = `${one}s`): string {
+export function pluralize(count: number, one: string, many = `${one}s`): string {
   return `${count} ${count === 1 ? one : many}`;
 }
 
-export function shortSha(sha: string): string {
+export function shortenSha(sha: string): string {
   return sha.slice(0, 12);
 }
 
@@ -41,11 +41,11 @@ export function formatCommand(...words: string[]): string {
 }
 
 /** Shortens a SHA, and leaves a tag as it is. */
-export function shortRef(ref: string): string {
-  return /^[0-9a-f]{40,64}$/.test(ref) ? shortSha(ref) : ref;
+export function shortenRef(ref: string): string {
+  return /^[0-9a-f]{40,64}$/.test(ref) ? shortenSha(ref) : ref;
 }
 
-export function lineAt(text: string, offset: number): number {
+export function getLineNumber(text: string, offset: number): number {
   let line = 1;
   for (let at = text.indexOf("\n"); at >= 0 && at < offset; at = text.indexOf("\n", at + 1)) line++;
   return line;

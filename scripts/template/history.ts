@@ -8,7 +8,7 @@ import { type LoggedCommit, logPath } from "../git/path-log.ts";
 import { diffCommits } from "../git/tree-diff.ts";
 import { batchCalls } from "../system/batch.ts";
 import { groupBy, lazy, memoize } from "../system/collections.ts";
-import { relativePath, findRepoRoot } from "../system/paths.ts";
+import { getRelativePath, findRepoRoot } from "../system/paths.ts";
 import { TEMPLATE_SUFFIX, type TemplateFile, Version } from "./version.ts";
 
 interface Revision extends Entry {
@@ -69,7 +69,7 @@ async function readLog(dir: string, onlyFile?: string): Promise<Log> {
   if (!root) return { revisions: new Map(), complete: false };
   const git = Git.at(root)!;
   const { head, shallow } = await readHead(git);
-  const revisions = head ? await readRevisions(git, head, relativePath(root, realDir), onlyFile) : [];
+  const revisions = head ? await readRevisions(git, head, getRelativePath(root, realDir), onlyFile) : [];
   const byPath = groupBy(revisions, ({ source }) => source.replace(TEMPLATE_SUFFIX, ""));
   return { git, revisions: byPath, complete: !shallow && revisions.length > 0 };
 }

@@ -1,7 +1,7 @@
 import type { Commit } from "../../schema/results.ts";
 import type { FileContent } from "../deliver/change.ts";
 import { hasCrlf, type LineEndingRule, toGitLineEndings } from "../git/line-endings.ts";
-import { hashBlob } from "../git/objects.ts";
+import { hashBlob } from "../git/hash-blob.ts";
 import { memoize } from "../system/collections.ts";
 
 export const TEMPLATE_SUFFIX = /(?<=[^/])\.tmpl$/;

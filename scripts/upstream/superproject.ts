@@ -5,7 +5,7 @@ import { listIndex, MODE } from "../git/objects.ts";
 import { readGitConfig } from "../git/config.ts";
 import { resolveLocation } from "../git/url.ts";
 import { memoize } from "../system/collections.ts";
-import { relativePath, findRepoRoot } from "../system/paths.ts";
+import { getRelativePath, findRepoRoot } from "../system/paths.ts";
 import { readGitmodules, type Submodule } from "./gitmodules.ts";
 import { resolveSubmoduleUrl } from "./relative-url.ts";
 
@@ -19,7 +19,7 @@ export class Superproject {
 
   async getSubmodule(path: string): Promise<Submodule | undefined> {
     const { repoRoot = this.root, dir } = this.#locate(path);
-    return (await this.#gitmodules(repoRoot)).get(relativePath(repoRoot, dir));
+    return (await this.#gitmodules(repoRoot)).get(getRelativePath(repoRoot, dir));
   }
 
   /** Returns the submodule's URL in `.gitmodules`, resolved as git does. */
@@ -33,7 +33,7 @@ export class Superproject {
   async getGitlink(path: string): Promise<string | undefined> {
     const { repoRoot, dir } = this.#locate(path);
     const entry =
-      repoRoot === undefined ? undefined : (await this.#index(repoRoot)).get(relativePath(repoRoot, dir));
+      repoRoot === undefined ? undefined : (await this.#index(repoRoot)).get(getRelativePath(repoRoot, dir));
     return entry?.mode === MODE.submodule ? entry.oid : undefined;
   }
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { rows } from "../support/project.ts";
-import { DECLARED, makeManifest, load, messagesOf, formatProblems, listRows } from "./manifests.ts";
+import { DECLARED, makeManifest, load, listMessages, formatProblems, listRows } from "./manifests.ts";
 
 test("rows come root first, then in include order; a file reached twice loads once", async () => {
   const result = await load({
@@ -104,7 +104,7 @@ test.each([
     `${at}.json`,
     { rows: [], includes: at < levels ? [`${at + 1}.json`] : [] },
   ]);
-  expect(messagesOf(await load(Object.fromEntries(files), ["--manifest=0.json"]))).toEqual(errors);
+  expect(listMessages(await load(Object.fromEntries(files), ["--manifest=0.json"]))).toEqual(errors);
 });
 
 test("one run reports the errors of all files, except names that an unread file may declare", async () => {

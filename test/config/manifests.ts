@@ -28,6 +28,6 @@ export function formatProblems(problems) {
   );
 }
 
-export function messagesOf({ errors }) {
+export function listMessages({ errors }) {
   return errors?.map(({ message }) => message);
 }

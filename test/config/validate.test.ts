@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { ABSENT_SHA, rows } from "../support/project.ts";
-import { DECLARED, makeManifest, load, messagesOf, formatProblems } from "./manifests.ts";
+import { DECLARED, makeManifest, load, listMessages, formatProblems } from "./manifests.ts";
 
 const KINDS = "file-fork, version-pin, feature-parity, spec-conformance, lang-parity";
 const ID = 'a lower-case letter or digit, then letters, digits and hyphens, and at most one "/leaf"';
@@ -61,7 +61,7 @@ test("every bad row is explained against its own kind, in one run", async () => 
     ],
   ];
   const result = await load({ "xport.json": { ...DECLARED, rows: cases.map(([row]) => row) } });
-  expect([result.code, messagesOf(result)]).toEqual([
+  expect([result.code, listMessages(result)]).toEqual([
     1,
     cases.map(([, message], at) => `rows[${at}]${message}`),
   ]);

@@ -199,7 +199,7 @@ test.each([
   ],
   [
     { rules: [{ path: "ci", mode: "ignore" }] },
-    'rules[0].path: ci is a folder of the template. Write "ci/" for all under it.',
+    'rules[0].path: ci is a folder of the template. Write "ci/" to match the files in it.',
   ],
 ])("%j would guard nothing, and is refused", async (settings, message) => {
   const fleet = new TestFleet({ "ci/b": "2\n" }, settings);

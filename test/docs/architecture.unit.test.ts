@@ -3,9 +3,11 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { IMPORT_ORDER } from "../../tools/import-order.mjs";
 import { PROJECT } from "../support/sandbox.ts";
-import { codeIn, read, rowsIn } from "./manual.ts";
+import { findCode, read, findTableRows } from "./manual.ts";
 
-const LISTED = rowsIn(read("docs/architecture.md")).flatMap((row) => codeIn(row["`scripts/`"] ?? ""));
+const LISTED = findTableRows(read("docs/architecture.md")).flatMap((row) =>
+  findCode(row["`scripts/`"] ?? ""),
+);
 
 test("architecture.md lists everything in scripts/", () => {
   const names = LISTED.map((name) => name.replace("/", ""));

@@ -2,13 +2,13 @@ import { execFileSync } from "node:child_process";
 import { describe, expect, test } from "vitest";
 import { EXECUTABLE } from "../support/sandbox.ts";
 import {
-  codeIn,
+  findCode,
   findColumnNames,
   findLinks,
   findCodeNames,
   PAGES,
   read,
-  rowsIn,
+  findTableRows,
   readSections,
   findMissing,
 } from "./manual.ts";
@@ -22,7 +22,7 @@ const COMMANDS = findMissing(readHelp().match(/(?<=^ {2})[a-z]+/gm), ["help"]).m
   return { name, help, flags: help.match(/(?<=^ {2}(-\w, )?)--?[\w-]+/gm) };
 });
 
-const ROWS = rowsIn(read("docs/commands.md"));
+const ROWS = findTableRows(read("docs/commands.md"));
 
 /** Returns the section that the command's row in commands.md links to. */
 function readCommandSection(name: string) {
@@ -43,7 +43,7 @@ function findFlagsInCalls(name: string, code: string) {
   return calls.flatMap(findFlags);
 }
 
-const CODE = PAGES.flatMap((page) => codeIn(read(page), ["code_inline", "fence"])).join("\n");
+const CODE = PAGES.flatMap((page) => findCode(read(page), ["code_inline", "fence"])).join("\n");
 
 test("commands.md lists the commands", () => {
   const names = COMMANDS.map(({ name }) => name);
@@ -71,8 +71,8 @@ describe.each(COMMANDS)("xport $name", ({ name, help, flags }) => {
 });
 
 test.each(PAGES)("no table in %s names an unknown flag", (page) => {
-  const cells = rowsIn(read(page)).flatMap((row) => Object.entries(row).flat());
-  const named = cells.flatMap((cell) => codeIn(cell)).filter((code) => code.startsWith("--"));
+  const cells = findTableRows(read(page)).flatMap((row) => Object.entries(row).flat());
+  const named = cells.flatMap((cell) => findCode(cell)).filter((code) => code.startsWith("--"));
   const taken = COMMANDS.flatMap(({ flags }) => flags);
 
   expect(findMissing(named.flatMap(findFlags), taken)).toEqual([]);

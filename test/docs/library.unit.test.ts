@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import * as library from "../../scripts/index.ts";
-import { codeIn, read, rowsIn } from "./manual.ts";
+import { findCode, read, findTableRows } from "./manual.ts";
 
 const PAGE = read("docs/library.md");
 
@@ -9,9 +9,9 @@ test("library.md shows the example file unchanged", () => {
 });
 
 test("library.md lists the exports", () => {
-  const listed = rowsIn(PAGE)
+  const listed = findTableRows(PAGE)
     .filter((row) => row.Export)
-    .map((row) => codeIn(row.Export)[0].replace(/\(.*/, ""));
+    .map((row) => findCode(row.Export)[0].replace(/\(.*/, ""));
 
   expect(listed.toSorted()).toEqual(Object.keys(library).toSorted());
 });

@@ -19,12 +19,13 @@ export const read = (path: string) => readFileSync(join(PROJECT, path), "utf8");
 const parseInlineTokens = (text: string) =>
   markdown.parse(text, {}).flatMap((token) => token.children ?? [token]);
 
-export function codeIn(text: string, types = ["code_inline"]) {
+export function findCode(text: string, types = ["code_inline"]) {
   return parseInlineTokens(text).flatMap(({ type, content }) => (types.includes(type) ? content : []));
 }
 
 /** Returns each word that appears inside a code span. */
-export const findCodeNames = (text: string) => codeIn(text).flatMap((code) => code.match(/[\w$/-]+/g) ?? []);
+export const findCodeNames = (text: string) =>
+  findCode(text).flatMap((code) => code.match(/[\w$/-]+/g) ?? []);
 
 export function findLinks(text: string) {
   const html = markdown.render(text);
@@ -52,7 +53,7 @@ export function readSections(path: string) {
 }
 
 /** Returns the rows of all tables. Each row maps a column's title to its cell. */
-export function rowsIn(text: string): Record<string, string>[] {
+export function findTableRows(text: string): Record<string, string>[] {
   return (text.match(/(^\|.*\n?)+/gm) ?? []).flatMap((table) => {
     const lines = table.trim().split("\n");
     const [titles, , ...rows] = lines.map((line) => line.split(/ *(?<!\\)\| */).slice(1, -1));
@@ -62,7 +63,7 @@ export function rowsIn(text: string): Record<string, string>[] {
 
 /** Returns the words in code spans from every table column whose title matches. */
 export function findColumnNames(text: string, title: RegExp) {
-  return rowsIn(text)
+  return findTableRows(text)
     .flatMap((row) => Object.entries(row))
     .flatMap(([name, cell]) => (title.test(name) ? findCodeNames(cell) : []));
 }

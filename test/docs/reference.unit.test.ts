@@ -6,7 +6,7 @@ import { ManifestFile } from "../../schema/manifest.ts";
 import { CheckResult, SyncResult } from "../../schema/results.ts";
 import { listRules } from "../../scripts/guard/registry.ts";
 import { FORMATS } from "../../scripts/reporters/formats.ts";
-import { findColumnNames, findCodeNames, read, rowsIn, readSections, findMissing } from "./manual.ts";
+import { findColumnNames, findCodeNames, read, findTableRows, readSections, findMissing } from "./manual.ts";
 
 /** Returns every key and every enum or constant value in a JSON Schema. */
 function listSchemaNames(schema): string[] {
@@ -60,7 +60,7 @@ test.each([
 });
 
 test("guard.md lists the rules with their severities", async () => {
-  const listed = rowsIn(readSection("guard.md", "rules")).map((row) => `${row.Rule} ${row.Severity}`);
+  const listed = findTableRows(readSection("guard.md", "rules")).map((row) => `${row.Rule} ${row.Severity}`);
   const rules = (await listRules()).map(({ id, severity }) => `\`${id}\` ${severity}`);
 
   expect(listed.toSorted()).toEqual(rules.toSorted());

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { rows } from "../support/project.ts";
-import { DECLARED, load, messagesOf, formatProblems } from "../config/manifests.ts";
+import { DECLARED, load, listMessages, formatProblems } from "../config/manifests.ts";
 
 const TEXT = `{\n"sites": ${JSON.stringify(DECLARED.sites)},\n"rows": [\n${JSON.stringify(rows.lang({ category: "é" }))}\n]}`;
 const utf16 = (text: string) => Buffer.from(text, "utf16le");
@@ -45,11 +45,11 @@ const TOO_DEEP = ["values are nested deeper than the limit of 64 levels. Flatten
 test.each(["xport.json", "xport.yaml"])("%s may nest 64 levels and no more", async (name) => {
   const nested = (levels: number) => `{"rows": [], "$x": ${"[".repeat(levels - 1)}${"]".repeat(levels - 1)}}`;
   const results = await Promise.all([64, 65, 100_000].map((levels) => load({ [name]: nested(levels) })));
-  expect(results.map(messagesOf)).toEqual([undefined, TOO_DEEP, TOO_DEEP]);
+  expect(results.map(listMessages)).toEqual([undefined, TOO_DEEP, TOO_DEEP]);
 });
 
 test("a YAML alias that contains itself is too deep", async () => {
-  expect(messagesOf(await load({ "xport.yaml": "rows: []\n$x: &x [*x]" }))).toEqual(TOO_DEEP);
+  expect(listMessages(await load({ "xport.yaml": "rows: []\n$x: &x [*x]" }))).toEqual(TOO_DEEP);
 });
 
 test("a file over 16 MiB is refused", async () => {

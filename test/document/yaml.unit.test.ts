@@ -10,7 +10,7 @@ test.each([
   "a: &m {v: 1.1}\nb: {<<: *m, v: 1.10}",
   "a: [&v 1.1, &v 1.10]\nb: {v: *v}\nc: &v 1.100",
 ])("a number keeps its spelling through %j", async (text) => {
-  expect((await parseDocument(Buffer.from(text), "a.yaml")).numberAsWritten(["b", "v"])).toBe("1.10");
+  expect((await parseDocument(Buffer.from(text), "a.yaml")).getNumberAsWritten(["b", "v"])).toBe("1.10");
 });
 
 test("an edit keeps bare CR line endings", async () => {

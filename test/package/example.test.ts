@@ -24,7 +24,7 @@ test("with Node alone, the example shows JavaScript's wrong length and names the
   expect(reports).toMatchObject([
     {
       messages: [...MISSING, "port js fails 1 of 11 cases."],
-      warnings: ["1 case could not be judged: one port alone ran, and no answer is expected."],
+      warnings: ["1 case could not be checked: only one port ran, and no answer is expected."],
     },
   ]);
   const failures = [expect.objectContaining({ id: "encode-accent", expected: "5:café,", actual: "4:café," })];

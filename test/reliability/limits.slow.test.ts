@@ -1,7 +1,7 @@
 import { truncateSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { messagesOf } from "../config/manifests.ts";
+import { listMessages } from "../config/manifests.ts";
 import { Sandbox } from "../support/sandbox.ts";
 import { setUpOneMember } from "./fixture.ts";
 
@@ -49,19 +49,19 @@ test.each([
   const box = new Sandbox();
   box.write({ [`xport.${extension}`]: text() });
   const result = await box.json(["check"], { env });
-  expect([result.code, messagesOf(result)]).toEqual(message ? [1, [message]] : [0, undefined]);
+  expect([result.code, listMessages(result)]).toEqual(message ? [1, [message]] : [0, undefined]);
 });
 
 test("150,000 syntax errors fit in 128 MB", async () => {
   const box = new Sandbox();
   box.write({ "xport.yaml": "]\n".repeat(150_000) });
-  expect(messagesOf(await box.json(["check"], { env }))).toHaveLength(20);
+  expect(listMessages(await box.json(["check"], { env }))).toHaveLength(20);
 });
 
 test("of 200,000 errors, the first thousand are listed", async () => {
   const box = new Sandbox();
   box.write({ "xport.json": `{"rows": [${"1,".repeat(200_000)}]}` });
-  const messages = messagesOf(await box.json(["check"], { env }));
+  const messages = listMessages(await box.json(["check"], { env }));
   expect(messages.slice(1000)).toEqual(["only the first 1,000 errors are listed. Fix them, and run again."]);
 });
 

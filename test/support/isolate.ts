@@ -14,6 +14,7 @@ Object.assign(process.env, {
   USERPROFILE: home,
   XPORT_CACHE_DIR: join(home, "cache"),
   GIT_CONFIG_NOSYSTEM: "1",
+  NODE_DISABLE_COMPILE_CACHE: "1",
   // No test survives a power cut, so git need not wait for the disk.
   GIT_TEST_FSYNC: "0",
   // The fake forge speaks plain HTTP, so a default that points at a real host fails instead of reaching it.

@@ -152,9 +152,9 @@ test("every contradiction in the fleet file is named in one run", async () => {
       "26 rules[3].prune: an ignored path is never deleted. Remove one of the two.",
       "28 watch[0]: a watch has one source. Give exactly one of "file", "action" and "submodule".",
       "29 watch[0].file: ".git/config" is not a path inside a repository. Give a path from the repository root.",
-      "31 watch[0].version: it lies inside no value. Add "pointer".",
+      "31 watch[0].version: a version needs a pointer. Add "pointer".",
       "32 watch[1].name: an earlier watch is named "w" too. Rename one.",
-      "34 watch[1].pointer: it points into no file. Add "file".",
+      "34 watch[1].pointer: a pointer needs a file. Add "file".",
       "35 watch[1].from: the fleet has no repository "apo". Did you mean "api"?",
     ]
   `);

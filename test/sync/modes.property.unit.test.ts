@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { parseDocument } from "../../scripts/document/document.ts";
-import { hashBlob } from "../../scripts/git/objects.ts";
+import { hashBlob } from "../../scripts/git/hash-blob.ts";
 import { getMode } from "../../scripts/template/modes/modes.ts";
 import { Version } from "../../scripts/template/version.ts";
 

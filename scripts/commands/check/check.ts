@@ -3,28 +3,27 @@ import type { RowKind } from "../../../schema/manifest.ts";
 import type { AreaSummary, CheckResult, RowReport } from "../../../schema/results.ts";
 import type { ManifestSource } from "../../config/find-manifest.ts";
 import { loadManifest, type ManifestRow } from "../../config/manifest.ts";
+import { findCiRepoName } from "../../forge/registry.ts";
 import type { CaseRunOptions } from "../../ports/cases/case-runner.ts";
 import { countStatuses } from "../../results/outcome.ts";
-import { compareStrings, groupBy } from "../../system/collections.ts";
+import { compareStrings, groupBy, memoize } from "../../system/collections.ts";
 import { XportError } from "../../system/error.ts";
-import { relativePath, findRepoRoot } from "../../system/paths.ts";
+import { getRelativePath, findRepoRoot } from "../../system/paths.ts";
 import { suggest } from "../../system/text.ts";
-import { featureParity } from "./rows/feature-parity.ts";
-import { fileFork } from "./rows/file-fork.ts";
-import { langParity } from "./rows/lang-parity.ts";
 import { Project, type ProjectContext } from "../../project/project.ts";
 import { type RowFilters, selectRows } from "../../project/select-rows.ts";
-import { specConformance } from "./rows/spec-conformance.ts";
 import { type Checker, Verdict } from "./rows/verdict.ts";
-import { versionPin } from "./rows/version-pin.ts";
 
-const CHECKERS: { [K in RowKind]: Checker<K> } = {
-  "file-fork": fileFork,
-  "version-pin": versionPin,
-  "feature-parity": featureParity,
-  "spec-conformance": specConformance,
-  "lang-parity": langParity,
+/** A checker is loaded only for a manifest that has a row of its kind. */
+const CHECKERS: { [K in RowKind]: () => Promise<Checker<K>> } = {
+  "file-fork": async () => (await import("./rows/file-fork.ts")).fileFork,
+  "version-pin": async () => (await import("./rows/version-pin.ts")).versionPin,
+  "feature-parity": async () => (await import("./rows/feature-parity.ts")).featureParity,
+  "spec-conformance": async () => (await import("./rows/spec-conformance.ts")).specConformance,
+  "lang-parity": async () => (await import("./rows/lang-parity.ts")).langParity,
 };
+
+const loadChecker = memoize((kind: RowKind) => CHECKERS[kind]());
 
 export interface CheckOptions extends ManifestSource, RowFilters, CaseRunOptions {
   /** Runs the manifest's commands: cases on every port, and fixtures. */
@@ -81,7 +80,7 @@ export async function checkProject(
 
 async function checkRow(entry: ManifestRow, project: Project, { strict }: CheckOptions): Promise<RowReport> {
   const { row, area, file, line } = entry;
-  const checker = CHECKERS[row.kind] as Checker<RowKind>;
+  const checker = (await loadChecker(row.kind)) as Checker<RowKind>;
   const verdict = new Verdict(checker.fields(row), entry);
   await checker.check(row, verdict, project).catch((error: unknown) => verdict.recordFailure(error));
   if (row.conformance_test && !project.has(row.conformance_test)) {
@@ -101,8 +100,8 @@ async function checkRow(entry: ManifestRow, project: Project, { strict }: CheckO
 
 /** A report needs these to name the repository and to link to its files. Neither costs a call to git. */
 function getRepoFields(dir: string): Pick<CheckResult, "repo" | "root"> {
-  const repo = process.env.GITHUB_REPOSITORY || process.env.CI_PROJECT_PATH;
-  const root = relativePath(findRepoRoot(dir) ?? dir, dir);
+  const repo = findCiRepoName();
+  const root = getRelativePath(findRepoRoot(dir) ?? dir, dir);
   return { ...(repo && { repo }), ...(root !== "." && { root }) };
 }
 

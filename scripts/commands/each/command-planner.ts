@@ -6,7 +6,7 @@ import { compileOptOuts } from "../../fleet/opt-out.ts";
 import type { TitleAndBody } from "../../forge/types.ts";
 import { omitRepoVariables } from "../../git/git.ts";
 import { redactText } from "../../guard/secrets/redact.ts";
-import { codeBlock, inlineCode, table } from "../../reporters/markdown-text.ts";
+import { toCodeBlock, toInlineCode, formatTable } from "../../reporters/markdown-text.ts";
 import { checkOut } from "../../snapshot/checkout.ts";
 import type { RemoteTree } from "../../snapshot/remote-tree.ts";
 import { XportError } from "../../system/error.ts";
@@ -51,12 +51,12 @@ export class CommandPlanner implements Planner<RepoPlan> {
   }
 
   describe(_plan: RepoPlan, changes: Change[]): TitleAndBody {
-    const rows = changes.map(({ path, action }) => [inlineCode(path, true), action]);
+    const rows = changes.map(({ path, action }) => [toInlineCode(path, true), action]);
     const sections = [
-      `${inlineCode("xport each")} ran this command in every repository of the fleet:`,
-      codeBlock(formatCommand(...this.options.command), "sh"),
+      `${toInlineCode("xport each")} ran this command in every repository of the fleet:`,
+      toCodeBlock(formatCommand(...this.options.command), "sh"),
       HOW_TO_DECLINE,
-      table(["File", "Change"], rows),
+      formatTable(["File", "Change"], rows),
     ];
     return { title: this.options.title!, body: sections.join("\n\n") };
   }

@@ -6,14 +6,14 @@ import { writeChanges } from "../../deliver/work-tree.ts";
 import { WorkTree } from "../../snapshot/work-tree.ts";
 import { MODE } from "../../git/objects.ts";
 import { throwIfProblems, XportError } from "../../system/error.ts";
-import { relativePath } from "../../system/paths.ts";
+import { getRelativePath } from "../../system/paths.ts";
 import { STARTER_FILES } from "./starter-files.embedded.ts";
 
 /** Writes a `fleet.yaml` and the starter template, and overwrites nothing. */
 export async function initFleet(cwd: string): Promise<InitResult> {
   const existing = findFleet({ cwd });
   if (existing)
-    throw new XportError(`${relativePath(cwd, existing)} exists already. Edit it, or move it away.`);
+    throw new XportError(`${getRelativePath(cwd, existing)} exists already. Edit it, or move it away.`);
   const tree = await WorkTree.open(resolve(cwd));
   const missing = STARTER_FILES.filter(({ path }) => !tree.stat(path));
   const changes = missing.map(({ path, text, executable }) =>

@@ -9,7 +9,7 @@ import { resolveLocation, stripCredentials } from "../../git/url.ts";
 import { formatJson } from "../../reporters/json.ts";
 import { writeAtomically } from "../../system/atomic-write.ts";
 import { getMessage, XportError } from "../../system/error.ts";
-import { relativePath, findRepoRoot } from "../../system/paths.ts";
+import { getRelativePath, findRepoRoot } from "../../system/paths.ts";
 import { slugify } from "../../system/text.ts";
 import { readGitmodules, type Submodule } from "../../upstream/gitmodules.ts";
 import { type Mirrors, withMirrors } from "../../upstream/mirrors.ts";
@@ -30,7 +30,7 @@ export async function initManifest(cwd: string): Promise<InitResult> {
     .flatMap((folder) => MANIFEST_NAMES.map((name) => join(folder, name)))
     .find((path) => existsSync(path));
   if (existing)
-    throw new XportError(`${relativePath(cwd, existing)} exists already. Edit it, or move it away.`);
+    throw new XportError(`${getRelativePath(cwd, existing)} exists already. Edit it, or move it away.`);
   const superproject = new Superproject(root);
   const submodules = [...(await readGitmodules(root))];
   const drafts = await withMirrors((mirrors) =>
@@ -50,7 +50,7 @@ export async function initManifest(cwd: string): Promise<InitResult> {
   return {
     version: 1,
     command: "init",
-    written: [relativePath(cwd, path)],
+    written: [getRelativePath(cwd, path)],
     kept: [],
     warnings: drafts.flatMap(({ warnings }) => warnings),
   };

@@ -42,16 +42,16 @@ async function findByKey(copy: MemberFile, entry: TemplateEntry, oldestFirst: Ve
   const adopted = await parseDocument(await getMode(entry).adopt(copy, entry), path);
   const leaves = listLeaves(base.document.value);
   const countDifferences = (old: Document): number =>
-    leaves.filter((leaf) => old.valueKey(leaf) !== copyDocument.valueKey(leaf)).length;
+    leaves.filter((leaf) => old.toValueKey(leaf) !== copyDocument.toValueKey(leaf)).length;
   const parsed = await Promise.all(
     oldestFirst.map(({ bytes }) => parseDocument(bytes, path).catch(() => [])),
   );
   const closestFirst = parsed.flat().toSorted((a, b) => countDifferences(a) - countDifferences(b));
   for (const leaf of leaves) {
-    const withLeaf = closestFirst.filter((old) => old.valueKey(leaf) !== undefined);
-    if (withLeaf.some((old) => old.valueKey(leaf) === adopted.valueKey(leaf))) continue;
+    const withLeaf = closestFirst.filter((old) => old.toValueKey(leaf) !== undefined);
+    if (withLeaf.some((old) => old.toValueKey(leaf) === adopted.toValueKey(leaf))) continue;
     theirs.copy(leaf, adopted);
-    if (withLeaf[0]!.valueKey(leaf) !== base.document.valueKey(leaf)) base.copy(leaf, withLeaf[0]!);
+    if (withLeaf[0]!.toValueKey(leaf) !== base.document.toValueKey(leaf)) base.copy(leaf, withLeaf[0]!);
   }
   return { base: { bytes: base.bytes, mode: version.mode }, theirs: theirs.bytes };
 }

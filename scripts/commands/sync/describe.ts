@@ -2,9 +2,9 @@ import { basename, posix } from "node:path";
 import { HOW_TO_DECLINE } from "../../deliver/plan.ts";
 import type { Member } from "../../fleet/member.ts";
 import { parseRemote } from "../../git/url.ts";
-import { inlineCode, codeBlock, escapeText, table } from "../../reporters/markdown-text.ts";
+import { toInlineCode, toCodeBlock, escapeText, formatTable } from "../../reporters/markdown-text.ts";
 import { findRepoRoot } from "../../system/paths.ts";
-import { formatCommand, plural, shortSha } from "../../system/text.ts";
+import { formatCommand, pluralize, shortenSha } from "../../system/text.ts";
 import type { SyncChange } from "./sync-change.ts";
 import type { Template } from "../../template/template.ts";
 
@@ -26,14 +26,14 @@ export function describeCascade(
 ): { title: string; body: string } {
   const rows = changes
     .slice(0, MAX_FILES)
-    .map((change) => [inlineCode(change.path, true), change.action, describeReason(change)]);
+    .map((change) => [toInlineCode(change.path, true), change.action, describeReason(change)]);
   const omitted = changes.length - rows.length;
   const sections = [
-    `This brings ${inlineCode(member.name)} in sync with the shared files of ${inlineCode(source)}.`,
+    `This brings ${toInlineCode(member.name)} in sync with the shared files of ${toInlineCode(source)}.`,
     ...describeReplacedEdits(changes, member),
     "### What changes",
-    table(["File", "Change", "Why"], rows),
-    ...(omitted > 0 ? [`The diff shows ${plural(omitted, "more file")}.`] : []),
+    formatTable(["File", "Change", "Why"], rows),
+    ...(omitted > 0 ? [`The diff shows ${pluralize(omitted, "more file")}.`] : []),
     ...describeCommits(changes),
     ...describeOptOut(changes, member, source),
   ];
@@ -45,7 +45,7 @@ function nameFiles(changes: SyncChange[]): string {
   // A title cannot escape text, so files are only counted if a name could mention a user or close an issue.
   const canList =
     names.length <= 2 && names.every((name) => /^[\w.+-]{1,40}$/.test(name) && !/gh-\d/i.test(name));
-  return canList ? names.join(" and ") : plural(changes.length, "file");
+  return canList ? names.join(" and ") : pluralize(changes.length, "file");
 }
 
 function describeReason({ action, cause, notes, commits, watched }: SyncChange): string {
@@ -63,14 +63,14 @@ function describeReplacedEdits(changes: SyncChange[], member: Member): string[] 
   if (edited.length === 0) return [];
   const lines = [
     "[!WARNING]",
-    `**Merging replaces ${plural(edited.length, "local edit")}.** The current content was never in the template:`,
+    `**Merging replaces ${pluralize(edited.length, "local edit")}.** The current content was never in the template:`,
     "",
     ...edited
       .slice(0, MAX_EDITS)
-      .map(({ path, action }) => `- ${inlineCode(path)}${action === "delete" ? " (deleted)" : ""}`),
+      .map(({ path, action }) => `- ${toInlineCode(path)}${action === "delete" ? " (deleted)" : ""}`),
     ...(edited.length > MAX_EDITS ? [`- and ${edited.length - MAX_EDITS} more`] : []),
     "",
-    `To give an edit to every repository instead, run ${inlineCode(formatCommand("xport", "lift", member.name, edited[0]!.path))} in the template's repository.`,
+    `To give an edit to every repository instead, run ${toInlineCode(formatCommand("xport", "lift", member.name, edited[0]!.path))} in the template's repository.`,
   ];
   return [lines.map((line) => `> ${line}`.trimEnd()).join("\n")];
 }
@@ -81,7 +81,7 @@ function describeCommits(changes: SyncChange[]): string[] {
   );
   const lines = [...commits]
     .slice(0, MAX_COMMITS)
-    .map(([sha, summary]) => `- ${inlineCode(shortSha(sha))} ${escapeText(summary.slice(0, 200))}`);
+    .map(([sha, summary]) => `- ${toInlineCode(shortenSha(sha))} ${escapeText(summary.slice(0, 200))}`);
   if (commits.size > MAX_COMMITS) lines.push(`- and ${commits.size - MAX_COMMITS} more`);
   return lines.length === 0 ? [] : ["### Template commits", lines.join("\n")];
 }
@@ -91,8 +91,8 @@ function describeOptOut(changes: SyncChange[], member: Member, source: string): 
   const entry = `repos:\n  - name: ${JSON.stringify(member.name)}\n    opt_out:\n      ${JSON.stringify(path)}: "why this repository differs"`;
   return [
     "<details><summary>If this repository should differ</summary>",
-    `To keep your own version of a file, opt out of it in the fleet file of ${inlineCode(source)}:`,
-    codeBlock(entry, "yaml"),
+    `To keep your own version of a file, opt out of it in the fleet file of ${toInlineCode(source)}:`,
+    toCodeBlock(entry, "yaml"),
     HOW_TO_DECLINE,
     "</details>",
   ];

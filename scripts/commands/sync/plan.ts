@@ -1,6 +1,7 @@
 import { compareByPath, createChange } from "../../deliver/change.ts";
 import type { Snapshot } from "../../snapshot/snapshot.ts";
-import { hashBlob, isFolder } from "../../git/objects.ts";
+import { hashBlob } from "../../git/hash-blob.ts";
+import { isFolder } from "../../git/objects.ts";
 import { awaitAllOrThrow, throwIfProblems } from "../../system/error.ts";
 import { findRepoCollisions, findTemplateCollisions } from "./collisions.ts";
 import { planDeletions } from "./deletions.ts";

@@ -13,7 +13,7 @@ import { RepoReader } from "../../fleet/repo-reader.ts";
 import { countStatuses } from "../../results/outcome.ts";
 import { unique } from "../../system/collections.ts";
 import { XportError } from "../../system/error.ts";
-import { relativePath, findRepoRoot } from "../../system/paths.ts";
+import { getRelativePath, findRepoRoot } from "../../system/paths.ts";
 import { type ConcurrencyOptions, mapConcurrent } from "../../system/progress.ts";
 import { describeCascade, getTemplateRepoName } from "./describe.ts";
 import { planTemplateChanges } from "./plan.ts";
@@ -50,7 +50,7 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
   const watch = options.target ? skipWatchedValues(fleet) : await readWatchedValues(fleet, reader, options);
   const files = unique(template.layers.flatMap((layer) => [...layer.files.keys()])).toSorted();
   const fleetFile = resolve(options.cwd ?? ".", fleet.document.file);
-  const file = relativePath(findRepoRoot(fleet.dir) ?? fleet.dir, fleetFile);
+  const file = getRelativePath(findRepoRoot(fleet.dir) ?? fleet.dir, fleetFile);
   if (options.deliver === "pr" || options.deliver === "push")
     warnings.push(...(await warnIfUncommitted(template)));
 

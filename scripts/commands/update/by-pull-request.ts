@@ -16,7 +16,7 @@ import type { RemoteTree } from "../../snapshot/remote-tree.ts";
 import { RepoReader } from "../../fleet/repo-reader.ts";
 import { sha256 } from "../../system/hash.ts";
 import { XportError } from "../../system/error.ts";
-import { relativePath } from "../../system/paths.ts";
+import { getRelativePath } from "../../system/paths.ts";
 import { mapConcurrent } from "../../system/progress.ts";
 import { withTemporaryFolder } from "../../system/temporary-folder.ts";
 import { describeUpdate } from "./describe.ts";
@@ -36,7 +36,7 @@ export async function updateByPullRequest(
   const member = await findOwnRepository(tree, { cwd: options.cwd });
   const reader = new RepoReader(new Forges(options));
   const run = await startDelivery([member], reader, tree.dir, { ...options, deliver: "pr" });
-  const manifest = relativePath(tree.dir, realpathSync(findManifest(options).path));
+  const manifest = getRelativePath(tree.dir, realpathSync(findManifest(options).path));
   return withTemporaryFolder(async (folder) => {
     const checkOutBase: OpenBase = async (remote) => {
       if (!remote.tracked.has(manifest))

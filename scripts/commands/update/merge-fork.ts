@@ -7,7 +7,7 @@ import { diffTrees } from "../../git/tree-diff.ts";
 import { unique } from "../../system/collections.ts";
 import { XportError } from "../../system/error.ts";
 import { collectParents, isRepoPath } from "../../system/paths.ts";
-import { shortSha } from "../../system/text.ts";
+import { shortenSha } from "../../system/text.ts";
 import type { Upstream } from "../../upstream/upstream.ts";
 
 export interface ForkMerge {
@@ -48,7 +48,7 @@ export async function mergeFork(
   const files = isFolder(before)
     ? await listFileMerges(upstream, before, after!, local)
     : [{ from: local, to: local, base: before, theirs: after }];
-  const labels = ["ours", `fork point ${shortSha(from.commit)}`, `upstream ${shortSha(to.commit)}`];
+  const labels = ["ours", `fork point ${shortenSha(from.commit)}`, `upstream ${shortenSha(to.commit)}`];
   const merges = await Promise.all(files.map((file) => mergeFile(file, upstream, tree, labels)));
   return {
     changes: sortForWriting(merges.flatMap(({ changes = [] }) => changes)),

@@ -4,7 +4,7 @@ import { Editor } from "../../document/editor.ts";
 import { MODE } from "../../git/objects.ts";
 import type { Workspace } from "../../project/workspace.ts";
 import { groupBy } from "../../system/collections.ts";
-import { relativePath } from "../../system/paths.ts";
+import { getRelativePath } from "../../system/paths.ts";
 import { editSection } from "./gitmodules-edit.ts";
 import { cancelPlan, isAdvancing, type PlanOptions, type RowPlan, type SubmodulePlan } from "./plan.ts";
 import { findCheckoutObstacle } from "./submodule-checkout.ts";
@@ -53,7 +53,10 @@ export async function planFiles(
 
 async function editManifest(file: string, plans: RowPlan[], workspace: Workspace): Promise<Change[]> {
   const { project, tree } = workspace;
-  const fromRoot = relativePath(realpathSync(project.manifest.root), realpathSync(project.resolvePath(file)));
+  const fromRoot = getRelativePath(
+    realpathSync(project.manifest.root),
+    realpathSync(project.resolvePath(file)),
+  );
   const path = workspace.toRepoPath(fromRoot);
   const editor = await Editor.open(await tree.read(path), file);
   for (const { row, index, edits } of plans) {

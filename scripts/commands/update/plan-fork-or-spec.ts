@@ -3,7 +3,7 @@ import { isSameEntry } from "../../git/objects.ts";
 import { type ForkOrSpec, getUpstreamPath, resolveBase } from "../../project/commit-rows.ts";
 import { detectLanguage } from "../../source/languages.ts";
 import { getMessage } from "../../system/error.ts";
-import { formatList, plural } from "../../system/text.ts";
+import { formatList, pluralize } from "../../system/text.ts";
 import { followRenames } from "../../upstream/renames.ts";
 import { type CatchUpContext, planMerge, throwIfConflictMarkers } from "./plan-merge.ts";
 import { advanceRow, cancelRow, holdRow, type RowPlan, withMessage } from "./plan.ts";
@@ -18,7 +18,7 @@ export async function planForkOrSpec(plan: RowPlan<ForkOrSpec>, context: CatchUp
   if (base === goal || (base && context.to === undefined && (await upstream.isAncestor(goal, base)))) {
     // The message explains why `check --remote` may see drift that an update leaves.
     const { commits } = await (await project.requireUpstream(row.upstream)).readHistory({ base, path });
-    const message = `upstream has ${plural(commits.length, "later commit")} for it, beyond the pin or --min-age.`;
+    const message = `upstream has ${pluralize(commits.length, "later commit")} for it, beyond the pin or --min-age.`;
     return commits.length > 0 ? withMessage(plan, message) : plan;
   }
   const exists = path === undefined || (await upstream.readEntry({ commit: goal, path }));
@@ -35,7 +35,7 @@ export async function planForkOrSpec(plan: RowPlan<ForkOrSpec>, context: CatchUp
   const edits = { [shaKey]: goal, ...(newPath !== path && { [pathKey]: newPath }) };
   if (!base) return advanceRow(plan, "unknown", goal, edits);
   const { commits } = await upstream.readHistory({ base, path });
-  const count = plural(commits.length, "commit");
+  const count = pluralize(commits.length, "commit");
   plan = { ...plan, commits };
   if (context.accept) {
     const summaries = formatList(commits.map(({ summary }) => summary));

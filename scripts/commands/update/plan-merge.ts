@@ -6,7 +6,7 @@ import { redactText } from "../../guard/secrets/redact.ts";
 import type { Workspace } from "../../project/workspace.ts";
 import type { SourceTree } from "../../source/source-tree.ts";
 import { XportError } from "../../system/error.ts";
-import { lineAt, formatList } from "../../system/text.ts";
+import { getLineNumber, formatList } from "../../system/text.ts";
 import type { Upstream } from "../../upstream/upstream.ts";
 import { mergeFork } from "./merge-fork.ts";
 import { cancelRow, holdRow, type PlanOptions, type RowPlan } from "./plan.ts";
@@ -57,7 +57,10 @@ export async function planMerge(
 function formatConflicts({ path, after }: Change): string {
   const text = after?.bytes.toString() ?? "";
   return [...text.matchAll(/^<{7} ours\r?$[^]*?^>{7} upstream \w+/gm)]
-    .map(({ 0: region, index }) => `@@ ${path}:${lineAt(text, index)}\n${region.replaceAll(/^/gm, " ")}\n`)
+    .map(
+      ({ 0: region, index }) =>
+        `@@ ${path}:${getLineNumber(text, index)}\n${region.replaceAll(/^/gm, " ")}\n`,
+    )
     .join("");
 }
 

@@ -3,7 +3,7 @@ import { readTagTimes } from "../../git/tags.ts";
 import { getSparsePaths, type Pin, readPinRecords, resolvePin } from "../../project/pin.ts";
 import { NotFoundError, type Project } from "../../project/project.ts";
 import { unique } from "../../system/collections.ts";
-import { plural } from "../../system/text.ts";
+import { pluralize } from "../../system/text.ts";
 import { findReleases } from "../../upstream/releases.ts";
 import { advanceRow, cancelRow, holdRow, withMessage } from "./plan.ts";
 import type { PlanOptions, Revision, RowPlan } from "./plan.ts";
@@ -106,7 +106,9 @@ async function followBranch(plan: RowPlan, pin: Pin, project: Project, cutoff?: 
     (!(await upstream.isAncestor(commit, upstream.head)) && "the branch does not descend from it");
   if (obstacle) {
     const next = project.formatXportCommand("update", plan.name, "--to", upstream.head);
-    return { plan: holdRow(plan, `the pin is ${plural(behind, "commit")} behind, but ${obstacle}.`, next) };
+    return {
+      plan: holdRow(plan, `the pin is ${pluralize(behind, "commit")} behind, but ${obstacle}.`, next),
+    };
   }
   const newest = await findNewestCommitOlderThan(cutoff, commit, upstream);
   if (newest !== upstream.head) plan = withMessage(plan, "the branch's tip is younger than --min-age.");

@@ -8,7 +8,7 @@ import {
 import type { Workspace } from "../../project/workspace.ts";
 import { unique } from "../../system/collections.ts";
 import { getMessage } from "../../system/error.ts";
-import { formatList, shortSha } from "../../system/text.ts";
+import { formatList, shortenSha } from "../../system/text.ts";
 import type { Upstream } from "../../upstream/upstream.ts";
 import { planFiles } from "./plan-files.ts";
 import { planForkOrSpec } from "./plan-fork-or-spec.ts";
@@ -65,7 +65,7 @@ export async function planSubmodule(
     const pathless = head ? await findRowsWithoutPath(latest, upstream, head) : [];
     const broken = pathless.filter((plan) => target || isAdvancing(plan)).map(({ name }) => name);
     if (broken.length > 0) {
-      const message = `nothing moved, since ${formatList(broken)} names a path that the submodule lacks at ${shortSha(head!)}, as after a rename. Update the row and its pin together.`;
+      const message = `nothing moved, since ${formatList(broken)} names a path that the submodule lacks at ${shortenSha(head!)}, as after a rename. Update the row and its pin together.`;
       rows = rows.map((plan) => (isAdvancing(plan) ? cancelRow(plan, "held", message) : plan));
     } else if (!target) rows = rows.filter((plan) => isPin(plan) || names.includes(plan.name));
 

@@ -1,6 +1,6 @@
 import type { Project } from "../../project/project.ts";
 import { XportError } from "../../system/error.ts";
-import { shortSha, suggest } from "../../system/text.ts";
+import { shortenSha, suggest } from "../../system/text.ts";
 import type { Upstream } from "../../upstream/upstream.ts";
 import type { PlanOptions, Revision } from "./plan.ts";
 
@@ -42,7 +42,7 @@ export async function planUnpinnedMove(
   // --to can still move a submodule off a commit that the upstream has lost.
   if (recorded && !current && options.to === undefined)
     throw new XportError(
-      `${path} is at ${shortSha(recorded)}, which the upstream does not have. Push that commit, or name another with --to.`,
+      `${path} is at ${shortenSha(recorded)}, which the upstream does not have. Push that commit, or name another with --to.`,
     );
   const goal =
     options.to === undefined

@@ -3,7 +3,7 @@ import type { PullRequestSettings } from "../../../schema/fleet.ts";
 import type { HostedRepo } from "../../fleet/forges.ts";
 import { ForgeError } from "../../forge/errors.ts";
 import type { NewPullRequest, PullRequest } from "../../forge/types.ts";
-import { escapeText, inlineCode } from "../../reporters/markdown-text.ts";
+import { escapeText, toInlineCode } from "../../reporters/markdown-text.ts";
 import { createTag, parseMarker, truncateBody, withMarker } from "./marker.ts";
 
 interface PullRequestContent extends NewPullRequest {
@@ -60,7 +60,7 @@ export async function closePullRequest(
 }
 
 export function commentOnHold({ forge, repo }: HostedRepo, branch: string, pull: PullRequest): Promise<void> {
-  const text = `Someone has changed ${inlineCode(branch)}, so xport no longer updates it. Merge it when it is ready. To have xport start over, and lose those changes, run it with ${inlineCode("--force")}.`;
+  const text = `Someone has changed ${toInlineCode(branch)}, so xport no longer updates it. Merge it when it is ready. To have xport start over, and lose those changes, run it with ${toInlineCode("--force")}.`;
   return forge.commentOnce(repo, pull, createTag("held"), `${text}\n\n${createTag("held")}`);
 }
 
@@ -90,7 +90,7 @@ async function ensureFallbackIssue(
 ): Promise<PullRequestResult> {
   const { forge, repo } = hosted;
   const tag = createTag(`fallback:${branch}`);
-  const link = `[${inlineCode(branch)}](${hosted.compareUrl(base, branch)})`;
+  const link = `[${toInlineCode(branch)}](${hosted.compareUrl(base, branch)})`;
   const intro = `xport pushed ${link}, but could not open its pull request: ${escapeText(error.message)}`;
   const body = `${truncateBody(`${intro}\n\n${description}`)}\n\n${tag}`;
   const warnings = [`an issue was opened instead of the pull request. ${error.message}`];

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import type { Finding } from "../../../schema/results.ts";
 import { decode } from "../../system/encoding.ts";
-import { relativePath, findRepoRoot } from "../../system/paths.ts";
+import { getRelativePath, findRepoRoot } from "../../system/paths.ts";
 import { ChangeGuard } from "../change-guard.ts";
 import { isBlocking } from "../scan.ts";
 import { loadGuardSettings } from "../settings.ts";
@@ -36,7 +36,7 @@ export async function checkToolUse(
   // Broken settings exempt nothing; `xport guard` reports them.
   const settings = await loadGuardSettings(root).catch(() => ({ allow: [] }));
   const findings = await new ChangeGuard(settings).findAdded(
-    relativePath(root, file),
+    getRelativePath(root, file),
     Buffer.from(after),
     before && (async () => before),
   );
@@ -55,7 +55,7 @@ async function isIgnored(root: string, file: string): Promise<boolean> {
   const { Git } = await import("../../git/git.ts");
   // check-ignore refuses literal pathspecs.
   const options = { accept: [0, 1, 128], env: { GIT_LITERAL_PATHSPECS: "0" } };
-  const result = await Git.at(root)?.run(["check-ignore", "--", `./${relativePath(root, file)}`], options);
+  const result = await Git.at(root)?.run(["check-ignore", "--", `./${getRelativePath(root, file)}`], options);
   return result?.code === 0;
 }
 

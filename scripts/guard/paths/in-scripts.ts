@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { Lexer } from "yaml";
-import { lineAt } from "../../system/text.ts";
+import { getLineNumber } from "../../system/text.ts";
 import type { Hit, Rule } from "../rule.ts";
 import { isWorkflow } from "../workflows/file-names.ts";
 import { type WorkflowNode, Workflow } from "../workflows/workflow.ts";
@@ -56,7 +56,10 @@ export const inWorkflowComment: Rule<PathInput> = {
       for (const { 0: comment, index } of lexeme.matchAll(/^ *#.*/gm)) {
         const [found] = findBuildPaths(comment, names);
         if (!found) continue;
-        yield { line: lineAt(text, at + index), message: `a comment contains the build path ${found.path}.` };
+        yield {
+          line: getLineNumber(text, at + index),
+          message: `a comment contains the build path ${found.path}.`,
+        };
       }
     }
   },

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { lintSource } from "@secretlint/core";
 import { rules as preset } from "@secretlint/secretlint-rule-preset-recommend";
-import { lineAt } from "../../system/text.ts";
+import { getLineNumber } from "../../system/text.ts";
 import type { TextFile } from "../rule.ts";
 
 interface Match {
@@ -63,8 +63,8 @@ export async function findSecrets({ path, text }: TextFile): Promise<Secret[]> {
     if (isPublic || (!isKey && PLACEHOLDER.test(value))) return [];
     return {
       kind: isKey ? "private key" : `${kind} token`,
-      line: lineAt(text, start),
-      lastLine: lineAt(text, end),
+      line: getLineNumber(text, start),
+      lastLine: getLineNumber(text, end),
       value,
     };
   });

@@ -1,7 +1,7 @@
 import type { AssertionOf } from "../../../schema/assertions.ts";
 import type { PortCases } from "../../../schema/results.ts";
 import { getMessage } from "../../system/error.ts";
-import { plural, suggest } from "../../system/text.ts";
+import { pluralize, suggest } from "../../system/text.ts";
 import type { ResolvedPort, AssertionContext } from "../assertion.ts";
 import { type RunnerAnswers, type Case, describeExit, withStderr } from "./case.ts";
 import { hasNoExpectation, findFailures } from "./find-failures.ts";
@@ -40,7 +40,7 @@ export async function checkCases(
   for (const testCase of checkable) scoreCase(testCase, runs, assertion, context);
   if (checkable.length < selected.length && runs.length === 1)
     findings.warn(
-      `${plural(selected.length - checkable.length, "case")} could not be checked: only one port ran, and no answer is expected.`,
+      `${pluralize(selected.length - checkable.length, "case")} could not be checked: only one port ran, and no answer is expected.`,
     );
   const hasOutput = runs.some(({ answers }) => [...answers.values()].some((answer) => "output" in answer));
   if (runs.length > 1 && selected.length > 1 && selected.every(hasNoExpectation) && !hasOutput) {
@@ -103,7 +103,7 @@ function reportPortRun(
 ): void {
   const { passed, failed, failures } = tally;
   if (failed > 0)
-    findings.drift(`port ${name} fails ${failed} of ${plural(passed + failed + tally.known, "case")}.`);
+    findings.drift(`port ${name} fails ${failed} of ${pluralize(passed + failed + tally.known, "case")}.`);
   for (const message of known.describeOutdated(allCases.map(({ id }) => id)))
     findings.drift(`port ${name}: ${message}`);
   if (unexplainedFailure) {

@@ -1,6 +1,6 @@
 import type { ChangeReport, RepoReport, SyncResult } from "../../../schema/results.ts";
 import { groupBy, unique } from "../../system/collections.ts";
-import { plural } from "../../system/text.ts";
+import { pluralize } from "../../system/text.ts";
 import { toChangeKey } from "../../results/items.ts";
 import { getRepoStatus } from "../../results/outcome.ts";
 import { renderBadge, type TableRow, type Section, renderMergedRows, renderTable } from "./elements.ts";
@@ -44,7 +44,7 @@ export function renderFilesSection({ repos, files = [] }: SyncResult, newKeys: S
     title: "Managed files",
     lead: [
       isDense && `${legend.join(", ")}; a dot is in sync. `,
-      rest > 0 && `Not shown: ${plural(rest, "file")} in which no drift was found.`,
+      rest > 0 && `Not shown: ${pluralize(rest, "file")} in which no drift was found.`,
     ],
     body: renderTable("Repositories and managed files", columns, renderMergedRows(rows), className),
   };

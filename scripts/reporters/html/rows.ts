@@ -1,6 +1,6 @@
 import type { RepoCheck, ReportOf, RowReport } from "../../../schema/results.ts";
 import { groupBy } from "../../system/collections.ts";
-import { plural, shortRef } from "../../system/text.ts";
+import { pluralize, shortenRef } from "../../system/text.ts";
 import { getRowLevel } from "../../results/item.ts";
 import { toRowKey } from "../../results/items.ts";
 import { countStatuses } from "../../results/outcome.ts";
@@ -85,14 +85,14 @@ function renderPortCell({ ports, cases = {} }: ReportOf<"lang-parity">, port: st
     failed > 0
       ? renderBadge("drift", `${formatNumber(failed)} ${ofTotal} fail`)
       : renderBadge(passed > 0 ? "ok" : "warning", `${formatNumber(passed)} ${ofTotal} pass`);
-  return markup`${badge}${known > 0 && markup` <span class="faint">${plural(known, "known failure")}</span>`}`;
+  return markup`${badge}${known > 0 && markup` <span class="faint">${pluralize(known, "known failure")}</span>`}`;
 }
 
 function renderPinCells(pin: ReportOf<"version-pin">): Markup[] {
   const refs = [pin.pinned_tag ?? pin.pinned_sha, pin.allowed_tag, pin.latest_tag];
   return [
-    ...refs.map((ref) => (ref ? markup`<code>${shortRef(ref)}</code>` : "–")),
-    pin.drift_count > 0 ? plural(pin.drift_count, "commit") : "–",
+    ...refs.map((ref) => (ref ? markup`<code>${shortenRef(ref)}</code>` : "–")),
+    pin.drift_count > 0 ? pluralize(pin.drift_count, "commit") : "–",
     pin.upgrade_policy,
   ].map((cell) => markup`<td>${cell}</td>`);
 }

@@ -1,5 +1,5 @@
 import type { GuardResult, ReportResult } from "../../../schema/results.ts";
-import { plural } from "../../system/text.ts";
+import { pluralize } from "../../system/text.ts";
 import { countAtLevel, countRepos, isFailing, type Item } from "../../results/item.ts";
 import { isAwaitingSync } from "./causes.ts";
 import { renderBadge, renderCommand, formatNumber, renderLink, formatRepoCount } from "./elements.ts";
@@ -40,7 +40,7 @@ function formatTitle(items: Item[], isIncomplete: boolean, guard?: GuardResult):
   const failing = countRepos(items.filter(isFailing));
   if (failing === 0 && isIncomplete) return "This report is incomplete";
   if (guard && failing === 0 && (total === 0 || guard.findings.length > 0))
-    return `The guard has ${plural(guard.findings.length, "finding")} in ${plural(guard.scanned, "file")}`;
+    return `The guard has ${pluralize(guard.findings.length, "finding")} in ${pluralize(guard.scanned, "file")}`;
   if (total === 0) return "Nothing was checked";
   if (total === 1)
     return `${items.find(({ repo }) => repo)!.repo} ${failing > 0 ? "needs attention" : "is in sync"}`;

@@ -1,6 +1,6 @@
 import type { CheckResult, RepoCheck, RowReport } from "../../../schema/results.ts";
 import { describeProblem } from "../../system/error.ts";
-import { plural, shortSha } from "../../system/text.ts";
+import { pluralize, shortenSha } from "../../system/text.ts";
 import { showCases } from "./cases.ts";
 import { getRowLevel, LEVEL_ORDER } from "../../results/item.ts";
 import { describeCounts } from "../../results/outcome.ts";
@@ -17,7 +17,11 @@ export function showCheck({ reports, summaries, warnings }: CheckResult | RepoCh
   for (const warning of warnings) out.line(["warning", "warning "], describeProblem(warning));
   out.gap();
   out.table(
-    summaries.map((summary) => [`${summary.area}:`, plural(summary.total, "row"), describeCounts(summary)]),
+    summaries.map((summary) => [
+      `${summary.area}:`,
+      pluralize(summary.total, "row"),
+      describeCounts(summary),
+    ]),
   );
   if (reports.length === 0) out.line("The manifest has no rows.");
 }
@@ -34,7 +38,7 @@ function showRow(row: RowReport, out: Terminal): void {
   if (row.kind === "lang-parity" && row.cases) showCases(row.cases, out);
   const commits = "drift" in row ? row.drift : [];
   const listed = out.view.verbose ? commits : commits.slice(0, MAX_COMMITS);
-  for (const { sha, summary } of listed) out.detail("  ", ["faint", shortSha(sha)], ` ${summary}`);
+  for (const { sha, summary } of listed) out.detail("  ", ["faint", shortenSha(sha)], ` ${summary}`);
   if (listed.length < commits.length) out.detail(["faint", `  and ${commits.length - listed.length} more`]);
   for (const warning of row.warnings) out.detail(["warning", "warning: "], warning);
   if (row.next) out.detail("next: ", ["command", row.next]);

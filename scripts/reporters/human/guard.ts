@@ -1,5 +1,5 @@
 import type { Finding, GuardResult } from "../../../schema/results.ts";
-import { plural } from "../../system/text.ts";
+import { pluralize } from "../../system/text.ts";
 import type { Terminal } from "./terminal.ts";
 
 export function showGuard({ findings, scanned, strict }: GuardResult, out: Terminal): void {
@@ -14,7 +14,7 @@ export function showGuard({ findings, scanned, strict }: GuardResult, out: Termi
   if (quiet) return;
   const errors = findings.filter(({ severity }) => severity === "error").length;
   const warnings = findings.length - errors;
-  out.line(`${plural(scanned, "file")}: ${plural(errors, "error")}, ${plural(warnings, "warning")}`);
+  out.line(`${pluralize(scanned, "file")}: ${pluralize(errors, "error")}, ${pluralize(warnings, "warning")}`);
 }
 
 /** Lists findings under the heading of a repository or row. */

@@ -1,6 +1,6 @@
 import type { RepoCheck, ReportResult } from "../../../schema/results.ts";
 import { describeProblem } from "../../system/error.ts";
-import { plural } from "../../system/text.ts";
+import { pluralize } from "../../system/text.ts";
 import { showCheck } from "./check.ts";
 import { showGuard } from "./guard.ts";
 import { showSync } from "./sync.ts";
@@ -26,7 +26,7 @@ function showOverview(result: ReportResult, out: Terminal): void {
   out.gap();
   const counts = describeCounts(countStatuses(checks.map(({ status }) => status)));
   if (checks.length > 0 && !out.view.quiet)
-    out.line(`${plural(checks.length, "repository", "repositories")} checked: ${counts}`);
+    out.line(`${pluralize(checks.length, "repository", "repositories")} checked: ${counts}`);
   for (const { repo, name } of since?.new ?? []) out.line(["drift", "new      "], `${repo}  ${name}`);
   for (const { repo, name } of since?.resolved ?? []) out.line(["ok", "resolved "], `${repo}  ${name}`);
   for (const warning of warnings) out.line(["warning", "warning "], warning);

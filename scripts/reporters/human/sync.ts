@@ -1,6 +1,6 @@
 import type { RepoReport, SyncResult, WatchReport } from "../../../schema/results.ts";
 import { groupBy, unique } from "../../system/collections.ts";
-import { formatCommand, plural } from "../../system/text.ts";
+import { formatCommand, pluralize } from "../../system/text.ts";
 import { listFindings } from "./guard.ts";
 import { describeCounts, getRepoStatus } from "../../results/outcome.ts";
 import type { Terminal } from "./terminal.ts";
@@ -24,7 +24,9 @@ export function showSync({ command, repos, summary, watch, warnings }: SyncResul
   const deliveries = [...groupBy(states, (state) => state)]
     .map(([state, { length }], index) => `${index === 0 ? ";" : ","} ${length} ${state}`)
     .join("");
-  out.line(`${plural(summary.total, "repository", "repositories")}: ${describeCounts(summary)}${deliveries}`);
+  out.line(
+    `${pluralize(summary.total, "repository", "repositories")}: ${describeCounts(summary)}${deliveries}`,
+  );
   if (command === "sync" && repos.some(({ status, delivery }) => status === "drift" && !delivery)) {
     out.line(
       "next: run again with ",

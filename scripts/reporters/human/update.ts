@@ -1,9 +1,9 @@
 import type { UpdateReport, UpdateResult } from "../../../schema/command-results.ts";
 import type { Status } from "../../../schema/results.ts";
 import { groupBy } from "../../system/collections.ts";
-import { plural, shortRef } from "../../system/text.ts";
+import { pluralize, shortenRef } from "../../system/text.ts";
 import { listFindings } from "./guard.ts";
-import { getDeliveryStatus, worstStatus } from "../../results/outcome.ts";
+import { getDeliveryStatus, getWorstStatus } from "../../results/outcome.ts";
 import type { Terminal } from "./terminal.ts";
 
 const STATUS: Record<UpdateReport["state"], Status> = {
@@ -19,7 +19,7 @@ const STATUS: Record<UpdateReport["state"], Status> = {
 export function getUpdateStatus({ state, delivery }: UpdateReport): Status {
   if (!delivery) return STATUS[state];
   // A dry run that finds its pull request already open has nothing left to do.
-  return worstStatus([state === "planned" ? "ok" : STATUS[state], getDeliveryStatus(delivery)]);
+  return getWorstStatus([state === "planned" ? "ok" : STATUS[state], getDeliveryStatus(delivery)]);
 }
 
 export function showUpdate({ rows }: UpdateResult, out: Terminal): void {
@@ -27,7 +27,7 @@ export function showUpdate({ rows }: UpdateResult, out: Terminal): void {
     row.state !== "unchanged" || row.delivery !== undefined || row.messages.length + row.warnings.length > 0;
   for (const row of rows.filter((report) => out.view.verbose || isNotable(report))) showRow(row, out);
   const states = [...groupBy(rows, ({ state }) => state)].map(([state, { length }]) => `${length} ${state}`);
-  out.line(`${plural(rows.length, "row")}${states.length > 0 ? ": " : ""}${states.join(", ")}`);
+  out.line(`${pluralize(rows.length, "row")}${states.length > 0 ? ": " : ""}${states.join(", ")}`);
 }
 
 function showRow(row: UpdateReport, out: Terminal): void {
@@ -35,7 +35,7 @@ function showRow(row: UpdateReport, out: Terminal): void {
   out.line(
     [getUpdateStatus(row), `${state} `.padEnd(8)],
     ["strong", `${area}:${id}`],
-    from && to ? `  ${shortRef(from)} → ${shortRef(to)}` : "",
+    from && to ? `  ${shortenRef(from)} → ${shortenRef(to)}` : "",
   );
   for (const { action, path, diff } of changes) {
     out.detail(action.padEnd(7), path);

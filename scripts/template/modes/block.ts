@@ -3,7 +3,7 @@ import { detectLineEnding, splice } from "../../document/splice.ts";
 import { decode, type Decoded, encode } from "../../system/encoding.ts";
 import { XportError } from "../../system/error.ts";
 import { sha256 } from "../../system/hash.ts";
-import { lineAt } from "../../system/text.ts";
+import { getLineNumber } from "../../system/text.ts";
 import { type TemplateEntry, findIndex, type Mode, readPlainFile } from "./mode.ts";
 
 const BOM = "\xEF\xBB\xBF";
@@ -87,9 +87,9 @@ class BlockFile {
     if (first.kind === "begin" && second?.kind === "end" && !third) return [first.start, second.end];
     const found = markers
       .slice(0, 6)
-      .map(({ kind, start }) => `${kind} on line ${lineAt(this.#text, start)}`);
+      .map(({ kind, start }) => `${kind} on line ${getLineNumber(this.#text, start)}`);
     const message = `the markers must be one begin, then one end, but are: ${found.join(", ")}. Fix them by hand.`;
-    throw new XportError([{ file: this.name, line: lineAt(this.#text, first.start), message }]);
+    throw new XportError([{ file: this.name, line: getLineNumber(this.#text, first.start), message }]);
   }
 
   #encode(text: string): Buffer {

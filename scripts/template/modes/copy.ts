@@ -1,4 +1,4 @@
-import { hashBlob } from "../../git/objects.ts";
+import { hashBlob } from "../../git/hash-blob.ts";
 import { findIndex, type Mode } from "./mode.ts";
 
 /** The template owns the whole file. Files are compared by id, so their contents are never fetched. */

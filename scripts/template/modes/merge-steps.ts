@@ -21,7 +21,7 @@ export function planMergeSteps(copy: Document, template: Document, rule: Partial
       return Object.keys(wanted).flatMap((key) => planPath([...path, key]));
     if (rule.arrays === "union" && Array.isArray(wanted) && Array.isArray(actual))
       return planAppends(copy, template, path);
-    return copy.valueKey(path) === template.valueKey(path) ? [] : [{ path, from: path }];
+    return copy.toValueKey(path) === template.toValueKey(path) ? [] : [{ path, from: path }];
   };
   if (copy.value !== null && template.value !== null && isRecord(copy.value) !== isRecord(template.value)) {
     const message =
@@ -44,7 +44,7 @@ export function listLeaves(value: unknown, path: KeyPath = []): KeyPath[] {
 
 function planAppends(copy: Document, template: Document, path: KeyPath): MergeStep[] {
   const listItems = (document: Document): (string | undefined)[] =>
-    (getValue(document.value, path) as unknown[]).map((_, index) => document.valueKey([...path, index]));
+    (getValue(document.value, path) as unknown[]).map((_, index) => document.toValueKey([...path, index]));
   const present = listItems(copy);
   const steps: MergeStep[] = [];
   for (const [index, item] of listItems(template).entries()) {

@@ -28,7 +28,7 @@ export const mergeMode: Mode = {
       else editor.remove(path);
     }
     const keys = steps.map(
-      ({ path, from }) => `${toPointer(from ?? path)} ${from && template.valueKey(from)}`,
+      ({ path, from }) => `${toPointer(from ?? path)} ${from && template.toValueKey(from)}`,
     );
     return { bytes: editor.bytes, mode: copy.mode, managedPartKey: keys.toSorted().join("\n") };
   },
@@ -40,9 +40,9 @@ export const mergeMode: Mode = {
       past.map(({ bytes }) => parseDocument(bytes, entry.path).catch(() => null)),
     );
     const counts = planMergeSteps(document, template, entry.rule).map(({ path, from }) => {
-      const actual = document.valueKey(path);
-      if (actual !== undefined) return findIndex(parsed, (old) => old?.valueKey(path) === actual);
-      return findIndex(parsed, (old) => old?.valueKey(from!) !== template.valueKey(from!)) ?? past.length;
+      const actual = document.toValueKey(path);
+      if (actual !== undefined) return findIndex(parsed, (old) => old?.toValueKey(path) === actual);
+      return findIndex(parsed, (old) => old?.toValueKey(from!) !== template.toValueKey(from!)) ?? past.length;
     });
     return counts.every((count) => count !== undefined) ? Math.max(0, ...counts) : undefined;
   },
@@ -50,7 +50,7 @@ export const mergeMode: Mode = {
   async adopt(copy, entry) {
     const [{ document }, editor] = await openBoth(copy, entry);
     for (const { path, from } of planMergeSteps(document, editor.document, entry.rule))
-      if (from && document.valueKey(path) !== undefined) editor.copy(path, document);
+      if (from && document.toValueKey(path) !== undefined) editor.copy(path, document);
     return editor.bytes;
   },
 };

@@ -1,6 +1,6 @@
 import type { Commit } from "../../../../schema/results.ts";
 import { isSameEntry } from "../../../git/objects.ts";
-import { plural, shortSha } from "../../../system/text.ts";
+import { pluralize, shortenSha } from "../../../system/text.ts";
 import type { History } from "../../../upstream/history.ts";
 import { followRenames } from "../../../upstream/renames.ts";
 import type { Upstream } from "../../../upstream/upstream.ts";
@@ -40,7 +40,7 @@ export async function checkPathDrift(
       ? `It was renamed to ${renamed}: set ${pathKey} to that.`
       : "Correct the path, or remove the row.";
     verdict.error(
-      `${pathKey} ${path} is not in the ${project.isRemote ? "upstream's tip" : "submodule's HEAD"} (${shortSha(upstream.head)}). ${hint}`,
+      `${pathKey} ${path} is not in the ${project.isRemote ? "upstream's tip" : "submodule's HEAD"} (${shortenSha(upstream.head)}). ${hint}`,
     );
   } else if (base && history) await checkHistory({ ...tracked, base }, history, verdict, project);
   if (wasRemovedSince)
@@ -60,7 +60,7 @@ async function checkHistory(
   const next = project.formatXportCommand("diff", verdict.row.name);
   verdict.fields.drift = commits;
   if (commits.length > 0)
-    verdict.drift(`${plural(commits.length, "commit")} changed ${subject} since ${baseName}.`, next);
+    verdict.drift(`${pluralize(commits.length, "commit")} changed ${subject} since ${baseName}.`, next);
   if (behind && project.isRemote)
     verdict.warn(`the tracked branch is behind ${baseName}. Name the right branch in .gitmodules.`);
   else if (behind)

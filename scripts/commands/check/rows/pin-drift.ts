@@ -1,5 +1,5 @@
 import type { FieldsOf } from "../../../../schema/results.ts";
-import { plural } from "../../../system/text.ts";
+import { pluralize } from "../../../system/text.ts";
 import { type Releases, findReleases } from "../../../upstream/releases.ts";
 import type { Upstream } from "../../../upstream/upstream.ts";
 import { getSparsePaths, type Pin } from "../../../project/pin.ts";
@@ -96,5 +96,5 @@ async function checkCommitCount(
   const count = await upstream.countCommits(commit, branch.sha, getSparsePaths(row));
   verdict.fields.drift_count = count;
   if (count === 0) return undefined;
-  return `${upstream.shallow ? "at least " : ""}${plural(count, "commit")} behind origin/${branch.name}`;
+  return `${upstream.shallow ? "at least " : ""}${pluralize(count, "commit")} behind origin/${branch.name}`;
 }

@@ -1,5 +1,5 @@
 import { resolveLocation, toRepoKey, stripCredentials } from "../../../git/url.ts";
-import { shortSha } from "../../../system/text.ts";
+import { shortenSha } from "../../../system/text.ts";
 import { type Pin, findTaggedCommit } from "../../../project/pin.ts";
 import type { Project } from "../../../project/project.ts";
 
@@ -23,7 +23,7 @@ async function compareTag(
 ): Promise<string | undefined> {
   const tagged = tag && tags.get(tag)?.commit;
   if (!tag || tagged === commit) return undefined;
-  if (tagged) return `pinned_tag ${tag} names ${shortSha(tagged)}, not the pin. Correct one of them.`;
+  if (tagged) return `pinned_tag ${tag} names ${shortenSha(tagged)}, not the pin. Correct one of them.`;
   if (project.isRemote) return `pinned_tag ${tag} is not in the upstream. Correct it.`;
   // A shallow clone seldom has tags, and gets a warning of its own.
   if ((await project.getCheckout(upstream))?.shallow) return undefined;

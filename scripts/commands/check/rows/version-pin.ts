@@ -1,4 +1,4 @@
-import { shortSha } from "../../../system/text.ts";
+import { shortenSha } from "../../../system/text.ts";
 import { findTaggedCommit, readPinRecords, resolvePin } from "../../../project/pin.ts";
 import { checkPinDrift } from "./pin-drift.ts";
 import { findPinMismatches } from "./pin-mismatches.ts";
@@ -30,9 +30,9 @@ export const versionPin: Checker<"version-pin"> = {
     for (const warning of await findPinMismatches(pin, project)) verdict.warn(warning);
     const current = head ?? (await project.superproject.getGitlink(pin.path)) ?? pin.commit;
     if (current === pin.commit) return checkPinDrift(pin, verdict, project);
-    const message = `${pin.path} is at ${shortSha(current)}, but the pin is ${shortSha(pin.commit)}. Check the pin out, or change it.`;
+    const message = `${pin.path} is at ${shortenSha(current)}, but the pin is ${shortenSha(pin.commit)}. Check the pin out, or change it.`;
     const next = head
-      ? project.formatGitCommand(row.upstream, "checkout", "--detach", shortSha(pin.commit))
+      ? project.formatGitCommand(row.upstream, "checkout", "--detach", shortenSha(pin.commit))
       : project.formatXportCommand("update", verdict.row.name, "--to", pin.commit);
     verdict.error(message, next);
   },

@@ -37,7 +37,7 @@ export function createPointerSource(
       const keyPath = resolvePointer(document.value, pointer);
       const version = readAsWritten(document, resolvePointer(document.value, pointer + versionPointer));
       if (version === undefined) return [];
-      const identity = `${version} ${document.valueKey(keyPath)}`;
+      const identity = `${version} ${document.toValueKey(keyPath)}`;
       return [{ version, identity, payload: { text: document.text, keyPath } }];
     },
     async write(path, bytes, { payload }) {
@@ -52,6 +52,6 @@ export function createPointerSource(
 /** Read as a number, version 1.10 would become 1.1. */
 function readAsWritten(document: Document, path: KeyPath): string | undefined {
   const value = getValue(document.value, path);
-  if (typeof value === "number") return document.numberAsWritten(path);
+  if (typeof value === "number") return document.getNumberAsWritten(path);
   return value === undefined || typeof value === "string" ? value : JSON.stringify(value);
 }

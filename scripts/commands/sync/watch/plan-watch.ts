@@ -1,6 +1,7 @@
 import { compareByPath, createChange, type FileContent } from "../../../deliver/change.ts";
 import type { Snapshot } from "../../../snapshot/snapshot.ts";
-import { hashBlob, isPlainFile } from "../../../git/objects.ts";
+import { hashBlob } from "../../../git/hash-blob.ts";
+import { isPlainFile } from "../../../git/objects.ts";
 import { sha256 } from "../../../system/hash.ts";
 import { unique } from "../../../system/collections.ts";
 import { toMemberFile } from "../../../template/modes/mode.ts";

@@ -1,7 +1,7 @@
 import { tmpdir } from "node:os";
 import { Git } from "../../../git/git.ts";
 import { toRepoKey } from "../../../git/url.ts";
-import { shortSha } from "../../../system/text.ts";
+import { shortenSha } from "../../../system/text.ts";
 import { parseGitmodules } from "../../../upstream/gitmodules.ts";
 import type { WatchSource } from "./source.ts";
 
@@ -16,7 +16,7 @@ export function createSubmoduleSource(url: string): WatchSource<null> {
         const pin = section.ref ?? tracked.get(path)?.oid;
         const namedVersion =
           /-(v?\d\S*)$/.exec(section.label ?? "")?.[1] ?? /^v?\d+\.\d.*/.exec(section.branch ?? "")?.[0];
-        const version = namedVersion ?? (pin && `commit ${shortSha(pin)}`);
+        const version = namedVersion ?? (pin && `commit ${shortenSha(pin)}`);
         return version ? [{ version, identity: version, payload: null }] : [];
       });
     },
