@@ -5,36 +5,30 @@ import { sanitizeLine } from "../system/sanitize.ts";
 import { findNearest, suggest } from "../system/text.ts";
 import { addCheck } from "./check.ts";
 import { enableDebugLog, formatStackTrace } from "./diagnostics.ts";
-import { addDiff } from "./diff.ts";
-import { addEach } from "./each.ts";
-import { addGuard } from "./guard.ts";
-import { addInit } from "./init.ts";
-import { addLift } from "./lift.ts";
 import { printFailure } from "./output.ts";
-import { addReport } from "./report.ts";
-import { addSchema } from "./schema.ts";
 import { stderr, stdout } from "./streams.ts";
-import { addSync } from "./sync.ts";
-import { addUpdate } from "./update.ts";
 
-const COMMANDS = [
-  addCheck,
-  addDiff,
-  addUpdate,
-  addSync,
-  addLift,
-  addEach,
-  addReport,
-  addGuard,
-  addInit,
-  addSchema,
-];
+type AddCommand = (program: Command, args: string[]) => void;
+
+/** Commands are loaded on demand, except for the default one. */
+const COMMANDS: Record<string, () => Promise<AddCommand>> = {
+  check: async () => addCheck,
+  diff: async () => (await import("./diff.ts")).addDiff,
+  update: async () => (await import("./update.ts")).addUpdate,
+  sync: async () => (await import("./sync.ts")).addSync,
+  lift: async () => (await import("./lift.ts")).addLift,
+  each: async () => (await import("./each.ts")).addEach,
+  report: async () => (await import("./report.ts")).addReport,
+  guard: async () => (await import("./guard.ts")).addGuard,
+  init: async () => (await import("./init.ts")).addInit,
+  schema: async () => (await import("./schema.ts")).addSchema,
+};
 
 export async function main(args: string[]): Promise<void> {
   // Exiting, unlike dying of the signal, stops child processes and removes temporary folders.
   for (const [signal, code] of Object.entries({ SIGHUP: 129, SIGINT: 130, SIGTERM: 143 }))
     process.once(signal, () => process.exit(code));
-  const program = createProgram(args);
+  const program = await createProgram(args);
   try {
     await program.parseAsync(args, { from: "user" });
   } catch (error) {
@@ -49,7 +43,7 @@ export function reportCrash(error: unknown): void {
   process.exit(1);
 }
 
-function createProgram(args: string[]): Command {
+async function createProgram(args: string[]): Promise<Command> {
   const program = new Command("xport")
     .description("Keeps code in sync with its upstreams, its ports and a fleet's template.")
     .version(packageJson.version)
@@ -67,7 +61,9 @@ function createProgram(args: string[]): Command {
       outputError: () => {},
     })
     .exitOverride();
-  for (const addCommand of COMMANDS) addCommand(program, args);
+  const [first = ""] = args;
+  for (const name of Object.hasOwn(COMMANDS, first) ? [first] : Object.keys(COMMANDS))
+    (await COMMANDS[name]!())(program, args);
   return program;
 }
 
@@ -81,7 +77,7 @@ function changeFolder(dir: string): void {
 }
 
 function toUsageError({ code, message }: CommanderError, program: Command): XportError {
-  const names = program.commands.map((command) => command.name());
+  const names = Object.keys(COMMANDS);
   const [first = "", second = ""] = program.args;
   const word = code === "commander.help" ? second : first;
   // Commander takes a misspelled command for an argument of the default command.
