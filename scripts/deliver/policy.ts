@@ -21,7 +21,7 @@ export function filterChanges(all: Change[], settings: PullRequestSettings): Cha
 }
 
 /** Warns of changes that `exclude` leaves out, and applies `if_no_changes` if none is left. */
-export function describeExclusions(
+export function checkExclusions(
   all: Change[],
   { exclude, if_no_changes }: PullRequestSettings,
 ): { warnings: string[]; error?: string } {

@@ -55,7 +55,8 @@ export async function processRepo<P extends RepoPlan>(
       if (snapshot instanceof WorkTree) return deliverToWorkTree(snapshot, plan.changes, dryRun);
       return deliverToRemote({ member, remote: snapshot as RemoteTree, plan, planner, run });
     });
-    if (outcome?.needsPullRequest) outcome = await proposeRest(outcome, source, { member, planner, run });
+    if (outcome?.needsPullRequest)
+      outcome = await proposeRemainingChanges(outcome, source, { member, planner, run });
   } catch (error) {
     const messages = getProblems(error).map(describeProblem);
     outcome = { ...(attempt.plan && createOutcome("failed")), messages };
@@ -66,7 +67,7 @@ export async function processRepo<P extends RepoPlan>(
 }
 
 /** After `--push` has moved the base, this plans again, to propose what needs review or to close an old branch. */
-async function proposeRest<P extends RepoPlan>(
+async function proposeRemainingChanges<P extends RepoPlan>(
   pushed: DeliveryOutcome,
   source: SnapshotSource,
   context: { member: Member; planner: Planner<P>; run: DeliveryRun },

@@ -10,7 +10,7 @@ import { commitChanges, PushRejectedError, pushToBase } from "./branch/push.ts";
 import type { Change } from "./change.ts";
 import { createOutcome, type DeliveryOutcome, mergeOutcomes } from "./outcome.ts";
 import type { Planner, RepoPlan } from "./plan.ts";
-import { describeExclusions, filterChanges } from "./policy.ts";
+import { checkExclusions, filterChanges } from "./policy.ts";
 import type { DeliveryRun } from "./run.ts";
 
 const MAX_TITLE_LENGTH = 240;
@@ -26,7 +26,7 @@ interface RemoteDelivery {
 /** Under `--push` this tries the base branch first. What is not pushed goes into a pull request. */
 export async function deliverToRemote(delivery: RemoteDelivery): Promise<DeliveryOutcome> {
   const { member, plan, run } = delivery;
-  const { warnings, error } = describeExclusions(plan.changes, member.pullRequest);
+  const { warnings, error } = checkExclusions(plan.changes, member.pullRequest);
   const pushed = run.options.deliver === "push" ? await pushChanges(delivery) : {};
   const proposed = pushed.delivery ? {} : await proposeChanges(delivery);
   if (error) throw new XportError(error);
@@ -44,9 +44,9 @@ export async function proposeChanges(delivery: RemoteDelivery): Promise<Delivery
     );
   const areAllExcluded = plan.changes.length > 0 && changes.length === 0;
   const skipped = areAllExcluded ? createOutcome("skipped", branch) : {};
-  if (changes.length === 0 && (plan.keepOpen || !remote.tips.has(branch))) return skipped;
+  if (changes.length === 0 && (plan.keepOpen || !remote.branchTips.has(branch))) return skipped;
   const hosted = await run.reader.findHostedRepo(member);
-  const text = changes.length > 0 ? describeChanges(delivery, changes) : undefined;
+  const text = changes.length > 0 ? buildTitleAndBody(delivery, changes) : undefined;
   return mergeOutcomes(skipped, await ensureBranch({ member, remote, hosted, branch, changes, text, run }));
 }
 
@@ -64,7 +64,7 @@ async function pushChanges(delivery: RemoteDelivery): Promise<DeliveryOutcome> {
   const skipped = await skipIfArchived(await run.reader.findHostedRepo(member), remote.branch);
   if (skipped) return skipped;
   if (run.options.dryRun) return createOutcome("planned", remote.branch);
-  const { title } = describeChanges(delivery, changes);
+  const { title } = buildTitleAndBody(delivery, changes);
   const commit = await commitChanges(remote, changes, title, await run.getCommitter());
   try {
     await pushToBase(remote, commit);
@@ -76,11 +76,12 @@ async function pushChanges(delivery: RemoteDelivery): Promise<DeliveryOutcome> {
   return {
     ...createOutcome("pushed", remote.branch),
     messages: [`${remote.branch} is now at ${shortenSha(commit)}.`],
-    needsPullRequest: plan.pushable !== undefined || remote.tips.has(plan.branch ?? getCascadeBranch(member)),
+    needsPullRequest:
+      plan.pushable !== undefined || remote.branchTips.has(plan.branch ?? getCascadeBranch(member)),
   };
 }
 
-function describeChanges({ member, plan, planner }: RemoteDelivery, changes: Change[]): TitleAndBody {
+function buildTitleAndBody({ member, plan, planner }: RemoteDelivery, changes: Change[]): TitleAndBody {
   const { title, body } = planner.describe(plan, changes);
   const prefixed = sanitizeLine(`${member.pullRequest.title_prefix?.trim() ?? ""} ${title}`.trim());
   return { title: [...prefixed].slice(0, MAX_TITLE_LENGTH).join(""), body };

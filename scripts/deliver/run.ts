@@ -18,7 +18,7 @@ export interface DeliveryRun {
 }
 
 /** Throws if a token is missing, before anything is pushed. The guard's settings and the author come from `dir`. */
-export async function startDelivery(
+export async function createDeliveryRun(
   members: Member[],
   reader: RepoReader,
   dir: string,

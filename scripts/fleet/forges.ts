@@ -12,7 +12,7 @@ export interface HostedRepo {
   forge: Forge;
   repo: string;
   /** Returns the page that compares a branch with its base. */
-  compareUrl(base: string, branch: string): string;
+  getCompareUrl(base: string, branch: string): string;
 }
 
 /** Keeps one token and one connection per forge for a run, so that all writes to a forge share one rate limiter. */
@@ -45,7 +45,7 @@ export class Forges {
         encodeBranch(base),
         encodeBranch(branch),
       );
-    return { forge: await this.connect(settings), repo, compareUrl };
+    return { forge: await this.connect(settings), repo, getCompareUrl: compareUrl };
   }
 
   /** Git gets the forge's token only for a URL with the forge's own origin. */

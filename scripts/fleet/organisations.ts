@@ -16,7 +16,7 @@ export async function listOrganisations(
   for (const [index, entry] of fleet.settings.repos.entries()) {
     if (!isOrganisation(entry)) continue;
     const forge = await forges.connect(resolveSettings(entry, fleet.settings).forge);
-    const active = (await forge.repositories(entry.org, entry.topic)).filter(({ archived }) => !archived);
+    const active = (await forge.listRepositories(entry.org, entry.topic)).filter(({ archived }) => !archived);
     if (active.length === 0) {
       const message = `${entry.org} has no active repository${entry.topic ? ` with the topic ${entry.topic}` : ""} that the token may see. Correct the entry, or the token.`;
       throw new XportError([fleet.document.problem(["repos", index], message)]);

@@ -46,11 +46,11 @@ class ForgeClient implements Forge {
     private readonly limiter: RateLimiter,
   ) {}
 
-  repository(repo: string): Promise<Repository> {
+  getRepository(repo: string): Promise<Repository> {
     return this.limiter.read(`show ${repo}`, () => this.api.getRepository(repo));
   }
 
-  async repositories(owner: string, topic?: string): Promise<Repository[]> {
+  async listRepositories(owner: string, topic?: string): Promise<Repository[]> {
     const action = `list the repositories of ${owner}`;
     const listed = await this.limiter.read(action, () => this.api.listRepositories(owner, topic));
     // A repository that is created during the listing makes another appear on two pages.
@@ -58,7 +58,7 @@ class ForgeClient implements Forge {
     return [...byName.values()].toSorted((a, b) => compareStrings(a.name, b.name));
   }
 
-  async pullRequests(repo: string, branch: string): Promise<PullRequest[]> {
+  async listPullRequests(repo: string, branch: string): Promise<PullRequest[]> {
     const action = `list the pull requests of ${repo}`;
     const pulls = await this.limiter.read(action, () => this.api.listPulls(repo, branch));
     return pulls.toSorted((a, b) => b.number - a.number);
@@ -68,7 +68,7 @@ class ForgeClient implements Forge {
     const { branch, base, draft } = proposal;
     const action = `open a pull request in ${repo}`;
     const findOpen = async (): Promise<PullRequest | undefined> =>
-      (await this.pullRequests(repo, branch)).find((pull) => pull.state === "open" && pull.base === base);
+      (await this.listPullRequests(repo, branch)).find((pull) => pull.state === "open" && pull.base === base);
     try {
       return await this.limiter.write(action, () => this.api.createPull(repo, proposal), findOpen);
     } catch (error) {

@@ -24,11 +24,11 @@ export interface PullRequestMetadata {
  * to do. No write is made twice, even if its reply was lost.
  */
 export interface Forge {
-  repository(repo: string): Promise<Repository>;
+  getRepository(repo: string): Promise<Repository>;
   /** Lists the repositories of an organisation, or of a group and its subgroups, sorted by name. */
-  repositories(owner: string, topic?: string): Promise<Repository[]>;
+  listRepositories(owner: string, topic?: string): Promise<Repository[]>;
   /** Lists every pull request from this branch of the repository itself, in any state, newest first. */
-  pullRequests(repo: string, branch: string): Promise<PullRequest[]>;
+  listPullRequests(repo: string, branch: string): Promise<PullRequest[]>;
   /** Opens one, or returns the one that is open already. */
   openPullRequest(repo: string, proposal: NewPullRequest): Promise<PullRequest>;
   /** A draft stays a draft. */

@@ -11,7 +11,7 @@ import type { Snapshot } from "./snapshot.ts";
 
 /** The tip of a remote's base branch, read without a checkout. File contents are fetched only when asked for. */
 export class RemoteTree implements Snapshot {
-  readonly blob = batchCalls(async (oids: string[]) => {
+  readonly readBlob = batchCalls(async (oids: string[]) => {
     await this.repository.fetchBlobs(unique(oids));
     return readBlobs(this.repository.git, oids);
   });
@@ -20,13 +20,13 @@ export class RemoteTree implements Snapshot {
   constructor(
     readonly repository: ScratchRepository,
     /** This maps the name of every branch to its tip. */
-    readonly tips: ReadonlyMap<string, string>,
+    readonly branchTips: ReadonlyMap<string, string>,
     readonly branch: string,
     private readonly listing: Listing,
   ) {}
 
   get commit(): string {
-    return this.tips.get(this.branch)!;
+    return this.branchTips.get(this.branch)!;
   }
 
   get tracked(): ReadonlyMap<string, Entry> {
@@ -38,7 +38,7 @@ export class RemoteTree implements Snapshot {
   }
 
   read(path: string): Promise<Buffer> {
-    return this.blob(this.listing.entry(path)!.oid);
+    return this.readBlob(this.listing.entry(path)!.oid);
   }
 
   /** Git reads attributes from a work tree, so the files that apply to these paths are laid out as one. */

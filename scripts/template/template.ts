@@ -48,7 +48,7 @@ export class Template {
   }
 
   /** `retire` finds deleted files in the history, so it misses some if the history is incomplete. */
-  async mayMissRetired(): Promise<boolean> {
+  async isRetireHistoryIncomplete(): Promise<boolean> {
     const retiring = this.fleet.settings.retire ? this.layers : [];
     return (await Promise.all(retiring.map(({ history }) => history.isComplete()))).includes(false);
   }

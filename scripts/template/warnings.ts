@@ -8,7 +8,8 @@ export async function findTemplateWarnings(template: Template, repos: RepoReport
   const effects: string[] = [];
   if (repos.some(({ changes }) => changes.some(({ cause }) => cause === "unknown")))
     effects.push("xport cannot distinguish a local edit from a stale copy");
-  if (await template.mayMissRetired()) effects.push('"retire" may miss files that were removed from it');
+  if (await template.isRetireHistoryIncomplete())
+    effects.push('"retire" may miss files that were removed from it');
   if (effects.length === 0) return warnings;
   const hint = "Commit the template, and run xport in a full clone.";
   return [...warnings, `without the template's whole git history, ${effects.join(", and ")}. ${hint}`];

@@ -1,7 +1,7 @@
 // Branches and pull requests that already exist hold these exact strings, so none of them may ever change.
 import { expect, test } from "vitest";
 import { computeFingerprint, createChange } from "../../scripts/deliver/change.ts";
-import { parseMarker, createTag } from "../../scripts/deliver/pull-request/marker.ts";
+import { parseMarker, createKindMarker } from "../../scripts/deliver/pull-request/marker.ts";
 import { readSealedFingerprint } from "../../scripts/deliver/branch/seal.ts";
 
 const FINGERPRINT = "835e9f938c73dd9bb84360d25bc4bd01";
@@ -33,7 +33,7 @@ test("version 1 markers are read, and tags are written as they were", () => {
   expect(
     parseMarker(`Text\n\n<!-- xport:v1 {"change":"${FINGERPRINT}","closed":"xport","pending":true} -->`),
   ).toEqual({ change: FINGERPRINT, closed: "xport", pending: true });
-  expect(["held", "report", "fallback:xport/a--b"].map(createTag)).toEqual([
+  expect(["held", "report", "fallback:xport/a--b"].map(createKindMarker)).toEqual([
     "<!-- xport:v1:held -->",
     "<!-- xport:v1:report -->",
     "<!-- xport:v1:fallback%3Axport%2Fa-%2Db -->",

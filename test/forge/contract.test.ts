@@ -23,7 +23,7 @@ describe.each(["github", "gitlab"] as const)("%s", (type) => {
     await client.editPullRequest(repo, opened, edit);
     await client.editPullRequest(repo, opened, {});
     await client.editPullRequest(repo, opened, { state: "closed" });
-    expect(await client.pullRequests(repo, BRANCH)).toEqual([{ ...opened, ...edit, state: "closed" }]);
+    expect(await client.listPullRequests(repo, BRANCH)).toEqual([{ ...opened, ...edit, state: "closed" }]);
   });
 
   test("one branch's pull requests come from every page, newest first", async () => {
@@ -33,7 +33,7 @@ describe.each(["github", "gitlab"] as const)("%s", (type) => {
     await open();
     await open({ branch: "other" });
     forge.merge(repo, 101, "squash");
-    const pulls = await client.pullRequests(repo, BRANCH);
+    const pulls = await client.listPullRequests(repo, BRANCH);
     expect(pulls.map(({ number }) => number)).toEqual(Array.from({ length: 101 }, (_, n) => 101 - n));
     expect(pulls[0].state).toBe("merged");
   });
@@ -42,7 +42,7 @@ describe.each(["github", "gitlab"] as const)("%s", (type) => {
     const { repo, client, fail } = await setUpClient(type);
     const sides = { head: { ref: BRANCH, repo: { id: 2 } }, base: { repo: { id: 1 } } };
     fail("GET", { status: 200, body: [{ ...sides, source_project_id: 2, target_project_id: 1 }] });
-    expect(await client.pullRequests(repo, BRANCH)).toEqual([]);
+    expect(await client.listPullRequests(repo, BRANCH)).toEqual([]);
   });
 
   test("repositories are listed by owner and topic", async () => {
@@ -50,10 +50,10 @@ describe.each(["github", "gitlab"] as const)("%s", (type) => {
     for (const name of ["acme/web", "other/web"]) forge.addRepo(name);
     Object.assign(hosted, { archived: true, topics: ["fleet"] });
     const old = { name: repo, archived: true };
-    expect(await client.repository(repo)).toEqual(old);
-    expect(await client.repositories("acme")).toEqual([old, { name: "acme/web", archived: false }]);
-    expect(await client.repositories("acme", "Fleet")).toEqual([old]);
-    await expect(client.repositories("none")).rejects.toThrow(/404.*of none/);
+    expect(await client.getRepository(repo)).toEqual(old);
+    expect(await client.listRepositories("acme")).toEqual([old, { name: "acme/web", archived: false }]);
+    expect(await client.listRepositories("acme", "Fleet")).toEqual([old]);
+    await expect(client.listRepositories("none")).rejects.toThrow(/404.*of none/);
   });
 
   test("metadata is added to what a user has set, and a repeat writes nothing", async () => {

@@ -49,7 +49,7 @@ test.each([
   const { forge, repo, client, fail } = await setUpClient(type);
   const events = recordEvents();
   fail("GET", "drop", { status: 502 });
-  await client.repository(repo);
+  await client.getRepository(repo);
   const request = `GET ${forge.url}${path}`;
   expect(events).toEqual([
     toEvent("http", expect.stringContaining(`${request}: The connection to ${forge.url} failed`)),
@@ -63,7 +63,7 @@ test("a token in the address of a next page is not logged", async () => {
   const events = recordEvents();
   const page = `${forge.url}/api/v3/repos/${repo}/pulls?key=`;
   fail("GET", { status: 200, headers: { link: `<${page}${forge.token}>; rel="next"` }, body: [] });
-  await client.pullRequests(repo, BRANCH);
+  await client.listPullRequests(repo, BRANCH);
   expect(events.at(-1)).toEqual(toEvent("http", `GET ${page}***: 200`));
   expect(JSON.stringify(events)).not.toContain(forge.token);
 });

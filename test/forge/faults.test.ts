@@ -27,14 +27,14 @@ describe.each(["github", "gitlab"] as const)("%s", (type) => {
     const { repo, client, fail, open } = await setUpClient(type);
     await open();
     fail("GET", { status: 200, headers: { "content-length": "500" }, body: [] });
-    expect(await client.pullRequests(repo, BRANCH)).toHaveLength(1);
+    expect(await client.listPullRequests(repo, BRANCH)).toHaveLength(1);
     for (const fault of [
       { status: 200, body: "<html>Sign in</html>" },
       { status: 200, body: { message: "Welcome" } },
       { status: 409, body: { message: "Conflict" } },
     ]) {
       fail("GET", fault);
-      await expect(client.pullRequests(repo, BRANCH)).rejects.toThrow(XportError);
+      await expect(client.listPullRequests(repo, BRANCH)).rejects.toThrow(XportError);
     }
   });
 
@@ -57,7 +57,7 @@ describe.each(["github", "gitlab"] as const)("%s", (type) => {
     vi.stubEnv("XPORT_TIMEOUT", "0.05");
     const onWait = vi.fn();
     const client = await connectForge(forge.settings, forge.token, { onWait });
-    await expect(client.repository(repo)).rejects.toThrow(/within 0.05 s.*XPORT_TIMEOUT/);
+    await expect(client.getRepository(repo)).rejects.toThrow(/within 0.05 s.*XPORT_TIMEOUT/);
     expect(onWait.mock.calls.flat()).toEqual(Array(2).fill(expect.stringMatching(/Trying again in/)));
   });
 
@@ -66,7 +66,7 @@ describe.each(["github", "gitlab"] as const)("%s", (type) => {
     await expect(open({ branch: "gone" })).rejects.toThrow(/Run again to push it/);
     await expect(open({ base: "gone" })).rejects.toThrow(/Name a base branch/);
     await expect(open({ body: "x".repeat(2 ** 20 + 1) })).rejects.toThrow(/characters.*Shorten/);
-    await expect(client.pullRequests("acme/none", BRANCH)).rejects.toThrow(/404.*acme\/none/);
+    await expect(client.listPullRequests("acme/none", BRANCH)).rejects.toThrow(/404.*acme\/none/);
     Object.assign(hosted, { pullsForbidden: true, issuesEnabled: false });
     await expect(open()).rejects.toMatchObject({
       transient: false,
@@ -76,13 +76,13 @@ describe.each(["github", "gitlab"] as const)("%s", (type) => {
     Object.assign(hosted, { pullsForbidden: false, archived: true });
     await expect(open()).rejects.toThrow(/403.*archive/);
     const unauthorized = await connectForge(forge.settings, "wrong");
-    await expect(unauthorized.repository(repo)).rejects.toThrow(`${type.toUpperCase()}_TOKEN`);
+    await expect(unauthorized.getRepository(repo)).rejects.toThrow(`${type.toUpperCase()}_TOKEN`);
   });
 
   test("the token stays out of errors, as do terminal escapes", async () => {
     const { forge, repo, client, fail } = await setUpClient(type);
     fail("GET", { status: 400, body: { message: `Bad header:\u001B[2J\n${forge.token}` } });
-    const echoed = await client.pullRequests(repo, BRANCH).catch((error) => error);
+    const echoed = await client.listPullRequests(repo, BRANCH).catch((error) => error);
     const broken = await connectForge(forge.settings, `${forge.token}\nmore`).catch((error) => error);
     expect(echoed.message).toContain("(Bad header: [2J ***)");
     expect(broken).toBeInstanceOf(XportError);
@@ -95,10 +95,10 @@ describe.each(["github", "gitlab"] as const)("%s", (type) => {
     const received: unknown[] = [];
     other.intercept(({ headers }) => void received.push(headers));
     fail("GET", { status: 200, headers: { link: `<${other.url}/api/more?page=2>; rel="next"` }, body: [] });
-    await client.pullRequests(repo, BRANCH).catch((error) => expect(error.message).toMatch(/is not for/));
+    await client.listPullRequests(repo, BRANCH).catch((error) => expect(error.message).toMatch(/is not for/));
     expect(received).toEqual([]);
     fail("GET", { status: 307, headers: { location: `${other.url}/api/more` } });
-    await expect(client.repository(repo)).rejects.toThrow(/401/);
+    await expect(client.getRepository(repo)).rejects.toThrow(/401/);
     expect(inspect(received)).not.toContain(forge.token);
   });
 });

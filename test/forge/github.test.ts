@@ -53,7 +53,7 @@ test("a rejected call says what to do", async () => {
     /No commits between.*holds this change/,
   );
   await expect(open({ body: "x".repeat(65_537) })).rejects.toThrow(/65536 characters/);
-  await expect(client.pullRequests("acme", BRANCH)).rejects.toThrow(/owner\/name/);
+  await expect(client.listPullRequests("acme", BRANCH)).rejects.toThrow(/owner\/name/);
   fail("POST", { status: 403, body: { message: "Resource not accessible by integration" } });
   await expect(open()).rejects.toThrow(/pull-requests: write/);
 });

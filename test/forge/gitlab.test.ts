@@ -13,16 +13,16 @@ test("a nested project is reached by its encoded path, at api_url, and a draft b
   expect(await (await read("acme%2Fteam%2Fapi")).json()).toMatchObject([{ iid: 1, title: "Draft: Title" }]);
 
   const settings = { ...forge.settings, url: `${forge.url}/web`, api_url: `${forge.url}/api/v4/` };
-  expect(await (await connectForge(settings, forge.token)).repository(repo)).toMatchObject({ name: repo });
+  expect(await (await connectForge(settings, forge.token)).getRepository(repo)).toMatchObject({ name: repo });
 });
 
 test("a merge request that outlives its branch can be closed", async () => {
   const { repo, bare, tip, client, open } = await setUpClient("gitlab");
   const pull = await open();
   bare.git("branch", "-D", BRANCH);
-  expect(await client.pullRequests(repo, BRANCH)).toMatchObject([{ state: "open", headSha: tip }]);
+  expect(await client.listPullRequests(repo, BRANCH)).toMatchObject([{ state: "open", headSha: tip }]);
   await client.editPullRequest(repo, pull, { state: "closed" });
-  expect(await client.pullRequests(repo, BRANCH)).toMatchObject([{ state: "closed" }]);
+  expect(await client.listPullRequests(repo, BRANCH)).toMatchObject([{ state: "closed" }]);
 });
 
 test("auto-merge waits for the pipeline to start, so that nothing merges untested", async () => {

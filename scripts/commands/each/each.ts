@@ -5,7 +5,7 @@ import type { RepoReport, SyncResult } from "../../../schema/results.ts";
 import type { FleetSource } from "../../config/fleet.ts";
 import type { DeliveryOptions } from "../../deliver/plan.ts";
 import { processRepo } from "../../deliver/process-repo.ts";
-import { startDelivery } from "../../deliver/run.ts";
+import { createDeliveryRun } from "../../deliver/run.ts";
 import { loadFleet } from "../../fleet/fleet.ts";
 import { Forges } from "../../fleet/forges.ts";
 import type { Member } from "../../fleet/member.ts";
@@ -32,7 +32,7 @@ export async function each(options: EachOptions): Promise<SyncResult> {
   const members = selectMembers(fleet.members, options).map((member) =>
     deliver ? member : { ...member, url: member.url ?? member.checkout },
   );
-  const run = await startDelivery(members, new RepoReader(forges), fleet.dir, options);
+  const run = await createDeliveryRun(members, new RepoReader(forges), fleet.dir, options);
   const logDir = options.logDir ? resolve(options.logDir) : mkdtempSync(join(tmpdir(), "xport-logs-"));
   mkdirSync(logDir, { recursive: true });
   const processMember = async (member: Member): Promise<RepoReport> => {

@@ -1,11 +1,16 @@
 import type { ReportResult } from "../../../schema/results.ts";
-import { parseMarker, createTag, truncateBody, withMarker } from "../../deliver/pull-request/marker.ts";
+import {
+  parseMarker,
+  createKindMarker,
+  truncateBody,
+  withMarker,
+} from "../../deliver/pull-request/marker.ts";
 import type { Forge } from "../../forge/types.ts";
 import { toItems } from "../../results/items.ts";
 import { renderMarkdown } from "../../reporters/markdown.ts";
 import { sha256 } from "../../system/hash.ts";
 
-const TAG = createTag("report");
+const TAG = createKindMarker("report");
 const TITLE = "Drift report";
 const FOOTER = "xport keeps this issue. It closes it when all is in sync, and reopens it when drift returns.";
 

@@ -23,7 +23,7 @@ export async function listOpenPullRequests(
     const hosted = member?.url && (await forges.findHostedRepo(member.url, member.forge));
     if (!hosted) return [];
     const branch = (delivery?.url && delivery.branch) || getCascadeBranch(member);
-    const open = findOpenPull(await hosted.forge.pullRequests(hosted.repo, branch));
+    const open = findOpenPull(await hosted.forge.listPullRequests(hosted.repo, branch));
     return open ? [{ repo: name, url: open.url, opened: open.createdAt.slice(0, 10) }] : [];
   };
   const candidates = repos.filter(({ status, delivery }) => status === "drift" || delivery?.state === "held");

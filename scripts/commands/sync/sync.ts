@@ -3,7 +3,7 @@ import type { RepoReport, SyncResult } from "../../../schema/results.ts";
 import type { FleetSource } from "../../config/fleet.ts";
 import type { DeliveryOptions, Planner, RepoPlan } from "../../deliver/plan.ts";
 import { processRepo } from "../../deliver/process-repo.ts";
-import { startDelivery } from "../../deliver/run.ts";
+import { createDeliveryRun } from "../../deliver/run.ts";
 import { type Fleet, loadFleet } from "../../fleet/fleet.ts";
 import { Forges } from "../../fleet/forges.ts";
 import type { Member } from "../../fleet/member.ts";
@@ -46,7 +46,7 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
   const template = await Template.read(fleet);
   const { members, warnings } = await selectSyncMembers(fleet, options);
   const reader = new RepoReader(forges);
-  const run = await startDelivery(members, reader, fleet.dir, options);
+  const run = await createDeliveryRun(members, reader, fleet.dir, options);
   const watch = options.target ? skipWatchedValues(fleet) : await readWatchedValues(fleet, reader, options);
   const files = unique(template.layers.flatMap((layer) => [...layer.files.keys()])).toSorted();
   const fleetFile = resolve(options.cwd ?? ".", fleet.document.file);
@@ -85,7 +85,7 @@ function createPlanner(
         ...plan,
         // Nobody has reviewed a watched value for this member, so it never goes straight onto the base.
         pushable: plan.changes.some(({ watched }) => watched) ? fromTemplate.changes : undefined,
-        keepOpen: !watch.complete || (await template.mayMissRetired()),
+        keepOpen: !watch.complete || (await template.isRetireHistoryIncomplete()),
         exempt: files.filter((path) => !memberTemplate.files.has(path) || !memberTemplate.mayWrite(path)),
       };
     },

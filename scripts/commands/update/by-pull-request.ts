@@ -5,7 +5,7 @@ import { findManifest } from "../../config/find-manifest.ts";
 import type { ManifestRow } from "../../config/manifest.ts";
 import type { Planner, RepoPlan } from "../../deliver/plan.ts";
 import { processRepo } from "../../deliver/process-repo.ts";
-import { startDelivery } from "../../deliver/run.ts";
+import { createDeliveryRun } from "../../deliver/run.ts";
 import { checkOut } from "../../snapshot/checkout.ts";
 import { Forges } from "../../fleet/forges.ts";
 import { findOwnRepository } from "../../fleet/own-repository.ts";
@@ -35,7 +35,7 @@ export async function updateByPullRequest(
   const { tree, project } = await Workspace.open(options, context);
   const member = await findOwnRepository(tree, { cwd: options.cwd });
   const reader = new RepoReader(new Forges(options));
-  const run = await startDelivery([member], reader, tree.dir, { ...options, deliver: "pr" });
+  const run = await createDeliveryRun([member], reader, tree.dir, { ...options, deliver: "pr" });
   const manifest = getRelativePath(tree.dir, realpathSync(findManifest(options).path));
   return withTemporaryFolder(async (folder) => {
     const checkOutBase: OpenBase = async (remote) => {

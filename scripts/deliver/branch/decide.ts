@@ -32,7 +32,7 @@ export async function decideBranchAction(state: BranchState): Promise<BranchDeci
   if (!existing) return { action: "push", reason: "it does not exist" };
   if (!(await isUpToDate(existing, state)))
     return { action: "push", reason: "it has another change, is merged already, or conflicts with the base" };
-  if (!pulls || isDescribed(findOpenPull(pulls), existing))
+  if (!pulls || isPullRequestUpToDate(findOpenPull(pulls), existing))
     return { action: "keep", reason: "it is up to date" };
   return { action: "describe", reason: "its pull request is missing or out of date" };
 }
@@ -71,7 +71,7 @@ async function isUpToDate(branch: ExistingBranch, state: BranchState): Promise<b
   return branch.mergesCleanly(state.changes);
 }
 
-function isDescribed(open: PullRequest | undefined, { fingerprint }: ExistingBranch): boolean {
+function isPullRequestUpToDate(open: PullRequest | undefined, { fingerprint }: ExistingBranch): boolean {
   if (!open) return false;
   // A body without a marker was written by hand, and stays until the change differs.
   const marker = parseMarker(open.body) ?? { change: fingerprint };

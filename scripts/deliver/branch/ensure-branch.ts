@@ -30,7 +30,7 @@ export async function ensureBranch(options: EnsureBranchOptions): Promise<Delive
   const { member, remote, hosted, branch, changes, run } = options;
   const { force, dryRun } = run.options;
   const existing = await ExistingBranch.read(remote, branch);
-  const pulls = await hosted?.forge.pullRequests(hosted.repo, branch);
+  const pulls = await hosted?.forge.listPullRequests(hosted.repo, branch);
   const open = findOpenPull(pulls);
   const { action, reason } = await decideBranchAction({
     changes,
@@ -52,7 +52,9 @@ export async function ensureBranch(options: EnsureBranchOptions): Promise<Delive
   const isNew = hosted ? !open : !existing?.fingerprint || (await existing.isMerged());
   const state = isNew ? "created" : "updated";
   const write = async (): Promise<DeliveryOutcome> =>
-    dryRun ? toDryRunOutcome(branch, state, open) : writeBranch(options, action === "push", state, open);
+    dryRun
+      ? toDryRunOutcome(branch, state, open)
+      : writeBranchAndPullRequest(options, action === "push", state, open);
   const outcome = await (isNew ? run.limit.runIfAllowed(write) : write());
   if (!outcome)
     return {
@@ -69,11 +71,11 @@ export async function skipIfArchived(
   branch: string,
   url?: string,
 ): Promise<DeliveryOutcome | undefined> {
-  const isArchived = hosted && (await hosted.forge.repository(hosted.repo)).archived;
+  const isArchived = hosted && (await hosted.forge.getRepository(hosted.repo)).archived;
   return isArchived ? { ...createOutcome("skipped", branch, url), warnings: [ARCHIVED] } : undefined;
 }
 
-async function writeBranch(
+async function writeBranchAndPullRequest(
   { member, remote, hosted, branch, changes, text, run }: EnsureBranchOptions,
   needsPush: boolean,
   state: "created" | "updated",

@@ -30,7 +30,7 @@ export class ExistingBranch {
   }
 
   static async read(remote: RemoteTree, name: string): Promise<ExistingBranch | undefined> {
-    const tip = remote.tips.get(name);
+    const tip = remote.branchTips.get(name);
     if (!tip) return undefined;
     const { repository } = remote;
     const cached = await readCommit(repository.git, tip);
@@ -71,7 +71,7 @@ export class ExistingBranch {
       if (isSameEntry(before, original[index])) return true;
       const sides = [before, original[index], proposed[index]];
       if (!sides.every(isPlainFile)) return false;
-      const [ours, base, theirs] = await Promise.all(sides.map((entry) => this.remote.blob(entry.oid)));
+      const [ours, base, theirs] = await Promise.all(sides.map((entry) => this.remote.readBlob(entry.oid)));
       return (await mergeThreeWays({ ours: ours!, base: base!, theirs: theirs! })).clean;
     });
     return (await Promise.all(merges)).every(Boolean);

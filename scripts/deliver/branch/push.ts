@@ -33,14 +33,14 @@ export async function moveBranch(
   branch: string,
   commit: string | undefined,
 ): Promise<void> {
-  const blocking = [...remote.tips.keys()].find(
+  const blocking = [...remote.branchTips.keys()].find(
     (other) => branch.startsWith(`${other}/`) || other.startsWith(`${branch}/`),
   );
   if (blocking)
     throw new XportError(
       `git cannot hold ${branch} beside the branch ${blocking}. Rename that one, or set pull_request.branch.`,
     );
-  const lease = `--force-with-lease=refs/heads/${branch}:${remote.tips.get(branch) ?? ""}`;
+  const lease = `--force-with-lease=refs/heads/${branch}:${remote.branchTips.get(branch) ?? ""}`;
   await push(remote, branch, commit ?? "", [lease]);
 }
 

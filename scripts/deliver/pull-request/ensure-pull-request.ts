@@ -4,7 +4,7 @@ import type { HostedRepo } from "../../fleet/forges.ts";
 import { ForgeError } from "../../forge/errors.ts";
 import type { NewPullRequest, PullRequest } from "../../forge/types.ts";
 import { escapeText, toInlineCode } from "../../reporters/markdown-text.ts";
-import { createTag, parseMarker, truncateBody, withMarker } from "./marker.ts";
+import { createKindMarker, parseMarker, truncateBody, withMarker } from "./marker.ts";
 
 interface PullRequestContent extends NewPullRequest {
   fingerprint: string;
@@ -61,7 +61,7 @@ export async function closePullRequest(
 
 export function commentOnHold({ forge, repo }: HostedRepo, branch: string, pull: PullRequest): Promise<void> {
   const text = `Someone has changed ${toInlineCode(branch)}, so xport no longer updates it. Merge it when it is ready. To have xport start over, and lose those changes, run it with ${toInlineCode("--force")}.`;
-  return forge.commentOnce(repo, pull, createTag("held"), `${text}\n\n${createTag("held")}`);
+  return forge.commentOnce(repo, pull, createKindMarker("held"), `${text}\n\n${createKindMarker("held")}`);
 }
 
 async function updatePullRequest(
@@ -89,8 +89,8 @@ async function ensureFallbackIssue(
   error: ForgeError,
 ): Promise<PullRequestResult> {
   const { forge, repo } = hosted;
-  const tag = createTag(`fallback:${branch}`);
-  const link = `[${toInlineCode(branch)}](${hosted.compareUrl(base, branch)})`;
+  const tag = createKindMarker(`fallback:${branch}`);
+  const link = `[${toInlineCode(branch)}](${hosted.getCompareUrl(base, branch)})`;
   const intro = `xport pushed ${link}, but could not open its pull request: ${escapeText(error.message)}`;
   const body = `${truncateBody(`${intro}\n\n${description}`)}\n\n${tag}`;
   const warnings = [`an issue was opened instead of the pull request. ${error.message}`];
@@ -103,7 +103,7 @@ async function ensureFallbackIssue(
 }
 
 async function closeFallbackIssue({ forge, repo }: HostedRepo, branch: string): Promise<void> {
-  const issue = await forge.findIssue(repo, createTag(`fallback:${branch}`));
+  const issue = await forge.findIssue(repo, createKindMarker(`fallback:${branch}`));
   if (issue?.state === "open") await forge.editIssue(repo, issue, { state: "closed" });
 }
 

@@ -26,7 +26,7 @@ export function parseMarker(body: string): Marker | undefined {
 }
 
 /** A tag marks the one comment or issue of its kind, such as `held`. */
-export function createTag(kind: string): string {
+export function createKindMarker(kind: string): string {
   return `<!-- xport:v1:${encodeURIComponent(kind).replaceAll("--", "-%2D")} -->`;
 }
 
