@@ -39,13 +39,13 @@ export class Forges {
   async findHostedRepo(url: string, settings: ForgeSettings): Promise<HostedRepo | undefined> {
     const repo = getNameOnForge(url, settings);
     if (repo === undefined) return undefined;
-    const compareUrl = (base: string, branch: string): string =>
+    const getCompareUrl = (base: string, branch: string): string =>
       ADAPTERS[settings.type].getCompareUrl(
         `${settings.url}/${repo}`,
         encodeBranch(base),
         encodeBranch(branch),
       );
-    return { forge: await this.connect(settings), repo, getCompareUrl: compareUrl };
+    return { forge: await this.connect(settings), repo, getCompareUrl };
   }
 
   /** Git gets the forge's token only for a URL with the forge's own origin. */

@@ -1,10 +1,8 @@
 import type { Fetch, ForgeApi } from "./api.ts";
-
-/** The advice is added to an error whose text matches the pattern. In a list, the first match wins. */
-export type Hint = [pattern: RegExp, advice: string];
+import type { ErrorWording } from "./error-wording.ts";
 
 /** An adapter holds everything that differs by forge. Every run loads it, so only `connect` may load a library. */
-export interface ForgeAdapter {
+export interface ForgeAdapter extends ErrorWording {
   name: string;
   /** The host of this URL also identifies the forge in a repository's origin. */
   defaultUrl: string;
@@ -15,21 +13,6 @@ export interface ForgeAdapter {
   otherTokenVariables: string[];
   /** The forge's CI puts the repository's `owner/name` in this variable. */
   ciRepoVariable: string;
-  /** These are matched against "STATUS message" of a failed API call. */
-  apiHints: Hint[];
-  /** These are matched against git's output after a failed fetch or push. */
-  gitHints: Hint[];
-  /** A token needs this permission to push. */
-  pushPermission: string;
-  /** These recognise the forge's own wording of errors that xport handles alike for every forge. */
-  errorPatterns: {
-    pullRequestExists: RegExp;
-    draftsUnavailable?: RegExp;
-    rateLimited?: RegExp;
-    serverError?: RegExp;
-    branchProtected?: RegExp;
-    pushDenied: RegExp;
-  };
   /** Returns a command that prints a token. It runs when no token variable is set. */
   getTokenCommand?(host: string): [program: string, ...args: string[]];
   getMissingTokenHint(host: string): string;

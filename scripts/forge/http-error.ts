@@ -1,5 +1,6 @@
 import { getMessage, XportError } from "../system/error.ts";
-import type { ForgeAdapter, Hint } from "./adapter.ts";
+import type { ForgeAdapter } from "./adapter.ts";
+import type { Hint } from "./error-wording.ts";
 import {
   CHECK_API_URL,
   ForgeError,
