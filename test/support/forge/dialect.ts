@@ -10,6 +10,8 @@ export interface ForgeState {
   users: string[];
   /** By name in lower case: forges ignore case. */
   repos: Map<string, HostedRepo>;
+  /** The keys are former names, in lower case. */
+  moved: Map<string, HostedRepo>;
 }
 
 /** A dialect holds what differs between the fake forges. */
@@ -21,6 +23,11 @@ export interface Dialect {
   /** Whether issues and pull requests draw their numbers from one counter. */
   sharesNumbers: boolean;
   archivedPush: string;
+  /** The forge refuses a push to a queued branch with these words. GitLab accepts such a push. */
+  queuedPush?: string;
+  abortsAutoMergeOnPush: boolean;
+  /** Answers an API write to a former name. `location` is the same address with the current name. */
+  answerMovedWrite(location: string): Reply;
   serve(forge: ForgeState, request: ForgeRequest): Reply;
 }
 

@@ -25,6 +25,11 @@ export async function readRequest(message: IncomingMessage, origin: string): Pro
   return { method, path, url: new URL(origin + path), headers, body };
 }
 
+/** A GraphQL query is sent by POST, but only reads. */
+export function isApiRead({ method, path, body }: ForgeRequest) {
+  return method === "GET" || (path.endsWith("/graphql") && body.includes('"query":"query'));
+}
+
 export function sendReply(response: ServerResponse, { status, headers, body = "" }: Reply) {
   const raw = typeof body === "string" || Buffer.isBuffer(body);
   response.setHeader("content-type", raw ? "text/plain" : "application/json; charset=utf-8");

@@ -10,7 +10,14 @@ type Sent<Route extends keyof Endpoints> = Call<Partial<Endpoints[Route]["parame
 type Assignment = Sent<"POST /repos/{owner}/{repo}/issues/{issue_number}/assignees">;
 type Comment = Sent<"POST /repos/{owner}/{repo}/issues/{issue_number}/comments">;
 type Review = Sent<"POST /repos/{owner}/{repo}/pulls/{pull_number}/requested_reviewers">;
-type Mutation = Call<{ query?: string; variables?: { pullRequestId?: string; mergeMethod?: string } }>;
+type Variables = {
+  pullRequestId?: string;
+  mergeMethod?: string;
+  owner?: string;
+  repo?: string;
+  number?: number;
+};
+type Operation = Call<{ query?: string; variables?: Variables }>;
 
 export function addLabels({ input }: Call<{ labels?: string[] }>, pull: Pull): Reply {
   if (!input.labels?.length) return missing("labels");
@@ -51,7 +58,20 @@ export function createComment({ input: { body } }: Comment, pull: Pull): Reply {
 }
 
 /** GraphQL reports errors with status 200. */
-export function enableAutoMerge({ forge, input: { query = "", variables = {} } }: Mutation): Reply {
+export function serveGraphql(call: Operation): Reply {
+  return call.input.query?.includes("isInMergeQueue") ? getQueueState(call) : enableAutoMerge(call);
+}
+
+function getQueueState({ forge, input: { variables = {} } }: Operation): Reply {
+  const pull = forge.repos.get(`${variables.owner}/${variables.repo}`.toLowerCase())?.pull(variables.number!);
+  if (!pull) return { status: 200, body: { errors: [{ message: "Could not resolve to a PullRequest" }] } };
+  return {
+    status: 200,
+    body: { data: { repository: { pullRequest: { isInMergeQueue: pull.queued ?? false } } } },
+  };
+}
+
+function enableAutoMerge({ forge, input: { query = "", variables = {} } }: Operation): Reply {
   const [, id, number] = (variables.pullRequestId ?? "").split("_").map(Number);
   const repo = [...forge.repos.values()].find((candidate) => candidate.id === id);
   const pull = query.includes("enablePullRequestAutoMerge(") ? repo?.pull(number!) : undefined;

@@ -8,7 +8,7 @@ import {
   addAssignees,
   addLabels,
   createComment,
-  enableAutoMerge,
+  serveGraphql,
   listComments,
   requestReviewers,
 } from "./github-metadata.ts";
@@ -18,7 +18,7 @@ import { type Call, parseJson, createRouter } from "./routes.ts";
 type ResponseBody = Partial<Endpoints["GET /repos/{owner}/{repo}"]["response"]["data"]>;
 
 const find = createRouter("/api", "[^/]+/[^/]+", {
-  "POST /graphql": enableAutoMerge,
+  "POST /graphql": serveGraphql,
   "GET /v3/user": ({ forge }) => ({ status: 200, body: { login: forge.user } }),
   "GET /v3/orgs/{name}/repos": listRepos,
   "GET /v3/repos/{repo}": getRepo,
@@ -43,6 +43,15 @@ export const github: Dialect = {
   closesWithBranch: true,
   sharesNumbers: true,
   archivedPush: "This repository was archived so it is read-only.",
+  queuedPush: [
+    "error: GH006: Protected branch update failed.",
+    "",
+    "- A pull request for this branch has been added to a merge queue. Branches that",
+    "  are queued for merging cannot be updated. To modify this branch, dequeue the",
+    "  associated pull request.",
+  ].join("\n"),
+  abortsAutoMergeOnPush: false,
+  answerMovedWrite: (location) => ({ status: 307, headers: { location } }),
   serve,
 };
 

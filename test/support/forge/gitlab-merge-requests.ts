@@ -44,8 +44,15 @@ export function listMergeRequests(call: Call): Reply {
 }
 
 export function getMergeRequest(call: Call, pull: Pull): Reply {
-  const head_pipeline = call.repo.checksPending ? { status: "running" } : null;
+  const { checksPending, pipeline } = call.repo;
+  const running = { status: "running", sha: pull.headSha, ref: pull.branch };
+  const head_pipeline = checksPending || pipeline ? { ...running, ...pipeline } : null;
   return { status: 200, body: { ...toJson(call, pull), head_pipeline } };
+}
+
+export function getMergeTrainCar({ repo }: Call, pull: Pull): Reply {
+  if (!repo.mergeTrainsAvailable) return FORBIDDEN;
+  return pull.queued ? { status: 200, body: { status: "fresh" } } : NOT_FOUND;
 }
 
 /** Unlike GitHub, GitLab opens one that has no commits. */
@@ -54,6 +61,7 @@ export function createMergeRequest(call: Creation): Reply {
   if (!title) return badParameter("title is missing");
   if (!branch || !base) return badParameter(`${branch ? "target_branch" : "source_branch"} is missing`);
   if (call.repo.pullsForbidden) return FORBIDDEN;
+  if (call.repo.branchLag-- > 0) return errorReply(400, { source_branch: ["does not exist"] });
   const refused = validateBranches(call.repo, branch, base) ?? validateText(call.input);
   if (refused) return refused;
   const pull = call.repo.open({ ...parseTitle(title), body: description.trimEnd(), branch, base });
@@ -83,16 +91,22 @@ function applyMetadata({ forge, input }: Sent<EditMergeRequestOptions>, pull: Pu
 /** With no pipeline to wait for, it merges at once. */
 export function acceptMergeRequest(call: Sent<AcceptMergeRequestOptions>, pull: Pull): Reply {
   const { auto_merge, merge_when_pipeline_succeeds, sha = pull.headSha } = call.input;
-  if (pull.state !== "open" || pull.draft) return errorReply(405, "405 Method Not Allowed");
+  if (pull.state !== "open" || pull.draft || call.repo.mergeLag-- > 0)
+    return errorReply(405, "405 Method Not Allowed");
   if (sha !== pull.headSha)
     return errorReply(409, `SHA does not match HEAD of source branch: ${pull.headSha}`);
-  if ((auto_merge || merge_when_pipeline_succeeds) && call.repo.checksPending) pull.autoMerge = true;
+  if ((auto_merge || merge_when_pipeline_succeeds) && call.repo.checksPending)
+    call.repo.setAutoMerge(pull, true, `enabled an automatic merge when all merge checks for ${sha} pass`);
   else call.repo.merge(pull.number, "merge");
   return getMergeRequest(call, pull);
 }
 
 export function listNotes({ url }: Call, pull: Pull): Reply {
-  return page(url, pull.comments.toReversed(), (body) => ({ body }));
+  const notes = [
+    ...(pull.systemNotes ?? []).map((body) => ({ body, system: true })),
+    ...pull.comments.map((body) => ({ body, system: false })),
+  ];
+  return page(url, notes.toReversed(), (note) => note);
 }
 
 export function createNote({ input: { body } }: Call<{ body?: string }>, pull: Pull): Reply {

@@ -6,6 +6,7 @@ import {
   createNote,
   createMergeRequest,
   getMergeRequest,
+  getMergeTrainCar,
   listNotes,
   listMergeRequests,
   acceptMergeRequest,
@@ -32,6 +33,7 @@ const find = createRouter("/api/v4", "[^/]+", {
   "PUT /projects/{repo}/merge_requests/{number}/merge": onMergeRequest(acceptMergeRequest),
   "GET /projects/{repo}/merge_requests/{number}/notes": onMergeRequest(listNotes),
   "POST /projects/{repo}/merge_requests/{number}/notes": onMergeRequest(createNote),
+  "GET /projects/{repo}/merge_trains/merge_requests/{number}": onMergeRequest(getMergeTrainCar),
   "GET /projects/{repo}/issues": listIssues,
   "POST /projects/{repo}/issues": createIssue,
   "GET /projects/{repo}/issues/{number}": getIssue,
@@ -44,6 +46,8 @@ export const gitlab: Dialect = {
   closesWithBranch: false,
   sharesNumbers: false,
   archivedPush: "You can't push code to an archived project.",
+  abortsAutoMergeOnPush: true,
+  answerMovedWrite: () => errorReply(405, "Non GET methods are not allowed for moved projects"),
   serve,
 };
 
@@ -56,6 +60,8 @@ function serve(forge: ForgeState, request: ForgeRequest): Reply {
   const found = find(forge, request, input);
   if (!found) return { status: 404, body: { error: "404 Not Found" } };
   if (found.unknownRepo) return errorReply(404, "404 Project Not Found");
+  if (found.repo?.mergeRequestsEnabled === false && request.path.includes("/merge_requests"))
+    return FORBIDDEN;
   return found.repo?.archived && request.method !== "GET" ? FORBIDDEN : found.serve();
 }
 
@@ -79,6 +85,15 @@ function listProjects({ forge, url, name, query: { include_subgroups, topic } }:
   return page(url, found.toReversed(), toJson);
 }
 
-function toJson({ id, name, archived, topics }: HostedRepo): Partial<ProjectSchema> {
-  return { id, path_with_namespace: name, archived, topics };
+function toJson(repo: HostedRepo): Partial<ProjectSchema> {
+  const { id, name, archived, topics, mirror } = repo;
+  return {
+    id,
+    path_with_namespace: name,
+    archived,
+    topics,
+    mirror,
+    repository_access_level: repo.repositoryEnabled ? "enabled" : "disabled",
+    merge_requests_access_level: repo.mergeRequestsEnabled ? "enabled" : "disabled",
+  };
 }

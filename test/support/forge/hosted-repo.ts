@@ -20,6 +20,10 @@ export interface Pull {
   assignees: string[];
   autoMerge: boolean;
   comments: string[];
+  /** GitLab records here what happened to auto-merge, oldest first. */
+  systemNotes?: string[];
+  /** It is in a merge queue, or on a merge train. */
+  queued?: boolean;
   createdAt: string;
 }
 
@@ -50,10 +54,22 @@ export class HostedRepo {
   /** GitHub alone has these two settings. */
   autoMergeAllowed = true;
   mergeMethods = ["merge", "squash", "rebase"];
+  /** GitLab alone has the settings from here on. */
+  mirror = false;
+  repositoryEnabled = true;
+  mergeRequestsEnabled = true;
+  mergeTrainsAvailable = false;
+  /** This replaces fields of the head pipeline, which is otherwise running for the head commit. */
+  pipeline?: { status?: string; sha?: string; ref?: string };
+  /** This many more tries to open a merge request are told that its branch does not exist. */
+  branchLag = 0;
+  /** This many more tries to turn on auto-merge get a 405. */
+  mergeLag = 0;
+  private readonly pushedTo = new Set<Pull>();
 
   constructor(
     readonly id: number,
-    readonly name: string,
+    public name: string,
     readonly bare: Repo,
     private readonly box: Sandbox,
     private readonly dialect: Dialect,
@@ -91,10 +107,37 @@ export class HostedRepo {
       const tip = tips.get(pull.branch);
       if (this.closesWithBranch && !(tip && tips.has(pull.base))) pull.state = "closed";
       else if (tip && tip !== pull.headSha) {
+        if (pull.autoMerge && this.dialect.abortsAutoMergeOnPush) this.pushedTo.add(pull);
         pull.headSha = tip;
         this.bare.git("update-ref", `${this.dialect.pullRefs}/${pull.number}/head`, tip);
       }
     }
+  }
+
+  /** GitLab aborts auto-merge some seconds after a push, so a run that has just pushed still sees it on. */
+  runBackgroundJobs() {
+    this.refresh();
+    for (const pull of this.pushedTo)
+      this.setAutoMerge(pull, false, "aborted the automatic merge because the source branch was updated");
+    this.pushedTo.clear();
+  }
+
+  setAutoMerge(pull: Pull, isOn: boolean, note: string) {
+    pull.autoMerge = isOn;
+    (pull.systemNotes ??= []).push(note);
+  }
+
+  /** Puts a pull request into the merge queue. Returns a function that takes it out. */
+  enqueue(number: number) {
+    const pull = Object.assign(this.getOpenPull(number), { queued: true });
+    this.mergeTrainsAvailable = true;
+    const { queuedPush } = this.dialect;
+    const hook = `#!/bin/sh\ngrep -q ' refs/heads/${pull.branch}$' || exit 0\necho '${queuedPush}' >&2\nexit 1\n`;
+    if (queuedPush) this.bare.write({ "hooks/pre-receive": { executable: hook } });
+    return () => {
+      pull.queued = false;
+      this.bare.write({ "hooks/pre-receive": null });
+    };
   }
 
   open(proposal: Pick<Pull, "title" | "body" | "branch" | "base"> & Partial<Pull>) {

@@ -6,11 +6,12 @@ import { onTestFinished } from "vitest";
 import type { Files } from "../repo.ts";
 import type { Sandbox } from "../sandbox.ts";
 import type { Dialect } from "./dialect.ts";
-import { type ForgeRequest, readRequest, type Reply, sendReply } from "./exchange.ts";
+import { type ForgeRequest, isApiRead, readRequest, type Reply, sendReply } from "./exchange.ts";
 import { isPush, serveGit } from "./git-http.ts";
 import { github } from "./github.ts";
 import { gitlab } from "./gitlab.ts";
 import { HostedRepo, type MergeMethod, type Pull } from "./hosted-repo.ts";
+import { answerUnavailable } from "./unavailable.ts";
 
 const DIALECTS = { github, gitlab };
 export type ForgeType = keyof typeof DIALECTS;
@@ -55,6 +56,8 @@ export class FakeForge {
   /** Every request so far, refused ones too. Empty it to start counting afresh. */
   readonly requests: Logged[] = [];
   readonly repos = new Map<string, HostedRepo>();
+  /** The keys are the former names of repositories, in lower case. */
+  readonly moved = new Map<string, HostedRepo>();
   readonly crashes: unknown[] = [];
   private readonly dialect: Dialect;
   private readonly writing = new WeakSet<Logged>();
@@ -97,6 +100,14 @@ export class FakeForge {
     return repo;
   }
 
+  /** Renames or transfers a repository. Its old name redirects. */
+  move(name: string, newName: string) {
+    const repo = Object.assign(this.repo(name), { name: newName });
+    this.repos.delete(name.toLowerCase());
+    this.repos.set(newName.toLowerCase(), repo);
+    this.moved.set(name.toLowerCase(), repo);
+  }
+
   close(name: string, number: number) {
     this.repo(name).close(number);
   }
@@ -133,7 +144,7 @@ export class FakeForge {
   private log(request: ForgeRequest) {
     const entry = { method: request.method, path: request.path };
     this.requests.push(entry);
-    if (this.isApi(request) ? request.method !== "GET" : isPush(request)) this.writing.add(entry);
+    if (this.isApi(request) ? !isApiRead(request) : isPush(request)) this.writing.add(entry);
   }
 
   private async findFault(request: ForgeRequest) {
@@ -145,6 +156,8 @@ export class FakeForge {
   }
 
   private async serve(request: ForgeRequest) {
+    const unavailable = answerUnavailable(this, this.dialect, request);
+    if (unavailable) return unavailable;
     return this.isApi(request) ? this.dialect.serve(this, request) : serveGit(this, this.dialect, request);
   }
 
