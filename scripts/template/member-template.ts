@@ -1,6 +1,7 @@
 import type { Member } from "../fleet/member.ts";
 import { type OptOut, compileOptOuts } from "../fleet/opt-out.ts";
 import type { Snapshot } from "../snapshot/snapshot.ts";
+import { lazy } from "../system/collections.ts";
 import { normalizePath } from "../system/paths.ts";
 import { type Layer, matchesGroups } from "./layer.ts";
 import type { TemplateEntry } from "./modes/mode.ts";
@@ -72,7 +73,8 @@ export class MemberTemplate {
       this.#toScope(this.member),
       file.layer.dir,
     );
-    const entry = { path, rule: this.fleetTemplate.findRule(path) ?? {}, version };
+    const rule = this.fleetTemplate.findRule(path) ?? {};
+    const entry = { path, rule, version, getPast: lazy(() => this.getPast(path)) };
     await getMode(entry).validate?.(entry);
     return entry;
   }

@@ -37,13 +37,13 @@ async function planFile(path: string, template: MemberTemplate, snapshot: Snapsh
   const copy = toMemberFile(snapshot, path, before);
   const applied = await getMode(entry).apply(copy, entry);
   if (!applied) return [];
-  const { managedPartKey, ...after } = applied;
+  const { managedPartKey, notes = [], ...after } = applied;
   const past = await template.getPast(path);
   const matchesPastTemplate =
     past.versions.some((version) => version.isStoredAs(before.oid)) ||
     (managedPartKey !== undefined && (await isEarlierFix(copy, entry, past.versions, snapshot)));
   const cause = explainCause(past, await getMode(entry).countMissedVersions(copy, entry, past.versions));
-  return [{ ...createChange(path, before, after), managedPartKey, matchesPastTemplate, ...cause, notes: [] }];
+  return [{ ...createChange(path, before, after), managedPartKey, matchesPastTemplate, ...cause, notes }];
 }
 
 /** An earlier `--fix` leaves a partly owned file as HEAD has it, with a past version of the template applied. */

@@ -4,6 +4,7 @@ import type { LineEndingRule } from "../../git/line-endings.ts";
 import { type Entry, MODE } from "../../git/objects.ts";
 import type { Snapshot } from "../../snapshot/snapshot.ts";
 import { XportError } from "../../system/error.ts";
+import type { PastVersions } from "../member-template.ts";
 import type { Version } from "../version.ts";
 
 /** A member's copy of a file. Its bytes cost a fetch, so a mode reads them only if it must. */
@@ -17,11 +18,15 @@ export interface TemplateEntry {
   path: string;
   rule: Partial<Rule>;
   version: Version;
+  /** Reading the history is slow, so a mode asks for it only if it must. */
+  getPast?(): Promise<PastVersions>;
 }
 
 export interface AppliedContent extends FileContent {
   /** If the member owns part of the file, this identifies the change to the part that the template owns. */
   managedPartKey?: string;
+  /** The report and the pull request show these beside the file. */
+  notes?: string[];
 }
 
 export interface Mode {
