@@ -88,6 +88,26 @@ const CASES: Record<string, Case[]> = {
       ...uses("actions/github-script", `script: console.log("${expr("github.head_ref")}") <error`),
     ),
     withTitle(`echo "${expr("env.TITLE")}" <error`),
+    ...[
+      ["Amadevus/pwsh-script", "script"],
+      ["azure/cli", "inlineScript"],
+      ["nick-fields/retry", "command"],
+      ["8398a7/action-slack", "custom_payload"],
+      ["acme/unknown", "run"],
+      ["acme/unknown", "pre-script"],
+    ].map(([action, input]) => steps("issues", ...uses(action, `${input}: echo ${TITLE} <error`))),
+    steps("issues", ...uses("vmactions/freebsd-vm", `prepare: a ${TITLE} <error`, `run: b ${TITLE} <error`)),
+    steps("issues", ...uses("acme/unknown", `build-command: make ${TITLE} <warning`)),
+    steps("issues", ...uses("acme/bot", `command: ${event("comment.body")}`, `cmd: /label ${TITLE}`)),
+    steps(
+      "issues",
+      ...uses(
+        "acme/unknown",
+        ...["title", "script-args", "run-name", "dry-run", "transcript"].map(
+          (input) => `${input}: a ${TITLE}`,
+        ),
+      ),
+    ),
     withTitle('echo "$TITLE"'),
     steps("issues", ...run(`echo ${event("issue.number")} ${event("pull_request.head.sha")}`)),
     steps(
@@ -129,6 +149,10 @@ const CASES: Record<string, Case[]> = {
     afterAgent(`cat ${expr("steps.ai.outputs.response-file")}`),
   ],
   "workflow/unpinned-action": [
+    steps("push", "- uses: | <warning", "    acme/act@v1"),
+    ...["|", ">", ">-", "|+"].map((style) =>
+      steps("push", `- uses: ${style}`, `    acme/act@${"a".repeat(40)}`, ""),
+    ),
     steps("push", "- uses: some/action@v1 <warning", "- uses: some/action@abc1234 <warning"),
     job("push", "uses: some/repo/.github/workflows/a.yml@main <warning"),
     steps("push", `- uses: some/action@${random(40)}`, "- uses: ./.github/actions/setup"),
@@ -140,6 +164,7 @@ const CASES: Record<string, Case[]> = {
     job("push", "permissions: { contents: read }"),
   ],
   "workflow/open-command": [
+    steps("issue_comment", `- ${COMMAND} <warning`, "  run: deploy"),
     job("issue_comment", `${COMMAND} <warning`),
     job("issue_comment", `${COMMAND} && github.event.comment.author_association == 'OWNER'`),
   ],
@@ -242,6 +267,31 @@ describe.each(Object.entries(CASES))("%s", (rule, cases) => {
     },
   );
 });
+
+/** Moves all the steps of a case into a `parallel` group inside another. */
+function nestInParallel(files: Case): Case {
+  const nest = (_: string, rest: string) =>
+    `\n    steps:\n    - parallel:\n      - parallel:\n${rest.replaceAll(/^/gm, "    ")}`;
+  return Object.fromEntries(
+    Object.entries(files).map(([path, text]) => [path, text.replace(/\n {4}steps:\n([^]*)/, nest)]),
+  );
+}
+
+test.each(Object.entries(CASES).filter(([rule]) => /^workflow\/(?!perm|broad)|^path\/[CD]/.test(rule)))(
+  "%s finds under parallel what it finds outside",
+  async (rule, cases) => {
+    for (const files of cases.map(nestInParallel)) {
+      const found = (await scanCase(rule, files)).filter((one) =>
+        [rule, "guard/unscanned"].includes(one.rule),
+      );
+      const marks = listMarks(files);
+      // One case downloads last, and in a group that step no longer runs last.
+      if (/GITHUB_ENV\n *- uses: actions\/download/.test(Object.values(files)[0]))
+        expect(found).toHaveLength(1);
+      else expect(found.map(({ file, line, severity }) => `${file}:${line} ${severity}`)).toEqual(marks);
+    }
+  },
+);
 
 test("every rule has a case that it matches and one that it does not", async () => {
   const hasBoth = (id: string) => new Set(CASES[id]?.map((files) => listMarks(files).length > 0)).size === 2;

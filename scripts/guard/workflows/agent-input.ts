@@ -65,7 +65,7 @@ function* checkCommand(step: Step): Generator<Hit> {
       ({ args }) => args.join(" ").match(/(?<=EXPR:\S*)github(\.[\w*]+)+/g) ?? [],
     );
     const flow = [...passed, ...pasted].find(isUntrusted);
-    const line = step.script.findLine(`${agent.name} `);
+    const line = step.node.at("run").findLine(`${agent.name} `);
     if (flow) yield toPromptHit(flow, line);
     if (SANDBOX_OFF.test(agent.args.join(" "))) yield toSandboxHit(line);
   }
@@ -84,8 +84,10 @@ function* checkOutputUse({ node, listLaterSteps }: Step): Generator<Hit> {
       );
       return isRun && listVariables(call.node).some((name) => outputVariables.includes(name));
     });
-    if (evaluates || listFlows(step.script.text, step.env).some(isOutput))
-      yield { line: step.script.findLine(), message: "an agent's output is run as code." };
+    const script = evaluates
+      ? step.node.at("run")
+      : step.scripts.find(({ text }) => listFlows(text, step.env).some(isOutput));
+    if (script) yield { line: script.findLine(), message: "an agent's output is run as code." };
   }
 }
 

@@ -19,13 +19,16 @@ export const artifactToEnv: Rule<Workflow> = {
       if (!write) continue;
       const nth = script.slice(0, write.node.pos).split("GITHUB_ENV").length - 1;
       const message = "a downloaded artifact's content is written to GITHUB_ENV.";
-      yield { line: step.script.findLine("GITHUB_ENV", nth), message };
+      yield { line: step.node.at("run").findLine("GITHUB_ENV", nth), message };
     }
   },
 };
 
-function downloadsArtifact({ action, script }: Step): boolean {
-  return action.includes("download-artifact") || /\bgh run download\b|\.downloadArtifact\(/.test(script.text);
+function downloadsArtifact({ action, scripts }: Step): boolean {
+  return (
+    action.includes("download-artifact") ||
+    scripts.some(({ text }) => /\bgh run download\b|\.downloadArtifact\(/.test(text))
+  );
 }
 
 function findArtifactWrite(script: string): Call | undefined {

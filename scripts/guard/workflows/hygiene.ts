@@ -1,6 +1,6 @@
 // These rules only warn: none finds a vulnerability by itself, but each finds something that makes one worse.
 import type { Rule } from "../rule.ts";
-import type { Workflow } from "./workflow.ts";
+import { readUses, type Workflow } from "./workflow.ts";
 
 export const unpinnedAction: Rule<Workflow> = {
   id: "workflow/unpinned-action",
@@ -9,9 +9,12 @@ export const unpinnedAction: Rule<Workflow> = {
   fix: "Pin it to a full commit SHA, with its version in a comment.",
   find: ({ jobs, steps }) =>
     [...jobs, ...steps.map(({ node }) => node)]
-      .map((node) => node.at("uses"))
+      .map((node) => ({ node, text: readUses(node) }))
       .filter(({ text }) => text !== "" && !/^[.$]\/|@([0-9a-f]{40}|sha256:[0-9a-f]{64})$/i.test(text))
-      .map((uses) => ({ line: uses.findLine(), message: `${uses.text} is not pinned to a commit.` })),
+      .map(({ node, text }) => ({
+        line: node.at("uses").findLine(),
+        message: `${text} is not pinned to a commit.`,
+      })),
 };
 
 export const permissions: Rule<Workflow> = {
@@ -30,7 +33,7 @@ export const permissions: Rule<Workflow> = {
         message: 'the workflow sets no "permissions", so its token has the repository\'s default.',
       };
     for (const granted of [workflow, ...workflow.jobs].map((level) => level.at("permissions"))) {
-      if (granted.text === "write-all")
+      if (granted.text.trim() === "write-all")
         yield { line: granted.findLine(), message: "the token may write everything." };
     }
   },
@@ -47,7 +50,8 @@ export const openCommand: Rule<Workflow> = {
   *find(workflow) {
     if (!workflow.triggers.some((name) => name.endsWith("_comment"))) return;
     for (const job of workflow.jobs) {
-      const conditions = [job, ...job.at("steps").children].map((node) => node.at("if"));
+      const steps = workflow.steps.filter((step) => step.job === job).map(({ node }) => node);
+      const conditions = [job, ...steps].map((node) => node.at("if"));
       const command = conditions.find(({ text }) => text.includes("comment.body"));
       const isChecked = workflow
         .withNeededJobs(job)

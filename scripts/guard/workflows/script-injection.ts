@@ -1,6 +1,7 @@
-import type { Rule } from "../rule.ts";
+import type { Hit, Rule } from "../rule.ts";
 import { findExpressions, isUntrusted } from "./expressions.ts";
-import { listFlows, type Workflow } from "./workflow.ts";
+import { looksLikeCommandLine } from "./script-inputs.ts";
+import { listFlows, type Step, type Workflow, type WorkflowNode } from "./workflow.ts";
 
 export const scriptInjection: Rule<Workflow> = {
   id: "workflow/script-injection",
@@ -9,15 +10,26 @@ export const scriptInjection: Rule<Workflow> = {
     "GitHub pastes the text into the script before it runs, so whoever wrote the text runs code with the job's secrets.",
   fix: 'Pass it through "env", and read the variable in the script.',
   *find({ steps }) {
-    for (const { script, env } of steps) {
-      const texts = findExpressions(script.text).map(({ text }) => text);
-      for (const [index, text] of texts.entries()) {
-        const flow = listFlows(text, env).find(isUntrusted);
-        const nth = texts.slice(0, index).filter((earlier) => earlier === text).length;
-        if (!flow) continue;
-        const message = `${flow.replace("json:", "")} is untrusted input, and is pasted into a script.`;
-        yield { line: script.findLine(text, nth), message };
+    for (const { node, scripts, env } of steps) {
+      for (const script of scripts) yield* findPastedInput(script, env, "a script");
+      for (const input of node.at("with").children) {
+        const isScript = scripts.some(({ key }) => key === input.key);
+        if (isScript || !looksLikeCommandLine(input.key, input.text)) continue;
+        // Only the action's own code says whether a shell reads the command.
+        for (const hit of findPastedInput(input, env, "a command that the action may give to a shell"))
+          yield { ...hit, severity: "warning" };
       }
     }
   },
 };
+
+function* findPastedInput(script: WorkflowNode, env: Step["env"], target: string): Generator<Hit> {
+  const texts = findExpressions(script.text).map(({ text }) => text);
+  for (const [index, text] of texts.entries()) {
+    const flow = listFlows(text, env).find(isUntrusted);
+    const nth = texts.slice(0, index).filter((earlier) => earlier === text).length;
+    if (!flow) continue;
+    const message = `${flow.replace("json:", "")} is untrusted input, and is pasted into ${target}.`;
+    yield { line: script.findLine(text, nth), message };
+  }
+}

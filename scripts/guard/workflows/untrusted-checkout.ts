@@ -19,7 +19,7 @@ export const untrustedCheckout: Rule<Workflow> = {
     const trigger = workflow.triggers.find((name) => PRIVILEGED.includes(name));
     for (const step of trigger ? workflow.steps : []) {
       const checkout = findHeadCheckout(step);
-      const excludesForks = [step.node, ...workflow.withNeededJobs(step.job)].some((level) =>
+      const excludesForks = [step.node, ...step.groups, ...workflow.withNeededJobs(step.job)].some((level) =>
         allowsOnlyOwnCode(level.at("if").text),
       );
       if (checkout && !excludesForks)

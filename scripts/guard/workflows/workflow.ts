@@ -5,6 +5,7 @@ import { isRecord } from "../../system/collections.ts";
 import type { TextFile } from "../rule.ts";
 import { findExpressions } from "./expressions.ts";
 import { isWorkflow } from "./file-names.ts";
+import { isScriptInput } from "./script-inputs.ts";
 
 /** A value in a workflow. One that is absent or of an unexpected type reads as empty. */
 export class WorkflowNode {
@@ -56,13 +57,16 @@ export class WorkflowNode {
 
 export interface Step {
   node: WorkflowNode;
+  /** The `parallel` entries that contain the step, outermost first. */
+  groups: WorkflowNode[];
   job: WorkflowNode;
   /** The action's name in lower case, without its version. */
   action: string;
-  /** What `run` or github-script executes. */
-  script: WorkflowNode;
+  /** What the step runs as code: its `run`, or the script inputs of its action. */
+  scripts: WorkflowNode[];
   /** The step's environment variables, each with the context values that flow into it. */
   env: Map<string, string[]>;
+  /** Lists the steps that may run after this one, which include the others of its `parallel` group. */
   listLaterSteps(): Step[];
 }
 
@@ -96,16 +100,36 @@ export class Workflow extends WorkflowNode {
   }
 
   #readSteps(job: WorkflowNode): Step[] {
-    const steps = job.at("steps").children.map((node, index): Step => {
-      const action = node.at("uses").text.split("@")[0]!.toLowerCase();
-      const env = new Map<string, string[]>();
-      for (const variable of [this, job, node].flatMap((level) => level.at("env").children))
-        env.set(variable.key, listFlows(variable.text, env));
-      const script = action === "actions/github-script" ? node.at("with", "script") : node.at("run");
-      return { node, job, action, script, env, listLaterSteps: () => steps.slice(index + 1) };
-    });
-    return steps;
+    const stages = job.at("steps").children.map((entry, index) =>
+      flattenParallel(entry).map(({ node, groups }): Step => {
+        const action = readUses(node).split("@")[0]!.toLowerCase();
+        const env = new Map<string, string[]>();
+        for (const variable of [this, job, ...groups, node].flatMap((level) => level.at("env").children))
+          env.set(variable.key, listFlows(variable.text, env));
+        const inputs = node.at("with").children.filter(({ key }) => isScriptInput(action, key));
+        const scripts = [node.at("run"), ...inputs].filter(({ exists }) => exists);
+        const listLaterSteps = (): Step[] =>
+          stages
+            .slice(index)
+            .flat()
+            .filter((step) => step.node !== node);
+        return { node, groups, job, action, scripts, env, listLaterSteps };
+      }),
+    );
+    return stages.flat();
   }
+}
+
+function flattenParallel(node: WorkflowNode, groups: WorkflowNode[] = []): Pick<Step, "node" | "groups">[] {
+  const members = node
+    .at("parallel")
+    .children.flatMap((member) => flattenParallel(member, [...groups, node]));
+  return [{ node, groups }, ...members];
+}
+
+/** Returns what a step or a job uses. A block scalar ends in a line break, which is no part of the name. */
+export function readUses(node: WorkflowNode): string {
+  return node.at("uses").text.trim();
 }
 
 /** Lists the context values that a text's expressions can put into it, directly or through `env`. */
