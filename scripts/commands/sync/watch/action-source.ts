@@ -1,4 +1,5 @@
 import { decode, encode } from "../../../system/encoding.ts";
+import type { Span, Use } from "./find-uses.ts";
 import type { Occurrence, WatchSource } from "./source.ts";
 
 interface ActionPin {
@@ -8,33 +9,28 @@ interface ActionPin {
 }
 
 const FILES_WITH_STEPS = /^\.github\/workflows\/[^/]+\.ya?ml$|(^|\/)action\.ya?ml$/;
-const USES =
-  /^([ \t]*(?:-[ \t]+)?(?:\{[^#\r\n]*?)?uses:[ \t]*["']?)([\w./-]+)@([\w./+-]+)([^#\r\n]*?)(?:([ \t]+#[ \t]*)(.*?))?[ \t]*$/gm;
+const COMMENT_START = /^[ \t]*#[ \t]*/;
 const SHA = /^[0-9a-f]{40}$/i;
 
 /** Watches each `uses:` of a GitHub Action, along with the version comment after its pin. */
 export function createActionSource(name: string): WatchSource<ActionPin> {
-  const parseUse = ([, , action, ref = "", , , comment]: string[]): Occurrence<ActionPin> | undefined => {
-    if (!`${action}/`.toLowerCase().startsWith(`${name.toLowerCase()}/`)) return undefined;
-    const commentVersion = /^(?:tag=|pin@)?(v?\d\S*)/.exec(comment ?? "")?.[1];
-    const version = SHA.test(ref) ? (commentVersion ?? ref) : ref;
-    return { version, identity: `${version} ${ref}`, payload: { ref, comment: commentVersion && comment } };
+  const findWatched = async (text: string): Promise<{ use: Use; occurrence: Occurrence<ActionPin> }[]> => {
+    const { findUses } = await import("./find-uses.ts");
+    return findUses(text)
+      .filter(({ action }) => `${action}/`.toLowerCase().startsWith(`${name.toLowerCase()}/`))
+      .map((use) => ({ use, occurrence: toOccurrence(use) }));
   };
   return {
     listFiles: ({ tracked }) => [...tracked.keys()].filter((path) => FILES_WITH_STEPS.test(path)),
-    read: async (_path, bytes) =>
-      [...decode(bytes).text.matchAll(USES)].flatMap((use) => parseUse(use) ?? []),
+    read: async (_path, bytes) => (await findWatched(decode(bytes).text)).map(({ occurrence }) => occurrence),
     async write(_path, bytes, { payload: newest }, isOutdated) {
       const decoded = decode(bytes);
-      const text = decoded.text.replaceAll(USES, (...match: string[]) => {
-        const [line, prefix, action, , suffix, commentStart = " # ", oldComment] = match;
-        const occurrence = parseUse(match);
-        if (!occurrence || !isOutdated(occurrence)) return line!;
-        // A comment that is not about the version belongs to the member, so it is kept.
-        const ownComment = occurrence.payload.comment ? undefined : oldComment;
-        const comment = [newest.comment, ownComment].filter(Boolean).join(" ");
-        return `${prefix}${action}@${newest.ref}${suffix}${comment && commentStart + comment}`;
-      });
+      const edits = (await findWatched(decoded.text))
+        .filter(({ occurrence }) => isOutdated(occurrence))
+        .flatMap(({ use, occurrence }) => listEdits(use, occurrence.payload, newest));
+      const text = edits
+        .toSorted((a, b) => b.start - a.start)
+        .reduce((old, edit) => old.slice(0, edit.start) + edit.text + old.slice(edit.end), decoded.text);
       return encode(text, decoded);
     },
     findReasonToKeep: ({ payload }, newest) =>
@@ -43,4 +39,21 @@ export function createActionSource(name: string): WatchSource<ActionPin> {
         : undefined,
     rank: ({ payload }) => Number(SHA.test(payload.ref)),
   };
+}
+
+function toOccurrence({ ref: { text: ref }, comment }: Use): Occurrence<ActionPin> {
+  const words = comment?.text.replace(COMMENT_START, "").trim();
+  const commentVersion = /^(?:tag=|pin@)?(v?\d\S*)/.exec(words ?? "")?.[1];
+  const version = SHA.test(ref) ? (commentVersion ?? ref) : ref;
+  return { version, identity: `${version} ${ref}`, payload: { ref, comment: commentVersion && words } };
+}
+
+function listEdits({ ref, comment }: Use, old: ActionPin, newest: ActionPin): Span[] {
+  const refEdit = { ...ref, text: newest.ref };
+  if (!comment) return [refEdit];
+  // A comment that is not about the version belongs to the member, so it is kept.
+  const ownWords = old.comment ? undefined : comment.text.replace(COMMENT_START, "").trim();
+  const words = [newest.comment, ownWords].filter(Boolean).join(" ");
+  const start = COMMENT_START.exec(comment.text)?.[0] ?? " # ";
+  return [refEdit, { ...comment, text: words && start + words }];
 }
