@@ -25,15 +25,30 @@ export function renderSarif(result: ReportResult): string {
   const items = selectNeedingAttention(toItems(result));
   const ids = unique(items.map(({ rule }) => rule));
   const rules = ids.map((id) => ({ id, shortDescription: { text: RULES[id] ?? id } }));
-  const results = items.map((item) =>
-    toSarifResult(item, ids.indexOf(item.rule), result.since !== undefined),
-  );
+  const counts = new Map<string, number>();
+  const results = items.map((item) => {
+    const occurrence = (counts.get(item.key) ?? 0) + 1;
+    counts.set(item.key, occurrence);
+    return {
+      ...toSarifResult(item, ids.indexOf(item.rule), result.since !== undefined),
+      partialFingerprints: toFingerprints(item.key, occurrence),
+    };
+  });
   const runs = [{ tool: { driver: { name: "xport", version: packageJson.version, rules } }, results }];
   return formatJson({ $schema: "https://json.schemastore.org/sarif-2.1.0.json", version: "2.1.0", runs });
 }
 
+/**
+ * GitHub matches alerts by `primaryLocationLineHash` alone. It is made from the item and not from the line's text,
+ * since many items share a line, and the file may be in another repository.
+ */
+function toFingerprints(key: string, occurrence: number): Record<string, string> {
+  const hash = sha256(key);
+  return { "xport/v1": hash.slice(0, 32), primaryLocationLineHash: `${hash.slice(0, 16)}:${occurrence}` };
+}
+
 function toSarifResult(item: Item, ruleIndex: number, hasBaseline: boolean): object {
-  const { key, repo, name, rule, level, severity, file = "xport.json", line, isNew } = item;
+  const { repo, name, rule, level, severity, file = "xport.json", line, isNew } = item;
   const lines = [`${repo && repo !== UNNAMED ? `${repo}, ` : ""}${name}:`, ...getMessagesWithNext(item)];
   const text = lines.map(sanitizeLine).join("\n");
   const uri = file.toWellFormed().split("/").map(encodeURIComponent).join("/");
@@ -44,7 +59,6 @@ function toSarifResult(item: Item, ruleIndex: number, hasBaseline: boolean): obj
     // In a message, brackets make a link and braces a placeholder.
     message: { text: text.replaceAll(/[\\[\]]/g, "\\$&").replaceAll(/[{}]/g, "$&$&") },
     locations: [{ physicalLocation: { artifactLocation: { uri }, region: { startLine: line || 1 } } }],
-    partialFingerprints: { "xport/v1": sha256(key).slice(0, 32) },
     ...(hasBaseline && { baselineState: isNew ? "new" : "unchanged" }),
   };
 }

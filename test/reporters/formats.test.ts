@@ -74,7 +74,12 @@ test("fingerprints survive moved lines and further commits", async () => {
   const after = await scan();
   expect(after.map(getLocation)).not.toEqual(before.map(getLocation));
   expect(after.map((one) => one.partialFingerprints)).toEqual(before.map((one) => one.partialFingerprints));
-  expect(before[0].partialFingerprints).not.toEqual(before[1].partialFingerprints);
+  const [first, second] = before.map((one) => one.partialFingerprints);
+  expect(first).toEqual({
+    "xport/v1": expect.stringMatching(/^[0-9a-f]{32}$/),
+    primaryLocationLineHash: expect.stringMatching(/^[0-9a-f]{16}:1$/),
+  });
+  for (const name of Object.keys(first)) expect(first[name]).not.toBe(second[name]);
 });
 
 test.each([
