@@ -32,6 +32,7 @@ export const CheckOptions = closedObject({
   areas: optionalStrings,
   kinds: optionalStrings,
   remote: optionalBoolean,
+  confine: optionalBoolean,
   run: optionalBoolean,
   case: optionalString,
   updateSnapshots: optionalBoolean,

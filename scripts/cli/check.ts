@@ -12,7 +12,7 @@ import { printResult, withFailOn, withOutputFlags } from "./output.ts";
 interface Flags
   extends
     FleetFlags,
-    Pick<CheckOptions, "manifest" | "strict" | "remote" | "run" | "case" | "updateSnapshots"> {
+    Pick<CheckOptions, "manifest" | "strict" | "remote" | "confine" | "run" | "case" | "updateSnapshots"> {
   area?: string[];
   kind?: string[];
   id?: string[];
@@ -25,6 +25,7 @@ export function addCheck(program: Command): void {
     .description("report drift from upstreams and between ports (the default command)")
     .option("--manifest <file>", "the manifest, instead of the nearest xport.json")
     .option("--remote", "ask each upstream itself, instead of its submodule")
+    .option("--confine", "read nothing outside the repository, for an untrusted branch")
     .option("--run", "run the manifest's commands: cases on every port, and fixtures")
     .option("--case <id>", "with --run: only this case")
     .option("--update-snapshots", "with --run: rewrite the snapshots that differ")
@@ -33,7 +34,7 @@ export function addCheck(program: Command): void {
     .option("--kind <kind>", "only rows of this kind", collect)
     .option("--id <id>", "only this row; area:id where the id is ambiguous", collect)
     .addOption(
-      new Option("--fleet <file>", "check every member's own manifest, as --remote does").conflicts(
+      new Option("--fleet <file>", "check every member's own manifest, as --remote --confine does").conflicts(
         singleProjectFlags,
       ),
     );
@@ -43,6 +44,7 @@ export function addCheck(program: Command): void {
       formatExamples(
         ["xport check", "the gate: 0 in sync, 1 error, 2 drift"],
         ["xport check --remote --kind version-pin --json", "compare the pins with their upstreams, as JSON"],
+        ["xport check --confine", "the gate for a branch that you do not trust"],
         ["xport check --run", "also run shared cases on every port"],
         [
           "xport check --fleet fleet.yaml --format html --output drift.html",

@@ -1,6 +1,7 @@
 import { existsSync, realpathSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { dirname } from "node:path";
 import type { Problem } from "../../schema/results.ts";
+import { type Boundary, OutsideError } from "../system/boundary.ts";
 import { isRecord } from "../system/collections.ts";
 import { getProblems } from "../system/error.ts";
 import { normalizePath, getRelativePath, tryStat } from "../system/paths.ts";
@@ -25,7 +26,10 @@ export class IncludeTree {
   readonly warnings: Problem[] = [];
   readonly #loaded = new Set<string>();
 
-  constructor(private readonly root: string) {}
+  constructor(
+    private readonly root: string,
+    private readonly boundary: Boundary,
+  ) {}
 
   /** `chain` holds the real paths of the files that led here. */
   async add(path: string, chain: string[] = []): Promise<void> {
@@ -43,8 +47,12 @@ export class IncludeTree {
       const report = (message: string): void => {
         this.problems.push(document.problem(reference.at, message));
       };
-      for (const file of await this.#resolveFiles(reference, path, document))
-        await this.#follow(file, [...chain, real], report);
+      const files = await this.#resolveFiles(reference, path, document).catch((error: unknown) => {
+        if (!(error instanceof OutsideError)) throw error;
+        report(error.message);
+        return [];
+      });
+      for (const file of files) await this.#follow(file, [...chain, real], report);
     }
     this.byPrecedence.push(document);
   }
@@ -61,7 +69,8 @@ export class IncludeTree {
   }
 
   async #resolveFiles({ at, target }: Reference, from: string, document: Document): Promise<string[]> {
-    const literal = resolve(dirname(from), target);
+    const cwd = dirname(from);
+    const literal = this.boundary.resolve(cwd, target);
     if (existsSync(literal)) return [literal];
     // The row itself warns of a missing matrix file.
     if (at[0] === "rows") return [];
@@ -71,8 +80,10 @@ export class IncludeTree {
       return [];
     }
     const { default: glob } = await import("fast-glob");
-    const matches = await glob(target, {
-      cwd: dirname(from),
+    const matches = glob.sync(target, {
+      ...(this.boundary.isConfined &&
+        (await import("./confine.ts")).confineGlob(glob, target, cwd, this.boundary)),
+      cwd,
       followSymbolicLinks: false,
       // Otherwise a link to a manifest would be left out, and its rows never checked.
       onlyFiles: false,
@@ -80,7 +91,7 @@ export class IncludeTree {
     });
     const files = matches
       .toSorted()
-      .map((match) => resolve(dirname(from), match))
+      .map((match) => this.boundary.resolve(cwd, match))
       .filter((file) => file !== from && tryStat(file)?.isFile());
     if (files.length === 0)
       this.warnings.push(document.problem(at, `${target} matches no file. Correct or remove it.`));

@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import { ManifestFile, type Row, type Site, type UpstreamEntry } from "../../schema/manifest.ts";
 import type { Problem } from "../../schema/results.ts";
+import { type Boundary, NO_BOUNDARY } from "../system/boundary.ts";
 import { groupBy, isRecord } from "../system/collections.ts";
 import { throwIfProblems } from "../system/error.ts";
 import { suggest } from "../system/text.ts";
@@ -32,6 +33,8 @@ export interface ManifestRow<R extends Row = Row> {
 /** A valid manifest, merged with its includes. Its paths and SHAs are in the form that git uses. */
 export interface Manifest {
   root: string;
+  /** Every path that the manifest names is resolved through this. */
+  boundary: Boundary;
   /** The files that it was loaded from, from the root. */
   files: string[];
   upstreams: Map<string, UpstreamEntry>;
@@ -41,9 +44,10 @@ export interface Manifest {
 }
 
 /** Throws an `XportError` with every error of every file. */
-export async function loadManifest(source: ManifestSource = {}): Promise<Manifest> {
+export async function loadManifest(source: ManifestSource & { confine?: boolean } = {}): Promise<Manifest> {
+  const boundary = source.confine ? (await import("./confine.ts")).confineManifest(source) : NO_BOUNDARY;
   const { path, root } = findManifest(source);
-  const tree = new IncludeTree(root);
+  const tree = new IncludeTree(root, boundary);
   await tree.add(path);
   const rows = tree.documents.flatMap((document, position) => listRawRows(document, position === 0));
   const upstreams = mergeEntries<UpstreamEntry>(tree, "upstreams");
@@ -62,6 +66,7 @@ export async function loadManifest(source: ManifestSource = {}): Promise<Manifes
   const byId = groupBy(rows, ({ row }) => row.id);
   return {
     root,
+    boundary,
     files: tree.documents.map(({ file }) => file),
     upstreams: normalizeEntries(upstreams),
     sites: normalizeEntries(sites),

@@ -58,6 +58,8 @@ export function findPortFiles(glob: string, { path }: ResolvedPort, { sources }:
   const matches = compileGlob(glob);
   // A folder that is normally skipped, such as dist, is searched if the glob names it.
   const base = getGlobBase(glob);
+  // A glob that leaves the port matches nothing, but a confined check must say that it was refused.
+  sources.resolvePath(posix.join(path, base));
   const named = base && !isOutside(base) ? sources.files(posix.join(path, base)) : [];
   return unique([...sources.files(path), ...named]).filter((file) =>
     matches(posix.relative(path, file) || posix.basename(file)),

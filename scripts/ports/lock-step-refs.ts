@@ -1,5 +1,6 @@
-import { posix, resolve } from "node:path";
+import { posix } from "node:path";
 import type { Site } from "../../schema/manifest.ts";
+import { OutsideError } from "../system/boundary.ts";
 import { normalizePath, isOutside, tryStat } from "../system/paths.ts";
 import { suggest } from "../system/text.ts";
 import type { ResolvedPort, AssertionContext } from "./assertion.ts";
@@ -33,7 +34,7 @@ export function parseReference(line: string, place: string): Reference | undefin
 export function resolvePeer(
   { place, language, path }: Reference,
   port: ResolvedPort,
-  { sites, root, findings }: AssertionContext,
+  { sites, sources, findings }: AssertionContext,
 ): string | undefined {
   const getSiteNames = ([name, site]: [string, Site]): string[] =>
     site.language ? [name, site.language] : [name];
@@ -41,10 +42,19 @@ export function resolvePeer(
     .filter((entry) => getSiteNames(entry).some((name) => name.toLowerCase() === language.toLowerCase()))
     .map(([, site]) => site.path);
   const candidates = sitePaths.flatMap((site) =>
-    [posix.join(site, path), path].filter((file) => !isOutside(posix.relative(site, file))),
+    [posix.join(site, path), path].map((file) => ({ site, file })),
   );
-  const peer = candidates.find((file) => tryStat(resolve(root, file))?.isFile());
-  if (peer) return peer;
+  try {
+    const peer = candidates.find(({ site, file }) => {
+      const absolute = sources.resolvePath(file);
+      return !isOutside(posix.relative(site, file)) && tryStat(absolute)?.isFile();
+    });
+    if (peer) return peer.file;
+  } catch (error) {
+    if (!(error instanceof OutsideError)) throw error;
+    findings.error(`port ${port.name}: ${place}: ${error.message}`);
+    return undefined;
+  }
   const why =
     sitePaths.length === 0
       ? `"${language}", which is not a site or language. ${suggest(language, [...sites].flatMap(getSiteNames))}`

@@ -1,9 +1,8 @@
 import { existsSync, readFileSync } from "node:fs";
-import { resolve } from "node:path";
 import type { UpstreamEntry } from "../../schema/manifest.ts";
 import type { Manifest } from "../config/manifest.ts";
 import type { Tags } from "../git/tags.ts";
-import { resolveLocation, stripCredentials } from "../git/url.ts";
+import { parseRemote, resolveLocation, stripCredentials } from "../git/url.ts";
 import type { CaseRunner } from "../ports/cases/case-runner.ts";
 import { SourceTree } from "../source/source-tree.ts";
 import { memoize } from "../system/collections.ts";
@@ -24,6 +23,8 @@ export interface ProjectContext {
   mirrors?: Mirrors;
   /** If the root is a temporary checkout, a `repo` that is a relative path starts from this folder. */
   repoBaseDir?: string;
+  /** A confined project may name upstreams on this machine only if it is on this machine itself. */
+  allowsLocalUpstreams?: boolean;
   /** Without it, none of the manifest's commands is run. */
   caseRunner?: CaseRunner;
 }
@@ -50,7 +51,7 @@ export class Project {
     readonly manifest: Manifest,
     private readonly context: ProjectContext,
   ) {
-    this.sources = new SourceTree(manifest.root, manifest.files);
+    this.sources = new SourceTree(manifest.root, manifest.files, manifest.boundary);
     this.superproject = new Superproject(manifest.root);
   }
 
@@ -63,7 +64,7 @@ export class Project {
   }
 
   resolvePath(fromRoot: string): string {
-    return resolve(this.manifest.root, fromRoot);
+    return this.sources.resolvePath(fromRoot);
   }
 
   has(path: string): boolean {
@@ -78,8 +79,11 @@ export class Project {
     return this.manifest.upstreams.get(alias)!;
   }
 
+  /** Git is given only paths that come from here, so this is where a confined check refuses a submodule. */
   getSubmodulePath(alias: string): string {
-    return this.getDeclaration(alias).submodule;
+    const { submodule } = this.getDeclaration(alias);
+    this.manifest.boundary.resolveSubmodule(this.manifest.root, submodule);
+    return submodule;
   }
 
   getUrl(alias: string): string {
@@ -142,10 +146,23 @@ export class Project {
   }
 
   #getMirror(alias: string): Mirror | undefined {
-    return this.context.mirrors?.(this.getUrl(alias));
+    const { mirrors, allowsLocalUpstreams } = this.context;
+    const { repo } = this.getDeclaration(alias);
+    if (mirrors && this.manifest.boundary.isConfined && !allowsLocalUpstreams && !isNetworkUrl(repo))
+      throw new XportError(
+        `the repo ${stripCredentials(repo)} is not on the network, so a confined check does not read it. Give its https or ssh URL.`,
+      );
+    return mirrors?.(this.getUrl(alias));
   }
 
   #getPathFromCwd(alias: string): string {
     return getRelativePath(this.context.cwd, this.resolvePath(this.getSubmodulePath(alias)));
   }
+}
+
+/** Git hands `name::address` and unknown schemes to a helper program, which may read this machine's files. */
+function isNetworkUrl(repo: string): boolean {
+  const isForHelper =
+    /^[\w+.-]*(::|:\/\/)/.test(repo) && !/^(https?|ssh|git|git\+ssh|ssh\+git):\/\//.test(repo);
+  return !isForHelper && parseRemote(repo) !== undefined;
 }

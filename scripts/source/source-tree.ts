@@ -1,7 +1,8 @@
 import { readdirSync, realpathSync } from "node:fs";
-import { basename, resolve } from "node:path";
+import { basename } from "node:path";
 import { MANIFEST_NAMES } from "../config/find-manifest.ts";
 import { batchCalls } from "../system/batch.ts";
+import type { Boundary } from "../system/boundary.ts";
 import { compareStrings, lazy, memoize } from "../system/collections.ts";
 import { readText } from "../system/encoding.ts";
 import { isOutside, getRelativePath, tryStat } from "../system/paths.ts";
@@ -29,7 +30,7 @@ export class SourceTree {
     }),
   );
   /** Manifests are compared by real path, since an area may reach them through a link or from above. */
-  readonly #manifests = lazy(() => this.manifestFiles.map((file) => realpathSync(resolve(this.root, file))));
+  readonly #manifests = lazy(() => this.manifestFiles.map((file) => realpathSync(this.resolvePath(file))));
   readonly #manifestNames = lazy(
     () => new Set([...this.manifestFiles, ...this.#manifests()].map((file) => basename(file))),
   );
@@ -37,35 +38,41 @@ export class SourceTree {
   constructor(
     private readonly root: string,
     private readonly manifestFiles: string[],
+    private readonly boundary: Boundary,
   ) {}
+
+  /** In a confined check, this throws for a path that leaves the repository. */
+  resolvePath(fromRoot: string): string {
+    return this.boundary.resolve(this.root, fromRoot);
+  }
 
   /** Manifests are not searched, since a pattern would match itself in its own manifest or in a neighbour's. */
   isManifest(file: string): boolean {
     const name = file.slice(file.lastIndexOf("/") + 1);
     if (MANIFEST_NAMES.includes(name)) return true;
     return (
-      this.#manifestNames().has(name) && this.#manifests().includes(realpathSync(resolve(this.root, file)))
+      this.#manifestNames().has(name) && this.#manifests().includes(realpathSync(this.resolvePath(file)))
     );
   }
 
   /** Returns an empty string for a binary file. */
   text(file: string): string {
-    const text = readText(resolve(this.root, file));
+    const text = readText(this.resolvePath(file));
     return text.slice(0, 8000).includes("\0") ? "" : text;
   }
 
   #isTest(file: string): boolean {
-    return isTestFile(isOutside(file) ? getRelativePath(this.root, resolve(this.root, file)) : file);
+    return isTestFile(isOutside(file) ? getRelativePath(this.root, this.resolvePath(file)) : file);
   }
 
   #list(area: string): string[] {
-    const stats = tryStat(resolve(this.root, area));
+    const stats = tryStat(this.resolvePath(area));
     if (stats?.isDirectory()) return this.#walk(area, []);
     return stats?.isFile() ? [area] : [];
   }
 
   #walk(folder: string, files: string[]): string[] {
-    const entries = readdirSync(resolve(this.root, folder), { withFileTypes: true });
+    const entries = readdirSync(this.resolvePath(folder), { withFileTypes: true });
     for (const entry of entries.toSorted((a, b) => compareStrings(a.name, b.name))) {
       const path = folder === "." ? entry.name : `${folder}/${entry.name}`;
       if (SKIPPED.has(entry.name)) continue;

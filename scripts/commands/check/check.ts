@@ -32,6 +32,8 @@ export interface CheckOptions extends ManifestSource, RowFilters, CaseRunOptions
   strict?: boolean;
   /** Asks each upstream itself, through the cache, instead of its submodule. */
   remote?: boolean;
+  /** Reads nothing outside the repository, for a manifest that is not trusted. */
+  confine?: boolean;
 }
 
 /** Checks a manifest's rows. Throws an `XportError` only if the run cannot start. */
@@ -45,6 +47,10 @@ export async function checkProject(
   options: CheckOptions,
   context: Partial<ProjectContext>,
 ): Promise<CheckResult> {
+  if (options.confine && options.run)
+    throw new XportError(
+      "--confine cannot be used with --run, since a command can read anything. Drop one of them.",
+    );
   const manifest = await loadManifest(options);
   if (options.strict && manifest.warnings.length > 0) throw new XportError(manifest.warnings);
   if (!options.run && (options.case !== undefined || options.updateSnapshots))
@@ -83,8 +89,11 @@ async function checkRow(entry: ManifestRow, project: Project, { strict }: CheckO
   const checker = (await loadChecker(row.kind)) as Checker<RowKind>;
   const verdict = new Verdict(checker.fields(row), entry);
   await checker.check(row, verdict, project).catch((error: unknown) => verdict.recordFailure(error));
-  if (row.conformance_test && !project.has(row.conformance_test)) {
-    verdict.warn(`conformance_test ${row.conformance_test} does not exist. Correct the path.`);
+  try {
+    if (row.conformance_test && !project.has(row.conformance_test))
+      verdict.warn(`conformance_test ${row.conformance_test} does not exist. Correct the path.`);
+  } catch (error) {
+    verdict.recordFailure(error);
   }
   if (strict && verdict.warnings.length > 0)
     verdict.error("--strict makes its warnings errors.", verdict.next);
