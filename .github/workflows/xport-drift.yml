@@ -1,4 +1,7 @@
 # This replaces the member workflow of the same name, because a repository has only one tracking issue.
+#
+# The artifact actions below do not run on GitHub Enterprise Server. There, change them in the template to their
+# v3 releases, as "GitHub Enterprise Server" in xport's docs/scheduled-runs.md describes.
 name: xport cascade and drift
 
 on:

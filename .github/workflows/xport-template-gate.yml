@@ -3,6 +3,8 @@ name: xport template gate
 on:
   pull_request:
     branches: ["main"]
+  # A merge queue waits for its required checks, which start only on this event.
+  merge_group:
 
 permissions:
   contents: read

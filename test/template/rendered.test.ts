@@ -42,6 +42,8 @@ function expectHardened(content: string) {
   expect(concurrency).toHaveProperty("group");
   for (const job of Object.values(jobs)) expect(job).toHaveProperty("timeout-minutes");
   for (const event of ["push", "pull_request"]) if (event in on) expect(on[event].branches).toHaveLength(1);
+  expect("merge_group" in on).toBe("pull_request" in on);
+  expect(content.includes("GitHub Enterprise Server")).toBe(content.includes("-artifact@"));
 }
 
 test("each repository gets valid, hardened copies of the workflows that can work there", async () => {
@@ -78,6 +80,7 @@ test("each repository gets valid, hardened copies of the workflows that can work
   expect(parse(readFileSync(box.path("member/.github", GATE), "utf8")).on.pull_request.branches).toEqual([
     "master",
   ]);
+  expect(hub.read(`.github/${GATE}`)).toContain("xport check --confine");
   expect(
     await listErrors(parser, GATE, hub.read(`.github/${GATE}`).replace("runs-on", "run-on")),
   ).not.toEqual([]);
