@@ -23,6 +23,13 @@ const Forge = closedObject(
     type: Optional(oneOf(FORGE_TYPES, `Default: \`${DEFAULT_FORGE_TYPE}\`.`)),
     url: Optional(webAddress(`Default: ${defaultUrls.join(", or ")}.`)),
     api_url: Optional(webAddress("Default: derived from `url`.")),
+    token_env: Optional(
+      Type.String({
+        pattern: "^[A-Za-z_][A-Za-z0-9_]*$",
+        title: 'the name of an environment variable, without "$"',
+        description: "The variable that holds this host's token. No other token is tried.",
+      }),
+    ),
     write_interval_ms: Optional(
       Type.Integer({ minimum: 0, description: "The pause between writes. Default: 1000." }),
     ),

@@ -1,3 +1,4 @@
+import type { RepoReport } from "../../schema/results.ts";
 import type { Member } from "../fleet/member.ts";
 import type { RepoReader } from "../fleet/repo-reader.ts";
 import { type Committer, readCommitter } from "../git/commits.ts";
@@ -15,15 +16,21 @@ export interface DeliveryRun {
   guard?: DeliveryGuard;
   limit: PullRequestLimit;
   getCommitter(): Promise<Committer>;
+  /** Warns of a branch that gets no pull request although its remote may be on a forge. */
+  getWarnings(member: Member, delivery: RepoReport["delivery"]): Promise<string[]>;
 }
 
-/** Throws if a token is missing, before anything is pushed. The guard's settings and the author come from `dir`. */
+/**
+ * Throws if a token is missing or may be another host's, before any member is read. The guard's settings and the
+ * author come from `dir`.
+ */
 export async function createDeliveryRun(
   members: Member[],
   reader: RepoReader,
   dir: string,
   options: DeliveryOptions,
 ): Promise<DeliveryRun> {
+  if (options.deliver !== "fix" && members.some(({ url }) => url)) await reader.checkGitTokens();
   for (const member of options.deliver === "pr" || options.deliver === "push" ? members : []) {
     // A member without a remote fails later, in its own report.
     if (await reader.getUrl(member).catch(() => undefined)) await reader.findHostedRepo(member);
@@ -33,6 +40,13 @@ export async function createDeliveryRun(
     reader,
     guard: options.deliver && (await createDeliveryGuard(dir, options.strict)),
     limit: new PullRequestLimit(options.limit),
+    async getWarnings(member, delivery) {
+      // Under `--push`, a dry run plans a commit on the base, which needs no pull request.
+      const states = ["created", "updated", "unchanged", ...(options.deliver === "pr" ? ["planned"] : [])];
+      if (options.deliver === "fix" || !delivery?.branch || !states.includes(delivery.state)) return [];
+      const warning = await reader.warnIfNotOnForge(member);
+      return warning ? [warning] : [];
+    },
     getCommitter: lazy(() => readCommitter(new Git(dir))),
   };
 }

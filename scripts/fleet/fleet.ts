@@ -1,9 +1,11 @@
+import type { FleetFile } from "../../schema/fleet.ts";
 import type { Problem } from "../../schema/results.ts";
 import { findContradictions } from "../config/fleet-checks.ts";
 import { type FleetDocument, type FleetSource, readFleet } from "../config/fleet.ts";
 import { sortProblems } from "../config/validate.ts";
 import { toRepoKey } from "../git/url.ts";
 import { throwIfProblems } from "../system/error.ts";
+import { withholdVariable } from "../system/process.ts";
 import type { Forges } from "./forges.ts";
 import { isOrganisation, type Member, toMember } from "./member.ts";
 import { listOrganisations } from "./organisations.ts";
@@ -20,6 +22,7 @@ export interface Fleet extends FleetDocument {
  */
 export async function loadFleet(source: FleetSource, forges?: Forges): Promise<Fleet> {
   const file = await readFleet(source);
+  withholdTokenVariables(file.settings);
   const entries = file.settings.repos.map((entry) => toMember(entry, file.settings, file.dir));
   const named = entries.flatMap((member, index) =>
     member ? { ...member, line: file.document.locate(["repos", index]).line } : [],
@@ -32,6 +35,7 @@ export async function loadFleet(source: FleetSource, forges?: Forges): Promise<F
       ...(isFullyListed ? findUnknownWatchSources(named, file) : []),
     ]),
   );
+  forges?.setFleet(file.settings, named);
   const members = [...named, ...(forges ? await listOrganisations(file, named, forges) : [])];
   if (forges && !isFullyListed) throwIfProblems(findUnknownWatchSources(members, file));
   return {
@@ -39,6 +43,12 @@ export async function loadFleet(source: FleetSource, forges?: Forges): Promise<F
     members,
     warnings: members.length === 0 ? ['the fleet has no repositories. Add them under "repos".'] : [],
   };
+}
+
+/** Every level counts, because a token is a secret even if no member of this run uses it. */
+function withholdTokenVariables(fleet: FleetFile): void {
+  for (const level of [fleet, ...Object.values(fleet.groups ?? {}), ...fleet.repos])
+    if (typeof level === "object" && level?.forge?.token_env) withholdVariable(level.forge.token_env);
 }
 
 function findUnknownWatchSources(members: Member[], { settings, document }: FleetDocument): Problem[] {

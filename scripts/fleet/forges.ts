@@ -1,12 +1,17 @@
+import type { FleetFile } from "../../schema/fleet.ts";
+import { findAmbiguousTokens } from "../forge/ambiguous-tokens.ts";
 import { connectForge } from "../forge/client.ts";
 import { ADAPTERS } from "../forge/registry.ts";
-import type { Forge, ForgeSettings } from "../forge/types.ts";
-import { findToken, describeMissingToken } from "../forge/token.ts";
+import type { Forge } from "../forge/types.ts";
+import { findToken, describeMissingToken, getHost, type TokenSettings } from "../forge/token.ts";
 import type { RemoteAccess } from "../git/scratch.ts";
-import { memoize } from "../system/collections.ts";
-import { XportError } from "../system/error.ts";
+import { UrlAliases } from "../git/url-aliases.ts";
+import { getSshDestination, parseRemote, stripCredentials } from "../git/url.ts";
+import { lazy, memoize } from "../system/collections.ts";
+import { throwIfProblems, XportError } from "../system/error.ts";
 import type { Progress } from "../system/progress.ts";
-import { getNameOnForge } from "./member.ts";
+import { getMemberUrl } from "./member-location.ts";
+import { getNameOnForge, isOrganisation, type Member, resolveSettings } from "./member.ts";
 
 export interface HostedRepo {
   forge: Forge;
@@ -17,9 +22,11 @@ export interface HostedRepo {
 
 /** Keeps one token and one connection per forge for a run, so that all writes to a forge share one rate limiter. */
 export class Forges {
-  readonly #settings = new Map<string, ForgeSettings>();
+  readonly #aliases = new UrlAliases();
+  /** These are the forges whose token this run has asked for. */
+  readonly #settings = new Map<string, TokenSettings>();
   readonly #token = memoize(findToken);
-  readonly #connection = memoize(async (settings: ForgeSettings) => {
+  readonly #connection = memoize(async (settings: TokenSettings) => {
     const token = await this.#token(settings);
     if (!token) throw new XportError(describeMissingToken(settings));
     return connectForge(settings, token, {
@@ -27,17 +34,45 @@ export class Forges {
       onWait: (message) => this.run.progress?.note(message),
     });
   });
+  #listFleetForges = async (): Promise<TokenSettings[]> => [];
+  #doesGitUseToken = false;
 
   constructor(private readonly run: { progress?: Progress; shard?: { count: number } } = {}) {}
 
-  /** Throws if there is no token. */
-  connect(settings: ForgeSettings): Promise<Forge> {
+  /** The whole fleet decides whose token a variable holds, whichever members a run selects. */
+  setFleet(fleet: FleetFile, members: Member[]): void {
+    this.#doesGitUseToken = members.some(({ url, forge }) => url && hasForgeOrigin(url, forge));
+    this.#listFleetForges = lazy(async () => {
+      const forges = fleet.repos.filter(isOrganisation).map((entry) => resolveSettings(entry, fleet).forge);
+      for (const member of members) {
+        // A member without a remote fails later, in its own report.
+        const url = await getMemberUrl(member).catch(() => undefined);
+        if (url && (await this.findName(url, member.forge)) !== undefined) forges.push(member.forge);
+      }
+      return [...new Map(forges.map((forge) => [JSON.stringify(forge), forge])).values()];
+    });
+  }
+
+  /** Throws if reading the fleet's remotes could send a token to a host that it is not for. */
+  async checkGitTokens(): Promise<void> {
+    if (this.#doesGitUseToken) await this.#checkTokens([]);
+  }
+
+  /** Throws if there is no token, or if it may be another host's. It makes no request. */
+  async connect(settings: TokenSettings): Promise<Forge> {
+    await this.#checkTokens([settings]);
     return this.#connection(this.#intern(settings));
   }
 
+  /** Returns the repository's `owner/name` if the URL, or what it is an alias of, is on the forge's host. */
+  async findName(url: string, settings: TokenSettings): Promise<string | undefined> {
+    const find = (address: string): string | undefined => getNameOnForge(address, settings);
+    return find(url) ?? (await this.#aliases.listAddresses(url)).map(find).find(Boolean);
+  }
+
   /** Returns undefined for a URL that is not on the forge's host. */
-  async findHostedRepo(url: string, settings: ForgeSettings): Promise<HostedRepo | undefined> {
-    const repo = getNameOnForge(url, settings);
+  async findHostedRepo(url: string, settings: TokenSettings): Promise<HostedRepo | undefined> {
+    const repo = await this.findName(url, settings);
     if (repo === undefined) return undefined;
     const getCompareUrl = (base: string, branch: string): string =>
       ADAPTERS[settings.type].getCompareUrl(
@@ -48,19 +83,63 @@ export class Forges {
     return { forge: await this.connect(settings), repo, getCompareUrl };
   }
 
+  /** Returns a warning if the URL is not on the forge's host, but may well be the address of a forge. */
+  async warnIfNotOnForge(url: string, settings: TokenSettings): Promise<string | undefined> {
+    if ((await this.findName(url, settings)) !== undefined) return undefined;
+    const resolved = (await this.#aliases.listAddresses(url)).at(-1)!;
+    if (!getSshDestination(resolved) && !isOnKnownForge(resolved)) return undefined;
+    const { host, path } = parseRemote(resolved)!;
+    return `the branch gets no pull request, because ${host} is not the host of the forge, ${settings.url}. If it is the same server, use the URL ${settings.url}/${path}.git. If it is another forge, set forge.type and forge.url in fleet.yaml.`;
+  }
+
   /** Git gets the forge's token only for a URL with the forge's own origin. */
-  async getRemoteAccess(url: string, settings: ForgeSettings): Promise<RemoteAccess> {
-    const { origin } = new URL(settings.url);
-    const token = URL.parse(url)?.origin === origin ? await this.#token(this.#intern(settings)) : undefined;
-    return token ? { url, credential: { origin, token } } : { url };
+  async getRemoteAccess(url: string, settings: TokenSettings): Promise<RemoteAccess> {
+    if (!hasForgeOrigin(url, settings)) {
+      await this.checkGitTokens();
+      return { url };
+    }
+    await this.#checkTokens([settings]);
+    const token = await this.#token(this.#intern(settings));
+    if (!token) return { url };
+    return {
+      url: await this.#removeJobToken(url, settings),
+      credential: { origin: new URL(url).origin, token },
+    };
+  }
+
+  /** Git prefers a password in the URL to any credential helper, and a CI job's token cannot push. */
+  async #removeJobToken(url: string, { type }: TokenSettings): Promise<string> {
+    const { ciJobUser } = ADAPTERS[type];
+    if (!ciJobUser) return url;
+    const hasJobToken = (address: string): boolean => URL.parse(address)?.username === ciJobUser;
+    const plain = hasJobToken(url) ? stripCredentials(url) : url;
+    // With a user name, the URL no longer matches an `insteadOf` rule that would add the job's token.
+    return hasJobToken(await this.#aliases.applyInsteadOf(plain))
+      ? stripCredentials(plain).replace("://", "://oauth2@")
+      : plain;
+  }
+
+  async #checkTokens(wanted: TokenSettings[]): Promise<void> {
+    const fleetForges = await this.#listFleetForges();
+    throwIfProblems(findAmbiguousTokens([...fleetForges, ...this.#settings.values(), ...wanted]));
   }
 
   /** Returns one object for all settings that name the same forge, because `memoize` compares by identity. */
-  #intern(settings: ForgeSettings): ForgeSettings {
-    const key = `${settings.type} ${settings.url} ${settings.api_url}`;
+  #intern(settings: TokenSettings): TokenSettings {
+    const key = `${settings.type} ${settings.url} ${settings.api_url} ${settings.token_env}`;
     if (!this.#settings.has(key)) this.#settings.set(key, settings);
     return this.#settings.get(key)!;
   }
+}
+
+function hasForgeOrigin(url: string, settings: TokenSettings): boolean {
+  return URL.parse(url)?.origin === new URL(settings.url).origin;
+}
+
+/** The known forges are the public ones, and the one whose CI this is. */
+function isOnKnownForge(url: string): boolean {
+  const sites = Object.values(ADAPTERS).flatMap((one) => [one.defaultUrl, one.detectCi(process.env)?.url]);
+  return sites.some((site) => site && getHost(site) === getHost(url));
 }
 
 /** A closing parenthesis would end a Markdown link. */

@@ -1,6 +1,7 @@
 import { basename, resolve } from "node:path";
 import type { FleetFile, OrgEntry, PullRequestSettings, RepoEntry, Settings } from "../../schema/fleet.ts";
 import { ADAPTERS, DEFAULT_FORGE_TYPE } from "../forge/registry.ts";
+import type { TokenSettings } from "../forge/token.ts";
 import type { ForgeSettings } from "../forge/types.ts";
 import { isUrl, resolveLocation, parseRemote } from "../git/url.ts";
 import { normalizePath } from "../system/paths.ts";
@@ -24,10 +25,11 @@ export interface Member {
   vars: Map<string, Variable>;
   /** This maps each glob to the reason for opting out. */
   optOut: Record<string, string>;
-  forge: ForgeSettings;
+  forge: TokenSettings;
   pullRequest: PullRequestSettings;
 }
 
+type ForgeLevel = NonNullable<Settings["forge"]>;
 type Level = [name: string, settings: Settings];
 
 const OWNER_AND_NAME = /^\w[\w.-]*(\/(?!\.\.?(\/|$))[\w.-]+)+$/;
@@ -81,12 +83,24 @@ export function getNameOnForge(url: string, forge: ForgeSettings): string | unde
   return isSamePort && remote.path.startsWith(prefix) ? remote.path.slice(prefix.length) : undefined;
 }
 
-/** A level that names another forge inherits no address, so that one forge's token cannot go to the other. */
-export function resolveForge(...levels: Settings["forge"][]): ForgeSettings {
-  const merged = levels.reduce<Partial<ForgeSettings>>((outer, inner = {}) => {
+/** A level that names another forge inherits no address and no `token_env`, so that one forge's token cannot go to the other. */
+export function resolveForge(...levels: Settings["forge"][]): TokenSettings {
+  const merged = levels.reduce<ForgeLevel>((outer, inner = {}) => {
     if (inner.type && inner.type !== (outer.type ?? DEFAULT_FORGE_TYPE)) return inner;
-    return { ...outer, ...(inner.url && inner.url !== outer.url && { api_url: undefined }), ...inner };
+    return {
+      ...outer,
+      ...(inner.url && inner.url !== outer.url && { api_url: undefined }),
+      ...(namesOtherHost(inner, outer) && { token_env: undefined }),
+      ...inner,
+    };
   }, {});
   const { type = DEFAULT_FORGE_TYPE, url = ADAPTERS[type].defaultUrl, ...rest } = merged;
-  return { type, url: url.replace(/\/+$/, ""), ...rest };
+  return { type, url: url.replace(/\/+$/, ""), ...rest, ...(!merged.url && { isDefaultUrl: true }) };
+}
+
+function namesOtherHost(inner: ForgeLevel, outer: ForgeLevel): boolean {
+  const adapter = ADAPTERS[outer.type ?? DEFAULT_FORGE_TYPE];
+  const url = outer.url ?? adapter.defaultUrl;
+  const known = [url, outer.api_url ?? adapter.getApiUrl(url)].map((address) => URL.parse(address)?.origin);
+  return [inner.url, inner.api_url].some((address) => address && !known.includes(URL.parse(address)?.origin));
 }

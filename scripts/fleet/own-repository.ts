@@ -1,15 +1,17 @@
 import { findFleet, type FleetSource } from "../config/fleet.ts";
+import { findAmbiguousTokens } from "../forge/ambiguous-tokens.ts";
 import { ADAPTERS, DEFAULT_FORGE_TYPE, FORGE_TYPES } from "../forge/registry.ts";
+import type { TokenSettings } from "../forge/token.ts";
 import type { ForgeSettings } from "../forge/types.ts";
-import { parseRemote } from "../git/url.ts";
-import { XportError } from "../system/error.ts";
+import { UrlAliases } from "../git/url-aliases.ts";
+import { throwIfProblems, XportError } from "../system/error.ts";
 import { loadFleet } from "./fleet.ts";
-import { type Member, resolveForge, toMember } from "./member.ts";
+import { getNameOnForge, type Member, resolveForge, toMember } from "./member.ts";
 import { findTarget } from "./target.ts";
 import type { WorkTree } from "../snapshot/work-tree.ts";
 
 /** The forge in `fleet.yaml` comes first, then the one whose CI this is, then the default. */
-export async function findDefaultForge(source: FleetSource): Promise<ForgeSettings> {
+export async function findDefaultForge(source: FleetSource): Promise<TokenSettings> {
   const settings = findFleet(source) ? (await loadFleet(source)).settings : undefined;
   return resolveForge(settings?.forge ?? detectCiForge());
 }
@@ -25,8 +27,12 @@ export async function findOwnRepository(tree: WorkTree, source: FleetSource): Pr
   const member = fleet
     ? (await findTarget(fleet, tree.dir)).member
     : toMember({ url }, { repos: [] }, tree.dir)!;
-  const isConfigured = fleet?.settings.forge || member.forge.url !== ADAPTERS[DEFAULT_FORGE_TYPE].defaultUrl;
-  const forge = isConfigured ? member.forge : resolveForge(detectCiForge() ?? detectPublicForge(url));
+  const { type, isDefaultUrl, token_env } = member.forge;
+  const isConfigured = fleet?.settings.forge || !isDefaultUrl || token_env || type !== DEFAULT_FORGE_TYPE;
+  const forge = isConfigured ? member.forge : resolveForge(detectCiForge() ?? (await detectPublicForge(url)));
+  // The origin of a self-hosted forge's job would otherwise count as a remote that is on no forge.
+  const ci = detectCiForge();
+  if (ci && getNameOnForge(url, resolveForge(ci))) throwIfProblems(findAmbiguousTokens([forge]));
   return { ...member, url, checkout: undefined, forge };
 }
 
@@ -35,7 +41,9 @@ function detectCiForge(): Partial<ForgeSettings> | undefined {
   return candidates.find(({ api_url }) => api_url);
 }
 
-function detectPublicForge(url: string): Partial<ForgeSettings> {
-  const host = parseRemote(url)?.host;
-  return { type: FORGE_TYPES.find((type) => new URL(ADAPTERS[type].defaultUrl).host === host) };
+async function detectPublicForge(url: string): Promise<Partial<ForgeSettings>> {
+  const urls = await new UrlAliases().listAddresses(url);
+  return {
+    type: FORGE_TYPES.find((type) => urls.some((one) => getNameOnForge(one, resolveForge({ type })))),
+  };
 }

@@ -1,9 +1,8 @@
 import { RemoteRefsCache, RemoteSource } from "../snapshot/remote.ts";
 import type { Snapshot, SnapshotSource } from "../snapshot/snapshot.ts";
-import { WorkTree } from "../snapshot/work-tree.ts";
 import { memoize } from "../system/collections.ts";
-import { XportError } from "../system/error.ts";
 import type { Forges, HostedRepo } from "./forges.ts";
+import { getMemberUrl, openCheckout } from "./member-location.ts";
 import type { Member } from "./member.ts";
 
 /** Opens the members of a fleet, for one run. */
@@ -35,17 +34,16 @@ export class RepoReader {
     return this.forges.findHostedRepo(await this.getUrl(member), member.forge);
   }
 
-  async getUrl(member: Member): Promise<string> {
-    const url = member.url ?? (await openCheckout(member)).origin;
-    if (!url) throw new XportError('it has no remote: its checkout has no origin. Add "url".');
-    return url;
+  /** Throws if reading the remotes could send a token to a host that it is not for. */
+  checkGitTokens(): Promise<void> {
+    return this.forges.checkGitTokens();
   }
-}
 
-async function openCheckout({ checkout, url }: Member): Promise<WorkTree> {
-  if (!checkout) throw new XportError('it has no work tree. Add "checkout", or name one with --target.');
-  const tree = await WorkTree.openRoot(checkout);
-  if (url && tree.isCloneOfOtherRepo(url))
-    throw new XportError(`${checkout} is a clone of another repository. Correct "checkout" or "url".`);
-  return tree;
+  async warnIfNotOnForge(member: Member): Promise<string | undefined> {
+    return this.forges.warnIfNotOnForge(await this.getUrl(member), member.forge);
+  }
+
+  getUrl(member: Member): Promise<string> {
+    return getMemberUrl(member);
+  }
 }

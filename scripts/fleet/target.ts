@@ -1,4 +1,5 @@
 import { existsSync, realpathSync } from "node:fs";
+import { UrlAliases } from "../git/url-aliases.ts";
 import { toRepoKey } from "../git/url.ts";
 import type { Fleet } from "./fleet.ts";
 import { type Member, toMember } from "./member.ts";
@@ -19,9 +20,14 @@ export async function findTarget(fleet: Fleet, dir: string): Promise<TargetMembe
   const listed =
     fleet.members.find(
       ({ checkout }) => checkout && existsSync(checkout) && realpathSync(checkout) === real,
-    ) ??
-    fleet.members.find(({ url }) => url && origin && toRepoKey(url) === toRepoKey(origin)) ??
-    (origin ? findMemberByOrigin(origin, fleet) : undefined);
+    ) ?? (origin ? await findMemberByUrl(origin, fleet) : undefined);
   const member = listed ?? toMember({ checkout: dir }, fleet.settings, dir)!;
   return { member: { ...member, url: undefined, checkout: dir }, known: listed !== undefined };
+}
+
+async function findMemberByUrl(origin: string, fleet: Fleet): Promise<Member | undefined> {
+  const find = (address: string): Member | undefined =>
+    fleet.members.find(({ url }) => url && toRepoKey(url) === toRepoKey(address)) ??
+    findMemberByOrigin(address, fleet);
+  return find(origin) ?? (await new UrlAliases().listAddresses(origin)).map(find).find(Boolean);
 }

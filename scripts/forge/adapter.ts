@@ -7,12 +7,16 @@ export interface ForgeAdapter extends ErrorWording {
   /** The host of this URL also identifies the forge in a repository's origin. */
   defaultUrl: string;
   writesPerHour?: number;
-  /** The token is read from the first of these that is set. Git and user commands do not inherit them. */
-  tokenVariables: string[];
-  /** xport never reads these, but withholds them in the same way. */
-  otherTokenVariables: string[];
+  /** These variables may hold a token, so git and user commands do not inherit them. */
+  secretVariables: string[];
+  /** The public forge also serves ssh on this host, for networks that block port 22. */
+  alternateSshHost: string;
+  /** The forge's CI writes a job's own token into git URLs under this user name. That token cannot push. */
+  ciJobUser?: string;
   /** The forge's CI puts the repository's `owner/name` in this variable. */
   ciRepoVariable: string;
+  /** The host's token is read from the first of these that is set. */
+  getTokenVariables(host: string): string[];
   /** Returns a command that prints a token. It runs when no token variable is set. */
   getTokenCommand?(host: string): [program: string, ...args: string[]];
   getMissingTokenHint(host: string): string;

@@ -3,22 +3,41 @@ import { getTimeoutMs } from "../system/timeout.ts";
 import { ADAPTERS } from "./registry.ts";
 import type { ForgeSettings } from "./types.ts";
 
-export async function findToken({ type, url }: ForgeSettings): Promise<string | undefined> {
-  const adapter = ADAPTERS[type];
-  // CI sets a variable to an empty string when its secret is missing.
-  const token = adapter.tokenVariables.map((name) => process.env[name]?.trim()).find(Boolean);
-  if (token || !adapter.getTokenCommand) return token;
-  const [program, ...args] = adapter.getTokenCommand(getHost(url));
+/** These are a forge's settings, with what decides which token it may receive. */
+export interface TokenSettings extends ForgeSettings {
+  token_env?: string;
+  /** No level of the fleet file names a `url`. */
+  isDefaultUrl?: boolean;
+}
+
+export async function findToken(settings: TokenSettings): Promise<string | undefined> {
+  const adapter = ADAPTERS[settings.type];
+  const variable = findTokenVariable(settings);
+  if (variable) return variable.token;
+  // Any other token may belong to another host or account, so `token_env` has no fallback.
+  if (settings.token_env || !adapter.getTokenCommand) return undefined;
+  const [program, ...args] = adapter.getTokenCommand(getHost(settings.url));
   const options = { env: process.env, ownSession: true, timeoutMs: getTimeoutMs("http") };
   // The program is optional, so one that cannot start counts as logged out.
   const result = await runProcess(program, args, options).catch(() => undefined);
   return (result?.code === 0 && result.stdout.toString().trim()) || undefined;
 }
 
-export function describeMissingToken({ type, url }: ForgeSettings): string {
-  return `Found no token for ${getHost(url)}. ${ADAPTERS[type].getMissingTokenHint(getHost(url))}`;
+export function findTokenVariable(settings: TokenSettings): { name: string; token: string } | undefined {
+  const { type, url, token_env } = settings;
+  const names = token_env ? [token_env] : ADAPTERS[type].getTokenVariables(getHost(url));
+  // CI sets a variable to an empty string when its secret is missing.
+  return names.map((name) => ({ name, token: process.env[name]?.trim() ?? "" })).find(({ token }) => token);
 }
 
-function getHost(url: string): string {
+export function describeMissingToken({ type, url, token_env }: TokenSettings): string {
+  const host = getHost(url);
+  const hint = token_env
+    ? `Set ${token_env}, which forge.token_env names.`
+    : ADAPTERS[type].getMissingTokenHint(host);
+  return `Found no token for ${host}. ${hint}`;
+}
+
+export function getHost(url: string): string {
   return URL.parse(url)?.host ?? url;
 }

@@ -13,7 +13,9 @@ const FORGES = Object.values(ADAPTERS);
 const PUSH_PERMISSIONS = FORGES.map(({ name, pushPermission }) => `"${pushPermission}" on ${name}`).join(
   ", ",
 );
-const TOKEN_NAMES = FORGES.map(({ tokenVariables }) => tokenVariables[0]).join(", ");
+const TOKEN_NAMES = FORGES.map((forge) => forge.getTokenVariables(new URL(forge.defaultUrl).host)[0]).join(
+  ", ",
+);
 
 /** The first match wins. Git does not know which forge it talks to, so the wordings of all of them are tried. */
 const HINTS: [pattern: RegExp, advice: string][] = [

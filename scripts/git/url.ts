@@ -33,6 +33,12 @@ export function resolveLocation(location: string, dir: string): string {
   return isUrl(location) ? location : resolve(dir, normalizePath(location));
 }
 
+/** Returns `host` or `user@host` as git hands it to ssh, or undefined if git does not use ssh for the URL. */
+export function getSshDestination(url: string): string | undefined {
+  if (!parseRemote(url)) return undefined;
+  return (/^(?:ssh|git\+ssh|ssh\+git):\/\/([^/:]+)/i.exec(url) ?? /^([^/:]+):(?!\/\/|:)/.exec(url))?.[1];
+}
+
 export function stripCredentials(text: string): string {
   return text.replaceAll(/(https?:\/\/)[^\s/]*@/gi, "$1");
 }

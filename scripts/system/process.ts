@@ -29,12 +29,22 @@ export interface RunningProcess {
   stop: () => void;
 }
 
-const TOKEN_VARIABLES = new Set(
-  Object.values(ADAPTERS).flatMap((adapter) => [...adapter.tokenVariables, ...adapter.otherTokenVariables]),
-);
+/** The environment belongs to the whole process, so the list of its secrets does too. It only grows. */
+const secretVariables = new Set(Object.values(ADAPTERS).flatMap((adapter) => adapter.secretVariables));
+
+/** From now on, git and user commands do not inherit this variable. */
+export function withholdVariable(name: string): void {
+  secretVariables.add(normalizeVariableName(name));
+}
+
+function normalizeVariableName(name: string): string {
+  return process.platform === "win32" ? name.toUpperCase() : name;
+}
 
 export function omitTokens(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
-  return Object.fromEntries(Object.entries(env).filter(([name]) => !TOKEN_VARIABLES.has(name)));
+  return Object.fromEntries(
+    Object.entries(env).filter(([name]) => !secretVariables.has(normalizeVariableName(name))),
+  );
 }
 
 /** Starts a program without a shell. It is stopped if the run is interrupted. */

@@ -10,7 +10,7 @@ import { appendHint } from "../../scripts/git/transfer-errors.ts";
 import { captureUserCommand } from "../../scripts/system/user-command.ts";
 import { Sandbox } from "../support/sandbox.ts";
 
-const LISTED = Object.values(adapters).flatMap((one) => [...one.tokenVariables, ...one.otherTokenVariables]);
+const LISTED = Object.values(adapters).flatMap((one) => one.secretVariables);
 /** The manual promises these, whatever the adapters list. */
 const DOCUMENTED = ["GITHUB", "GH", "GITLAB", "CI_JOB"].flatMap((prefix) => [
   `${prefix}_TOKEN`,
@@ -66,7 +66,7 @@ test("loading the registry loads only the adapter files, and no API library", as
 });
 
 test.each([
-  [{}, { type: "github", url: "https://github.com" }, undefined],
+  [{}, { type: "github", url: "https://github.com", isDefaultUrl: true }, undefined],
   [
     { GITHUB_API_URL: "https://forge.example/api/v3", GITHUB_REPOSITORY: "acme/api" },
     { type: "github", url: "https://forge.example", api_url: "https://forge.example/api/v3" },

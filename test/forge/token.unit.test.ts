@@ -1,4 +1,6 @@
 import { afterEach, expect, test, vi } from "vitest";
+import { resolveForge } from "../../scripts/fleet/member.ts";
+import { github } from "../../scripts/forge/adapters.ts";
 import { findToken, describeMissingToken } from "../../scripts/forge/token.ts";
 import { Sandbox } from "../support/sandbox.ts";
 
@@ -30,6 +32,39 @@ test.each([
 ])("finds none where gh is %s", async (_, script) => {
   installGh(script);
   expect(await findToken(settings)).toBeUndefined();
+});
+
+test.each([
+  ["https://github.com", "cloud", "https://api.github.com"],
+  ["https://acme.ghe.com", "cloud", "https://api.acme.ghe.com"],
+  ["https://ghe.com.example", "server", "https://ghe.com.example/api/v3"],
+])("%s gets the %s token, and has its API at %s", async (url, token, apiUrl) => {
+  vi.stubEnv("GITHUB_TOKEN", "cloud");
+  vi.stubEnv("GH_ENTERPRISE_TOKEN", "server");
+  expect([await findToken({ type: "github", url }), github.getApiUrl(url)]).toEqual([token, apiUrl]);
+});
+
+test("token_env has no fallback", async () => {
+  installGh("echo from-gh");
+  vi.stubEnv("GITHUB_TOKEN", "other");
+  const named = { ...settings, token_env: "OWN_TOKEN" };
+  expect(await findToken(named)).toBeUndefined();
+  expect(describeMissingToken(named)).toContain("Set OWN_TOKEN");
+});
+
+test.each([
+  [{ write_interval_ms: 0 }, "OWN_TOKEN"],
+  [{ url: "https://ONE.example/" }, "OWN_TOKEN"],
+  [{ api_url: "https://one.example/api" }, "OWN_TOKEN"],
+  [{ url: "https://two.example" }, undefined],
+  [{ url: "https://one.example:8443" }, undefined],
+  [{ url: "http://one.example" }, undefined],
+  [{ api_url: "https://two.example/api/v3" }, undefined],
+  [{ type: "gitlab" as const }, undefined],
+])("a level with %o inherits the token_env %s", (level, expected) => {
+  expect(resolveForge({ url: "https://one.example", token_env: "OWN_TOKEN" }, level).token_env).toBe(
+    expected,
+  );
 });
 
 test("says how to get a token", () => {

@@ -19,6 +19,16 @@ Object.assign(process.env, {
   GIT_TEST_FSYNC: "0",
   // The fake forge speaks plain HTTP, so a default that points at a real host fails instead of reaching it.
   GIT_ALLOW_PROTOCOL: "file:http",
+  // ssh finds the user's configuration without looking at HOME.
+  GIT_SSH_COMMAND: "ssh -F /dev/null",
 });
+
+// The API's default URL is a real host too. This guard covers the commands that run in the test's own process.
+const { fetch } = globalThis;
+globalThis.fetch = (input, init) => {
+  const { hostname } = new URL(input instanceof Request ? input.url : input);
+  if (["127.0.0.1", "localhost", "[::1]"].includes(hostname)) return fetch(input, init);
+  return Promise.reject(new Error(`A test may not contact ${hostname}.`));
+};
 
 afterAll(() => rmSync(home, { recursive: true, force: true }));

@@ -28,6 +28,7 @@ const UNCHECKED = { errors: [], reports: [], summaries: [], warnings: [] };
 export async function checkFleet(options: FleetCheckOptions = {}): Promise<FleetCheckResult> {
   const forges = new Forges(options);
   const fleet = await loadFleet(options, forges);
+  await forges.checkGitTokens();
   const reader = new RepoReader(forges);
   const repos = await withMirrors((mirrors) =>
     mapConcurrent(selectMembers(fleet.members, options), options, (member) =>

@@ -38,9 +38,12 @@ export async function report(options: ReportOptions): Promise<ReportResult> {
 
 async function updateTracking(result: ReportResult, repo: string, options: ReportOptions): Promise<void> {
   const [forges, settings] = [new Forges(options), await findDefaultForge(options)];
+  // The members' forges are known before the first request, in case one would get this forge's token.
+  const fleet = result.sync && findFleet(options) ? await loadFleet(options) : undefined;
+  if (fleet) forges.setFleet(fleet.settings, fleet.members);
   const forge = await forges.connect(settings);
   try {
-    const members = result.sync && findFleet(options) ? (await loadFleet(options, forges)).members : [];
+    const members = fleet ? (await loadFleet(options, forges)).members : [];
     result.pull_requests = await listOpenPullRequests(result.sync?.repos ?? [], members, settings, forges);
   } catch (error) {
     result.warnings.push(`the open pull requests could not be listed: ${getProblems(error)[0]!.message}`);

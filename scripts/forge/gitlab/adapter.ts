@@ -4,10 +4,21 @@ import { errorWording } from "./error-wording.ts";
 export const gitlab: ForgeAdapter = {
   name: "GitLab",
   defaultUrl: "https://gitlab.com",
-  tokenVariables: ["GITLAB_TOKEN"],
-  otherTokenVariables: ["GITLAB_ENTERPRISE_TOKEN", "CI_JOB_TOKEN", "CI_JOB_ENTERPRISE_TOKEN"],
+  secretVariables: [
+    "GITLAB_TOKEN",
+    "GITLAB_ENTERPRISE_TOKEN",
+    "CI_JOB_TOKEN",
+    "CI_JOB_ENTERPRISE_TOKEN",
+    // The runner repeats the job's token in these.
+    "CI_REPOSITORY_URL",
+    "CI_REGISTRY_PASSWORD",
+    "CI_DEPENDENCY_PROXY_PASSWORD",
+  ],
+  alternateSshHost: "altssh.gitlab.com",
+  ciJobUser: "gitlab-ci-token",
   ciRepoVariable: "CI_PROJECT_PATH",
   ...errorWording,
+  getTokenVariables: () => ["GITLAB_TOKEN"],
   getMissingTokenHint: () => 'Set GITLAB_TOKEN to one with the "api" scope.',
   getApiUrl: (url) => `${url}/api/v4`,
   getCompareUrl: (repoUrl, base, branch) => `${repoUrl}/-/compare/${base}...${branch}`,
