@@ -57,6 +57,7 @@ export async function processRepo<P extends RepoPlan>(
     });
     if (outcome?.needsPullRequest)
       outcome = await proposeRemainingChanges(outcome, source, { member, planner, run });
+    outcome &&= mergeOutcomes(outcome, { warnings: await run.getWarnings(member, outcome.delivery) });
   } catch (error) {
     const messages = getProblems(error).map(describeProblem);
     outcome = { ...(attempt.plan && createOutcome("failed")), messages };
