@@ -61,7 +61,10 @@ test("loading the registry loads only the adapter files, and no API library", as
     for (const { path, kind } of metafile.inputs[file]?.imports ?? [])
       if (kind !== "dynamic-import") loaded.add(path);
   }
-  const adapterFiles = Object.keys(adapters).map((type) => `${type}/adapter.ts`);
+  const adapterFiles = Object.keys(adapters).flatMap((type) => [
+    `${type}/adapter.ts`,
+    `${type}/error-wording.ts`,
+  ]);
   expect(loaded).toEqual(new Set(["registry.ts", "adapters.ts", ...adapterFiles]));
 });
 
