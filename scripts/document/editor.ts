@@ -75,6 +75,7 @@ export class Editor {
 function withValue(outer: unknown, [step, ...rest]: KeyPath, value: unknown): unknown {
   if (step === undefined) return value;
   const inner = withValue(getValue(outer, [step]), rest, value);
+  if (Array.isArray(outer) && inner === undefined) return outer.toSpliced(Number(step), 1);
   if (Array.isArray(outer)) return Object.assign([...outer], { [step]: inner });
   return Object.fromEntries(
     Object.entries({ ...(outer as object), [step]: inner }).filter(([, kept]) => kept !== undefined),

@@ -12,7 +12,7 @@ export interface Syntax {
   replace(text: string, path: KeyPath, source: SourceValue): string[];
   /** `path` is a key that its object lacks, or the index after its array's last item. */
   add(text: string, path: KeyPath, source: SourceValue): string[];
-  /** `path` is a key. */
+  /** `path` is a key, or an item of an array that has others. */
   remove(text: string, path: KeyPath): string[];
   /** Returns a document that contains only this value. */
   serialize(value: string): string;

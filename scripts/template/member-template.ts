@@ -4,21 +4,14 @@ import type { Snapshot } from "../snapshot/snapshot.ts";
 import { lazy } from "../system/collections.ts";
 import { normalizePath } from "../system/paths.ts";
 import { type Layer, matchesGroups } from "./layer.ts";
-import type { TemplateEntry } from "./modes/mode.ts";
+import type { PastVersions, TemplateEntry } from "./modes/mode.ts";
 import { getMode } from "./modes/modes.ts";
 import type { Scope } from "./renderer.ts";
 import type { Template } from "./template.ts";
-import { TEMPLATE_SUFFIX, type TemplateFile, type Version } from "./version.ts";
+import { TEMPLATE_SUFFIX, type TemplateFile } from "./version.ts";
 
 export interface ManagedFile extends TemplateFile {
   layer: Layer;
-}
-
-export interface PastVersions {
-  /** The newest version comes first. */
-  versions: Version[];
-  /** If this is true, a copy that matches none of the versions was certainly edited. */
-  complete: boolean;
 }
 
 /** The template as it applies to one member. */
@@ -74,19 +67,26 @@ export class MemberTemplate {
       file.layer.dir,
     );
     const rule = this.fleetTemplate.findRule(path) ?? {};
-    const entry = { path, rule, version, getPast: lazy(() => this.getPast(path)) };
+    // A layer that lost the file may have passed it on. One that still holds it has another file of the same name.
+    const origins = [file.layer, ...this.layers.filter(({ files }) => !files.has(path)).toReversed()];
+    const entry = { path, rule, version, getPast: lazy(() => this.#readPast(path, origins)) };
     await getMode(entry).validate?.(entry);
     return entry;
   }
 
   /** Returns every version of a path that this member may have received, even from a layer that no longer applies. */
-  async getPast(path: string): Promise<PastVersions> {
-    const { fleetTemplate, layers, member } = this;
+  getPast(path: string): Promise<PastVersions> {
+    const { fleetTemplate, layers } = this;
     const allLayers = [
       ...layers.toReversed(),
       ...fleetTemplate.layers.filter((one) => !layers.includes(one)),
     ];
-    const files = (await Promise.all(allLayers.map(({ history }) => history.getVersions(path)))).flat();
+    return this.#readPast(path, allLayers);
+  }
+
+  async #readPast(path: string, origins: Layer[]): Promise<PastVersions> {
+    const { fleetTemplate, layers, member } = this;
+    const files = (await Promise.all(origins.map(({ history }) => history.getVersions(path)))).flat();
     const isRendered = files.some(({ source }) => TEMPLATE_SUFFIX.test(source));
     const pastSettings = isRendered ? await fleetTemplate.getPastSettings(member) : [];
     const scopes = [member, ...pastSettings].map((settings) => this.#toScope(settings));

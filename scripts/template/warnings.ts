@@ -10,9 +10,18 @@ export async function findTemplateWarnings(template: Template, repos: RepoReport
     effects.push("xport cannot distinguish a local edit from a stale copy");
   if (await template.isRetireHistoryIncomplete())
     effects.push('"retire" may miss files that were removed from it');
+  if (await isUnionHistoryIncomplete(template))
+    effects.push('"arrays: union" may keep the earlier version of an item beside the changed one');
   if (effects.length === 0) return warnings;
   const hint = "Commit the template, and run xport in a full clone.";
   return [...warnings, `without the template's whole git history, ${effects.join(", and ")}. ${hint}`];
+}
+
+async function isUnionHistoryIncomplete(template: Template): Promise<boolean> {
+  const layers = template.layers.filter(({ files }) =>
+    [...files.keys()].some((path) => template.findRule(path)?.arrays === "union"),
+  );
+  return (await Promise.all(layers.map(({ history }) => history.isComplete()))).includes(false);
 }
 
 /** A misspelt rule leaves its file in `copy` mode, which replaces the whole file. */

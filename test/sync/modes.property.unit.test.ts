@@ -182,7 +182,8 @@ test("block is in sync after one run, and keeps every byte outside the markers",
     expect((await applyUntilStable("a", rule, template, encode(above + block() + below))).bytes).toEqual(
       encode(above + templateBlock + below),
     );
-    expect((await applyUntilStable("a", rule, template, encode(`${above}z\n`))).bytes).toEqual(
+    const endsWithBlock = generator.createEncoder()(`${generator.lines()}${templateBlock}\n`);
+    expect((await applyUntilStable("a", rule, endsWithBlock, encode(`${above}z\n`))).bytes).toEqual(
       encode(`${above}z\n\n${templateBlock}\n`),
     );
   });

@@ -1,6 +1,6 @@
 import type { Cause, Commit } from "../../../schema/results.ts";
 import type { Change } from "../../deliver/change.ts";
-import type { PastVersions } from "../../template/member-template.ts";
+import type { PastVersions } from "../../template/modes/mode.ts";
 
 /** A change, with the details that its pull request shows. */
 export interface SyncChange extends Change {

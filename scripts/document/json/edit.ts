@@ -21,8 +21,9 @@ export const syntax: Syntax = {
   },
 
   remove(text, path) {
-    const property = findNode({ text, path }).parent!;
-    return [removeChild(text, toBracketed(property.parent!), property.parent!.children!.indexOf(property))];
+    const node = findNode({ text, path });
+    const child = node.parent!.type === "property" ? node.parent! : node;
+    return [removeChild(text, toBracketed(child.parent!), child.parent!.children!.indexOf(child))];
   },
 
   serialize: (value) => JSON.stringify(value),

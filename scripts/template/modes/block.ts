@@ -1,10 +1,12 @@
 import { isUtf8 } from "node:buffer";
-import { detectLineEnding, splice } from "../../document/splice.ts";
+import { detectLineEnding } from "../../document/splice.ts";
 import { decode, type Decoded, encode } from "../../system/encoding.ts";
 import { XportError } from "../../system/error.ts";
 import { sha256 } from "../../system/hash.ts";
 import { getLineNumber } from "../../system/text.ts";
-import { type TemplateEntry, findIndex, type Mode, readPlainFile } from "./mode.ts";
+import { type BlockParts, findDamage, joinParts } from "./block-damage.ts";
+import { describePlacement, listPlacements, splitAt } from "./block-placement.ts";
+import { type AppliedContent, type TemplateEntry, findIndex, type Mode, readPlainFile } from "./mode.ts";
 
 const BOM = "\xEF\xBB\xBF";
 
@@ -13,10 +15,13 @@ export const blockMode: Mode = {
   validate: async (entry) => void openTemplate(entry).requireBlock(),
 
   async apply(copy, entry) {
-    const wanted = openTemplate(entry).requireBlock();
+    const template = openTemplate(entry);
     const file = new BlockFile(await readPlainFile(copy, entry), entry);
-    if (file.block === wanted) return undefined;
-    return { bytes: file.withBlock(wanted), mode: copy.mode, managedPartKey: sha256(wanted) };
+    if (file.block === template.requireBlock()) return undefined;
+    const written = await (file.block === undefined
+      ? file.insertBlock(template)
+      : file.updateBlock(template));
+    return { ...written, mode: copy.mode };
   },
 
   async countMissedVersions(copy, entry, past) {
@@ -62,14 +67,56 @@ class BlockFile {
     throw new XportError(`${this.name} has no line that starts with "${begin}". Add its markers.`);
   }
 
-  /** Returns the file with `block` in place of its own, or appended after an empty line if it has none. */
+  /** Returns the file with `block` in place of its own. */
   withBlock(block: string): Buffer {
-    let text = this.#text;
-    const eol = detectLineEnding(text.slice(this.#span?.[0]));
-    const lines = block.split("\n").join(eol);
-    if (this.#span) return this.#encode(splice(text, ...this.#span, lines));
-    if (text !== "" && !/\n\r?\n$/.test(text)) text += text.endsWith("\n") ? eol : eol + eol;
-    return this.#encode(text + lines + eol);
+    return this.#encode(joinParts(this.#split(block)));
+  }
+
+  async updateBlock(template: BlockFile): Promise<Omit<AppliedContent, "mode">> {
+    const block = template.requireBlock();
+    const damage = await findDamage(this.entry.path, this.#split(), this.#split(block), template.#split());
+    if (!damage) return { bytes: this.withBlock(block), managedPartKey: sha256(block) };
+    const message = `the block cannot be updated: ${damage}. Correct the template's block or the lines around this one, or opt out of the file.`;
+    throw new XportError([{ file: this.name, line: getLineNumber(this.#text, this.#span![0]), message }]);
+  }
+
+  async insertBlock(template: BlockFile): Promise<Omit<AppliedContent, "mode">> {
+    const [text, { path }, block] = [this.#text, this.entry, template.requireBlock()];
+    const eol = detectLineEnding(text);
+    let firstDamage: string | undefined;
+    for (const placement of listPlacements(path, text, template.#split())) {
+      const before = {
+        above: text.slice(0, placement.offset),
+        block: "",
+        below: text.slice(placement.offset),
+      };
+      const after = { ...splitAt(text, placement, eol), block: block.replaceAll("\n", eol) };
+      const damage = await findDamage(path, before, after, template.#split());
+      firstDamage ??= damage;
+      if (damage) continue;
+      return {
+        bytes: this.#encode(joinParts(after)),
+        // Open pull requests store the plain key for an appended block, and must be rebuilt if it belongs elsewhere.
+        managedPartKey: sha256(block) + (before.below === "" ? "" : " inserted"),
+        notes: [`the file had no markers, so the block is inserted ${describePlacement(text, placement)}`],
+      };
+    }
+    const { begin, end } = this.entry.rule;
+    this.#fail(
+      `the file has no markers, and the block cannot be inserted: ${firstDamage}. Add the template's "${begin}" and "${end}" lines where the block belongs, or opt out of the file.`,
+    );
+  }
+
+  /** Splits a file that has markers. `block` takes the place of its own, with the file's line endings. */
+  #split(block = this.requireBlock()): BlockParts {
+    this.requireBlock();
+    const [start, end] = this.#span!;
+    const eol = detectLineEnding(this.#text.slice(start));
+    return {
+      above: this.#text.slice(0, start),
+      block: block.replaceAll("\n", eol),
+      below: this.#text.slice(end),
+    };
   }
 
   /** A marker starts its line, so a block may quote its own markers in the middle of a line. */

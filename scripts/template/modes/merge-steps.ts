@@ -4,15 +4,18 @@ import type { KeyPath } from "../../document/parse-result.ts";
 import { resolvePointer, toPointer, getValue } from "../../document/pointer.ts";
 import { isRecord, unique } from "../../system/collections.ts";
 import { XportError } from "../../system/error.ts";
+import type { MergeStep } from "./merge-step.ts";
+import { type PastDocuments, planUnion } from "./union.ts";
 
-export interface MergeStep {
-  path: KeyPath;
-  /** This is the value's path in the template. A removal has none. */
-  from?: KeyPath;
-}
+const NO_PAST: PastDocuments = { documents: [], complete: true };
 
 /** Returns the edits that give a member's copy every leaf value of the template's file. */
-export function planMergeSteps(copy: Document, template: Document, rule: Partial<Rule>): MergeStep[] {
+export function planMergeSteps(
+  copy: Document,
+  template: Document,
+  rule: Partial<Rule>,
+  past = NO_PAST,
+): MergeStep[] {
   const planPath = (path: KeyPath): MergeStep[] => {
     const [actual, wanted] = [getValue(copy.value, path), getValue(template.value, path)];
     if (listLeaves(wanted, path).length === 0) return [];
@@ -20,7 +23,7 @@ export function planMergeSteps(copy: Document, template: Document, rule: Partial
     if (isRecord(wanted) && (isRecord(actual) || isEmptyFile))
       return Object.keys(wanted).flatMap((key) => planPath([...path, key]));
     if (rule.arrays === "union" && Array.isArray(wanted) && Array.isArray(actual))
-      return planAppends(copy, template, path);
+      return planUnion(copy, template, path, past);
     return copy.toValueKey(path) === template.toValueKey(path) ? [] : [{ path, from: path }];
   };
   if (copy.value !== null && template.value !== null && isRecord(copy.value) !== isRecord(template.value)) {
@@ -32,7 +35,9 @@ export function planMergeSteps(copy: Document, template: Document, rule: Partial
   const toRemove = rule.remove?.filter(
     (pointer) => !steps.some(({ path }) => pointer.startsWith(`${toPointer(path)}/`)),
   );
-  return [...steps, ...planRemovals(copy, toRemove)];
+  // Removing an item moves those after it, so such steps come last, and from the end of the list.
+  const [writes, itemRemovals] = [steps.filter(({ from }) => from), steps.filter(({ from }) => !from)];
+  return [...writes, ...planRemovals(copy, toRemove), ...itemRemovals.toReversed()];
 }
 
 /** An empty object sets no value, so it is not a leaf. */
@@ -40,18 +45,6 @@ export function listLeaves(value: unknown, path: KeyPath = []): KeyPath[] {
   return isRecord(value)
     ? Object.entries(value).flatMap(([key, inner]) => listLeaves(inner, [...path, key]))
     : [path];
-}
-
-function planAppends(copy: Document, template: Document, path: KeyPath): MergeStep[] {
-  const listItems = (document: Document): (string | undefined)[] =>
-    (getValue(document.value, path) as unknown[]).map((_, index) => document.toValueKey([...path, index]));
-  const present = listItems(copy);
-  const steps: MergeStep[] = [];
-  for (const [index, item] of listItems(template).entries()) {
-    if (!present.includes(item))
-      steps.push({ path: [...path, present.push(item) - 1], from: [...path, index] });
-  }
-  return steps;
 }
 
 function planRemovals(copy: Document, remove: string[] = []): MergeStep[] {

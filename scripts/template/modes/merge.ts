@@ -1,9 +1,12 @@
-import { parseDocument } from "../../document/document.ts";
+import { type Document, parseDocument } from "../../document/document.ts";
 import { Editor } from "../../document/editor.ts";
 import { resolvePointer, toPointer, getValue } from "../../document/pointer.ts";
+import { unique } from "../../system/collections.ts";
 import { XportError } from "../../system/error.ts";
+import type { MergeStep } from "./merge-step.ts";
 import { listLeaves, planMergeSteps } from "./merge-steps.ts";
 import { type TemplateEntry, type MemberFile, findIndex, type Mode, readPlainFile } from "./mode.ts";
+import { listItems, type PastDocuments } from "./union.ts";
 
 /** The member owns every key that the template does not set. */
 export const mergeMode: Mode = {
@@ -21,16 +24,15 @@ export const mergeMode: Mode = {
 
   async apply(copy, entry) {
     const [editor, { document: template }] = await openBoth(copy, entry);
-    const steps = planMergeSteps(editor.document, template, entry.rule);
+    const steps = planMergeSteps(editor.document, template, entry.rule, await readPastDocuments(entry));
     if (steps.length === 0) return undefined;
     for (const { path, from } of steps) {
       if (from) editor.copy(path, template, from);
       else editor.remove(path);
     }
-    const keys = steps.map(
-      ({ path, from }) => `${toPointer(from ?? path)} ${from && template.toValueKey(from)}`,
-    );
-    return { bytes: editor.bytes, mode: copy.mode, managedPartKey: keys.toSorted().join("\n") };
+    const keys = steps.map((step) => toStepKey(step, template));
+    const notes = unique(steps.flatMap(({ note }) => note ?? []));
+    return { bytes: editor.bytes, mode: copy.mode, managedPartKey: keys.toSorted().join("\n"), notes };
   },
 
   /** Each key is counted separately, because a member may have taken only part of a version. */
@@ -39,7 +41,12 @@ export const mergeMode: Mode = {
     const parsed = await Promise.all(
       past.map(({ bytes }) => parseDocument(bytes, entry.path).catch(() => null)),
     );
-    const counts = planMergeSteps(document, template, entry.rule).map(({ path, from }) => {
+    const steps = planMergeSteps(document, template, entry.rule, await readPastDocuments(entry));
+    const counts = steps.map(({ path, from, oldItem }) => {
+      if (oldItem !== undefined)
+        return findIndex(parsed, (old) =>
+          Boolean(old && listItems(old, path.slice(0, -1))?.includes(oldItem)),
+        );
       const actual = document.toValueKey(path);
       if (actual !== undefined) return findIndex(parsed, (old) => old?.toValueKey(path) === actual);
       return findIndex(parsed, (old) => old?.toValueKey(from!) !== template.toValueKey(from!)) ?? past.length;
@@ -54,6 +61,22 @@ export const mergeMode: Mode = {
     return editor.bytes;
   },
 };
+
+/** The key is part of the fingerprint, so it leaves out the positions of the member's items. */
+function toStepKey({ path, from, oldItem }: MergeStep, template: Document): string {
+  const target = from ?? (oldItem === undefined ? path : path.slice(0, -1));
+  const key = `${toPointer(target)} ${from && template.toValueKey(from)}`;
+  return oldItem === undefined ? key : `${key} instead of ${oldItem}`;
+}
+
+async function readPastDocuments(entry: TemplateEntry): Promise<PastDocuments | undefined> {
+  if (entry.rule.arrays !== "union" || !entry.getPast) return undefined;
+  const { versions, complete } = await entry.getPast();
+  const parsed = await Promise.all(
+    versions.map(({ bytes }) => parseDocument(bytes, entry.path).catch(() => [])),
+  );
+  return { documents: parsed.flat(), complete };
+}
 
 async function openBoth(copy: MemberFile, entry: TemplateEntry): Promise<[copy: Editor, template: Editor]> {
   return [await Editor.open(await readPlainFile(copy, entry), entry.path), await openTemplate(entry)];

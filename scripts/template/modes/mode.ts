@@ -4,13 +4,19 @@ import type { LineEndingRule } from "../../git/line-endings.ts";
 import { type Entry, MODE } from "../../git/objects.ts";
 import type { Snapshot } from "../../snapshot/snapshot.ts";
 import { XportError } from "../../system/error.ts";
-import type { PastVersions } from "../member-template.ts";
 import type { Version } from "../version.ts";
 
 /** A member's copy of a file. Its bytes cost a fetch, so a mode reads them only if it must. */
 export interface MemberFile extends Entry {
   read(): Promise<Buffer>;
   lineEndingRule(): Promise<LineEndingRule>;
+}
+
+export interface PastVersions {
+  /** The newest version comes first. */
+  versions: Version[];
+  /** If this is true, a copy that matches none of the versions was certainly edited. */
+  complete: boolean;
 }
 
 /** The template's rule and rendered content for one path. */

@@ -1,0 +1,109 @@
+import type { Document } from "../../document/document.ts";
+import type { KeyPath } from "../../document/parse-result.ts";
+import { getValue, toPointer } from "../../document/pointer.ts";
+import { isRecord, unique } from "../../system/collections.ts";
+import type { MergeStep } from "./merge-step.ts";
+
+/** The earlier versions of the template's file, newest first. */
+export interface PastDocuments {
+  documents: Document[];
+  complete: boolean;
+}
+
+/** Beyond this many pairs, comparing each with each is too slow, so items are paired in order. */
+const MAX_COMPARISONS = 10_000;
+
+/** Plans the edits that give a member's list every item of the template's, and no outdated version of one. */
+export function planUnion(
+  copy: Document,
+  template: Document,
+  path: KeyPath,
+  past: PastDocuments,
+): MergeStep[] {
+  const [items, wanted] = [listItems(copy, path)!, listItems(template, path)!];
+  const pastLists = past.documents.map((old) => listItems(old, path)).filter((list) => list !== undefined);
+  const successors = findSuccessors(wanted, pastLists);
+  const present = new Set(items);
+  const place = toPointer(path) || "the list";
+  const steps: MergeStep[] = [];
+  for (const [index, oldItem] of items.entries()) {
+    const successor = successors.get(oldItem);
+    if (successor === undefined) continue;
+    const from = present.has(successor) ? undefined : [...path, wanted.indexOf(successor)];
+    const note = `${from ? "replaces" : "removes"} an earlier version of a template item in ${place}`;
+    steps.push({ path: [...path, index], from, oldItem, note });
+    present.add(successor);
+  }
+  const known = new Set([wanted, ...pastLists].flat());
+  const ownItems = (getValue(copy.value, path) as unknown[]).filter((_, index) => !known.has(items[index]!));
+  for (const [offset, item] of unique(wanted.filter((one) => !present.has(one))).entries()) {
+    const from = [...path, wanted.indexOf(item)];
+    const note = describeDoubt(getValue(template.value, from), ownItems, place, past.complete);
+    steps.push({ path: [...path, items.length + offset], from, note });
+  }
+  return steps;
+}
+
+/** Returns the value key of each item, or undefined if there is no list at `path`. */
+export function listItems(document: Document, path: KeyPath): string[] | undefined {
+  const list = getValue(document.value, path);
+  return Array.isArray(list)
+    ? list.map((item, index) => document.toValueKey([...path, index], item)!)
+    : undefined;
+}
+
+/** Maps each item that the template has changed to the item that it is now. A removed item has no entry. */
+function findSuccessors(current: string[], pastLists: string[][]): Map<string, string> {
+  const latest = new Map<string, string | undefined>(current.map((item) => [item, item]));
+  let newer = current;
+  for (const older of pastLists) {
+    const lost = subtract(older, newer);
+    const changes = pairItems(lost, subtract(newer, older));
+    for (const item of lost.filter((one) => !latest.has(one)))
+      latest.set(item, changes.has(item) ? latest.get(changes.get(item)!) : undefined);
+    newer = older;
+  }
+  return new Map(
+    [...latest].flatMap(([item, now]) => (now === undefined || now === item ? [] : [[item, now]])),
+  );
+}
+
+/** Items have no names, so one that a version lost counts as changed into the most similar one that it gained. */
+function pairItems(lost: string[], gained: string[]): Map<string, string> {
+  if (lost.length * gained.length > MAX_COMPARISONS)
+    return new Map(lost.slice(0, gained.length).map((item, index) => [item, gained[index]!]));
+  const candidates = lost.flatMap((old) =>
+    gained.map((now) => ({ old, now, score: measureSimilarity(old, now) })),
+  );
+  const pairs = new Map<string, string>();
+  const unpaired = new Set(gained);
+  for (const { old, now } of candidates.toSorted((a, b) => b.score - a.score))
+    if (!pairs.has(old) && unpaired.delete(now)) pairs.set(old, now);
+  return pairs;
+}
+
+function measureSimilarity(a: string, b: string): number {
+  const [first, second] = [a, b].map((item) => new Set(item.match(/[\p{L}\p{N}]+/gu)));
+  const shared = [...first!].filter((word) => second!.has(word)).length;
+  return shared / (first!.size + second!.size - shared || 1);
+}
+
+function subtract(items: string[], others: string[]): string[] {
+  const excluded = new Set(others);
+  return unique(items.filter((item) => !excluded.has(item)));
+}
+
+/** An edited copy of an item cannot be told from the member's own item, so it stays and a person is asked to look. */
+function describeDoubt(
+  added: unknown,
+  ownItems: unknown[],
+  place: string,
+  isHistoryComplete: boolean,
+): string | undefined {
+  // An object's first key usually says what it is, as `name`, `matcher` and `package-ecosystem` do.
+  const [key, value] = (isRecord(added) && Object.entries(added)[0]) || [];
+  if (key !== undefined && ownItems.some((item) => isRecord(item) && item[key] === value))
+    return `adds an item to ${place} beside one with the same "${key}": check that it is not a duplicate`;
+  if (isHistoryComplete || ownItems.length === 0) return undefined;
+  return `adds an item to ${place} without the template's whole history: check that no earlier version of it remains`;
+}
