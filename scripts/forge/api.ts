@@ -1,9 +1,11 @@
 export type Fetch = (url: string, init: RequestInit) => Promise<Response>;
 
 export interface Repository {
-  /** This is `owner/name`. On GitLab the owner may be nested. */
+  /** This is the current `owner/name`, even if a former one was asked for. On GitLab the owner may be nested. */
   name: string;
   archived: boolean;
+  /** This says why the repository can take no pull request, although it is not archived. */
+  restriction?: "mirror" | "noRepository" | "noPullRequests";
 }
 
 export interface Issue {
@@ -44,6 +46,8 @@ export type MetadataList = "labels" | "reviewers" | "assignees";
 export interface PullDetails extends PullRequest, Record<MetadataList, string[]> {
   autoMerge: boolean;
   mergeStatusPending: boolean;
+  /** It is known already that auto-merge cannot be turned on now, as for a draft. */
+  autoMergeBlocked: boolean;
 }
 
 export interface AuthoredIssue extends Issue {
@@ -60,6 +64,7 @@ export interface ForgeApi extends PullRoutes, MetadataRoutes, IssueRoutes {
 export interface PullRoutes {
   listPulls(repo: string, branch: string): Promise<PullRequest[]>;
   getPull(repo: string, number: number): Promise<PullDetails>;
+  isPullQueued(repo: string, number: number): Promise<boolean>;
   createPull(repo: string, proposal: NewPullRequest): Promise<PullRequest>;
   editPull(repo: string, pull: PullRequest, edit: Edit & { base?: string }): Promise<unknown>;
 }
@@ -68,6 +73,8 @@ export interface MetadataRoutes {
   /** The forge may silently drop a name that it does not know. */
   addMetadata(repo: string, number: number, list: MetadataList, names: string[]): Promise<unknown>;
   enableAutoMerge(repo: string, number: number): Promise<unknown>;
+  /** Only a forge that turns auto-merge off by itself after a push has this route. */
+  wasAutoMergeCancelledByHand?(repo: string, number: number): Promise<boolean>;
   listComments(repo: string, number: number): Promise<string[]>;
   createComment(repo: string, number: number, body: string): Promise<unknown>;
 }

@@ -1,11 +1,13 @@
 import { compareStrings } from "../system/collections.ts";
+import { debug } from "../system/debug.ts";
 import { XportError } from "../system/error.ts";
 import type { ForgeAdapter } from "./adapter.ts";
 import type { Edit, ForgeApi, Issue, NewPullRequest, PullRequest, Repository, TitleAndBody } from "./api.ts";
-import { RequestRejectedError } from "./errors.ts";
+import { ForgeError, RequestRejectedError } from "./errors.ts";
 import { toForgeError } from "./http-error.ts";
 import { createFetch } from "./http.ts";
-import { applyMetadata } from "./metadata.ts";
+import { applyMetadata, isAutoMergeLost, type PullHandle } from "./metadata.ts";
+import { hasMoved } from "./moved.ts";
 import { RateLimiter, type RateLimitOptions } from "./rate-limiter.ts";
 import { ADAPTERS } from "./registry.ts";
 import type { Forge, ForgeSettings, PullRequestMetadata } from "./types.ts";
@@ -14,7 +16,7 @@ import type { Forge, ForgeSettings, PullRequestMetadata } from "./types.ts";
 export async function connectForge(
   { type, url, api_url, write_interval_ms: intervalMs }: ForgeSettings,
   token: string,
-  options: Pick<RateLimitOptions, "shards" | "onWait"> = {},
+  options: Pick<RateLimitOptions, "shards" | "onWait" | "maxLagMs"> = {},
 ): Promise<Forge> {
   // fetch would reject such a header with a message that quotes it.
   if (!/^[!-~]+$/.test(token)) {
@@ -40,14 +42,21 @@ export async function connectForge(
 
 /** Every write comes with a check of whether it took effect, so that a lost reply never makes it happen twice. */
 class ForgeClient implements Forge {
+  readonly #currentNames = new Map<string, string>();
+
   constructor(
     private readonly adapter: ForgeAdapter,
     private readonly api: ForgeApi,
     private readonly limiter: RateLimiter,
   ) {}
 
-  getRepository(repo: string): Promise<Repository> {
-    return this.limiter.read(`show ${repo}`, () => this.api.getRepository(repo));
+  getRepository(name: string): Promise<Repository> {
+    return this.limiter.read(`show ${name}`, async () => {
+      const repository = await this.api.getRepository(name);
+      const current = hasMoved(name, repository) ? repository.name : name;
+      this.#currentNames.set(name, current).set(current, current);
+      return repository;
+    });
   }
 
   async listRepositories(owner: string, topic?: string): Promise<Repository[]> {
@@ -55,25 +64,38 @@ class ForgeClient implements Forge {
     const listed = await this.limiter.read(action, () => this.api.listRepositories(owner, topic));
     // A repository that is created during the listing makes another appear on two pages.
     const byName = new Map(listed.map((repo) => [repo.name, repo]));
-    return [...byName.values()].toSorted((a, b) => compareStrings(a.name, b.name));
+    for (const { name, restriction } of byName.values())
+      if (restriction) debug("http", `${name} is left out of ${owner}: ${restriction}`);
+    return [...byName.values()]
+      .filter(({ restriction }) => !restriction)
+      .toSorted((a, b) => compareStrings(a.name, b.name));
   }
 
-  async listPullRequests(repo: string, branch: string): Promise<PullRequest[]> {
+  async listPullRequests(name: string, branch: string): Promise<PullRequest[]> {
+    const repo = await this.#findCurrentName(name);
     const action = `list the pull requests of ${repo}`;
     const pulls = await this.limiter.read(action, () => this.api.listPulls(repo, branch));
     return pulls.toSorted((a, b) => b.number - a.number);
   }
 
-  async openPullRequest(repo: string, proposal: NewPullRequest): Promise<PullRequest> {
+  async openPullRequest(name: string, proposal: NewPullRequest): Promise<PullRequest> {
+    const repo = await this.#findCurrentName(name);
     const { branch, base, draft } = proposal;
     const action = `open a pull request in ${repo}`;
     const findOpen = async (): Promise<PullRequest | undefined> =>
       (await this.listPullRequests(repo, branch)).find((pull) => pull.state === "open" && pull.base === base);
+    const { branchNotVisible, draftsUnavailable, pullRequestExists } = this.adapter.errorPatterns;
+    const isLag = ({ summary }: ForgeError): boolean => branchNotVisible?.test(summary) ?? false;
     try {
-      return await this.limiter.write(action, () => this.api.createPull(repo, proposal), findOpen);
+      return await this.limiter.retryWhileLagging(
+        () => this.limiter.write(action, () => this.api.createPull(repo, proposal), findOpen),
+        isLag,
+      );
     } catch (error) {
       if (!(error instanceof RequestRejectedError)) throw error;
-      const { draftsUnavailable, pullRequestExists } = this.adapter.errorPatterns;
+      // The error counts as transient, so that no fallback issue is opened for it.
+      if (isLag(error))
+        throw new ForgeError(error.summary, "The forge does not see the branch yet. Run again.", true);
       if (draft && draftsUnavailable?.test(error.summary))
         return this.openPullRequest(repo, { ...proposal, draft: false });
       const existing = pullRequestExists.test(error.summary) && (await findOpen());
@@ -82,20 +104,33 @@ class ForgeClient implements Forge {
     }
   }
 
-  editPullRequest(repo: string, pull: PullRequest, edit: Edit & { base?: string }): Promise<void> {
-    return this.#edit(`pull request ${pull.number} of ${repo}`, edit, {
+  async isQueued(name: string, pull: PullRequest): Promise<boolean> {
+    const { repo, number, subject } = await this.#toHandle(name, pull);
+    return this.limiter.read(`find ${subject} in the merge queue`, () => this.api.isPullQueued(repo, number));
+  }
+
+  isQueueRejection(message: string): boolean {
+    return this.adapter.errorPatterns.branchQueued?.test(message) ?? false;
+  }
+
+  async isAutoMergeLost(name: string, pull: PullRequest): Promise<boolean> {
+    return isAutoMergeLost(await this.#toHandle(name, pull));
+  }
+
+  async editPullRequest(name: string, pull: PullRequest, edit: Edit & { base?: string }): Promise<void> {
+    const { repo, subject } = await this.#toHandle(name, pull);
+    return this.#edit(subject, edit, {
       write: () => this.api.editPull(repo, pull, edit),
       read: () => this.api.getPull(repo, pull.number),
     });
   }
 
-  applyMetadata(repo: string, { number }: PullRequest, metadata: PullRequestMetadata): Promise<string[]> {
-    const subject = `pull request ${number} of ${repo}`;
-    return applyMetadata({ api: this.api, limiter: this.limiter, repo, number, subject }, metadata);
+  async applyMetadata(name: string, pull: PullRequest, metadata: PullRequestMetadata): Promise<string[]> {
+    return applyMetadata(await this.#toHandle(name, pull), metadata);
   }
 
-  async commentOnce(repo: string, { number }: PullRequest, marker: string, body: string): Promise<void> {
-    const subject = `pull request ${number} of ${repo}`;
+  async commentOnce(name: string, pull: PullRequest, marker: string, body: string): Promise<void> {
+    const { repo, number, subject } = await this.#toHandle(name, pull);
     const hasComment = (): Promise<boolean> =>
       this.limiter.read(`list the comments on ${subject}`, async () =>
         (await this.api.listComments(repo, number)).some((comment) => comment.includes(marker)),
@@ -108,7 +143,8 @@ class ForgeClient implements Forge {
     );
   }
 
-  findIssue(repo: string, marker: string): Promise<Issue | undefined> {
+  async findIssue(name: string, marker: string): Promise<Issue | undefined> {
+    const repo = await this.#findCurrentName(name);
     return this.limiter.read(`list the issues of ${repo}`, async () => {
       const marked = (await this.api.listIssues(repo))
         .filter(({ body }) => body.includes(marker))
@@ -118,7 +154,8 @@ class ForgeClient implements Forge {
     });
   }
 
-  openIssue(repo: string, marker: string, text: TitleAndBody): Promise<Issue> {
+  async openIssue(name: string, marker: string, text: TitleAndBody): Promise<Issue> {
+    const repo = await this.#findCurrentName(name);
     const findOpen = async (): Promise<Issue | undefined> => {
       const issue = await this.findIssue(repo, marker);
       return issue?.state === "open" ? issue : undefined;
@@ -126,11 +163,29 @@ class ForgeClient implements Forge {
     return this.limiter.write(`open an issue in ${repo}`, () => this.api.createIssue(repo, text), findOpen);
   }
 
-  editIssue(repo: string, { number }: Issue, edit: Edit): Promise<void> {
+  async editIssue(name: string, { number }: Issue, edit: Edit): Promise<void> {
+    const repo = await this.#findCurrentName(name);
     return this.#edit(`issue ${number} of ${repo}`, edit, {
       write: () => this.api.editIssue(repo, number, edit),
       read: () => this.api.getIssue(repo, number),
     });
+  }
+
+  /** Under a former name GitLab refuses every write, and GitHub's filter by branch finds no pull request. */
+  async #findCurrentName(name: string): Promise<string> {
+    if (!this.#currentNames.has(name)) await this.getRepository(name);
+    return this.#currentNames.get(name)!;
+  }
+
+  async #toHandle(name: string, { number }: PullRequest): Promise<PullHandle> {
+    const repo = await this.#findCurrentName(name);
+    return {
+      api: this.api,
+      limiter: this.limiter,
+      repo,
+      number,
+      subject: `pull request ${number} of ${repo}`,
+    };
   }
 
   async #edit(subject: string, edit: Edit, { write, read }: EditCalls): Promise<void> {

@@ -12,6 +12,10 @@ export interface ErrorWording {
   /** These recognise the forge's own wording of errors that xport handles alike for every forge. */
   errorPatterns: {
     pullRequestExists: RegExp;
+    /** The API does not see a branch that was just pushed. */
+    branchNotVisible?: RegExp;
+    /** A push is refused because the branch is in a merge queue. */
+    branchQueued?: RegExp;
     draftsUnavailable?: RegExp;
     rateLimited?: RegExp;
     serverError?: RegExp;

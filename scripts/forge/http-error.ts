@@ -57,11 +57,12 @@ export function toForgeError(
   return new RequestRejectedError(summary, advice ?? CHECK_API_URL, status);
 }
 
-/** Returns undefined if the call fails with `status`, which is how some routes say that there is no result. */
-export function ignoreStatus<T>(status: number, call: Promise<T>): Promise<T | undefined> {
+/** Returns undefined if the call fails with such a status, which is how some routes say that there is no result. */
+export function ignoreStatus<T>(statuses: number | number[], call: Promise<T>): Promise<T | undefined> {
   return call.catch((error: unknown) => {
     const cause = unwrap(error);
-    if (cause instanceof HttpError && cause.status === status && !cause.rateLimit) return undefined;
+    if (cause instanceof HttpError && [statuses].flat().includes(cause.status) && !cause.rateLimit)
+      return undefined;
     throw error;
   });
 }

@@ -3,7 +3,10 @@ import { ForgeError, RequestRejectedError } from "./errors.ts";
 import type { RateLimiter } from "./rate-limiter.ts";
 import type { PullRequestMetadata } from "./types.ts";
 
-interface PullHandle {
+/** A 405 may also be final, and the next run tries again, so only a few seconds are spent on it. */
+const AUTO_MERGE_LAG_SHARE = 0.1;
+
+export interface PullHandle {
   api: ForgeApi;
   limiter: RateLimiter;
   repo: string;
@@ -55,10 +58,27 @@ async function enableAutoMerge(pull: PullHandle): Promise<void> {
   const { api, limiter, repo, number, subject } = pull;
   const isDone = (): Promise<boolean> =>
     readDetails(pull).then(({ autoMerge, state }) => autoMerge || state === "merged");
-  if (await isDone()) return;
+  if ((await isDone()) || (await wasCancelledByHand(pull))) return;
   const reason = `The checks of ${subject} have not started`;
   await limiter.poll(reason, async () => !(await readDetails(pull)).mergeStatusPending);
-  await limiter.write(`turn on auto-merge for ${subject}`, () => api.enableAutoMerge(repo, number), isDone);
+  await limiter.retryWhileLagging(
+    () => limiter.write(`turn on auto-merge for ${subject}`, () => api.enableAutoMerge(repo, number), isDone),
+    ({ status }) => status === 405,
+    AUTO_MERGE_LAG_SHARE,
+  );
+}
+
+export async function isAutoMergeLost(pull: PullHandle): Promise<boolean> {
+  if (!pull.api.wasAutoMergeCancelledByHand) return false;
+  const { state, autoMerge, autoMergeBlocked } = await readDetails(pull);
+  return state === "open" && !autoMerge && !autoMergeBlocked && !(await wasCancelledByHand(pull));
+}
+
+function wasCancelledByHand({ api, limiter, repo, number, subject }: PullHandle): Promise<boolean> {
+  return limiter.read(
+    `list the notes on ${subject}`,
+    async () => (await api.wasAutoMergeCancelledByHand?.(repo, number)) ?? false,
+  );
 }
 
 function readDetails({ api, limiter, repo, number, subject }: PullHandle): Promise<PullDetails> {

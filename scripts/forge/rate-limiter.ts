@@ -1,4 +1,4 @@
-import { ForgeError, RateLimitError } from "./errors.ts";
+import { ForgeError, RateLimitError, RequestRejectedError } from "./errors.ts";
 
 const MAX_TRIES = 3;
 const MAX_RATE_LIMITED_TRIES = 5;
@@ -14,6 +14,8 @@ export interface RateLimitOptions {
   writesPerHour?: number;
   /** This many runs share the forge's budget. */
   shards?: number;
+  /** The forge may take this long to catch up with a push. The default is a minute. */
+  maxLagMs?: number;
   /** This is called for every wait except the ordinary interval between writes. */
   onWait?: (message: string) => void;
   /** Converts whatever a call throws. `action` completes "when asked to …". */
@@ -53,6 +55,26 @@ export class RateLimiter {
   /** Polls a few times with growing pauses, and returns even if `isReady` never holds. */
   async poll(reason: string, isReady: Call<boolean>): Promise<void> {
     for (let tries = 1; tries < MAX_POLLS && !(await isReady()); tries++) await this.#backOff(reason, tries);
+  }
+
+  /**
+   * Repeats a call while the forge rejects it because it has not caught up with a push yet. The pauses add up to
+   * `share` of the longest lag, whatever the interval between writes is, and other writes go on meanwhile.
+   */
+  async retryWhileLagging<T>(
+    call: Call<T>,
+    isLag: (error: RequestRejectedError) => boolean,
+    share = 1,
+  ): Promise<T> {
+    let leftMs = (this.options.maxLagMs ?? MINUTE_MS) * share;
+    for (let tries = 1; ; tries++) {
+      try {
+        return await call();
+      } catch (error) {
+        if (leftMs <= 0 || !(error instanceof RequestRejectedError && isLag(error))) throw error;
+        leftMs -= await this.#backOff(error.summary, tries, leftMs);
+      }
+    }
   }
 
   async waitOutPause(): Promise<void> {
@@ -103,10 +125,12 @@ export class RateLimiter {
     this.#pausedUntil = until;
   }
 
-  #backOff(reason: string, tries: number): Promise<void> {
-    const pauseMs = this.#firstPauseMs * 2 ** (tries - 1);
+  /** Returns the length of the pause. */
+  async #backOff(reason: string, tries: number, maxMs = Infinity): Promise<number> {
+    const pauseMs = Math.min(this.#firstPauseMs * 2 ** (tries - 1), maxMs);
     this.options.onWait?.(`${reason}. Trying again in ${formatDuration(pauseMs)}.`);
-    return sleep(pauseMs);
+    await sleep(pauseMs);
+    return pauseMs;
   }
 
   #enqueue<T>(action: string, call: Call<T>): Promise<T> {

@@ -1,7 +1,7 @@
 import type { Edit, Issue, NewPullRequest, PullRequest, Repository, TitleAndBody } from "./api.ts";
 import type { ForgeType } from "./registry.ts";
 
-export type { Issue, NewPullRequest, PullRequest, TitleAndBody };
+export type { Issue, NewPullRequest, PullRequest, Repository, TitleAndBody };
 
 /** This is the `forge` setting of `fleet.yaml` with its defaults filled in. `url` has no trailing slash. */
 export interface ForgeSettings {
@@ -21,16 +21,22 @@ export interface PullRequestMetadata {
 
 /**
  * Commands use a forge through this interface. `repo` is `owner/name`. Every failure is an `XportError` that says what
- * to do. No write is made twice, even if its reply was lost.
+ * to do. No write is made twice, even if its reply was lost. A repository that has moved is reached by its current name.
  */
 export interface Forge {
   getRepository(repo: string): Promise<Repository>;
-  /** Lists the repositories of an organisation, or of a group and its subgroups, sorted by name. */
+  /** Lists the repositories of an organisation, or of a group and its subgroups, sorted by name. Those with a `restriction` are left out. */
   listRepositories(owner: string, topic?: string): Promise<Repository[]>;
   /** Lists every pull request from this branch of the repository itself, in any state, newest first. */
   listPullRequests(repo: string, branch: string): Promise<PullRequest[]>;
   /** Opens one, or returns the one that is open already. */
   openPullRequest(repo: string, proposal: NewPullRequest): Promise<PullRequest>;
+  /** Checks whether it is in a merge queue, or on a merge train. */
+  isQueued(repo: string, pull: PullRequest): Promise<boolean>;
+  /** Checks whether a server refused a push, with these words, because the branch is in a merge queue. */
+  isQueueRejection(message: string): boolean;
+  /** Checks whether auto-merge is off through the forge's doing, and could be turned on now. */
+  isAutoMergeLost(repo: string, pull: PullRequest): Promise<boolean>;
   /** A draft stays a draft. */
   editPullRequest(repo: string, pull: PullRequest, edit: Edit & { base?: string }): Promise<void>;
   /** Returns a warning for each part that the forge rejects. Only a transient failure throws. It is safe to repeat. */

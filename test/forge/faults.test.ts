@@ -63,7 +63,7 @@ describe.each(["github", "gitlab"] as const)("%s", (type) => {
 
   test("a rejected call says what to do", async () => {
     const { forge, repo, hosted, client, open } = await setUpClient(type);
-    await expect(open({ branch: "gone" })).rejects.toThrow(/Run again to push it/);
+    await expect(open({ branch: "gone" })).rejects.toThrow(/branch.*Run again/);
     await expect(open({ base: "gone" })).rejects.toThrow(/Name a base branch/);
     await expect(open({ body: "x".repeat(2 ** 20 + 1) })).rejects.toThrow(/characters.*Shorten/);
     await expect(client.listPullRequests("acme/none", BRANCH)).rejects.toThrow(/404.*acme\/none/);

@@ -57,3 +57,14 @@ test("a rejected call says what to do", async () => {
   fail("POST", { status: 403, body: { message: "Resource not accessible by integration" } });
   await expect(open()).rejects.toThrow(/pull-requests: write/);
 });
+
+test("a server that knows no merge queue has no queued pull request, and a failure is not taken for that", async () => {
+  const { repo, hosted, client, fail, open } = await setUpClient("github");
+  const pull = await open();
+  const message = "Field 'isInMergeQueue' doesn't exist on type 'PullRequest'";
+  fail("POST", { status: 200, body: { errors: [{ message }] } });
+  expect(await client.isQueued(repo, pull)).toBe(false);
+  hosted.enqueue(1);
+  fail("POST", { status: 502 });
+  expect(await client.isQueued(repo, pull)).toBe(true);
+});

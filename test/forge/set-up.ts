@@ -19,7 +19,11 @@ export async function setUpClient(type: ForgeType) {
   const waits: string[] = [];
   const client = await connectForge(forge.settings, forge.token, {
     onWait: (message) => waits.push(message),
+    maxLagMs: 500,
   });
+  // The client asks once for the current name, and a test's faults are not meant for that request.
+  await client.getRepository(repo);
+  forge.requests.length = 0;
   const fail = (method: string, ...faults: Fault[]) =>
     forge.intercept((request) => (request.method === method ? faults.shift() : undefined));
   const methods = () => forge.requests.map(({ method }) => method).join(" ");

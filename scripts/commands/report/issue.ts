@@ -5,6 +5,7 @@ import {
   truncateBody,
   withMarker,
 } from "../../deliver/pull-request/marker.ts";
+import { warnIfMoved } from "../../forge/moved.ts";
 import type { Forge } from "../../forge/types.ts";
 import { toItems } from "../../results/items.ts";
 import { renderMarkdown } from "../../reporters/markdown.ts";
@@ -25,6 +26,8 @@ export async function ensureTrackingIssue(
   const change = sha256(content).slice(0, 32);
   const body = withMarker(`${content}\n${FOOTER}\n\n${TAG}`, { change });
   const isInSync = toItems(result).every(({ level }) => level === "ok" || level === "warning");
+  // The warning is added only now, because it is for whoever runs xport and not for the readers of the issue.
+  result.warnings.push(...warnIfMoved(repo, await forge.getRepository(repo)));
   const issue = await forge.findIssue(repo, TAG);
   if (!issue) {
     if (isInSync) return { state: "none", url: null };

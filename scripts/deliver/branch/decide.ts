@@ -12,29 +12,43 @@ export interface BranchState {
   /** The newest comes first. A remote that is not on a forge has no list. */
   pulls?: PullRequest[];
   force?: boolean;
+  /** This asks the forge, so it is called only when all else is up to date. */
+  isAutoMergeLost?(): Promise<boolean>;
 }
 
 export interface BranchDecision {
-  /** `push` makes a new commit, and `describe` only writes the pull request. `close` also deletes the branch. */
-  action: "keep" | "skip" | "hold" | "close" | "push" | "describe";
+  /** `push` makes a new commit and then writes the pull request. `close` also deletes the branch. */
+  action: "keep" | "declined" | "hold" | "close" | "push" | "updatePullRequest" | "enableAutoMerge";
   reason: string;
+  holdCause?: HoldCause;
 }
+
+/** Each of these completes a sentence whose subject is the branch. */
+export const HOLD_REASONS = {
+  manualCommits: "has manual commits",
+  chosenChange: "holds a change that was chosen with --to or --accept",
+  notOwnBranch: "has manual commits, or is not xport's own branch",
+};
+
+export type HoldCause = keyof typeof HOLD_REASONS;
 
 export async function decideBranchAction(state: BranchState): Promise<BranchDecision> {
   const { changes, existing, pulls, force } = state;
   const hasChanges = changes.length > 0;
   if (hasChanges && !force && isDeclined(state))
-    return { action: "skip", reason: "this change was declined" };
-  // --force makes way for a change. It never deletes a branch that merely is not needed.
-  if (existing && !(force && hasChanges) && !(await isSafeToReplace(existing, state)))
-    return { action: "hold", reason: "it has manual commits" };
+    return { action: "declined", reason: "this change was declined" };
+  // With --force, a held branch is overwritten if there is a change to push. Without a change, it is still held.
+  const holdCause = existing && !(force && hasChanges) && (await findHoldCause(existing, state));
+  if (holdCause) return { action: "hold", reason: `it ${HOLD_REASONS[holdCause]}`, holdCause };
   if (!hasChanges) return { action: "close", reason: "the base needs no change" };
   if (!existing) return { action: "push", reason: "it does not exist" };
-  if (!(await isUpToDate(existing, state)))
-    return { action: "push", reason: "it has another change, is merged already, or conflicts with the base" };
-  if (!pulls || isPullRequestUpToDate(findOpenPull(pulls), existing))
-    return { action: "keep", reason: "it is up to date" };
-  return { action: "describe", reason: "its pull request is missing or out of date" };
+  const pushReason = await findReasonToPush(existing, state);
+  if (pushReason) return { action: "push", reason: pushReason };
+  if (pulls && !isPullRequestUpToDate(findOpenPull(pulls), existing))
+    return { action: "updatePullRequest", reason: "its pull request is missing or out of date" };
+  if (await state.isAutoMergeLost?.())
+    return { action: "enableAutoMerge", reason: "auto-merge is off, and nobody turned it off" };
+  return { action: "keep", reason: "it is up to date" };
 }
 
 export function findOpenPull(pulls: PullRequest[] = []): PullRequest | undefined {
@@ -50,25 +64,31 @@ function isDeclined({ changes, existing, pulls = [] }: BranchState): boolean {
   return !marker?.closed && declined === computeFingerprint(changes);
 }
 
-/** A branch may be replaced or deleted only if no manual commit is lost with it. */
-async function isSafeToReplace(branch: ExistingBranch, state: BranchState): Promise<boolean> {
+/** A branch may be replaced or deleted only if nobody's work or choice is lost with it. */
+async function findHoldCause(branch: ExistingBranch, state: BranchState): Promise<HoldCause | undefined> {
   const { name, fingerprint } = branch;
-  // A branch such as `develop` may have nothing that the base lacks, or end in a sealed commit, and not be xport's.
+  // pull_request.branch may name a branch that people use, such as `develop`. Even if the base has all of its commits,
+  // xport must not take it over. So a branch with another name needs a pull request or an unmerged commit from xport.
   const isOwnBranch = name.startsWith("xport/") || state.pulls?.some(({ body }) => parseMarker(body));
-  if (!isOwnBranch) return fingerprint !== undefined && !(await branch.isMerged());
-  const isReplaceable =
+  if (!isOwnBranch && (fingerprint === undefined || (await branch.isMerged()))) return "notOwnBranch";
+  const wouldUndoChoice =
     fingerprint !== undefined &&
-    (!isUserRequested(fingerprint) || isUserRequested(computeFingerprint(state.changes)));
-  return isReplaceable || hasMergedPull(branch, state) || branch.areChangesInBase();
+    isUserRequested(fingerprint) &&
+    !isUserRequested(computeFingerprint(state.changes));
+  if (fingerprint !== undefined && !wouldUndoChoice) return undefined;
+  if (hasMergedPull(branch, state) || (await branch.areChangesInBase())) return undefined;
+  return wouldUndoChoice ? "chosenChange" : "manualCommits";
 }
 
 /** A branch that is up to date is not pushed again, because a push dismisses approvals and restarts CI. */
-async function isUpToDate(branch: ExistingBranch, state: BranchState): Promise<boolean> {
-  if (branch.fingerprint !== computeFingerprint(state.changes) || hasMergedPull(branch, state)) return false;
+async function findReasonToPush(branch: ExistingBranch, state: BranchState): Promise<string | undefined> {
+  if (branch.fingerprint === undefined) return "its tip is not xport's commit";
+  if (branch.fingerprint !== computeFingerprint(state.changes)) return "it has another change";
   const open = findOpenPull(state.pulls);
   // The same drift returns if the base reverts the branch after merging it.
-  if (open ? open.base !== state.base : await branch.isMerged()) return false;
-  return branch.mergesCleanly(state.changes);
+  if (hasMergedPull(branch, state) || (!open && (await branch.isMerged()))) return "it is merged already";
+  if (open && open.base !== state.base) return `its pull request is for ${open.base}, not ${state.base}`;
+  return (await branch.mergesCleanly(state.changes)) ? undefined : "it conflicts with the base";
 }
 
 function isPullRequestUpToDate(open: PullRequest | undefined, { fingerprint }: ExistingBranch): boolean {

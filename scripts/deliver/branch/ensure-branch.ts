@@ -3,15 +3,20 @@ import type { Member } from "../../fleet/member.ts";
 import type { PullRequest, TitleAndBody } from "../../forge/types.ts";
 import type { RemoteTree } from "../../snapshot/remote-tree.ts";
 import { debug } from "../../system/debug.ts";
-import { type Change, computeFingerprint } from "../change.ts";
+import { type Change, computeFingerprint, isUserRequested } from "../change.ts";
 import { createOutcome, type DeliveryOutcome, mergeOutcomes } from "../outcome.ts";
-import { closePullRequest, commentOnHold, ensurePullRequest } from "../pull-request/ensure-pull-request.ts";
+import {
+  closePullRequest,
+  commentOnHold,
+  ensurePullRequest,
+  isQueueRejection,
+} from "../pull-request/ensure-pull-request.ts";
 import type { DeliveryRun } from "../run.ts";
-import { decideBranchAction, findOpenPull } from "./decide.ts";
+import { decideBranchAction, findOpenPull, HOLD_REASONS, type HoldCause } from "./decide.ts";
+import { prepareDestination } from "./destination.ts";
 import { ExistingBranch } from "./existing-branch.ts";
+import { toDryRunOutcome, toQueuedOutcome, toSkippedOutcome } from "./outcomes.ts";
 import { commitChanges, moveBranch } from "./push.ts";
-
-const ARCHIVED = "the repository is archived. Unarchive it, or take it out of the fleet.";
 
 interface EnsureBranchOptions {
   member: Member;
@@ -27,52 +32,82 @@ interface EnsureBranchOptions {
 
 /** Keeps one branch with one commit, and its pull request. If nothing is new, it writes nothing. */
 export async function ensureBranch(options: EnsureBranchOptions): Promise<DeliveryOutcome> {
+  const { hosted, remote, branch } = options;
+  const { warnings, skipReason, isRestricted } = await prepareDestination(hosted, remote, "pr");
+  const outcome = isRestricted
+    ? toSkippedOutcome(branch, skipReason!)
+    : await decideAndAct(options, skipReason);
+  return mergeOutcomes({ warnings }, outcome);
+}
+
+async function decideAndAct(options: EnsureBranchOptions, skipReason?: string): Promise<DeliveryOutcome> {
   const { member, remote, hosted, branch, changes, run } = options;
-  const { force, dryRun } = run.options;
   const existing = await ExistingBranch.read(remote, branch);
   const pulls = await hosted?.forge.listPullRequests(hosted.repo, branch);
   const open = findOpenPull(pulls);
-  const { action, reason } = await decideBranchAction({
+  // If the pull request's head is not the commit that was read, auto-merge could merge someone else's commit.
+  const wantsAutoMerge = member.pullRequest.auto_merge && open && open.headSha === existing?.tip;
+  const { action, reason, holdCause } = await decideBranchAction({
     changes,
     base: remote.branch,
     existing,
     pulls,
-    force,
+    force: run.options.force,
+    isAutoMergeLost: wantsAutoMerge ? () => hosted!.forge.isAutoMergeLost(hosted!.repo, open) : undefined,
   });
   debug("deliver", `${member.name}: ${action} ${branch}, because ${reason}`);
 
   if (action === "keep") return createOutcome("unchanged", branch, open?.url);
-  if (action === "skip") return createOutcome("declined", branch, pulls![0]!.url);
-  const skipped = await skipIfArchived(hosted, branch, open?.url);
-  if (skipped) return skipped;
-  if (action === "hold") return holdBranch(options, open);
-  if (action === "close")
-    return dryRun ? toDryRunOutcome(branch, "closed and deleted", open) : closeBranch(options, open);
+  if (action === "declined") return createOutcome("declined", branch, pulls![0]!.url);
+  if (skipReason) return toSkippedOutcome(branch, skipReason, open);
+  if (action === "hold") return holdBranch(options, holdCause!, open);
+  if (open && (await hosted!.forge.isQueued(hosted!.repo, open))) return toQueuedOutcome(branch, open);
+  if (action === "enableAutoMerge") return restoreAutoMerge(options, open!);
+  try {
+    return await (action === "close"
+      ? closeBranch(options, open)
+      : proposeBranch(options, action === "push", existing, open));
+  } catch (error) {
+    // The pull request may have entered the queue since the forge was asked.
+    if (isQueueRejection(error, hosted)) return toQueuedOutcome(branch, open);
+    throw error;
+  }
+}
 
+export async function skipIfArchived(
+  hosted: HostedRepo | undefined,
+  branch: string,
+): Promise<DeliveryOutcome | undefined> {
+  const isArchived = hosted && (await hosted.forge.getRepository(hosted.repo)).archived;
+  return isArchived
+    ? toSkippedOutcome(branch, "the repository is archived. Unarchive it, or take it out of the fleet.")
+    : undefined;
+}
+
+async function proposeBranch(
+  options: EnsureBranchOptions,
+  needsPush: boolean,
+  existing?: ExistingBranch,
+  open?: PullRequest,
+): Promise<DeliveryOutcome> {
+  const { hosted, branch, run } = options;
+  const { force, dryRun } = run.options;
   const isNew = hosted ? !open : !existing?.fingerprint || (await existing.isMerged());
   const state = isNew ? "created" : "updated";
   const write = async (): Promise<DeliveryOutcome> =>
     dryRun
       ? toDryRunOutcome(branch, state, open)
-      : writeBranchAndPullRequest(options, action === "push", state, open);
+      : writeBranchAndPullRequest(options, needsPush, state, open);
   const outcome = await (isNew ? run.limit.runIfAllowed(write) : write());
   if (!outcome)
     return {
       ...createOutcome("deferred", branch),
       messages: ["--limit is reached. Run again for the rest."],
     };
-  const isOverwritten = force && existing && !existing.fingerprint;
+  const isOverwritten =
+    force && needsPush && existing && (!existing.fingerprint || isUserRequested(existing.fingerprint));
   const warnings = isOverwritten ? [`--force overwrites ${branch}, which was at ${existing.tip}.`] : [];
   return mergeOutcomes(outcome, { warnings });
-}
-
-export async function skipIfArchived(
-  hosted: HostedRepo | undefined,
-  branch: string,
-  url?: string,
-): Promise<DeliveryOutcome | undefined> {
-  const isArchived = hosted && (await hosted.forge.getRepository(hosted.repo)).archived;
-  return isArchived ? { ...createOutcome("skipped", branch, url), warnings: [ARCHIVED] } : undefined;
 }
 
 async function writeBranchAndPullRequest(
@@ -93,24 +128,36 @@ async function writeBranchAndPullRequest(
   return { ...createOutcome(needsPush || wrote ? state : "unchanged", branch, url), warnings };
 }
 
-async function holdBranch(options: EnsureBranchOptions, open?: PullRequest): Promise<DeliveryOutcome> {
+async function restoreAutoMerge(
+  { hosted, branch, run }: EnsureBranchOptions,
+  open: PullRequest,
+): Promise<DeliveryOutcome> {
+  if (run.options.dryRun) return toDryRunOutcome(branch, "set to auto-merge", open);
+  const warnings = await hosted!.forge.applyMetadata(hosted!.repo, open, { auto_merge: true });
+  if (warnings.length > 0) return { ...createOutcome("unchanged", branch, open.url), warnings };
+  return { ...createOutcome("updated", branch, open.url), messages: ["auto-merge was off, and is now on."] };
+}
+
+async function holdBranch(
+  options: EnsureBranchOptions,
+  cause: HoldCause,
+  open?: PullRequest,
+): Promise<DeliveryOutcome> {
   const { hosted, branch, changes, run } = options;
   const forceHint = changes.length > 0 ? ", or overwrite it with --force" : "";
-  const message = `${branch} has manual commits, so it was left alone. Merge or delete it${forceHint}.`;
+  const message = `${branch} ${HOLD_REASONS[cause]}, so it was left alone. Merge or delete it${forceHint}.`;
   if (changes.length === 0 && !open) return { warnings: [message] };
-  if (open && !run.options.dryRun) await commentOnHold(hosted!, branch, open);
+  // Nobody has changed a branch that holds a choice, so its pull request needs no explanation.
+  if (open && cause !== "chosenChange" && !run.options.dryRun) await commentOnHold(hosted!, branch, open);
   return { ...createOutcome("held", branch, open?.url), messages: [message] };
 }
 
 async function closeBranch(options: EnsureBranchOptions, open?: PullRequest): Promise<DeliveryOutcome> {
-  const { member, remote, hosted, branch } = options;
+  const { member, remote, hosted, branch, run } = options;
+  if (run.options.dryRun) return toDryRunOutcome(branch, "closed and deleted", open);
   const deleteBranch = (): Promise<void> => moveBranch(remote, branch, undefined);
   await (hosted
     ? closePullRequest(hosted, member.pullRequest, { branch, open, deleteBranch })
     : deleteBranch());
   return createOutcome("closed", branch, open?.url);
-}
-
-function toDryRunOutcome(branch: string, action: string, open?: PullRequest): DeliveryOutcome {
-  return { ...createOutcome("planned", branch, open?.url), messages: [`${branch} would be ${action}.`] };
 }

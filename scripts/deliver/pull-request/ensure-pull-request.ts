@@ -4,6 +4,7 @@ import type { HostedRepo } from "../../fleet/forges.ts";
 import { ForgeError } from "../../forge/errors.ts";
 import type { NewPullRequest, PullRequest } from "../../forge/types.ts";
 import { escapeText, toInlineCode } from "../../reporters/markdown-text.ts";
+import { PushRejectedError } from "../branch/push.ts";
 import { createKindMarker, parseMarker, truncateBody, withMarker } from "./marker.ts";
 
 interface PullRequestContent extends NewPullRequest {
@@ -50,13 +51,24 @@ export async function closePullRequest(
   { branch, open, deleteBranch }: { branch: string; open?: PullRequest; deleteBranch(): Promise<void> },
 ): Promise<void> {
   const { forge, repo } = hosted;
-  if (open && !parseMarker(open.body)?.closed)
-    await forge.editPullRequest(repo, open, { body: markClosed(open.body) });
+  const needsMark = open && !parseMarker(open.body)?.closed;
+  if (needsMark) await forge.editPullRequest(repo, open, { body: markClosed(open.body) });
   if (fallback_issue) await closeFallbackIssue(hosted, branch);
-  await deleteBranch();
+  try {
+    await deleteBranch();
+  } catch (error) {
+    // The pull request has just entered a merge queue, so it is left as it was found.
+    if (needsMark && isQueueRejection(error, hosted))
+      await forge.editPullRequest(repo, open, { body: open.body });
+    throw error;
+  }
   if (!open) return;
   const body = markClosed(`**Closed by xport: the base no longer needs this change.**\n\n${open.body}`);
   await forge.editPullRequest(repo, open, { state: "closed", body });
+}
+
+export function isQueueRejection(error: unknown, hosted: HostedRepo | undefined): boolean {
+  return error instanceof PushRejectedError && !!hosted?.forge.isQueueRejection(error.message);
 }
 
 export function commentOnHold({ forge, repo }: HostedRepo, branch: string, pull: PullRequest): Promise<void> {

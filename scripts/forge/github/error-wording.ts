@@ -13,7 +13,7 @@ const API_HINTS: Hint[] = [
     'Give the token write access to "Pull requests", and to "Issues" for an issue (in a workflow, "pull-requests: write" and "issues: write").',
   ],
   [/^410/, 'Turn on "Issues" under Settings > General > Features.'],
-  [/^422.*already exists/i, "If the repository has moved, use its new name; otherwise run again."],
+  [/^422.*already exists/i, "Run again."],
   [/^422.*No commits between/i, "The base holds this change already. Run again to see what drift is left."],
   [/^422.*head is invalid/, "The branch is not on the forge. Run again to push it."],
   [/^422.*base is invalid/, "Name a base branch that the repository has."],
@@ -50,6 +50,8 @@ export const errorWording: ErrorWording = {
     rateLimited: /abuse detection|submitted too quickly/i,
     // GraphQL sends this in place of status 500.
     serverError: /^Something went wrong/,
+    // The message is wrapped over several lines, so either phrase may be broken.
+    branchQueued: /added to a merge queue|queued for merging/i,
     branchProtected: /GH006|GH013|rule violations/i,
     pushDenied: /Permission to .* denied|Write access/i,
   },

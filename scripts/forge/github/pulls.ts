@@ -2,11 +2,18 @@ import type { Octokit } from "@octokit/core";
 import { composePaginateRest } from "@octokit/plugin-paginate-rest";
 import type { Endpoints } from "@octokit/types";
 import type { PullRequest, PullRoutes } from "../api.ts";
+import { ignoreStatus } from "../http-error.ts";
 import { splitRepoName } from "./repo-name.ts";
 
 type ListedPull = Endpoints["GET /repos/{owner}/{repo}/pulls"]["response"]["data"][number];
 type PullFields = "number" | "html_url" | "state" | "title" | "body" | "draft" | "created_at" | "merged_at";
 type Pull = Pick<ListedPull, PullFields> & { head: { sha: string }; base: { ref: string } };
+
+type QueueState = { repository?: { pullRequest?: { isInMergeQueue: boolean } } };
+
+const QUEUE_STATE = `query ($owner: String!, $repo: String!, $number: Int!) {
+  repository(owner: $owner, name: $repo) { pullRequest(number: $number) { isInMergeQueue } }
+}`;
 
 export function createPullRoutes(octokit: Octokit): PullRoutes {
   return {
@@ -30,7 +37,13 @@ export function createPullRoutes(octokit: Octokit): PullRoutes {
         reviewers: [...(data.requested_reviewers ?? []).map(({ login }) => login), ...teams],
         autoMerge: Boolean(data.auto_merge),
         mergeStatusPending: false,
+        autoMergeBlocked: data.draft ?? false,
       };
+    },
+    // An older server has no such field, and GraphQL sends that error with status 200. A queued branch refuses a push anyway.
+    async isPullQueued(repo, number) {
+      const query = octokit.graphql<QueueState>(QUEUE_STATE, { ...splitRepoName(repo), number });
+      return (await ignoreStatus([200, 403, 404], query))?.repository?.pullRequest?.isInMergeQueue ?? false;
     },
     async createPull(repo, { branch, base, title, body, draft }) {
       const fields = { ...splitRepoName(repo), head: branch, base, title, body, draft };

@@ -20,6 +20,17 @@ export function createApi(apiUrl: string, fetch: Fetch): ForgeApi {
   };
 }
 
-function toRepository({ path_with_namespace, archived }: ProjectSchema): Repository {
-  return { name: path_with_namespace, archived };
+function toRepository(project: ProjectSchema): Repository {
+  return {
+    name: project.path_with_namespace,
+    archived: project.archived,
+    restriction: findRestriction(project),
+  };
+}
+
+/** `mirror` is set for a project that pulls from elsewhere, and not for one that only pushes a copy. */
+function findRestriction(project: ProjectSchema): Repository["restriction"] {
+  if (project.repository_access_level === "disabled") return "noRepository";
+  if (project.mirror) return "mirror";
+  return project.merge_requests_access_level === "disabled" ? "noPullRequests" : undefined;
 }

@@ -13,8 +13,8 @@ const API_HINTS: Hint[] = [
   ],
   [/^409.*already exists/i, "Close that merge request, or set another pull_request.branch."],
   [/^409.*SHA/, "The branch has just moved. Run again."],
-  [/source.branch.*not exist/i, "The branch is not on the forge. Run again to push it."],
   [/target.branch.*not exist/i, "Name a base branch that the repository has."],
+  [/^405.*moved project/i, "The project has just moved. Run again."],
   [
     /^40[56]/,
     "The merge request cannot merge yet. Fix what its page shows, or turn off pull_request.auto_merge.",
@@ -23,7 +23,16 @@ const API_HINTS: Hint[] = [
 
 export const errorWording: ErrorWording = {
   apiHints: API_HINTS,
-  gitHints: [],
+  gitHints: [
+    [
+      /not allowed to download code/i,
+      'Turn on "Repository" under Settings > General and give the token access to it, or take the project out of the fleet.',
+    ],
+  ],
   pushPermission: "write_repository",
-  errorPatterns: { pullRequestExists: /merge request already exists/i, pushDenied: /not allowed to push/i },
+  errorPatterns: {
+    branchNotVisible: /source.branch.*not exist/i,
+    pullRequestExists: /merge request already exists/i,
+    pushDenied: /not allowed to push/i,
+  },
 };

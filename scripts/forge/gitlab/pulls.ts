@@ -1,5 +1,7 @@
-import { type MergeRequestSchema, MergeRequests } from "@gitbeaker/rest";
+import { type MergeRequestSchema, MergeRequests, MergeTrains } from "@gitbeaker/rest";
 import type { PullRequest, PullRoutes } from "../api.ts";
+import { ignoreStatus } from "../http-error.ts";
+import { findCurrentPipeline, hasPipelineToWaitFor } from "./auto-merge.ts";
 import { toEditFields, toIssue } from "./issues.ts";
 import type { Transport } from "./transport.ts";
 
@@ -28,8 +30,15 @@ export function createPullRoutes(transport: Transport): PullRoutes {
         reviewers: (pull.reviewers ?? []).map(({ username }) => username),
         autoMerge: pull.merge_when_pipeline_succeeds,
         mergeStatusPending:
-          !pull.draft && (!pull.head_pipeline || PENDING_STATUSES.has(pull.detailed_merge_status)),
+          !pull.draft && (!findCurrentPipeline(pull) || PENDING_STATUSES.has(pull.detailed_merge_status)),
+        autoMergeBlocked: pull.draft || !hasPipelineToWaitFor(pull),
       };
+    },
+    // GitLab answers 403 where its plan has no merge trains, and 404 for a merge request that is not on one.
+    async isPullQueued(repo, number) {
+      return (
+        (await ignoreStatus([403, 404], new MergeTrains(transport).showStatus(repo, number))) !== undefined
+      );
     },
     async createPull(repo, { branch, base, title, body, draft }) {
       const options = { description: body };

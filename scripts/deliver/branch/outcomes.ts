@@ -1,0 +1,16 @@
+// These are the outcomes of a delivery that writes nothing to its branch.
+import type { PullRequest } from "../../forge/types.ts";
+import { createOutcome, type DeliveryOutcome } from "../outcome.ts";
+
+export function toDryRunOutcome(branch: string, action: string, open?: PullRequest): DeliveryOutcome {
+  return { ...createOutcome("planned", branch, open?.url), messages: [`${branch} would be ${action}.`] };
+}
+
+export function toSkippedOutcome(branch: string, reason: string, open?: PullRequest): DeliveryOutcome {
+  return { ...createOutcome("skipped", branch, open?.url), warnings: [reason] };
+}
+
+export function toQueuedOutcome(branch: string, open?: PullRequest): DeliveryOutcome {
+  const message = `${branch} is in a merge queue, so it was left alone. Run again when it has left the queue.`;
+  return { ...createOutcome("deferred", branch, open?.url), messages: [message] };
+}
