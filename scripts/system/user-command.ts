@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { Readable } from "node:stream";
 import { hasCode, getMessage } from "./error.ts";
-import { startProcess, omitTokens } from "./process.ts";
+import { type RunningProcess, startProcess, omitTokens } from "./process.ts";
 import { Tail } from "./tail.ts";
 import { toTimerMs } from "./timeout.ts";
 
@@ -42,7 +42,16 @@ export const MAX_OUTPUT_BYTES = 16 * 1024 * 1024;
 export async function runUserCommand(command: UserCommand): Promise<CommandResult> {
   const { argv, cwd, input = [], timeoutMs, onStdout, onStderr } = command;
   const options = { cwd, env: omitTokens(command.env), ownSession: true };
-  const { child, stop: kill } = startProcess(argv[0]!, argv.slice(1), options);
+  const start =
+    process.platform === "win32" ? (await import("./windows-process.ts")).startWindowsProcess : startProcess;
+  let running: RunningProcess;
+  try {
+    running = start(argv[0]!, argv.slice(1), options);
+  } catch (error) {
+    const failure = describeStartError(error, argv[0]!, cwd);
+    return { code: null, failure, started: false, timedOut: false, stderr: "" };
+  }
+  const { child, stop: kill } = running;
   const result: CommandResult = { code: null, started: true, timedOut: false, stderr: "" };
   const stderr = new Tail();
   let stopped = false;
@@ -89,7 +98,7 @@ export async function captureUserCommand(command: UserCommand): Promise<CommandR
   return { ...(await runUserCommand({ ...command, onStdout })), stdout: Buffer.concat(chunks) };
 }
 
-function describeStartError(error: Error, program: string, cwd: string): string {
+function describeStartError(error: unknown, program: string, cwd: string): string {
   if (!existsSync(cwd)) return `could not start: the folder ${cwd} does not exist`;
   if (hasCode(error, "ENOENT"))
     return `could not start: ${program} was not found. Install it, or give its path`;
