@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { actions, TestFleet } from "../support/fleet.ts";
 import { API, setUpCascade } from "../support/cascade.ts";
+import { makePrivateKey, makeToken } from "../guard/fixtures.ts";
 
 test("what a command changes, committed or not, is delivered once on a branch of its own", async () => {
   const { fleet, forge, bare } = await setUpCascade(
@@ -68,6 +69,21 @@ test("a failure or a hang is one repository's, delivers nothing, and touches no 
     ],
   ]);
   expect(checkouts.map((repo) => repo.git("status", "--porcelain"))).toEqual(["", "", "", ""]);
+});
+
+test("the log has no secret, even of a command that is killed in the middle of one", async () => {
+  const [token, key] = [makeToken(), makePrivateKey()];
+  const fleet = new TestFleet({ a: "1" });
+  fleet.checkout("api", { start: token.slice(0, 9), rest: `${token.slice(9)}\n`, key: key.slice(0, 190) });
+  const script = "cat start; echo note >&2; sleep 0.1; cat rest key; kill -9 $$";
+
+  const { repos } = await fleet.box.json(["each", "--", "sh", "-c", script], fleet.options());
+
+  const log = readFileSync(repos[0].log, "utf8");
+  expect(new Set(log.split("\n"))).toEqual(
+    new Set(["note", "[a line with a secret is hidden]", key.split("\n")[0]]),
+  );
+  expect(repos[0]).toMatchObject({ output: log, messages: ["the command was killed by SIGKILL."] });
 });
 
 test.each([

@@ -1,11 +1,8 @@
 import { decode, isBinary } from "../../system/encoding.ts";
 import type { TextFile } from "../rule.ts";
 import { isEnvFile } from "./env-file.ts";
+import { HIDDEN, SecretLineFinder } from "./secret-lines.ts";
 import { findSecrets } from "./tokens.ts";
-
-const HIDDEN = "[a line with a secret is hidden]";
-/** This matches a line of a private key. Mixed case distinguishes it from a checksum. */
-const KEY_LINE = /^\s*(?=\S*[a-z])(?=\S*[A-Z])[A-Za-z\d+/]{64,76}\s*$/;
 
 /** Hides the lines of a diff that contain a secret. Whole files are searched, since a diff may show half a key. */
 export async function redactDiff(diff: string, path: string, sides: Buffer[]): Promise<string> {
@@ -23,11 +20,9 @@ export async function redactDiff(diff: string, path: string, sides: Buffer[]): P
 
 /** Hides the lines of any text that contain a secret. A command's output may show only the middle of a key. */
 export async function redactText(text: string): Promise<string> {
-  const secretLines = new Set(await findSecretLines({ path: "output", text }));
-  return text
-    .split("\n")
-    .map((line) => (secretLines.has(line) || KEY_LINE.test(line) ? HIDDEN : line))
-    .join("\n");
+  const lines = text.split("\n");
+  const marks = await new SecretLineFinder().markLines(lines);
+  return lines.map((line, index) => (marks[index] ? HIDDEN : line)).join("\n");
 }
 
 async function findSecretLines(file: TextFile): Promise<string[]> {
