@@ -16,8 +16,8 @@ const Select = closedObject({
   items: Optional(pointer()),
   id: Optional(fromItem),
   input: Optional(Type.Union([fromItem, map(fromItem)])),
-  expected: Optional(fromItem),
-  error: Optional(fromItem),
+  expected: Optional(Type.Union([fromItem, Type.Literal(false)])),
+  error: Optional(Type.Union([fromItem, Type.Literal(false)])),
 });
 
 export const ASSERTIONS = {

@@ -3,7 +3,7 @@ import type { RowOf } from "../../schema/manifest.ts";
 import { toPointer } from "../document/pointer.ts";
 import { findMismatches } from "../config/validate.ts";
 import { describeProblem, getProblems } from "../system/error.ts";
-import { suggest } from "../system/text.ts";
+import { findNearest, suggest } from "../system/text.ts";
 import type { ResolvedPort, AssertionContext } from "./assertion.ts";
 import { checkLockStepHeaders } from "./lock-step-header.ts";
 import { checkLockStepRefs } from "./lock-step-refs.ts";
@@ -27,9 +27,14 @@ const CHECKS: { [K in AssertionKind]: AssertionCheck<K> } = {
 /** The assertions run one at a time, so that a row's messages keep their order. */
 export async function checkAssertions(row: RowOf<"lang-parity">, context: AssertionContext): Promise<void> {
   for (const [index, written] of (row.assertions ?? []).entries()) {
-    const mismatch = describeMismatch(written);
-    if (mismatch) {
-      context.findings.warn(`assertions[${index}] was skipped: ${mismatch}`);
+    const mismatches = describeMismatches(written);
+    if (mismatches.length > 0) {
+      if (context.caseRunner && isMeantAsCases(written))
+        for (const mismatch of mismatches)
+          context.findings.error(
+            `assertions[${index}] cannot be read, so its cases were not run: ${mismatch}`,
+          );
+      else context.findings.warn(`assertions[${index}] was skipped: ${mismatches[0]}`);
       continue;
     }
     const assertion = written as AssertionOf<AssertionKind>;
@@ -40,28 +45,43 @@ export async function checkAssertions(row: RowOf<"lang-parity">, context: Assert
   }
 }
 
-function describeMismatch(assertion: Record<string, unknown>): string | undefined {
+function describeMismatches(assertion: Record<string, unknown>): string[] {
   const { kind } = assertion;
-  if (typeof kind !== "string") return 'it has no "kind".';
+  if (typeof kind !== "string") return ['it has no "kind".'];
   if (!Object.hasOwn(ASSERTIONS, kind))
-    return `the kind "${kind}" is unknown. ${suggest(kind, Object.keys(ASSERTIONS))}`;
-  const [first] = findMismatches(ASSERTIONS[kind as AssertionKind], assertion, []);
-  if (!first?.path.length) return first?.message;
-  return `${toPointer(first.path).slice(1)}: ${first.message}`;
+    return [`the kind "${kind}" is unknown. ${suggest(kind, Object.keys(ASSERTIONS))}`];
+  return [...findMismatches(ASSERTIONS[kind as AssertionKind], assertion, [])].map(({ path, message }) =>
+    path.length > 0 ? `${toPointer(path).slice(1)}: ${message}` : message,
+  );
+}
+
+/** Older manifests have assertions of their own, which stay warnings, so an unknown kind alone is not enough. */
+function isMeantAsCases(assertion: Record<string, unknown>): boolean {
+  const { kind } = assertion;
+  if (typeof kind === "string" && findNearest(kind, Object.keys(ASSERTIONS)) === "cases") return true;
+  if (!("files" in assertion)) return false;
+  if (["select", "pairs", "known_failures"].some((key) => key in assertion)) return true;
+  if (typeof kind === "string") return /\bcases?\b/i.test(kind.replaceAll("_", "-"));
+  return (
+    Object.values(assertion).includes("cases") ||
+    describeMismatches({ ...assertion, kind: "cases" }).length === 0
+  );
 }
 
 function selectPorts(
   { kind, ports: named }: AssertionOf<AssertionKind>,
   row: RowOf<"lang-parity">,
-  { sites, findings }: AssertionContext,
+  { sites, findings, caseRunner }: AssertionContext,
 ): ResolvedPort[] {
   const all = Object.entries(row.ports).map(([name, { path, status }]) => {
     const site = sites.get(name)!;
     return { name, site, path: path ?? site.path, implemented: status === "implemented" };
   });
   const names = Object.keys(row.ports);
+  // A misspelt name would let a run pass without the port that was meant.
+  const level = kind === "cases" && caseRunner ? "error" : "warn";
   for (const name of named?.filter((listed) => !names.includes(listed)) ?? [])
-    findings.warn(`${kind} lists the port "${name}", which the row lacks. ${suggest(name, names)}`);
+    findings[level](`${kind} lists the port "${name}", which the row lacks. ${suggest(name, names)}`);
   // An opted-out port must not have the forbidden pattern either.
   return all.filter(
     ({ name, implemented }) => named?.includes(name) ?? (implemented || kind === "no-pattern"),

@@ -2,11 +2,9 @@ import type { Tolerance } from "../../schema/manifest.ts";
 import { parsePointer } from "../document/pointer.ts";
 import { formatHunks } from "../reporters/diff.ts";
 import { unique } from "../system/collections.ts";
-import { decode } from "../system/encoding.ts";
-import { Decimal, type ExactValue, parseExact, writeExact } from "./exact-json.ts";
-
-/** A JSON value from a case file or a runner's line, or the bytes of a file or of a process's output. */
-export type Payload = { value: ExactValue } | { bytes: Buffer };
+import { Decimal, type ExactValue, writeExact } from "./exact-json.ts";
+import { descendIgnored, hasIgnoredPart, type IgnoredSteps, isIgnored, omitIgnored } from "./ignore.ts";
+import { type Payload, toExactValue, toRecords } from "./payload.ts";
 
 export interface CompareOptions {
   tolerance?: Tolerance;
@@ -16,7 +14,7 @@ export interface CompareOptions {
 }
 
 export function payloadsMatch(a: Payload, b: Payload, options: CompareOptions): boolean {
-  const { tolerance = "semantic", ignore = [], epsilon } = options;
+  const { tolerance = "semantic", ignore = [] } = options;
   const areBytes = "bytes" in a && "bytes" in b;
   if (areBytes && a.bytes.equals(b.bytes)) return true;
   // Bytes are also compared as text, unless the other side is a JSON value that is not a string.
@@ -26,31 +24,65 @@ export function payloadsMatch(a: Payload, b: Payload, options: CompareOptions): 
   const areText = textA !== undefined && textB !== undefined;
   if (areText && (asLines ? trimLineEnds(textA) === trimLineEnds(textB) : !areBytes && textA === textB))
     return true;
-  if (areBytes && tolerance !== "semantic") return false;
-  const [valueA, valueB] = [toExactValue(a), toExactValue(b)];
-  if (valueA === undefined || valueB === undefined) return false;
-  return areEqual(valueA, valueB, { asWritten: tolerance !== "semantic", epsilon }, ignore.map(parsePointer));
+  const [recordsA, recordsB] = [toComparedRecords(a, b, options), toComparedRecords(b, a, options)];
+  if (!recordsA || recordsA.length !== recordsB?.length) return false;
+  const ignored = ignore.map(parsePointer);
+  return recordsA.every((record, index) => areEqual(record, recordsB[index], options, ignored));
 }
 
+/** The diff leaves out what the comparison accepts: ignored fields, and numbers that count as equal. */
 export function diffPayloads(expected: Payload, actual: Payload, options: CompareOptions): string {
-  const { tolerance = "semantic" } = options;
-  const format = (payload: Payload, other: Payload): string => {
-    const value =
-      tolerance === "semantic" || "value" in payload || "value" in other ? toExactValue(payload) : undefined;
-    const isText =
-      typeof value === "string" && "value" in payload && ("bytes" in other || value.includes("\n"));
-    if (value === undefined || isText)
-      return "bytes" in payload ? payload.bytes.toString() : (value as string);
-    return `${writeExact(tolerance === "semantic" ? sortKeys(value) : value, "")}\n`;
+  const { tolerance = "semantic", ignore = [] } = options;
+  const ignored = ignore.map(parsePointer);
+  const read = (payload: Payload, other: Payload): ExactValue[] | undefined =>
+    toComparedRecords(payload, other, options)?.map((record) => omitIgnored(record, ignored));
+  const format = (payload: Payload, other: Payload, records: ExactValue[] | undefined): string => {
+    if (!records) return "bytes" in payload ? payload.bytes.toString() : "";
+    const [first] = records;
+    const isText = "value" in payload && typeof first === "string" && first === payload.value;
+    if (isText && ("bytes" in other || first.includes("\n"))) return first;
+    return records
+      .map((record) => `${writeExact(tolerance === "semantic" ? sortKeys(record) : record, "")}\n`)
+      .join("");
   };
-  const diff = formatHunks(format(expected, actual), format(actual, expected));
-  return diff || "The bytes differ, though they read the same.\n";
+  const before = read(expected, actual);
+  const after = read(actual, expected)?.map((record, index) =>
+    copyEqualNumbers(before?.[index], record, options),
+  );
+  const diff = formatHunks(format(expected, actual, before), format(actual, expected, after));
+  return diff || "The difference is in a hidden secret, or in bytes that read the same.\n";
 }
 
-export function toExactValue(payload: Payload): ExactValue | undefined {
-  if ("value" in payload) return payload.value;
-  const { text, lossless } = decode(payload.bytes);
-  return lossless ? parseExact(text) : undefined;
+/** Whether a pointer of `ignore` finds anything in a payload that is compared with `other`. */
+export function hasIgnoredValue(
+  payload: Payload,
+  other: Payload,
+  pointer: string,
+  options: CompareOptions,
+): boolean {
+  const ignored = [parsePointer(pointer)];
+  return (
+    toComparedRecords(payload, other, options)?.some((record) => hasIgnoredPart(record, ignored)) ?? false
+  );
+}
+
+/** Returns undefined if the payload is not compared as JSON. */
+function toComparedRecords(
+  payload: Payload,
+  other: Payload,
+  { tolerance = "semantic" }: CompareOptions,
+): ExactValue[] | undefined {
+  if (tolerance === "semantic") return toRecords(payload, other);
+  const value = "value" in payload || "value" in other ? toExactValue(payload) : undefined;
+  return value === undefined ? undefined : [value];
+}
+
+function copyEqualNumbers(from: ExactValue | undefined, to: ExactValue, options: CompareOptions): ExactValue {
+  if (Array.isArray(from) && Array.isArray(to))
+    return to.map((inner, index) => copyEqualNumbers(from[index], inner, options));
+  if (from instanceof Map && to instanceof Map)
+    return new Map([...to].map(([key, inner]) => [key, copyEqualNumbers(from.get(key), inner, options)]));
+  return from instanceof Decimal && areEqual(from, to, options, []) ? from : to;
 }
 
 /** Returns one character per byte, so that bytes which are not UTF-8 still differ. */
@@ -67,30 +99,28 @@ function trimLineEnds(text: string): string {
   return lines.slice(0, lines.findLastIndex(Boolean) + 1).join("\n");
 }
 
-/** `ignored` holds what is left of each pointer at this depth. */
 function areEqual(
   a: ExactValue | undefined,
   b: ExactValue | undefined,
-  options: { asWritten: boolean; epsilon?: number },
-  ignored: string[][],
+  options: CompareOptions,
+  ignored: IgnoredSteps,
 ): boolean {
-  if (ignored.some((steps) => steps.length === 0)) return true;
-  const descend = (step: string): string[][] =>
-    ignored.filter(([first]) => first === step || first === "*").map((steps) => steps.slice(1));
+  if (isIgnored(ignored)) return true;
+  const asWritten = (options.tolerance ?? "semantic") !== "semantic";
   if (a instanceof Decimal && b instanceof Decimal) {
-    if (a.text === b.text || (!options.asWritten && a.normalized === b.normalized)) return true;
+    if (a.text === b.text || (!asWritten && a.normalized === b.normalized)) return true;
     return Boolean(options.epsilon) && a.isWithin(options.epsilon!, b);
   }
   if (Array.isArray(a) && Array.isArray(b))
     return (a.length > b.length ? a : b).every((_, index) =>
-      areEqual(a[index], b[index], options, descend(String(index))),
+      areEqual(a[index], b[index], options, descendIgnored(ignored, index)),
     );
   if (!(a instanceof Map && b instanceof Map)) return a === b;
   const listSharedKeys = (own: Map<string, ExactValue>, other: Map<string, ExactValue>): string =>
     JSON.stringify([...own.keys()].filter((key) => other.has(key)));
-  if (options.asWritten && listSharedKeys(a, b) !== listSharedKeys(b, a)) return false;
+  if (asWritten && listSharedKeys(a, b) !== listSharedKeys(b, a)) return false;
   return unique([...a.keys(), ...b.keys()]).every((key) =>
-    areEqual(a.get(key), b.get(key), options, descend(key)),
+    areEqual(a.get(key), b.get(key), options, descendIgnored(ignored, key)),
   );
 }
 

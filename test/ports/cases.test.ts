@@ -206,3 +206,25 @@ test("cases that cannot be read are an error that says where", async () => {
     table.map(([, , message]) => ["error", expect.stringMatching(message)]),
   );
 });
+
+test("under --run, an assertion that is meant as cases and cannot be read is an error", async () => {
+  const broken = [{ timeout: 1 }, { kind: "case" }, { kind: undefined }, { ports: ["jss"] }];
+  const fixture = new PortsFixture({ js: lineRunner() }, { "cases.json": echoCases("a") }, ...broken, {
+    kind: "matrix",
+  });
+  expect((await fixture.run()).map(({ severity }) => severity)).toEqual([...broken.map(() => "error"), "ok"]);
+  expect((await fixture.sandbox.xport(["check"])).code).toBe(0);
+});
+
+test("ports cannot agree on rejecting a valid input, and an unused ignore pointer is reported", async () => {
+  const cases = [{ id: "valid", input: "bad", error: false }, { input: { at: 1 } }];
+  const runners = { a: lineRunner(), b: lineRunner() };
+  const [report] = await new PortsFixture(
+    runners,
+    { "cases.json": cases },
+    { ignore: ["/at", "/att"] },
+  ).run();
+  const result = [1, "valid: it rejects the input: no"];
+  expect(summarizeCases(report)).toEqual({ a: result, b: result });
+  expect(report.warnings).toEqual([expect.stringContaining("/att, which matches nothing")]);
+});

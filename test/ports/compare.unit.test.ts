@@ -1,11 +1,7 @@
 import { expect, test } from "vitest";
-import {
-  payloadsMatch,
-  diffPayloads,
-  type CompareOptions,
-  type Payload,
-} from "../../scripts/ports/compare.ts";
+import { payloadsMatch, diffPayloads, type CompareOptions } from "../../scripts/ports/compare.ts";
 import { parseExact, toPlainValue, writeExact } from "../../scripts/ports/exact-json.ts";
+import type { Payload } from "../../scripts/ports/payload.ts";
 import { parseExactYaml } from "../../scripts/ports/exact-yaml.ts";
 
 const json = (text: string) => ({ value: parseExact(text)! });
@@ -100,4 +96,34 @@ test.each([
   ["[0x20000000000001, +9007199254740993, .5, '1', ~]", '[9007199254740993,9007199254740993,0.5,"1",null]'],
 ])("the YAML %j is read exactly", (text, expected) => {
   expect(writeExact(parseExactYaml(text, "a.yaml"))).toBe(expected);
+});
+
+const linesFile = (text: string) => ({ ...bytes(text), isJsonLines: true });
+const RECORDS = '{"a":1,"id":1}\n{"a":2,"id":2}\n';
+
+test.each<[string, Payload, Payload, boolean]>([
+  ["other key order and ids", bytes(RECORDS), bytes('{"id":0,"a":1.0}\r\n\r\n{"a":2}'), true],
+  ["another order of records", bytes(RECORDS), bytes('{"a":2}\n{"a":1}'), false],
+  ["a missing record", bytes(RECORDS), bytes('{"a":1}'), false],
+  ["a stray line", linesFile(RECORDS), bytes(`${RECORDS}done`), false],
+  ["a printed list", linesFile(RECORDS), bytes('[{"a":1},{"a":2}]'), false],
+  ["a runner's list", linesFile(RECORDS), json('[{"a":1},{"a":2}]'), true],
+  ["a runner's text", linesFile(RECORDS), { value: '{"a":1}\n{"a":2}' }, true],
+  ["a list of one record", linesFile('{"a":1}\n'), json('[{"a":1}]'), true],
+  ["one record that is a list", linesFile("[1]\n"), json("[1]"), true],
+  ["no records", linesFile(""), json("[]"), true],
+  ["numbers in text", bytes("1.0\n2.0"), bytes("1\n2"), false],
+  ["numbers in a declared file", linesFile("1.0\n2.0"), bytes("1\n2"), true],
+])("JSON Lines with %s", (_, a, b, expected) => {
+  const options = { ignore: ["/id"] };
+  expect([payloadsMatch(a, b, options), payloadsMatch(b, a, options)]).toEqual([expected, expected]);
+});
+
+test("a diff marks only what makes the comparison fail", () => {
+  const diff = diffPayloads(
+    bytes('{"id":1,"n":[1,2]}\n{"id":2,"v":1}'),
+    bytes('{"id":3,"n":[1.0,2.01]}\n{"v":2}'),
+    { ignore: ["/id"], epsilon: 0.1 },
+  );
+  expect(diff.split("\n").filter((line) => /^[+-]|id/.test(line))).toEqual(['-  "v": 1', '+  "v": 2']);
 });

@@ -7,6 +7,7 @@ import { XportError } from "../../system/error.ts";
 import { Tail } from "../../system/tail.ts";
 import { getTimeoutMs } from "../../system/timeout.ts";
 import { captureUserCommand, runUserCommand } from "../../system/user-command.ts";
+import { redactMessage } from "../redact.ts";
 import { type RunnerAnswers, type Case, type Protocol, withStderr } from "./case.ts";
 import { runLineProtocol } from "./line-protocol.ts";
 import { runProcessProtocol } from "./process-protocol.ts";
@@ -58,7 +59,8 @@ export class CaseRunner {
     const { failure, stdout, stderr } = await this.#fixtureQueue(() =>
       captureUserCommand({ argv, cwd: this.root, env: this.#env, timeoutMs: getTimeoutMs("command") }),
     );
-    if (failure) throw new XportError(withStderr(`the fixture's command ${failure}`, stderr));
+    if (failure)
+      throw new XportError(withStderr(`the fixture's command ${failure}`, await redactMessage(stderr)));
     return stdout;
   }
 

@@ -1,5 +1,5 @@
 import type { CommandResult } from "../../system/user-command.ts";
-import type { Payload } from "../compare.ts";
+import type { Payload } from "../payload.ts";
 
 export interface Case {
   id: string;
@@ -7,6 +7,16 @@ export interface Case {
   /** With neither this nor `rejects`, the ports are compared with each other. */
   expected?: Payload;
   rejects: boolean;
+  /** This is true if the suite says that the input is valid, so that ports cannot pass by all rejecting it. */
+  accepts?: boolean;
+}
+
+/** Reports something in a suite that is not checked. */
+export type Warn = (message: string) => void;
+
+/** Whether the case has no answer of its own, so that the ports are compared with each other. */
+export function hasNoExpectation({ expected, rejects }: Case): boolean {
+  return !expected && !rejects;
 }
 
 /** A port gives an output or rejects the input with a reason, unless its runner crashes, hangs or prints garbage. */

@@ -76,7 +76,7 @@ export class LineSession {
   #readLine(bytes: Buffer): string | undefined {
     const line = bytes.toString();
     if (line.trim() === "") return undefined;
-    const describe = (problem: string): string => `printed a line that ${problem}: ${line.slice(0, 200)}`;
+    const describe = (problem: string): string => `printed a line that ${problem}: ${shortenLine(line)}`;
     const reply = isUtf8(bytes) ? parseExact(line) : undefined;
     if (reply === undefined) return describe("is not valid JSON");
     const [id, output, error] =
@@ -93,6 +93,11 @@ export class LineSession {
     this.bytes += bytes.length;
     return undefined;
   }
+}
+
+/** A word that the limit would cut is left out, because a part of a secret is not recognised as one. */
+function shortenLine(line: string): string {
+  return line.length <= 200 ? line : `${line.slice(0, 200).replace(/[\w+/=.-]+$/, "")}…`;
 }
 
 /** A file that is not UTF-8 does not fit in a JSON string, so its bytes are also sent as base64. */

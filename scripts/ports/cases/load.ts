@@ -1,7 +1,5 @@
-import { existsSync, readFileSync } from "node:fs";
-import { posix, resolve } from "node:path";
-import glob from "fast-glob";
-import picomatch from "picomatch";
+import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
 import type { AssertionOf } from "../../../schema/assertions.ts";
 import { isYaml, parseDocument } from "../../document/document.ts";
 import { sha256 } from "../../system/hash.ts";
@@ -10,18 +8,22 @@ import { decode } from "../../system/encoding.ts";
 import { awaitAllOrThrow, throwIfProblems, XportError } from "../../system/error.ts";
 import { normalizePath } from "../../system/paths.ts";
 import { suggest } from "../../system/text.ts";
-import type { Payload } from "../compare.ts";
 import { type ExactValue, parseExact, writeExact } from "../exact-json.ts";
 import { parseExactYaml } from "../exact-yaml.ts";
-import type { Case } from "./case.ts";
-import { selectCases } from "./select.ts";
+import { isJsonLinesFile, toExactValue } from "../payload.ts";
+import type { Case, Warn } from "./case.ts";
+import { findFiles } from "./find-files.ts";
+import { loadPairedCases } from "./pairs.ts";
+import { checkSelectCoverage, describeCases } from "./select-coverage.ts";
+import { isBlank, selectCases, type SelectedCase } from "./select.ts";
 
 type CasesAssertion = AssertionOf<"cases">;
 
 const CASE_KEYS = ["id", "input", "expected", "error", "description", "note"];
+const CASE_LIST_SELECT = { id: "/id", input: "/input", expected: "/expected", error: "/error" };
 
 /** Loads an assertion's cases and gives each a unique id. Finding none is an error. */
-export async function loadCases(assertion: CasesAssertion, root: string): Promise<Case[]> {
+export async function loadCases(assertion: CasesAssertion, root: string, warn: Warn): Promise<Case[]> {
   const globs = [assertion.files].flat().map(normalizePath);
   const matches = await Promise.all(globs.map((pattern) => findFiles(pattern, globs, root)));
   const unmatched = globs.find((pattern, index) => !pattern.startsWith("!") && matches[index]!.length === 0);
@@ -30,63 +32,57 @@ export async function loadCases(assertion: CasesAssertion, root: string): Promis
   const files = unique(matches.flat()).toSorted();
   if (assertion.pairs && assertion.select)
     throw new XportError('cases has both "pairs" and "select". Keep one.');
-  const found = assertion.pairs
-    ? loadPairedCases(files, globs, assertion, root)
-    : await loadListedCases(files, assertion, root);
-  if (found.length === 0)
+  const { pairs, select, error: rejects = false } = assertion;
+  // The error for a suite with no cases at all says what a warning for each of its files would.
+  const warnings: string[] = [];
+  const keep: Warn = (message) => void warnings.push(message);
+  const found = pairs
+    ? await loadPairedCases({ root, globs, files, pairs, rejects }, keep)
+    : await loadListedCases(files, assertion, root, keep);
+  if (found.length === 0) {
+    const other = (select && ' or "select"') ?? (pairs && " or pairs.input") ?? "";
     throw new XportError(
-      `no case was found in ${globs.join(", ")}. Correct "files"${assertion.select ? ' or "select"' : ""}; it starts at the root.`,
+      `no case was found in ${globs.join(", ")}. Correct "files"${other}; it starts at the root.`,
     );
-  return assertion.error ? found.map((testCase) => ({ ...testCase, rejects: true })) : found;
+  }
+  for (const message of warnings) warn(message);
+  return found;
 }
 
-async function findFiles(pattern: string, globs: string[], root: string): Promise<string[]> {
-  const options = {
-    cwd: root,
-    dot: true,
-    followSymbolicLinks: false,
-    onlyFiles: false,
-    markDirectories: true,
-  };
-  const found = await glob([pattern, ...globs.filter((other) => other.startsWith("!"))], options);
-  return found.filter((file) => !file.endsWith("/"));
-}
-
-/** A case's id is its path below the folder where the globs start to vary. */
-function loadPairedCases(
+async function loadListedCases(
   files: string[],
-  globs: string[],
-  { pairs, error }: CasesAssertion,
+  { select, error }: CasesAssertion,
   root: string,
-): Case[] {
-  const { base, isGlob } = picomatch.scan(globs[0]!);
-  const globFolder = isGlob ? base : posix.dirname(base);
-  const folder = globs.length > 1 ? "" : globFolder;
-  return files
-    .filter((file) => file.endsWith(pairs!.input))
-    .map((file) => {
-      const stem = file.slice(0, -pairs!.input.length);
-      const answer = error || !pairs!.expected ? undefined : stem + pairs!.expected;
-      if (answer && !existsSync(resolve(root, answer)))
-        throw new XportError(
-          `${file} has no ${answer}. Add it, or put cases to be rejected in an assertion with "error".`,
-        );
-      const read = (path: string): Payload => ({ bytes: readFileSync(resolve(root, path)) });
-      const expected = answer ? read(answer) : undefined;
-      return { id: posix.relative(folder, stem), input: read(file), expected, rejects: false };
-    });
+  warn: Warn,
+): Promise<Case[]> {
+  const suites = await awaitAllOrThrow(
+    files.map(async (file) => {
+      const suite = await readSuite(readFileSync(resolve(root, file)), file);
+      if (!select) validateCaseList(suite, file);
+      const warnings: string[] = [];
+      return {
+        cases: selectCases(suite, select ?? CASE_LIST_SELECT, file, (message) => warnings.push(message)),
+        warnings,
+      };
+    }),
+  );
+  // The files are read concurrently, so their warnings are put back in order.
+  for (const message of suites.flatMap(({ warnings }) => warnings)) warn(message);
+  const selected = suites.flatMap(({ cases }) => cases);
+  if (error) for (const { testCase } of selected) Object.assign(testCase, { rejects: true, accepts: false });
+  if (select && selected.length > 0) checkSelectCoverage(selected, select, warn);
+  reportOverruledAnswers(selected, warn);
+  return withUniqueIds(selected.map(({ testCase }) => testCase));
 }
 
-async function loadListedCases(files: string[], { select }: CasesAssertion, root: string): Promise<Case[]> {
-  const read = async (file: string): Promise<Case[]> => {
-    const suite = await readSuite(readFileSync(resolve(root, file)), file);
-    return select ? selectCases(suite, select, file) : parseCaseList(suite, file);
-  };
-  const cases = (await awaitAllOrThrow(files.map(read))).flat();
-  const expectsNothing = cases.some(({ rejects }) => !rejects) && cases.every(({ expected }) => !expected);
-  if (select?.expected !== undefined && expectsNothing)
-    throw new XportError("no case has anything at select.expected. Correct the pointer.");
-  return withUniqueIds(cases);
+function reportOverruledAnswers(selected: SelectedCase[], warn: Warn): void {
+  const overruled = selected.filter(
+    ({ testCase: { rejects, expected } }) => rejects && expected && !isBlank(toExactValue(expected)),
+  );
+  if (overruled.length > 0)
+    warn(
+      `the expected answer is not compared in ${describeCases(overruled)}, since "error" says that the input must be rejected. Keep one of the two.`,
+    );
 }
 
 async function readSuite(bytes: Buffer, file: string): Promise<ExactValue> {
@@ -94,7 +90,7 @@ async function readSuite(bytes: Buffer, file: string): Promise<ExactValue> {
   const whole = lossless && !isYaml(file) ? parseExact(text, true) : undefined;
   const isLines =
     lossless &&
-    (/\.(jsonl|ndjson)$/i.test(file) ||
+    (isJsonLinesFile(file) ||
       (whole === undefined && parseExact(text.trimStart().split("\n", 1)[0]!) instanceof Map));
   if (isLines)
     return text.split("\n").flatMap((line, index) => (line.trim() ? [parseLine(line, index, file)] : []));
@@ -112,7 +108,7 @@ function parseLine(line: string, index: number, file: string): ExactValue {
   throw new XportError([{ file, line: index + 1, message }]);
 }
 
-function parseCaseList(suite: ExactValue, file: string): Case[] {
+function validateCaseList(suite: ExactValue, file: string): void {
   const toError = (message: string): XportError => new XportError([{ file, message }]);
   if (!Array.isArray(suite)) throw toError('a case file must be a list. For another shape, add "select".');
   for (const [index, item] of suite.entries()) {
@@ -124,7 +120,6 @@ function parseCaseList(suite: ExactValue, file: string): Case[] {
     if (typeof (item.get("error") ?? false) !== "boolean")
       throw toError(`in ${name}, "error" must be true or false. Correct it.`);
   }
-  return selectCases(suite, { id: "/id", input: "/input", expected: "/expected", error: "/error" }, file);
 }
 
 /** Cases that share an id are told apart by their input, which stays the same when a suite is reordered or grows. */

@@ -1,10 +1,12 @@
-import type { RowOf } from "../../../../schema/manifest.ts";
+import type { RowOf, Tolerance } from "../../../../schema/manifest.ts";
 import { createChange } from "../../../deliver/change.ts";
 import { writeChanges } from "../../../deliver/work-tree.ts";
 import { WorkTree } from "../../../snapshot/work-tree.ts";
 import { MODE } from "../../../git/objects.ts";
 import type { CaseRunner } from "../../../ports/cases/case-runner.ts";
 import { payloadsMatch, diffPayloads } from "../../../ports/compare.ts";
+import { type Payload, toFilePayload } from "../../../ports/payload.ts";
+import { buildRedacted, redactPayload } from "../../../ports/redact.ts";
 import { XportError } from "../../../system/error.ts";
 import { isRepoPath } from "../../../system/paths.ts";
 import type { Project } from "../../../project/project.ts";
@@ -34,7 +36,7 @@ export async function runFixture(
   const saved = project.read(snapshot);
   if (!saved && project.has(snapshot))
     throw new XportError(`the snapshot ${snapshot} is not a file. Correct the path.`);
-  const expected = saved && { bytes: saved };
+  const expected = saved && toFilePayload(snapshot, saved);
   if (expected && payloadsMatch(expected, actual, { tolerance })) return true;
   if (caseRunner.options.updateSnapshots) {
     if (snapshot === fixture)
@@ -44,7 +46,7 @@ export async function runFixture(
     await writeSnapshot(snapshot, actual.bytes, project);
     verdict.messages.push(`wrote the snapshot ${snapshot}. Review it.`);
     const before = expected ?? { bytes: Buffer.alloc(0) };
-    verdict.diff(`the change to ${snapshot}`, diffPayloads(before, actual, { tolerance }));
+    verdict.diff(`the change to ${snapshot}`, await diffRedacted(before, actual, tolerance));
     return true;
   }
   const next = project.formatXportCommand("check", "--run", "--update-snapshots", "--id", verdict.row.name);
@@ -52,8 +54,16 @@ export async function runFixture(
     expected ? `the fixture's output differs from ${snapshot}.` : `the snapshot ${snapshot} does not exist.`,
     next,
   );
-  if (expected) verdict.diff(`${snapshot} against the output`, diffPayloads(expected, actual, { tolerance }));
+  if (expected)
+    verdict.diff(`${snapshot} against the output`, await diffRedacted(expected, actual, tolerance));
   return false;
+}
+
+async function diffRedacted(before: Payload, after: Payload, tolerance: Tolerance): Promise<string> {
+  const [shownBefore, shownAfter] = await buildRedacted((redact) =>
+    [before, after].map((payload) => redactPayload(payload, redact, tolerance === "semantic")),
+  );
+  return diffPayloads(shownBefore!, shownAfter!, { tolerance });
 }
 
 async function writeSnapshot(path: string, bytes: Buffer, project: Project): Promise<void> {

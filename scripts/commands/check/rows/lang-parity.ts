@@ -28,8 +28,9 @@ export const langParity: Checker<"lang-parity"> = {
     if (!row.assertions?.length) return;
     const { checkAssertions } = await import("../../../ports/assertions.ts");
     const { sources, caseRunner, manifest } = project;
+    // An empty id stands for all the cases of the row.
     const rerunCommand = (id: string): string =>
-      project.formatXportCommand("check", "--run", "--id", verdict.row.name, "--case", id);
+      project.formatXportCommand("check", "--run", "--id", verdict.row.name, ...(id ? ["--case", id] : []));
     const cases = new Map<string, PortCases>();
     await checkAssertions(row, {
       row: row.id,
