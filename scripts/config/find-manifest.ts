@@ -1,7 +1,9 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { XportError } from "../system/error.ts";
-import { walkUpToRepoRoot } from "../system/paths.ts";
+import { getRelativePath, walkUpToRepoRoot } from "../system/paths.ts";
+import { formatCommand } from "../system/text.ts";
+import { classifyManifest } from "./classify-manifest.ts";
 
 export const MANIFEST_NAMES = [
   "xport.json",
@@ -24,11 +26,33 @@ export function findManifest({ cwd = ".", manifest }: ManifestSource): { path: s
 }
 
 function searchUpwards(start: string): string {
-  for (const folder of walkUpToRepoRoot(start)) {
-    const found = MANIFEST_NAMES.map((name) => join(folder, name)).find((path) => existsSync(path));
-    if (found) return found;
-  }
+  const found = chooseManifest(listManifestFiles([...walkUpToRepoRoot(start)]), start);
+  if (found) return found;
   throw new XportError(`no xport.json in ${start} or above it. Run xport init, or name one with --manifest.`);
+}
+
+/** Lists the files in these folders that have a manifest's name, in order of precedence. */
+export function listManifestFiles(folders: string[]): string[] {
+  return folders
+    .flatMap((folder) => MANIFEST_NAMES.map((name) => join(folder, name)))
+    .filter((path) => existsSync(path));
+}
+
+/** Other tools use these names too. The last file is never passed over, so that loading it says what is wrong. */
+export function chooseManifest(paths: string[], cwd: string): string | undefined {
+  for (const [index, path] of paths.slice(0, -1).entries()) {
+    const kind = classifyManifest(path);
+    if (kind === "manifest") return path;
+    if (kind === "unrelated") continue;
+    // This may be a manifest with a mistake, and checking another file in its place would be a false pass.
+    const [file, hidden] = [path, paths[index + 1]!].map((one) => getRelativePath(cwd, one)) as [
+      string,
+      string,
+    ];
+    const message = `this file has no "rows" that xport knows, and it hides ${hidden}. Correct or rename it, or add ${formatCommand("--manifest", hidden)}.`;
+    throw new XportError([{ message, file }]);
+  }
+  return paths.at(-1);
 }
 
 /** A manifest in `.config/` or `.config/repo/` describes the folder that contains `.config/`. */

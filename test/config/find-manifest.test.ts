@@ -49,3 +49,36 @@ test("the search ends at the repository root", async () => {
     errors: [{ message, file: null, line: null }],
   });
 });
+
+test.each([
+  ["xport.json", '\uFEFF// Another tool.\n{"ports": []}'],
+  ["xport.yaml", "ports:\n  - 80\n"],
+  ["src/xport.json", "[]"],
+])("an unrelated %s does not hide a manifest", async (name, content) => {
+  const files = { [name]: content, ".config/repo/lockstep.json": manifest, "src/deep/a.js": "" };
+  const result = await load(files, ["--strict"], "src");
+  expect([result.code, listRows(result)]).toEqual([0, ["root:a .config/repo/lockstep.json"]]);
+});
+
+test.each([{}, { upstreams: {} }, { rows: [{ kind: "other" }] }])(
+  "%j may be a manifest with a mistake, so the error names the file that it hides",
+  async (content) => {
+    const { code, errors } = await load({ "xport.json": content, "lockstep.json": manifest });
+    expect([code, errors[0].message]).toEqual([1, expect.stringContaining("add --manifest lockstep.json.")]);
+  },
+);
+
+test("init and check --fleet see the manifest behind an unrelated xport.json", async () => {
+  const sandbox = new Sandbox();
+  const member = sandbox.repo("member");
+  member.commit({ "xport.json": { ports: [] }, "lockstep.json": { rows: [] } });
+  expect((await sandbox.xport(["init"], { cwd: member.dir })).stderr).toContain(
+    "lockstep.json exists already.",
+  );
+  sandbox.write({
+    "fleet.yaml": `repos:\n  - name: member\n    url: file://${member.dir}\n`,
+    "template/a": "",
+  });
+  const result = await sandbox.json(["check", "--fleet", sandbox.path("fleet.yaml")]);
+  expect(result).toMatchObject({ code: 0, repos: [{ status: "ok", manifest: true }] });
+});

@@ -1,13 +1,13 @@
-import { existsSync } from "node:fs";
 import { join, posix, resolve } from "node:path";
 import type { InitResult } from "../../../schema/command-results.ts";
 import type { RowOf, UpstreamEntry } from "../../../schema/manifest.ts";
 import { findTaggedCommit } from "../../project/pin.ts";
-import { MANIFEST_NAMES } from "../../config/find-manifest.ts";
+import { chooseManifest, listManifestFiles } from "../../config/find-manifest.ts";
 import type { Tags } from "../../git/tags.ts";
 import { resolveLocation, stripCredentials } from "../../git/url.ts";
 import { formatJson } from "../../reporters/json.ts";
 import { writeAtomically } from "../../system/atomic-write.ts";
+import { unique } from "../../system/collections.ts";
 import { getMessage, XportError } from "../../system/error.ts";
 import { getRelativePath, findRepoRoot } from "../../system/paths.ts";
 import { slugify } from "../../system/text.ts";
@@ -26,9 +26,7 @@ interface Draft {
 /** Writes an `xport.json` at the repository root, with a pin for each submodule. */
 export async function initManifest(cwd: string): Promise<InitResult> {
   const root = findRepoRoot(resolve(cwd)) ?? resolve(cwd);
-  const existing = [root, resolve(cwd)]
-    .flatMap((folder) => MANIFEST_NAMES.map((name) => join(folder, name)))
-    .find((path) => existsSync(path));
+  const existing = chooseManifest(listManifestFiles(unique([root, resolve(cwd)])), cwd);
   if (existing)
     throw new XportError(`${getRelativePath(cwd, existing)} exists already. Edit it, or move it away.`);
   const superproject = new Superproject(root);
