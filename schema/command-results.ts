@@ -45,6 +45,8 @@ export interface UpdateResult {
   version: 1;
   command: "update";
   rows: UpdateReport[];
+  /** A moved gitlink is staged, and this command stages the files that belong in the same commit. */
+  next?: string;
 }
 
 export interface DiffResult {

@@ -85,3 +85,16 @@ test("a release that the user chose is not replaced by a later plain run", async
   ]);
   expect(bare.git("rev-parse", `${branch("pin")}:${SUBMODULE}`)).toBe(chosen);
 });
+
+test("a row whose delivery is held or deferred is not reported as updated", async () => {
+  const fixture = new UpdateFixture();
+  fixture.declare([fixture.pin()]);
+  const { run } = await hostOnForge(fixture, "github");
+  fixture.release("v1.1.0");
+  fixture.release("v1.2.0");
+  expect([await run("--limit", "0"), await run("pin", "--to", "v1.1.0"), await run()]).toEqual([
+    "2, pin held deferred",
+    "0, pin updated created",
+    "2, pin held held",
+  ]);
+});

@@ -1,6 +1,7 @@
 import { mkdtempSync, realpathSync } from "node:fs";
 import { join } from "node:path";
 import type { UpdateReport } from "../../../schema/command-results.ts";
+import type { Delivery, RepoReport } from "../../../schema/results.ts";
 import { findManifest } from "../../config/find-manifest.ts";
 import type { ManifestRow } from "../../config/manifest.ts";
 import type { Planner, RepoPlan } from "../../deliver/plan.ts";
@@ -26,6 +27,16 @@ import { createRowPlan, type RowPlan, type UpdateOptions } from "./plan.ts";
 import { toUpdateReport } from "./report.ts";
 
 type OpenBase = (remote: RemoteTree) => Promise<Workspace>;
+
+/** A row whose change reached no pull request was not updated, whatever its plan says. */
+const STATE_IF_UNDELIVERED: Partial<Record<Delivery["state"], UpdateReport["state"]>> = {
+  held: "held",
+  deferred: "held",
+  blocked: "blocked",
+  failed: "error",
+  declined: "unchanged",
+  skipped: "unchanged",
+};
 
 /** Each row is planned in a temporary checkout of origin's base branch, so the user's own may be in any state. */
 export async function updateByPullRequest(
@@ -58,7 +69,7 @@ export async function updateByPullRequest(
       const row = toUpdateReport(plan?.row ?? createRowPlan(entry), plan?.hasWork ?? false, options.dryRun);
       return {
         ...row,
-        state: report.status === "error" ? "error" : row.state,
+        state: getStateAfterDelivery(row, report),
         changes: report.changes,
         messages: [...row.messages, ...report.messages],
         warnings: [...row.warnings, ...report.warnings],
@@ -66,6 +77,15 @@ export async function updateByPullRequest(
       };
     });
   });
+}
+
+function getStateAfterDelivery(
+  { state }: UpdateReport,
+  { status, delivery }: Pick<RepoReport, "status" | "delivery">,
+): UpdateReport["state"] {
+  if (status === "error") return "error";
+  if (!delivery || (state !== "updated" && state !== "planned")) return state;
+  return STATE_IF_UNDELIVERED[delivery.state] ?? state;
 }
 
 function createPlanner(

@@ -9,8 +9,9 @@ import { withMirrors } from "../../upstream/mirrors.ts";
 import { applyPlan } from "./apply.ts";
 import { guardPlan } from "./guard-plan.ts";
 import { planSubmodule } from "./plan-submodule.ts";
-import { cancelPlan, type UpdateOptions } from "./plan.ts";
+import { cancelPlan, type SubmodulePlan, type UpdateOptions } from "./plan.ts";
 import { toUpdateReport } from "./report.ts";
+import { formatStageCommand } from "./unstaged.ts";
 
 export type { UpdateOptions };
 
@@ -19,15 +20,20 @@ export async function update(options: UpdateOptions = {}): Promise<UpdateResult>
   const { ids = [], to, accept, pr } = options;
   if (ids.length === 0 && (to !== undefined || accept))
     throw new XportError("--to and --accept are for rows that you name. Give their ids.");
-  const updateRows = pr ? (await import("./by-pull-request.ts")).updateByPullRequest : updateInPlace;
-  const rows = await withMirrors((mirrors) =>
-    updateRows(options, { cwd: resolve(options.cwd ?? "."), manifest: options.manifest, mirrors }),
-  );
-  return { version: 1, command: "update", rows };
+  const outcome = await withMirrors(async (mirrors) => {
+    const context = { cwd: resolve(options.cwd ?? "."), manifest: options.manifest, mirrors };
+    if (!pr) return updateInPlace(options, context);
+    const { updateByPullRequest } = await import("./by-pull-request.ts");
+    return { rows: await updateByPullRequest(options, context) };
+  });
+  return { version: 1, command: "update", ...outcome };
 }
 
 /** Takes each submodule through read, plan, guard, apply and report. */
-async function updateInPlace(options: UpdateOptions, context: ProjectContext): Promise<UpdateReport[]> {
+async function updateInPlace(
+  options: UpdateOptions,
+  context: ProjectContext,
+): Promise<Pick<UpdateResult, "rows" | "next">> {
   let workspace = await Workspace.open(options, context);
   const { project } = workspace;
   const selected = selectCommitRows(project.manifest, options.ids);
@@ -38,6 +44,7 @@ async function updateInPlace(options: UpdateOptions, context: ProjectContext): P
   await Promise.allSettled(groups.map(([first]) => project.getTags(first!.row.upstream)));
 
   const reports: UpdateReport[] = [];
+  const applied: SubmodulePlan[] = [];
   for (const group of groups) {
     const names = group.map(({ name }) => name);
     let plan = await planSubmodule(names, workspace, { ...options, now: Date.now() });
@@ -45,6 +52,7 @@ async function updateInPlace(options: UpdateOptions, context: ProjectContext): P
     if (plan.hasWork && !options.dryRun) {
       try {
         await applyPlan(plan, workspace);
+        applied.push(plan);
       } catch (error) {
         plan = cancelPlan(plan, "error", getMessage(error));
       }
@@ -52,5 +60,6 @@ async function updateInPlace(options: UpdateOptions, context: ProjectContext): P
     }
     reports.push(...plan.rows.map((row) => toUpdateReport(row, plan.hasWork, options.dryRun)));
   }
-  return reports;
+  const next = formatStageCommand(applied, workspace.tree.dir, context.cwd);
+  return { rows: reports, ...(next && { next }) };
 }

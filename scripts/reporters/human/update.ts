@@ -22,12 +22,15 @@ export function getUpdateStatus({ state, delivery }: UpdateReport): Status {
   return getWorstStatus([state === "planned" ? "ok" : STATUS[state], getDeliveryStatus(delivery)]);
 }
 
-export function showUpdate({ rows }: UpdateResult, out: Terminal): void {
+export function showUpdate({ rows, next }: UpdateResult, out: Terminal): void {
   const isNotable = (row: UpdateReport): boolean =>
     row.state !== "unchanged" || row.delivery !== undefined || row.messages.length + row.warnings.length > 0;
   for (const row of rows.filter((report) => out.view.verbose || isNotable(report))) showRow(row, out);
   const states = [...groupBy(rows, ({ state }) => state)].map(([state, { length }]) => `${length} ${state}`);
   out.line(`${pluralize(rows.length, "row")}${states.length > 0 ? ": " : ""}${states.join(", ")}`);
+  if (!next) return;
+  out.line("Only the submodule's new commit is staged. Stage the rest of the move before you commit:");
+  out.line("  ", ["command", next]);
 }
 
 function showRow(row: UpdateReport, out: Terminal): void {
