@@ -9,6 +9,8 @@ export interface Submodule {
   path: string;
   url?: string;
   branch?: string;
+  /** The section says `branch = .`, and `Superproject` has replaced that with its own branch, if it has one. */
+  followsSuperproject?: boolean;
   /** Git does not know this key. Fleets keep a pin here instead of a gitlink. */
   ref?: string;
   /** This is the `name-version` in a comment on the line above the section. */

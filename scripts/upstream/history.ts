@@ -10,6 +10,8 @@ export interface HistoryQuery {
   base: string;
   /** Without a path, every commit is listed. */
   path?: string;
+  /** The path had or got these names through renames, so their commits are listed too. */
+  otherNames?: string[];
 }
 
 export interface History {
@@ -19,6 +21,8 @@ export interface History {
   isTruncated: boolean;
   /** The head is an ancestor of the base. */
   isBehind: boolean;
+  /** Neither of the base and the head is an ancestor of the other. */
+  isSideways: boolean;
 }
 
 export interface Tip {
@@ -40,18 +44,23 @@ export async function readHistories(tip: Tip, queries: HistoryQuery[]): Promise<
     ({ base, path }) => path !== undefined && ranges.get(base)?.length && !truncated.has(base),
   );
   const inRange = unique(unique(pathQueries.map(({ base }) => base)).flatMap((base) => ranges.get(base)!));
-  const createPathTest = await readChanges(tip.git, inRange, unique(pathQueries.map(({ path }) => path!)));
+  const paths = unique(pathQueries.flatMap(({ path, otherNames = [] }) => [path!, ...otherNames]));
+  const createPathTest = await readChanges(tip.git, inRange, paths);
+  const sideways = new Set(
+    bases.filter((base) => !truncated.has(base) && missesBase(ranges.get(base)!, base)),
+  );
   const histories: History[] = [];
-  for (const { base, path } of queries) {
+  for (const { base, path, otherNames = [] } of queries) {
     const range = ranges.get(base) ?? [];
     const isTruncated = truncated.has(base);
     let listed: Commit[] | undefined = isTruncated ? [] : range;
     if (listed.length > 0 && path !== undefined)
-      listed = walkHistory(graph, base, tip.head, createPathTest(path));
+      listed = walkHistory(graph, base, tip.head, createPathTest([path, ...otherNames]));
     // Wrong or equal commit times can, rarely, lead the walk outside the part of the graph that was read.
-    listed ??= await listCommits(tip.git, [`${base}..${tip.head}`, "--", path!]);
+    listed ??= await listCommits(tip.git, [`${base}..${tip.head}`, "--", path!, ...otherNames]);
     const commits = listed.map(({ sha, summary }) => ({ sha, summary }));
-    histories.push({ commits, isTruncated, isBehind: range.length === 0 && base !== tip.head });
+    const isBehind = range.length === 0 && base !== tip.head;
+    histories.push({ commits, isTruncated, isBehind, isSideways: sideways.has(base) });
   }
   return histories;
 }
@@ -72,6 +81,11 @@ async function readRanges(
   }
 }
 
+/** If the head descends from the base, some commit of the range has the base as a parent. */
+function missesBase(range: GraphCommit[], base: string): boolean {
+  return range.length > 0 && !range.findLast(({ parents }) => parents.some((parent) => parent?.sha === base));
+}
+
 /** A shallow boundary in the range hides commits. A newer one outside it may hide that some precede the base. */
 function isRangeTruncated(range: GraphCommit[], boundaries: GraphCommit[]): boolean {
   const oldest = range.at(-1);
@@ -83,7 +97,7 @@ async function readChanges(
   git: Git,
   commits: GraphCommit[],
   paths: string[],
-): Promise<(path: string) => IsUnchanged> {
+): Promise<(names: string[]) => IsUnchanged> {
   const firstPair: number[] = [];
   const pairs: CommitPair[] = [];
   commits.forEach(({ index, sha, parents }) => {
@@ -92,8 +106,9 @@ async function readChanges(
     parents.forEach((parent) => pairs.push([sha, parent!.sha]));
   });
   const touching = indexPairsByPath(paths, await diffCommits(git, pairs, [], toPathspecs(paths)));
-  return (path) => {
-    const touched = touching.get(path)!;
+  return (names) => {
+    const sets = names.map((name) => touching.get(name)!);
+    const touched = sets.length === 1 ? sets[0]! : new Set(sets.flatMap((set) => [...set]));
     return ({ index }, nth) =>
       firstPair[index] === undefined ? undefined : !touched.has(firstPair[index] + nth);
   };

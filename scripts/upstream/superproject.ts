@@ -4,7 +4,7 @@ import { readCurrentBranch } from "../git/head.ts";
 import { listIndex, MODE } from "../git/objects.ts";
 import { readGitConfig } from "../git/config.ts";
 import { resolveLocation } from "../git/url.ts";
-import { memoize } from "../system/collections.ts";
+import { memoize, unique } from "../system/collections.ts";
 import { getRelativePath, findRepoRoot } from "../system/paths.ts";
 import { readGitmodules, type Submodule } from "./gitmodules.ts";
 import { resolveSubmoduleUrl } from "./relative-url.ts";
@@ -14,12 +14,15 @@ export class Superproject {
   readonly #gitmodules = memoize(readGitmodules);
   readonly #index = memoize((repoRoot: string) => listIndex(Git.at(repoRoot)!));
   readonly #remote = memoize(readDefaultRemote);
+  readonly #branch = memoize(findOwnBranch);
 
   constructor(private readonly root: string) {}
 
   async getSubmodule(path: string): Promise<Submodule | undefined> {
     const { repoRoot = this.root, dir } = this.#locate(path);
-    return (await this.#gitmodules(repoRoot)).get(getRelativePath(repoRoot, dir));
+    const submodule = (await this.#gitmodules(repoRoot)).get(getRelativePath(repoRoot, dir));
+    if (submodule?.branch !== ".") return submodule;
+    return { ...submodule, branch: (await this.#branch(repoRoot)) ?? ".", followsSuperproject: true };
   }
 
   /** Returns the submodule's URL in `.gitmodules`, resolved as git does. */
@@ -41,6 +44,25 @@ export class Superproject {
     const dir = resolve(this.root, path);
     return { repoRoot: findRepoRoot(dirname(dir)), dir };
   }
+}
+
+/** CI often detaches HEAD, so a detached HEAD counts as being on a branch if exactly one branch points at it. */
+async function findOwnBranch(repoRoot: string): Promise<string | undefined> {
+  const git = Git.at(repoRoot);
+  if (!git) return undefined;
+  // The short form of the name would be "heads/NAME" if a tag has the same name.
+  const current = await git.text(["symbolic-ref", "--quiet", "HEAD"], { accept: [0, 1] });
+  const args = [
+    "for-each-ref",
+    "--format=%(refname)",
+    "--points-at=HEAD",
+    "refs/heads",
+    "refs/remotes/origin",
+  ];
+  const refs = current ? [current] : await git.lines(args);
+  const names = unique(refs.map((ref) => ref.replace(/^refs\/(heads|remotes\/origin)\//, "")));
+  const branches = names.filter((name) => name !== "HEAD");
+  return branches.length === 1 ? branches[0] : undefined;
 }
 
 /** Returns the URL of the current branch's remote, or else of origin. */

@@ -94,7 +94,19 @@ export class Upstream implements Tip {
 
   /** A commit is its own ancestor. */
   async isAncestor(earlier: string, later: string): Promise<boolean> {
-    return earlier === later || (await this.#query("merge-base", earlier, later)) === earlier;
+    return earlier === later || (await this.findMergeBase(earlier, later)) === earlier;
+  }
+
+  /** Returns undefined if the two commits share no history. */
+  async findMergeBase(one: string, other: string): Promise<string | undefined> {
+    return (await this.#query("merge-base", one, other)) || undefined;
+  }
+
+  /** Returns the branches of origin that hold a commit. */
+  async listBranchesFrom(commit: string): Promise<string[]> {
+    const flags = ["--format=%(refname:strip=3)", "--contains", commit];
+    const names = (await this.#query("for-each-ref", ...flags, "refs/remotes/origin")).split("\n");
+    return names.filter((name) => name !== "" && name !== "HEAD");
   }
 
   /** Returns the tags on a commit and on its descendants. */

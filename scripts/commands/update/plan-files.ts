@@ -81,7 +81,9 @@ async function editSubmodule(
     changes.push(createChange(path, gitlink, { mode: MODE.submodule, bytes: Buffer.from(target.commit) }));
   const section = await project.superproject.getSubmodule(project.getSubmodulePath(alias));
   if (!section) return { changes, warnings: [] };
-  const edited = editSection(await tree.read(".gitmodules"), section, target, await project.getTags(alias));
+  // `branch = .` must stay, even if the branch that it stands for has a tag's name.
+  const written = section.followsSuperproject ? { ...section, branch: "." } : section;
+  const edited = editSection(await tree.read(".gitmodules"), written, target, await project.getTags(alias));
   changes.push(...(await planRewrite(".gitmodules", edited.bytes, workspace)));
   return { changes, warnings: changes.length > 0 ? edited.warnings : [] };
 }

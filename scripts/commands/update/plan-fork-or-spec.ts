@@ -1,28 +1,42 @@
 import type { RowOf } from "../../../schema/manifest.ts";
 import { isSameEntry } from "../../git/objects.ts";
 import { type ForkOrSpec, getUpstreamPath, resolveBase } from "../../project/commit-rows.ts";
+import type { Project } from "../../project/project.ts";
 import { detectLanguage } from "../../source/languages.ts";
-import { getMessage } from "../../system/error.ts";
-import { formatList, pluralize } from "../../system/text.ts";
-import { followRenames } from "../../upstream/renames.ts";
+import { getMessage, XportError } from "../../system/error.ts";
+import { formatList, pluralize, shortenSha } from "../../system/text.ts";
+import { tracePath } from "../../upstream/renames.ts";
 import { type CatchUpContext, planMerge, throwIfConflictMarkers } from "./plan-merge.ts";
+import { stopSidewaysMove } from "./plan-sideways.ts";
 import { advanceRow, cancelRow, holdRow, type RowPlan, withMessage } from "./plan.ts";
 
 /** Plans how a fork or a specification catches up. Its recorded commit advances only if it really has. */
-export async function planForkOrSpec(plan: RowPlan<ForkOrSpec>, context: CatchUpContext): Promise<RowPlan> {
+export async function planForkOrSpec(
+  plan: RowPlan<ForkOrSpec>,
+  context: CatchUpContext & { isNamed: boolean },
+): Promise<RowPlan> {
   const { row } = plan;
   const { upstream, acceptCommand, workspace } = context;
   const { project } = workspace;
   const [base, path, goal] = [await resolveBase(row, upstream), getUpstreamPath(row), upstream.head];
+  const [shaKey, pathKey] =
+    row.kind === "file-fork" ? ["forked_at_sha", "upstream_path"] : ["spec_sha", "spec_path"];
+  throwIfLocalIsMissing(row, project);
+  const exists = path === undefined || (await upstream.readEntry({ commit: goal, path }));
+  const trace = base && path !== undefined ? await tracePath(upstream, base, path) : undefined;
+  // A row that the user did not name is in the plan only because the move would remove its path.
+  if (!exists && !trace?.atBase && !trace?.atHead && context.isNamed && (base || !hasSha(row)))
+    throw new XportError(
+      `${pathKey} ${path} is not in the upstream at ${shortenSha(goal)}. Correct the path, or remove the row.`,
+    );
   if (!base && !context.accept) return explainMissingBase(plan, acceptCommand);
   if (base === goal || (base && context.to === undefined && (await upstream.isAncestor(goal, base)))) {
-    // The message explains why `check --remote` may see drift that an update leaves.
+    // The message explains why the row stays behind the branch's tip.
     const { commits } = await (await project.requireUpstream(row.upstream)).readHistory({ base, path });
     const message = `upstream has ${pluralize(commits.length, "later commit")} for it, beyond the pin or --min-age.`;
     return commits.length > 0 ? withMessage(plan, message) : plan;
   }
-  const exists = path === undefined || (await upstream.readEntry({ commit: goal, path }));
-  const newPath = exists ? path : base && (await followRenames(upstream, base, path));
+  const newPath = exists ? path : trace?.atHead;
   if (!exists && !newPath)
     return holdRow(
       plan,
@@ -30,20 +44,25 @@ export async function planForkOrSpec(plan: RowPlan<ForkOrSpec>, context: CatchUp
     );
   if (row.kind === "file-fork") throwIfConflictMarkers(row.local, project.sources);
 
-  const [shaKey, pathKey] =
-    row.kind === "file-fork" ? ["forked_at_sha", "upstream_path"] : ["spec_sha", "spec_path"];
   const edits = { [shaKey]: goal, ...(newPath !== path && { [pathKey]: newPath }) };
   if (!base) return advanceRow(plan, "unknown", goal, edits);
-  const { commits } = await upstream.readHistory({ base, path });
+  const { commits, isSideways } = await upstream.readHistory({
+    base,
+    path,
+    otherNames: trace?.names.slice(1),
+  });
   const count = pluralize(commits.length, "commit");
   plan = { ...plan, commits };
+  const from = { commit: base, path: trace?.atBase ?? path ?? "." };
+  const to = { commit: goal, path: newPath ?? "." };
+  const isAsked = context.isNamed && context.to !== undefined;
+  const stopped = isSideways && !isAsked && (await stopSidewaysMove(plan, from, to, context));
+  if (stopped) return stopped;
   if (context.accept) {
     const summaries = formatList(commits.map(({ summary }) => summary));
     return advanceRow(withMessage(plan, `accepted ${count}: ${summaries}`), base, goal, edits);
   }
 
-  const from = { commit: base, path: path ?? "." };
-  const to = { commit: goal, path: newPath ?? "." };
   if (isSameEntry(...(await Promise.all([upstream.readEntry(from), upstream.readEntry(to)])))) {
     const mustRecord = context.pinMoves || newPath !== path || commits.length > 0;
     return mustRecord ? advanceRow(plan, base, goal, edits) : plan;
@@ -56,6 +75,16 @@ export async function planForkOrSpec(plan: RowPlan<ForkOrSpec>, context: CatchUp
     cancelRow(plan, "error", getMessage(error)),
   );
   return merged.state === "unchanged" ? advanceRow(merged, base, goal, edits) : merged;
+}
+
+function throwIfLocalIsMissing(row: ForkOrSpec, project: Project): void {
+  const [key, path] = row.kind === "file-fork" ? ["local", row.local] : ["local_impl", row.local_impl];
+  if (!project.has(path))
+    throw new XportError(`${key} ${path} does not exist. Correct the path, or remove the row.`);
+}
+
+function hasSha(row: ForkOrSpec): boolean {
+  return row.kind === "file-fork" || row.spec_sha !== undefined;
 }
 
 function explainMissingBase(plan: RowPlan<ForkOrSpec>, acceptCommand: string): RowPlan {

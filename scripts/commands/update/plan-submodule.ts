@@ -5,6 +5,7 @@ import {
   resolveBase,
   selectCommitRows,
 } from "../../project/commit-rows.ts";
+import { describeMissingBranch } from "../../project/tracked-branch.ts";
 import type { Workspace } from "../../project/workspace.ts";
 import { unique } from "../../system/collections.ts";
 import { getMessage } from "../../system/error.ts";
@@ -61,6 +62,17 @@ export async function planSubmodule(
     const target =
       pinTarget ?? (move.mayMove && latest.some(isAdvancing) ? { commit: move.goal } : undefined);
 
+    const followsBranch = options.to === undefined && (!pins[0] || (pinTarget && !pinTarget.tag));
+    const missingBranch = followsBranch ? await describeMissingBranch(alias, project) : undefined;
+    // The default branch is no substitute for the branch that `branch = .` stands for.
+    if (missingBranch && (await project.superproject.getSubmodule(submodule))?.followsSuperproject)
+      return createIdlePlan(
+        alias,
+        rows.map((plan) => cancelRow(plan, "held", missingBranch)),
+      );
+    const warnings = [missingBranch ?? [], move.warning ?? []].flat();
+    rows = rows.map((plan) => ({ ...plan, warnings: [...plan.warnings, ...warnings] }));
+
     const head = target?.commit ?? move.current;
     const pathless = head ? await findRowsWithoutPath(latest, upstream, head) : [];
     const broken = pathless.filter((plan) => target || isAdvancing(plan)).map(({ name }) => name);
@@ -99,10 +111,10 @@ async function planForksAndSpecs(
       const ids = [...pins, plan].map(({ name }) => name);
       // The tip may move during a manual merge, and commits that nobody has seen must not be accepted.
       const acceptCommand = workspace.project.formatXportCommand("update", ...ids, "--accept", "--to", goal);
-      const accept = options.accept && names.includes(plan.name);
-      return planForkOrSpec(plan, { ...options, accept, acceptCommand, pinMoves, upstream, workspace }).catch(
-        (error) => cancelRow(plan, "error", getMessage(error)),
-      );
+      const isNamed = names.includes(plan.name);
+      const accept = options.accept && isNamed;
+      const context = { ...options, accept, acceptCommand, isNamed, pinMoves, upstream, workspace };
+      return planForkOrSpec(plan, context).catch((error) => cancelRow(plan, "error", getMessage(error)));
     }),
   );
 }

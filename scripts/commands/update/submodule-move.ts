@@ -12,6 +12,8 @@ export interface SubmoduleMove {
   mayMove: boolean;
   /** A pin moves the submodule to the goal, so a shallow one will lack the old fork points. */
   pinMoves: boolean;
+  /** This says why the submodule stays, if the user would not expect that. */
+  warning?: string;
 }
 
 /** With a pin, the goal is where the pin will be. */
@@ -26,7 +28,7 @@ export async function planPinnedMove(
   return { current, goal: target?.commit ?? current, mayMove: pinMoves, pinMoves };
 }
 
-/** Without a pin, the goal is the branch's tip. The submodule moves along, but never backwards. */
+/** Without a pin, the goal is the branch's tip. The submodule moves along, but never backwards, and sideways only with `--to`. */
 export async function planUnpinnedMove(
   alias: string,
   project: Project,
@@ -51,6 +53,10 @@ export async function planUnpinnedMove(
   if (!goal) throw new XportError("no commit upstream is as old as --min-age. Lower it.");
   // A checkout that is at the goal already may still have an old gitlink.
   const isAhead = current && current !== goal && (await upstream.isAncestor(goal, current));
+  if (current && !isAhead && options.to === undefined && !(await upstream.isAncestor(current, goal))) {
+    const warning = `${path} stays at ${shortenSha(current)}, which is not on the tracked branch. Name its branch in .gitmodules, or move it with --to.`;
+    return { current, goal, mayMove: false, pinMoves: false, warning };
+  }
   return { current, goal, mayMove: recorded !== undefined && !isAhead, pinMoves: false };
 }
 

@@ -18,10 +18,12 @@ export const fileFork: Checker<"file-fork"> = {
     if (!hasLocal) verdict.error(`local ${row.local} does not exist. Correct the path, or remove the row.`);
     const upstream = await project.requireUpstream(alias);
     const base = await checkCommit({ alias, key: "forked_at_sha", sha: row.forked_at_sha }, verdict, project);
-    const tracked = { upstream, base, baseName: "the fork point", path, pathKey: "upstream_path" };
-    verdict.fields.renamed_to = (await checkPathDrift(tracked, verdict, project)) ?? null;
+    const tracked = { alias, base, baseName: "the fork point", path, pathKey: "upstream_path" };
+    const trace = await checkPathDrift(tracked, verdict, project);
+    if (trace?.atHead && trace.atHead !== path) verdict.fields.renamed_to = trace.atHead;
     if (!row.mirror || !hasLocal || !base) return;
-    const warning = await checkMirrorCopy(upstream, { commit: base, path }, row.local, project);
+    const origin = { commit: base, path: trace?.atBase ?? path };
+    const warning = await checkMirrorCopy(upstream, origin, row.local, project);
     if (warning) verdict.warn(warning);
   },
 };

@@ -2,13 +2,15 @@ import type { Commit } from "../../../../schema/results.ts";
 import { isSameEntry } from "../../../git/objects.ts";
 import { pluralize, shortenSha } from "../../../system/text.ts";
 import type { History } from "../../../upstream/history.ts";
-import { followRenames } from "../../../upstream/renames.ts";
-import type { Upstream } from "../../../upstream/upstream.ts";
+import { type PathTrace, tracePath } from "../../../upstream/renames.ts";
+import { describeOtherBranches } from "../../../upstream/sideways.ts";
+import { findFollowedHead, findPinRow, type FollowedHead } from "../../../project/followed-head.ts";
+import { describeMissingBranch } from "../../../project/tracked-branch.ts";
 import { NotFoundError, type Project } from "../../../project/project.ts";
 import type { Verdict } from "./verdict.ts";
 
 export interface TrackedPath {
-  upstream: Upstream;
+  alias: string;
   /** It is undefined if the row names no commit that the upstream has. */
   base: string | undefined;
   /** Messages call the base by this name, such as "the fork point". */
@@ -19,62 +21,102 @@ export interface TrackedPath {
   pathKey: string;
 }
 
-/** Records what happened upstream to a fork's or a specification's path. Returns its new name, if it was renamed. */
+type DriftVerdict = Verdict<{ drift: Commit[] }>;
+type Comparison = TrackedPath & FollowedHead & { base: string; trace?: PathTrace };
+
+/** Records what happened upstream to a fork's or a specification's path, and returns the names that it has had. */
 export async function checkPathDrift(
   tracked: TrackedPath,
-  verdict: Verdict<{ drift: Commit[] }>,
+  verdict: DriftVerdict,
   project: Project,
-): Promise<string | undefined> {
-  const { upstream, base, path, pathKey } = tracked;
-  const [exists, history] = await Promise.all([
+): Promise<PathTrace | undefined> {
+  const { alias, base, path, pathKey } = tracked;
+  const followed = await findFollowedHead(alias, project);
+  const { upstream, pinName } = followed;
+  const missingBranch = pinName ? undefined : await describeMissingBranch(alias, project);
+  if (missingBranch) verdict.warn(missingBranch);
+  const [exists, trace, ownHistory] = await Promise.all([
     path === undefined || upstream.readEntry({ commit: upstream.head, path }),
-    base && upstream.readHistory({ base, path }),
+    base && path !== undefined ? tracePath(upstream, base, path) : undefined,
+    base ? upstream.readHistory({ base, path }) : undefined,
   ]);
-  const isGone = path !== undefined && !exists;
-  const renamed = isGone && base ? await followRenames(upstream, base, path) : undefined;
   // The project's own submodule must have the path. What the remote has done since is only drift.
-  const wasRemovedSince =
-    isGone && base && project.isRemote && (await upstream.readEntry({ commit: base, path }));
-  if (isGone && !wasRemovedSince) {
-    const hint = renamed
-      ? `It was renamed to ${renamed}: set ${pathKey} to that.`
-      : "Correct the path, or remove the row.";
-    verdict.error(
-      `${pathKey} ${path} is not in the ${project.isRemote ? "upstream's tip" : "submodule's HEAD"} (${shortenSha(upstream.head)}). ${hint}`,
-    );
-  } else if (base && history) await checkHistory({ ...tracked, base }, history, verdict, project);
-  if (wasRemovedSince)
-    verdict.drift(`${path} was ${renamed ? `renamed to ${renamed}` : "deleted"} upstream.`);
-  return renamed;
+  if (!exists && !(project.isRemote && trace?.atBase)) {
+    const place = pinName ?? (project.isRemote ? "the upstream's tip" : "the submodule's HEAD");
+    const hint = await suggestPathFix(tracked, followed, trace, verdict, project);
+    verdict.error(`${pathKey} ${path} is not in ${place} (${shortenSha(upstream.head)}). ${hint}`);
+    return trace;
+  }
+  if (!base) return undefined;
+  const otherNames = trace?.names.slice(1) ?? [];
+  const history =
+    otherNames.length > 0 ? await upstream.readHistory({ base, path, otherNames }) : ownHistory!;
+  const comparison = { ...tracked, ...followed, base, trace };
+  await checkHistory(comparison, history, verdict, project);
+  if (project.isRemote && !pinName && history.isSideways)
+    await warnOfOtherBranch(comparison, verdict, project);
+  // A head that is behind the base has not removed the path. It does not have it yet.
+  if (!exists && !history.isBehind)
+    verdict.drift(`${path} was ${trace?.atHead ? `renamed to ${trace.atHead}` : "deleted"} upstream.`);
+  return trace;
+}
+
+async function suggestPathFix(
+  { base, pathKey }: TrackedPath,
+  { upstream }: FollowedHead,
+  trace: PathTrace | undefined,
+  verdict: DriftVerdict,
+  project: Project,
+): Promise<string> {
+  const renamed = trace?.atHead;
+  if (!renamed) return "Correct the path, or remove the row.";
+  // A name that the base has too is taken to mean what it held there, so it cannot be followed back.
+  if (!(await upstream.readEntry({ commit: base!, path: renamed })))
+    return `It was renamed to ${renamed}: set ${pathKey} to that.`;
+  const command = project.formatXportCommand("update", verdict.row.name);
+  return `It was moved to ${renamed}, which held something else before. Keep ${pathKey}, and run ${command}.`;
 }
 
 async function checkHistory(
-  { upstream, base, path, baseName }: TrackedPath & { base: string },
+  { upstream, pinName, base, path, baseName, trace }: Comparison,
   { commits, isTruncated, isBehind }: History,
-  verdict: Verdict<{ drift: Commit[] }>,
+  verdict: DriftVerdict,
   project: Project,
 ): Promise<void> {
   // A truncated history cannot show that the head is older than the base, but their dates can.
   const behind = isBehind || (isTruncated && (await upstream.isOlder(upstream.head, base)));
-  const subject = path ?? "the upstream";
+  const formerName = trace?.atBase && trace.atBase !== path ? ` (formerly ${trace.atBase})` : "";
+  const subject = `${path ?? "the upstream"}${formerName}`;
   const next = project.formatXportCommand("diff", verdict.row.name);
   verdict.fields.drift = commits;
   if (commits.length > 0)
     verdict.drift(`${pluralize(commits.length, "commit")} changed ${subject} since ${baseName}.`, next);
-  if (behind && project.isRemote)
+  // A copy may well be newer than the release that is pinned.
+  if (behind && project.isRemote && !pinName)
     verdict.warn(`the tracked branch is behind ${baseName}. Name the right branch in .gitmodules.`);
-  else if (behind)
+  else if (behind && !project.isRemote)
     verdict.warn(
       `the submodule's HEAD is behind ${baseName}, so later changes cannot be seen. Update the submodule.`,
     );
   if (!isTruncated || behind) return;
-  const [before, after] = await Promise.all(
-    [base, upstream.head].map((commit) => upstream.readEntry({ commit, path: path ?? "." })),
-  );
+  const [before, after] = await Promise.all([
+    upstream.readEntry({ commit: base, path: trace?.atBase ?? path ?? "." }),
+    upstream.readEntry({ commit: upstream.head, path: path ?? "." }),
+  ]);
   if (!isSameEntry(before, after)) verdict.drift(`${subject} differs from ${baseName}.`, next);
   verdict.warn(
     `a shallow clone cuts the history since ${baseName}, so contents were compared and no commits are listed.`,
   );
+}
+
+/** Without a pin, nothing else says that later fixes on the row's own branch go unseen. */
+async function warnOfOtherBranch(
+  { alias, upstream, base, baseName }: Comparison,
+  verdict: DriftVerdict,
+  project: Project,
+): Promise<void> {
+  const elsewhere = findPinRow(alias, project) ? undefined : await describeOtherBranches(upstream, base);
+  if (elsewhere) verdict.warn(`${baseName} ${elsewhere}`);
 }
 
 /** Returns the commit that a row names. If it is missing, the row gets an error, and its check goes on. */

@@ -22,7 +22,7 @@ export const specConformance: Checker<"spec-conformance"> = {
     const base = sha
       ? await checkCommit({ alias, key: "spec_sha", sha }, verdict, project)
       : await resolveBase(row, upstream);
-    const tracked = { upstream, base, baseName: sha ? "spec_sha" : version, path, pathKey: "spec_path" };
+    const tracked = { alias, base, baseName: sha ? "spec_sha" : version, path, pathKey: "spec_path" };
     await checkPathDrift(tracked, verdict, project);
     if (!base && !sha)
       verdict.warn(

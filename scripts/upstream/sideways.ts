@@ -1,0 +1,38 @@
+// A move is sideways if its goal neither precedes nor descends from its start, as from a release branch to main.
+import { mergeThreeWays } from "../git/merge-file.ts";
+import { type Entry, isPlainFile, isSameEntry, type PathAt } from "../git/objects.ts";
+import { diffCommits } from "../git/tree-diff.ts";
+import { formatList } from "../system/text.ts";
+import type { Upstream } from "./upstream.ts";
+
+/** Says where a commit is that the tracked branch lacks. Returns undefined if no branch has it. */
+export async function describeOtherBranches(upstream: Upstream, commit: string): Promise<string | undefined> {
+  const branches = await upstream.listBranchesFrom(commit);
+  if (branches.length === 0) return undefined;
+  return `is on ${formatList(branches)}, and not on the tracked branch. Name the branch to follow in .gitmodules.`;
+}
+
+/** Tells whether `to` has every change that `from` got after their branches parted, as when fixes went to both. */
+export async function keepsChanges(upstream: Upstream, from: PathAt, to: PathAt): Promise<boolean> {
+  const parting = await upstream.findMergeBase(from.commit, to.commit);
+  if (!parting) return false;
+  const isWhole = from.path === ".";
+  const [differences] = await diffCommits(
+    upstream.git,
+    [[from.commit, parting]],
+    [],
+    isWhole ? [] : [from.path],
+  );
+  const kept = differences!.map(async ({ path, before, after }) => {
+    const moved = isWhole ? path : to.path + path.slice(from.path.length);
+    const goal = await upstream.readEntry({ commit: to.commit, path: moved });
+    if (after.mode === "000000") return goal === undefined;
+    if (isSameEntry(after, goal)) return true;
+    if (!goal || ![before, after, goal].every(isPlainFile)) return false;
+    const read = ({ oid }: Entry): Promise<Buffer> => upstream.readBlob(oid);
+    const [ours, base, theirs] = await Promise.all([read(goal), read(before), read(after)]);
+    const merged = await mergeThreeWays({ ours, base, theirs });
+    return merged.clean && merged.bytes.equals(ours);
+  });
+  return (await Promise.all(kept)).every(Boolean);
+}
