@@ -30,7 +30,8 @@ export async function createDeliveryRun(
   dir: string,
   options: DeliveryOptions,
 ): Promise<DeliveryRun> {
-  if (options.deliver !== "fix" && members.some(({ url }) => url)) await reader.checkGitTokens();
+  const readsOnlyCheckouts = options.deliver === "fix" || members.every(({ url }) => !url);
+  await reader.checkGitTokens({ readsOnlyCheckouts });
   for (const member of options.deliver === "pr" || options.deliver === "push" ? members : []) {
     // A member without a remote fails later, in its own report.
     if (await reader.getUrl(member).catch(() => undefined)) await reader.findHostedRepo(member);

@@ -36,12 +36,14 @@ export class Forges {
   });
   #listFleetForges = async (): Promise<TokenSettings[]> => [];
   #doesGitUseToken = false;
+  #hasWatchedValues = false;
 
   constructor(private readonly run: { progress?: Progress; shard?: { count: number } } = {}) {}
 
   /** The whole fleet decides whose token a variable holds, whichever members a run selects. */
   setFleet(fleet: FleetFile, members: Member[]): void {
     this.#doesGitUseToken = members.some(({ url, forge }) => url && hasForgeOrigin(url, forge));
+    this.#hasWatchedValues = Boolean(fleet.watch?.length);
     this.#listFleetForges = lazy(async () => {
       const forges = fleet.repos.filter(isOrganisation).map((entry) => resolveSettings(entry, fleet).forge);
       for (const member of members) {
@@ -54,7 +56,9 @@ export class Forges {
   }
 
   /** Throws if reading the fleet's remotes could send a token to a host that it is not for. */
-  async checkGitTokens(): Promise<void> {
+  async checkGitTokens({ readsOnlyCheckouts = false } = {}): Promise<void> {
+    // Watched values are read from every remote, even by a run that otherwise stays in its checkouts.
+    if (readsOnlyCheckouts && !this.#hasWatchedValues) return;
     if (this.#doesGitUseToken) await this.#checkTokens([]);
   }
 
@@ -133,7 +137,7 @@ export class Forges {
 }
 
 function hasForgeOrigin(url: string, settings: TokenSettings): boolean {
-  return URL.parse(url)?.origin === new URL(settings.url).origin;
+  return URL.canParse(url) && new URL(url).origin === URL.parse(settings.url)?.origin;
 }
 
 /** The known forges are the public ones, and the one whose CI this is. */

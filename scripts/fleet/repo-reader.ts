@@ -35,8 +35,8 @@ export class RepoReader {
   }
 
   /** Throws if reading the remotes could send a token to a host that it is not for. */
-  checkGitTokens(): Promise<void> {
-    return this.forges.checkGitTokens();
+  checkGitTokens(options: { readsOnlyCheckouts: boolean }): Promise<void> {
+    return this.forges.checkGitTokens(options);
   }
 
   async warnIfNotOnForge(member: Member): Promise<string | undefined> {

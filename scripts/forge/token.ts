@@ -1,4 +1,4 @@
-import { runProcess } from "../system/process.ts";
+import { omitTokens, runProcess } from "../system/process.ts";
 import { getTimeoutMs } from "../system/timeout.ts";
 import { ADAPTERS } from "./registry.ts";
 import type { ForgeSettings } from "./types.ts";
@@ -17,7 +17,8 @@ export async function findToken(settings: TokenSettings): Promise<string | undef
   // Any other token may belong to another host or account, so `token_env` has no fallback.
   if (settings.token_env || !adapter.getTokenCommand) return undefined;
   const [program, ...args] = adapter.getTokenCommand(getHost(settings.url));
-  const options = { env: process.env, ownSession: true, timeoutMs: getTimeoutMs("http") };
+  // An older gh would answer for a host under ghe.com with the variable of an Enterprise Server.
+  const options = { env: omitTokens(process.env), ownSession: true, timeoutMs: getTimeoutMs("http") };
   // The program is optional, so one that cannot start counts as logged out.
   const result = await runProcess(program, args, options).catch(() => undefined);
   return (result?.code === 0 && result.stdout.toString().trim()) || undefined;

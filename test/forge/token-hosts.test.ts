@@ -48,6 +48,8 @@ test("two hosts that would share a token stop every command before any request",
   const { fleet, forge } = await createFleet("gitlab");
   const second = await addSecondHost(fleet, "gitlab");
   await expectEveryCommandToStop(fleet, {}, "would get the same token, from GITLAB_TOKEN");
+  fleet.settings = { watch: [{ name: "a", file: "a.txt" }] };
+  expect((await fleet.sync("--fix")).errors).toHaveLength(1);
   fleet.repos[1] = { org: "acme", forge: { url: second.url } };
   await expectEveryCommandToStop(fleet, {}, "token_env");
   expect([...forge.requests, ...second.requests]).toEqual([]);

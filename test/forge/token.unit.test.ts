@@ -44,6 +44,12 @@ test.each([
   expect([await findToken({ type: "github", url }), github.getApiUrl(url)]).toEqual([token, apiUrl]);
 });
 
+test("gh is not shown another host's token", async () => {
+  installGh('echo "$GH_ENTERPRISE_TOKEN"');
+  vi.stubEnv("GH_ENTERPRISE_TOKEN", "server");
+  expect(await findToken({ type: "github", url: "https://acme.ghe.com" })).toBeUndefined();
+});
+
 test("token_env has no fallback", async () => {
   installGh("echo from-gh");
   vi.stubEnv("GITHUB_TOKEN", "other");
