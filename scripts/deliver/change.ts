@@ -1,5 +1,6 @@
 import type { Cause, ChangeReport } from "../../schema/results.ts";
 import type { Snapshot } from "../snapshot/snapshot.ts";
+import { ConversionError } from "../git/attributes.ts";
 import { type Entry, MODE } from "../git/objects.ts";
 import { sha256 } from "../system/hash.ts";
 import { compareStrings } from "../system/collections.ts";
@@ -7,9 +8,11 @@ import { compareStrings } from "../system/collections.ts";
 const USER_REQUESTED_PREFIX = "chosen_";
 
 export interface FileContent {
-  /** These are the bytes that git stores. A link has its target here, and a submodule its commit. */
+  /** These are the bytes that git or Git LFS stores. A link has its target here, and a submodule its commit. */
   bytes: Buffer;
   mode: string;
+  /** The fingerprint includes this, so that a branch which has the content in place of a pointer is replaced. */
+  isInLfs?: boolean;
 }
 
 /** One file in a plan. Every command that writes produces a list of these. */
@@ -45,12 +48,14 @@ export function compareByPath(a: { path: string }, b: { path: string }): number 
 export function computeFingerprint(changes: Change[]): string {
   const parts = changes
     .toSorted(compareByPath)
-    .map(({ path, after, managedPartKey }) => [
-      path,
-      managedPartKey ?? (after ? `${after.mode} ${sha256(after.bytes)}` : null),
-    ]);
+    .map(({ path, after, managedPartKey }) => [path, managedPartKey ?? toContentKey(after)]);
   const prefix = changes.some(({ userRequested }) => userRequested) ? USER_REQUESTED_PREFIX : "";
   return prefix + sha256(JSON.stringify(parts)).slice(0, 32);
+}
+
+function toContentKey(content: FileContent | undefined): string | null {
+  if (!content) return null;
+  return `${content.mode} ${sha256(content.bytes)}${content.isInLfs ? " lfs" : ""}`;
 }
 
 export function isUserRequested(fingerprint: string): boolean {
@@ -62,10 +67,8 @@ export async function toChangeReport(
   snapshot: Snapshot,
   withDiff?: boolean,
 ): Promise<ChangeReport> {
-  const { path, action, cause, notes, before, after } = change;
-  const diff = withDiff && {
-    diff: await createRedactedDiff(path, before && (await readContent(path, before, snapshot)), after),
-  };
+  const { path, action, cause, notes } = change;
+  const diff = withDiff && { diff: await diffChange(change, snapshot) };
   return { path, action, ...(cause && { cause }), ...(notes?.length && { notes }), ...diff };
 }
 
@@ -83,6 +86,17 @@ export async function createRedactedDiff(
   return redactDiff(formatDiff(path, before, after), path, contents);
 }
 
-async function readContent(path: string, { mode, oid }: Entry, snapshot: Snapshot): Promise<FileContent> {
-  return { mode, bytes: mode === MODE.submodule ? Buffer.from(oid) : await snapshot.read(path) };
+async function diffChange({ path, before, after }: Change, snapshot: Snapshot): Promise<string> {
+  try {
+    const isSubmodule = before?.mode === MODE.submodule;
+    const old = before && {
+      ...before,
+      bytes: isSubmodule ? Buffer.from(before.oid) : await snapshot.read(path),
+    };
+    return await createRedactedDiff(path, old, after);
+  } catch (error) {
+    // The change is known to be needed even if the old content cannot be shown.
+    if (error instanceof ConversionError) return `No diff: ${error.message}\n`;
+    throw error;
+  }
 }

@@ -1,13 +1,13 @@
 import { readdirSync, rmdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import type { WorkTree } from "../snapshot/work-tree.ts";
-import { toDiskLineEndings } from "../git/line-endings.ts";
+import { isAttributesFile } from "../git/attributes.ts";
 import { hashBlob } from "../git/hash-blob.ts";
-import { type Entry, MODE, readEntries } from "../git/objects.ts";
+import { type Entry, isPlainFile, MODE, readEntries } from "../git/objects.ts";
 import { linkAtomically, writeAtomically } from "../system/atomic-write.ts";
 import { getMessage, XportError } from "../system/error.ts";
 import { listParents, isRepoPath } from "../system/paths.ts";
-import { formatCommand } from "../system/text.ts";
+import { formatCommand, formatList } from "../system/text.ts";
 import type { Change } from "./change.ts";
 import { createOutcome, type DeliveryOutcome } from "./outcome.ts";
 
@@ -27,8 +27,24 @@ export async function deliverToWorkTree(
   const safe = changes.filter((change) => !held.includes(change));
   const failures = await writeChanges(tree, safe);
   if (!tree.supportsExecutableBit) messages.push(...safe.flatMap(suggestChmod));
-  if (failures.length > 0) return { ...createOutcome("failed"), messages: [...failures, ...messages] };
-  return { ...createOutcome(messages.length > 0 ? "held" : "written"), messages };
+  const warnings = await warnOfIgnoredFiles(tree, safe);
+  if (failures.length > 0)
+    return { ...createOutcome("failed"), messages: [...failures, ...messages], warnings };
+  return { ...createOutcome(messages.length > 0 ? "held" : "written"), messages, warnings };
+}
+
+/** `git add --all` would leave out a new file that git ignores. Call this after writing, as `.gitignore` may be new. */
+export async function warnOfIgnoredFiles(tree: WorkTree, changes: Change[]): Promise<string[]> {
+  const written = changes.filter(({ path, after }) => after && !tree.tracked.has(path) && tree.stat(path));
+  if (written.length === 0 || !tree.repository) return [];
+  const input = written.map(({ path }) => `./${path}\0`).join("");
+  // check-ignore refuses literal pathspecs.
+  const options = { input, accept: [0, 1], env: { GIT_LITERAL_PATHSPECS: "0" } };
+  const found = await tree.repository.git.fields(["check-ignore", "-z", "--stdin"], options);
+  const ignored = found.map((path) => path.slice("./".length));
+  if (ignored.length === 0) return [];
+  const command = formatCommand("git", "-C", tree.dir, "add", "--force", "--", ...ignored);
+  return [`git ignores the new ${formatList(ignored)}, so a commit would not include it. Run: ${command}`];
 }
 
 /** Returns the changes that would replace content which git could not restore. */
@@ -40,18 +56,23 @@ export async function findUncommitted(tree: WorkTree, changes: Change[]): Promis
   return changes.filter((change, index) => !isRecoverable(change, committed[index]));
 }
 
-/** Returns a message for each failure. Deletions go first, because a deleted file may be in another's way. */
+/** Returns a message for each failure. */
 export async function writeChanges(tree: WorkTree, changes: Change[]): Promise<string[]> {
-  const ordered = [...changes.filter(({ after }) => !after), ...changes.filter(({ after }) => after)];
-  const contents = await Promise.all(ordered.map((change) => toDiskBytes(tree, change)));
-  return ordered.flatMap((change, index) => {
-    try {
-      write(tree, change, contents[index]);
-      return [];
-    } catch (error) {
-      return [`${change.path} could not be written: ${getMessage(error)}`];
-    }
-  });
+  // A deleted file may be in another's way, and a new `.gitattributes` decides how the other files are written.
+  const deletions = changes.filter(({ after }) => !after);
+  const attributesFiles = changes.filter(({ path, after }) => after && isAttributesFile(path));
+  const others = changes.filter(({ path, after }) => after && !isAttributesFile(path));
+  const failures: string[] = [];
+  for (const group of [deletions, attributesFiles, others]) {
+    const writes = group.map((change) =>
+      write(tree, change).then(
+        () => [],
+        (error: unknown) => `${change.path} could not be written: ${getMessage(error)}`,
+      ),
+    );
+    failures.push(...(await Promise.all(writes)).flat());
+  }
+  return failures;
 }
 
 function isRecoverable({ before, after, matchesPastTemplate }: Change, committed?: Entry): boolean {
@@ -66,14 +87,9 @@ function suggestChmod({ path, before, after }: Change): string[] {
   return [`this work tree keeps the executable bit in the index alone. Run: ${command}`];
 }
 
-async function toDiskBytes(tree: WorkTree, { path, after }: Change): Promise<Buffer | undefined> {
-  return after && after.mode !== MODE.link
-    ? toDiskLineEndings(after.bytes, await tree.lineEndingRule(path))
-    : after?.bytes;
-}
-
-function write(tree: WorkTree, { path, before, after }: Change, bytes: Buffer | undefined): void {
+async function write(tree: WorkTree, { path, before, after }: Change): Promise<void> {
   if (!isRepoPath(path)) throw new XportError("it is not a path inside the repository.");
+  const bytes = isPlainFile(after) ? await tree.toDiskBytes(path, after.bytes) : undefined;
   const obstacle = listParents(path).find((folder) => tree.stat(folder)?.isDirectory() === false);
   if (obstacle) throw new XportError(`${obstacle} is not a folder. Move it away.`);
   const current = tree.readFromDisk(path);
@@ -81,7 +97,7 @@ function write(tree: WorkTree, { path, before, after }: Change, bytes: Buffer | 
     throw new XportError("it changed during the run. Run again.");
   const target = join(tree.dir, path);
   if (!after) remove(tree.dir, path);
-  else if (after.mode === MODE.link) linkAtomically(target, bytes!);
+  else if (after.mode === MODE.link) linkAtomically(target, after.bytes);
   else writeAtomically(target, bytes!, after.mode === MODE.executable);
 }
 

@@ -13,6 +13,10 @@ import { stripCredentials } from "./url.ts";
 const REPO_VARIABLE =
   /^GIT_(DIR|WORK_TREE|IMPLICIT_WORK_TREE|INDEX_FILE|PREFIX|COMMON_DIR|NAMESPACE|CONFIG|DIFF_OPTS|EXTERNAL_DIFF|(ALTERNATE_)?OBJECT_DIRECTOR(Y|IES)|SHALLOW_FILE|GRAFT_FILE|QUARANTINE_PATH|\w+_PATHSPECS)$/;
 
+/** No hook can exist under this path. A relative path would name a folder of the work tree, which a commit can fill. */
+export const HOOKS_OFF = "/dev/null";
+const RUNS_HOOKS = new Set(["add", "checkout", "fast-import", "fetch", "lfs", "push", "update-index"]);
+
 export interface GitOptions {
   input?: string | Uint8Array;
   /** These exit codes do not count as failures. The default is 0 alone. */
@@ -40,10 +44,16 @@ export class GitError extends XportError {
   }
 }
 
-/** Runs git in one folder. Any failure is a `GitError`. */
+/** Runs git in one folder, without its hooks. Any failure is a `GitError`. */
 export class Git {
   /** Reading `process.env` is slow, so it is done once. */
   readonly #inherited = lazy(() => omitRepoVariables(process.env));
+  /** Since git 2.54, the configuration can define hooks, which `core.hooksPath` does not turn off. */
+  readonly #disableHooks = lazy(async () => {
+    const args = ["config", "-z", "--name-only", "--get-regexp", String.raw`^hook\..+\.event$`];
+    const keys = await this.fields(args, { accept: [0, 1] });
+    return [`core.hooksPath=${HOOKS_OFF}`, ...keys.map((key) => key.replace(/event$/, "enabled=false"))];
+  });
 
   constructor(
     readonly dir: string,
@@ -56,7 +66,11 @@ export class Git {
   }
 
   async run(args: string[], options: GitOptions = {}): Promise<ProcessResult> {
-    const { input, accept = [0], config = [], network } = options;
+    const { input, accept = [0], network } = options;
+    const config = [
+      ...(RUNS_HOOKS.has(args[0]!) ? await this.#disableHooks() : []),
+      ...(options.config ?? []),
+    ];
     const timeoutMs = getTimeoutMs(options.quick ? "http" : "git");
     const argv = [...config.flatMap((setting) => ["-c", setting]), ...args];
     const start = { cwd: this.dir, env: this.#buildEnv(options), ownSession: network, graceful: true };

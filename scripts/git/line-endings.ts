@@ -1,5 +1,4 @@
 import { isBinary } from "../system/encoding.ts";
-import type { Git } from "./git.ts";
 import { parseGitBoolean } from "./config.ts";
 
 export interface LineEndingRule {
@@ -14,18 +13,7 @@ export interface LineEndingConfig {
   eol?: string;
 }
 
-export const UNCONVERTED: LineEndingRule = { text: false, crlf: false };
-
-export async function readLineEndingRules(
-  git: Git,
-  paths: string[],
-  config: LineEndingConfig,
-  flags: string[] = [],
-): Promise<LineEndingRule[]> {
-  const input = paths.map((path) => `${path}\0`).join("");
-  const fields = await git.fields([...flags, "check-attr", "-z", "--stdin", "text", "eol"], { input });
-  return paths.map((_, index) => toRule(config, fields[index * 6 + 2], fields[index * 6 + 5]));
-}
+const UNCONVERTED: LineEndingRule = { text: false, crlf: false };
 
 export function toGitLineEndings(bytes: Buffer, rule: LineEndingRule): Buffer {
   return hasCrlf(bytes) && isConvertible(bytes, rule) ? replaceBytes(bytes, /\r\n/g, "\n") : bytes;
@@ -41,7 +29,8 @@ export function hasCrlf(bytes: Buffer): boolean {
   return bytes.includes("\r\n");
 }
 
-function toRule(config: LineEndingConfig, text?: string, eol?: string): LineEndingRule {
+/** `text` and `eol` are the attributes as `git check-attr` prints them. */
+export function toLineEndingRule(config: LineEndingConfig, text?: string, eol?: string): LineEndingRule {
   const hasEol = eol === "lf" || eol === "crlf";
   const autocrlf = parseGitBoolean(config.autocrlf);
   const isInputOnly = config.autocrlf === "input";

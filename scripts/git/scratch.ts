@@ -24,7 +24,7 @@ export interface RemoteRefs {
   defaultBranch?: string;
 }
 
-/** Only transfers get these, because any other command must report an absent object and not try to fetch it. */
+/** Only a fetch gets these. Any other command must report an absent object, and not try to download it. */
 const PROMISOR_CONFIG = ["remote.origin.promisor=true", "remote.origin.partialCloneFilter=blob:none"];
 
 const FETCH_ARGS = [
@@ -66,7 +66,7 @@ export class ScratchRepository {
   /** Runs a command that talks to the remote, which is named `origin`. */
   async transfer(args: string[], options: GitOptions = {}): Promise<ProcessResult> {
     const access = toTransferOptions(this.access);
-    const config = [...PROMISOR_CONFIG, ...(options.config ?? []), ...(access.config ?? [])];
+    const config = [...(options.config ?? []), ...(access.config ?? [])];
     try {
       return await this.git.run(args, { ...options, ...access, config });
     } catch (error) {
@@ -85,7 +85,10 @@ export class ScratchRepository {
 
   /** Fetches commits and trees. A server that cannot filter sends blobs too. */
   async fetch(refspecs: string[], flags: string[] = []): Promise<void> {
-    await this.transfer([...FETCH_ARGS, ...flags, "origin"], { input: joinLines(refspecs) });
+    await this.transfer([...FETCH_ARGS, ...flags, "origin"], {
+      input: joinLines(refspecs),
+      config: PROMISOR_CONFIG,
+    });
   }
 
   /** Fetches, in one request, the blobs that are not here yet. */
@@ -93,14 +96,14 @@ export class ScratchRepository {
     const present = await readObjects(this.git, oids);
     const missing = oids.filter((_, index) => !present[index]);
     if (missing.length === 0) return;
-    const config = ["fetch.negotiationAlgorithm=noop"];
+    const config = [...PROMISOR_CONFIG, "fetch.negotiationAlgorithm=noop"];
     await this.transfer([...FETCH_ARGS, "origin"], { input: joinLines(missing), config });
   }
 
   #configure(objectFormat: string): void {
     const url = `"${this.access.url.replaceAll(/["\\]/g, "\\$&")}"`;
     const config = [
-      `[core]\nrepositoryFormatVersion = 1\nbare = true\nhooksPath = no-hooks`,
+      `[core]\nrepositoryFormatVersion = 1\nbare = true`,
       // A damaged cache is rebuilt, and the packs are too small to gain from threads or deltas.
       `[core]\nfsync = none\n[pack]\nthreads = 1\nwindow = 0\nwriteReverseIndex = false`,
       `[extensions]\nobjectFormat = ${objectFormat}`,

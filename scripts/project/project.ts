@@ -5,7 +5,7 @@ import type { Tags } from "../git/tags.ts";
 import { parseRemote, resolveLocation, stripCredentials } from "../git/url.ts";
 import type { CaseRunner } from "../ports/cases/case-runner.ts";
 import { SourceTree } from "../source/source-tree.ts";
-import { memoize } from "../system/collections.ts";
+import { lazy, memoize } from "../system/collections.ts";
 import { XportError } from "../system/error.ts";
 import { getRelativePath, tryStat } from "../system/paths.ts";
 import { formatCommand } from "../system/text.ts";
@@ -43,6 +43,9 @@ export class NotFoundError extends XportError {
 export class Project {
   readonly sources: SourceTree;
   readonly superproject: Superproject;
+  readonly getWorkTree = lazy(async () =>
+    (await import("../snapshot/work-tree.ts")).WorkTree.open(this.manifest.root),
+  );
   readonly #checkout = memoize(async (submodule: string) =>
     (await import("../upstream/upstream.ts")).Upstream.openCheckout(this.resolvePath(submodule)),
   );

@@ -1,30 +1,44 @@
-import { Git } from "../git/git.ts";
+import { appendFileSync } from "node:fs";
+import { join } from "node:path";
+import { isAttributesFile, readAttributes } from "../git/attributes.ts";
+import type { Git } from "../git/git.ts";
+import { isLfsInstalled, runLfs } from "../git/lfs.ts";
 import { toTransferOptions } from "../git/scratch.ts";
-import { stripCredentials } from "../git/url.ts";
+import { initTemporaryClone } from "../git/temporary-clone.ts";
 import type { RemoteTree } from "./remote-tree.ts";
 
-/** Checks a remote's base out into an empty folder, at depth 1. No credential is left in it. */
-export async function checkOut({ repository, branch, commit }: RemoteTree, dir: string): Promise<Git> {
-  await new Git(dir).run([
-    "init",
-    "--quiet",
-    "--template=",
-    ...(commit.length === 64 ? ["--object-format=sha256"] : []),
-  ]);
-  const git = Git.at(dir)!;
+/** This is what `git lfs install` sets, which the user may never have run. */
+const LFS_FILTER = `[filter "lfs"]
+clean = git-lfs clean -- %f
+smudge = git-lfs smudge -- %f
+process = git-lfs filter-process
+required = true
+`;
+
+/** A user's configuration may name git-lfs although it is not installed. */
+const NO_LFS_FILTER = '[filter "lfs"]\nclean =\nsmudge =\nprocess =\nrequired = false\n';
+
+/**
+ * Checks a remote's base out into an empty folder, at depth 1, and leaves no credential in it. If git-lfs is missing,
+ * LFS files stay pointers, which is an error at once with `requireLfs`, and otherwise when xport reads one.
+ */
+export async function checkOut(remote: RemoteTree, dir: string, { requireLfs = false } = {}): Promise<Git> {
+  const { repository, branch, commit } = remote;
   const { access } = repository;
-  await git.run(["remote", "add", "--", "origin", stripCredentials(access.url)]);
-  const fetch = [
-    "fetch",
-    "--quiet",
-    "--no-tags",
-    "--no-write-fetch-head",
-    "--depth=1",
-    "--",
-    access.url,
-    `${commit}:refs/remotes/origin/${branch}`,
-  ];
-  await git.run(fetch, toTransferOptions(access));
-  await git.run(["checkout", "--quiet", "-B", branch, commit], { config: ["core.hooksPath=no-hooks"] });
+  const git = await initTemporaryClone(dir, access.url, commit);
+  const flags = ["--quiet", "--no-tags", "--no-write-fetch-head", "--depth=1"];
+  const refspec = `${commit}:refs/remotes/origin/${branch}`;
+  await git.run(["fetch", ...flags, "--", access.url, refspec], toTransferOptions(access));
+  const hasLfs = await isLfsInstalled(git);
+  appendFileSync(join(dir, ".git/config"), hasLfs ? LFS_FILTER : NO_LFS_FILTER);
+  // The checkout runs without the token, so LFS objects are downloaded in a step of their own.
+  await git.run(["checkout", "--quiet", "-B", branch, commit], { env: { GIT_LFS_SKIP_SMUDGE: "1" } });
+  const lfsPaths = hasLfs || requireLfs ? await listLfsPaths(git, [...remote.tracked.keys()]) : [];
+  if (lfsPaths.length > 0) await runLfs(git, access, ["pull", "origin"], lfsPaths);
   return git;
+}
+
+async function listLfsPaths(git: Git, paths: string[]): Promise<string[]> {
+  const attributes = paths.some(isAttributesFile) ? await readAttributes(git, paths, {}) : [];
+  return paths.filter((_, index) => attributes[index]?.filter === "lfs");
 }

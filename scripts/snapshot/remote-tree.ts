@@ -1,13 +1,18 @@
-import { join } from "node:path";
-import { type LineEndingRule, readLineEndingRules, UNCONVERTED } from "../git/line-endings.ts";
+import {
+  type Attributes,
+  listAttributesFiles,
+  readAttributesFrom,
+  requireKnownFilter,
+} from "../git/attributes.ts";
+import type { FileEdit } from "../git/commits.ts";
+import { parseLfsPointer } from "../git/lfs-pointer.ts";
+import { downloadLfsObject, type LfsRemote } from "../git/lfs.ts";
 import type { Listing } from "../git/listing.ts";
 import { type Entry, isPlainFile, readBlobs } from "../git/objects.ts";
 import type { ScratchRepository } from "../git/scratch.ts";
-import { writeAtomically } from "../system/atomic-write.ts";
 import { batchCalls } from "../system/batch.ts";
-import { unique } from "../system/collections.ts";
-import { collectParents } from "../system/paths.ts";
-import type { Snapshot } from "./snapshot.ts";
+import { memoize, unique } from "../system/collections.ts";
+import { readAfterEdits, type Snapshot } from "./snapshot.ts";
 
 /** The tip of a remote's base branch, read without a checkout. File contents are fetched only when asked for. */
 export class RemoteTree implements Snapshot {
@@ -15,7 +20,12 @@ export class RemoteTree implements Snapshot {
     await this.repository.fetchBlobs(unique(oids));
     return readBlobs(this.repository.git, oids);
   });
-  readonly lineEndingRule = batchCalls((paths: string[]) => this.#readLineEndingRules(paths));
+  readonly getAttributes = memoize(batchCalls((paths: string[]) => this.readAttributesAfter([], paths)));
+  readonly read = memoize((path: string) => this.#readContent(path));
+  readonly #readPlainFile = memoize(async (path: string) => {
+    const entry = this.listing.entry(path);
+    return isPlainFile(entry) ? this.readBlob(entry.oid) : undefined;
+  });
 
   constructor(
     readonly repository: ScratchRepository,
@@ -37,18 +47,23 @@ export class RemoteTree implements Snapshot {
     return this.listing.entry(path);
   }
 
-  read(path: string): Promise<Buffer> {
-    return this.readBlob(this.listing.entry(path)!.oid);
+  readAttributesAfter(edits: FileEdit[], paths: string[]): Promise<Attributes[]> {
+    return readAttributesFrom(readAfterEdits(edits, this.#readPlainFile), paths);
   }
 
-  /** Git reads attributes from a work tree, so the files that apply to these paths are laid out as one. */
-  async #readLineEndingRules(paths: string[]): Promise<LineEndingRule[]> {
-    const folders = [...collectParents(paths)];
-    const candidates = [".gitattributes", ...folders.map((folder) => `${folder}/.gitattributes`)];
-    const files = candidates.filter((file) => isPlainFile(this.listing.entry(file)));
-    if (files.length === 0) return paths.map(() => UNCONVERTED);
-    const tree = join(this.repository.dir, "attributes");
-    await Promise.all(files.map(async (file) => writeAtomically(join(tree, file), await this.read(file))));
-    return readLineEndingRules(this.repository.git, paths, {}, ["-C", tree, "--work-tree=."]);
+  async getLfsRemote(edits: FileEdit[] = []): Promise<LfsRemote> {
+    const lfsConfig = await readAfterEdits(edits, this.#readPlainFile)(".lfsconfig");
+    return { access: this.repository.access, lfsConfig };
+  }
+
+  async #readContent(path: string): Promise<Buffer> {
+    const entry = this.listing.entry(path)!;
+    if (!isPlainFile(entry)) return this.readBlob((entry as Entry).oid);
+    // Asking for the attributes files now puts them in the same fetch as the file.
+    const [blob] = await Promise.all([path, ...listAttributesFiles([path])].map(this.#readPlainFile));
+    const attributes = await this.getAttributes(path);
+    requireKnownFilter(path, attributes);
+    const isPointer = attributes.filter === "lfs" && parseLfsPointer(blob!);
+    return isPointer ? downloadLfsObject(await this.getLfsRemote(), path, blob!) : blob!;
   }
 }

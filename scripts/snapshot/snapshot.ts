@@ -1,5 +1,7 @@
-import type { LineEndingRule } from "../git/line-endings.ts";
-import type { Entry } from "../git/objects.ts";
+import { type Attributes, isAttributesFile } from "../git/attributes.ts";
+import type { FileEdit } from "../git/commits.ts";
+import { type Entry, isPlainFile } from "../git/objects.ts";
+import { batchCalls } from "../system/batch.ts";
 
 /** A repository's files at one moment, as git stores them. Calls that are made together share one git command. */
 export interface Snapshot {
@@ -9,11 +11,13 @@ export interface Snapshot {
   readonly tracked: ReadonlyMap<string, Entry>;
   /** Returns the file, link, submodule or folder at a path. */
   entry(path: string): Promise<Entry | undefined>;
-  /** Returns the bytes of a file, or the target of a link. */
+  /** Returns the bytes of a file, or the target of a link. A file in Git LFS gives its content, not its pointer. */
   read(path: string): Promise<Buffer>;
   /** Only a work tree has this. It returns a file's bytes in HEAD. */
   readCommitted?(path: string): Promise<Buffer | undefined>;
-  lineEndingRule(path: string): Promise<LineEndingRule>;
+  getAttributes(path: string): Promise<Attributes>;
+  /** Returns the attributes that the paths will have after these edits, which may change a `.gitattributes`. */
+  readAttributesAfter(edits: FileEdit[], paths: string[]): Promise<Attributes[]>;
 }
 
 /** A remote or a work tree, from which snapshots are read. */
@@ -22,4 +26,28 @@ export interface SnapshotSource {
   withRetry<T>(attempt: () => Promise<T>): Promise<T>;
   /** Call it inside `withRetry`; the snapshot is valid until that attempt ends. An empty repository has none. */
   read(options?: { refresh?: boolean }): Promise<Snapshot | undefined>;
+}
+
+type ReadFile = (path: string) => Promise<Buffer | undefined>;
+
+/** Returns a function that reads a plain file as it will be after the edits. */
+export function readAfterEdits(edits: FileEdit[], readBefore: ReadFile): ReadFile {
+  const byPath = new Map(
+    edits.map(({ path, after }) => [path, isPlainFile(after) ? after.bytes : undefined]),
+  );
+  return async (path) => (byPath.has(path) ? byPath.get(path) : readBefore(path));
+}
+
+/** The attributes that files will have once some planned edits are made. */
+export interface PendingAttributes {
+  mayChange: boolean;
+  get(path: string): Promise<Attributes>;
+}
+
+export function getPendingAttributes(snapshot: Snapshot, edits: FileEdit[]): PendingAttributes {
+  const mayChange = edits.some(({ path }) => isAttributesFile(path));
+  const get = mayChange
+    ? batchCalls((paths: string[]) => snapshot.readAttributesAfter(edits, paths))
+    : (path: string): Promise<Attributes> => snapshot.getAttributes(path);
+  return { mayChange, get };
 }

@@ -3,12 +3,17 @@ import { basename, join } from "node:path";
 import { findBaseBranch } from "../git/base-branch.ts";
 import { Git } from "../git/git.ts";
 import {
-  hasCrlf,
-  type LineEndingRule,
-  readLineEndingRules,
-  toGitLineEndings,
-  UNCONVERTED,
-} from "../git/line-endings.ts";
+  type Attributes,
+  NO_ATTRIBUTES,
+  readAttributes,
+  readAttributesFrom,
+  requireKnownFilter,
+} from "../git/attributes.ts";
+import type { FileEdit } from "../git/commits.ts";
+import { toDiskBytes, toStoredBytes } from "../git/convert.ts";
+import { parseLfsPointer, toLfsPointer } from "../git/lfs-pointer.ts";
+import { createNoLfsError, readLocalLfsObject } from "../git/lfs.ts";
+import type { LineEndingConfig } from "../git/line-endings.ts";
 import { hashBlob } from "../git/hash-blob.ts";
 import { type Entry, listIndex, MODE, readObjects } from "../git/objects.ts";
 import { parseGitBoolean, readGitConfig } from "../git/config.ts";
@@ -17,7 +22,7 @@ import { batchCalls } from "../system/batch.ts";
 import { memoize } from "../system/collections.ts";
 import { XportError } from "../system/error.ts";
 import { listParents, isRepoRoot, findRepoRoot } from "../system/paths.ts";
-import type { Snapshot } from "./snapshot.ts";
+import { readAfterEdits, type Snapshot } from "./snapshot.ts";
 
 interface GitState {
   git: Git;
@@ -32,7 +37,11 @@ export class WorkTree implements Snapshot {
   readonly tracked: ReadonlyMap<string, Entry>;
   /** Returns the bytes that were on disk when the path was first read, so that a later edit can be noticed. */
   readonly readFirstSeen = memoize((path: string) => this.readFromDisk(path));
-  readonly lineEndingRule = batchCalls((paths: string[]) => this.#readLineEndingRules(paths));
+  readonly getAttributes = batchCalls((paths: string[]) =>
+    this.repository
+      ? readAttributes(this.repository.git, paths, this.#lineEndingConfig)
+      : paths.map(() => NO_ATTRIBUTES),
+  );
   readonly readCommitted = batchCalls(async (paths: string[]) => {
     const names = paths.map((path) => `HEAD:${path}`);
     const objects = this.repository ? await readObjects(this.repository.git, names) : [];
@@ -97,14 +106,33 @@ export class WorkTree implements Snapshot {
       const isRepository = indexed?.mode === MODE.submodule || isRepoRoot(join(this.dir, path));
       return { mode: isRepository ? MODE.submodule : MODE.folder, oid: indexed?.oid ?? "" };
     }
-    return { mode: this.#getMode(stats, indexed), oid: this.#hash(await this.read(path)) };
+    const blob = await this.#readBlob(path);
+    return { mode: this.#getMode(stats, indexed), oid: this.#hash(blob) };
   }
 
   async read(path: string): Promise<Buffer> {
     const bytes = this.readFirstSeen(path)!;
-    // Git leaves alone a file that was committed with CRLF.
-    if (!hasCrlf(bytes) || this.tracked.get(path)?.oid === this.#hash(bytes)) return bytes;
-    return toGitLineEndings(bytes, await this.lineEndingRule(path));
+    if (this.#isLink(path)) return bytes;
+    const attributes = await this.getAttributes(path);
+    requireKnownFilter(path, attributes);
+    if (attributes.filter !== "lfs") return this.#readBlob(path, attributes);
+    return parseLfsPointer(bytes) ? readLocalLfsObject(this.repository!.git, path, bytes) : bytes;
+  }
+
+  readAttributesAfter(edits: FileEdit[], paths: string[]): Promise<Attributes[]> {
+    const readFile = async (path: string): Promise<Buffer | undefined> =>
+      this.stat(path)?.isFile() ? this.readFromDisk(path) : undefined;
+    return readAttributesFrom(readAfterEdits(edits, readFile), paths, this.#lineEndingConfig);
+  }
+
+  /** Converts a file's stored bytes to those that git would check out here. */
+  async toDiskBytes(path: string, bytes: Buffer): Promise<Buffer> {
+    const attributes = await this.getAttributes(path);
+    requireKnownFilter(path, attributes);
+    // Without the filter, the user's next commit would store the content in place of a pointer.
+    const hasLfs = this.#getConfig("filter.lfs.process") || this.#getConfig("filter.lfs.clean");
+    if (attributes.filter === "lfs" && !hasLfs) throw createNoLfsError([path]);
+    return toDiskBytes(path, bytes, attributes, this.#sampleId);
   }
 
   stat(path: string): Stats | undefined {
@@ -134,15 +162,30 @@ export class WorkTree implements Snapshot {
     return executable ? MODE.executable : MODE.file;
   }
 
-  #hash(bytes: Buffer): string {
-    return hashBlob(bytes, this.tracked.values().next().value?.oid ?? "");
+  #isLink(path: string): boolean {
+    return this.#getMode(this.stat(path)!, this.tracked.get(path)) === MODE.link;
   }
 
-  #readLineEndingRules(paths: string[]): Promise<LineEndingRule[]> | LineEndingRule[] {
-    if (!this.repository) return paths.map(() => UNCONVERTED);
-    return readLineEndingRules(this.repository.git, paths, {
-      autocrlf: this.#getConfig("core.autocrlf"),
-      eol: this.#getConfig("core.eol"),
-    });
+  /** Returns what `git add` would store. */
+  async #readBlob(path: string, known?: Attributes): Promise<Buffer> {
+    const bytes = this.readFirstSeen(path)!;
+    // Git leaves a file alone if it was committed as it is, for example with CRLF.
+    if (this.#isLink(path) || this.tracked.get(path)?.oid === this.#hash(bytes)) return bytes;
+    const attributes = known ?? (await this.getAttributes(path));
+    if (attributes.filter !== "lfs") return toStoredBytes(path, bytes, attributes);
+    return parseLfsPointer(bytes) ? bytes : toLfsPointer(bytes);
+  }
+
+  #hash(bytes: Buffer): string {
+    return hashBlob(bytes, this.#sampleId);
+  }
+
+  get #sampleId(): string {
+    const isSha256 = this.#getConfig("extensions.objectformat") === "sha256";
+    return "0".repeat(isSha256 ? 64 : 40);
+  }
+
+  get #lineEndingConfig(): LineEndingConfig {
+    return { autocrlf: this.#getConfig("core.autocrlf"), eol: this.#getConfig("core.eol") };
   }
 }

@@ -62,3 +62,9 @@ export function tryStat(path: string): Stats | undefined {
 export function isRepoRoot(folder: string): boolean {
   return existsSync(join(folder, ".git"));
 }
+
+/** Returns the path that a link leads to, relative to the same folder as `link`. An absolute target stays absolute. */
+export function resolveLink(link: string, target: string): string {
+  const path = normalizePath(target);
+  return /^(\/|[a-z]:\/)/i.test(path) ? path : posix.join(posix.dirname(link), path);
+}

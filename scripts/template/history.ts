@@ -2,6 +2,8 @@ import { realpathSync } from "node:fs";
 import type { Commit } from "../../schema/results.ts";
 import { Git } from "../git/git.ts";
 import { readHead } from "../git/head.ts";
+import { parseLfsPointer } from "../git/lfs-pointer.ts";
+import { readLocalLfsObject } from "../git/lfs.ts";
 import { Listing } from "../git/listing.ts";
 import { type Entry, MODE, readObjects } from "../git/objects.ts";
 import { type LoggedCommit, logPath } from "../git/path-log.ts";
@@ -56,10 +58,17 @@ export class FolderHistory {
     const revisions = await this.listRevisions(path);
     const objects = await Promise.all(revisions.map(({ oid }) => this.#readObject(oid).catch(() => null)));
     if (!objects.every(Boolean)) this.#lacksContents = true;
-    return revisions.flatMap(({ source, mode, commit }, index) => {
-      const bytes = objects[index]?.bytes;
-      return bytes ? [{ source, version: new Version(bytes, mode, commit) }] : [];
+    const files = revisions.map(async ({ source, mode, commit }, index) => {
+      const blob = objects[index]?.bytes;
+      return blob ? { source, version: new Version(await this.#resolveLfs(source, blob), mode, commit) } : [];
     });
+    return (await Promise.all(files)).flat();
+  }
+
+  /** A clone seldom has old LFS objects. Their pointers still identify the copies that members keep in LFS. */
+  async #resolveLfs(source: string, blob: Buffer): Promise<Buffer> {
+    if (!parseLfsPointer(blob)) return blob;
+    return readLocalLfsObject((await this.#getLog()).git!, source, blob).catch(() => blob);
   }
 }
 

@@ -1,20 +1,28 @@
 import { readdirSync } from "node:fs";
 import { join, resolve } from "node:path";
 import type { LayerEntry } from "../../schema/fleet.ts";
+import type { Attributes } from "../git/attributes.ts";
+import { parseLfsPointer } from "../git/lfs-pointer.ts";
+import { MODE } from "../git/objects.ts";
 import type { Fleet } from "../fleet/fleet.ts";
 import { WorkTree } from "../snapshot/work-tree.ts";
 import { groupBy, unique } from "../system/collections.ts";
 import { getMessage, throwIfProblems, XportError } from "../system/error.ts";
-import { normalizePath, isRepoPath, isRepoRoot, tryStat } from "../system/paths.ts";
+import { normalizePath, isOutside, isRepoPath, isRepoRoot, resolveLink, tryStat } from "../system/paths.ts";
 import { FolderHistory } from "./history.ts";
 import { TEMPLATE_SUFFIX, type TemplateFile, Version } from "./version.ts";
 
 const MAX_BYTES = 100 * 1024 * 1024;
 
+export interface LayerFile extends TemplateFile {
+  /** These are the file's attributes in the template's repository. */
+  attributes: Attributes;
+}
+
 export interface Layer extends LayerEntry {
   tree: WorkTree;
   /** The key is the file's path in a member. */
-  files: Map<string, TemplateFile>;
+  files: Map<string, LayerFile>;
   history: FolderHistory;
 }
 
@@ -46,10 +54,10 @@ async function readLayer(entry: LayerEntry, fleetDir: string): Promise<Layer> {
     throw new XportError(
       `${entry.dir} is empty, or git ignores all its files. Add a file, or remove the layer.`,
     );
-  const files = [...byTarget].map(async ([path, [source, other]]): Promise<[string, TemplateFile]> => {
+  const files = [...byTarget].map(async ([path, [source, other]]): Promise<[string, LayerFile]> => {
     if (other) throw new XportError(`${source} and ${other} collide: both become ${path}. Remove one.`);
     if (!isRepoPath(path)) throw new XportError(`${source} cannot be written into a repository. Remove it.`);
-    return [path, { source: source!, version: await readVersion(tree, source!) }];
+    return [path, await readFile(tree, source!)];
   });
   return { ...entry, tree, files: new Map(await Promise.all(files)), history: new FolderHistory(dir) };
 }
@@ -63,6 +71,12 @@ async function listSources(tree: WorkTree): Promise<string[]> {
   );
   if (nested)
     throw new XportError(`${nested} is a git repository of its own. Make it a layer, or have git ignore it.`);
+  // A submodule that is not checked out would look like an empty folder, and `prune` would delete its files.
+  const [submodule] = [...tree.tracked].find(([, { mode }]) => mode === MODE.submodule) ?? [];
+  if (submodule)
+    throw new XportError(
+      `${submodule} is a submodule that is not checked out. Check it out, and make it a layer of its own.`,
+    );
   // The files that a sparse checkout omits would look as if they had been deleted from the template.
   const skipped = (await runLsFiles("-t"))?.filter((field) => field.startsWith("S "));
   const omitted = skipped?.map((field) => field.slice(2)).find((path) => !tree.stat(path));
@@ -71,10 +85,29 @@ async function listSources(tree: WorkTree): Promise<string[]> {
   return unique(listed).filter((path) => tree.stat(path)?.isDirectory() === false);
 }
 
-async function readVersion(tree: WorkTree, source: string): Promise<Version> {
+async function readFile(tree: WorkTree, source: string): Promise<LayerFile> {
   if (tree.stat(source)!.size > MAX_BYTES)
     throw new XportError(`${source} is over the limit of 100 MiB for a template file. Remove it.`);
-  return new Version(await tree.read(source), (await tree.entry(source))!.mode);
+  const [bytes, entry, attributes] = await Promise.all([
+    tree.read(source),
+    tree.entry(source),
+    tree.getAttributes(source),
+  ]);
+  const version = new Version(bytes, entry!.mode);
+  if (version.mode === MODE.link) requireLinkInsideLayer(source, bytes.toString());
+  else if (parseLfsPointer(bytes))
+    throw new XportError(
+      `${source} is a Git LFS pointer, not the file that it stands for. Replace it with that file.`,
+    );
+  return { source, version, attributes };
+}
+
+/** A layer's folder is the root of each member, where a link that leaves it would lead outside the repository. */
+function requireLinkInsideLayer(source: string, target: string): void {
+  if (!isOutside(resolveLink(source, target))) return;
+  throw new XportError(
+    `${source} is a link to ${target}, outside its layer, so it would be broken in a member. Replace it with a copy of the file.`,
+  );
 }
 
 function listFiles(dir: string): string[] {

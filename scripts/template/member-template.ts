@@ -1,16 +1,17 @@
 import type { Member } from "../fleet/member.ts";
 import { type OptOut, compileOptOuts } from "../fleet/opt-out.ts";
+import { NO_ATTRIBUTES } from "../git/attributes.ts";
 import type { Snapshot } from "../snapshot/snapshot.ts";
 import { lazy } from "../system/collections.ts";
 import { normalizePath } from "../system/paths.ts";
-import { type Layer, matchesGroups } from "./layer.ts";
+import { type Layer, type LayerFile, matchesGroups } from "./layer.ts";
 import type { PastVersions, TemplateEntry } from "./modes/mode.ts";
 import { getMode } from "./modes/modes.ts";
 import type { Scope } from "./renderer.ts";
 import type { Template } from "./template.ts";
-import { TEMPLATE_SUFFIX, type TemplateFile } from "./version.ts";
+import { TEMPLATE_SUFFIX, type TemplateFile, type Version } from "./version.ts";
 
-export interface ManagedFile extends TemplateFile {
+export interface ManagedFile extends LayerFile {
   layer: Layer;
 }
 
@@ -61,11 +62,9 @@ export class MemberTemplate {
   /** Renders one of `files` for this member. Throws if the result does not suit the path's mode. */
   async getEntry(path: string): Promise<TemplateEntry> {
     const file = this.files.get(path)!;
-    const version = await this.fleetTemplate.renderer.render(
-      file,
-      this.#toScope(this.member),
-      file.layer.dir,
-    );
+    const { renderer } = this.fleetTemplate;
+    const rendered = await renderer.render(file, this.#toScope(this.member), file.layer.dir);
+    const version = await rendered.withAttributes(path, file.attributes);
     const rule = this.fleetTemplate.findRule(path) ?? {};
     // A layer that lost the file may have passed it on. One that still holds it has another file of the same name.
     const origins = [file.layer, ...this.layers.filter(({ files }) => !files.has(path)).toReversed()];
@@ -92,8 +91,11 @@ export class MemberTemplate {
     const scopes = [member, ...pastSettings].map((settings) => this.#toScope(settings));
     const uniqueScopes = [...new Map(scopes.map((scope) => [JSON.stringify(scope), scope])).values()];
     // An old version may fail to render with the variables of another time, which is not an error.
+    const attributes = this.files.get(path)?.attributes ?? NO_ATTRIBUTES;
+    const render = async (file: TemplateFile, scope: Scope): Promise<Version> =>
+      (await fleetTemplate.renderer.render(file, scope)).withAttributes(path, attributes);
     const versions = files.flatMap((file) =>
-      uniqueScopes.map((scope) => fleetTemplate.renderer.render(file, scope).catch(() => [])),
+      uniqueScopes.map((scope) => render(file, scope).catch(() => [])),
     );
     const complete = (await Promise.all(layers.map(({ history }) => history.isComplete()))).every(Boolean);
     return { versions: (await Promise.all(versions)).flat(), complete };

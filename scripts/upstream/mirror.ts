@@ -22,7 +22,7 @@ export class Mirror implements ObjectFetcher {
   readonly openBranch = memoize((branch: string | undefined) => this.#open(branch));
 
   constructor(
-    private readonly url: string,
+    readonly url: string,
     dir: string,
     private readonly limit: LimitFunction,
   ) {

@@ -17,6 +17,7 @@ import { type CommitPair, diffCommits, type Difference } from "../git/tree-diff.
 import { batchCalls } from "../system/batch.ts";
 import { lazy, memoize, unique } from "../system/collections.ts";
 import { isRepoPath } from "../system/paths.ts";
+import { UpstreamFiles } from "./files.ts";
 import { type History, type HistoryQuery, readHistories, type Tip } from "./history.ts";
 
 export interface Branch {
@@ -26,6 +27,7 @@ export interface Branch {
 
 /** Fetches what a repository lacks, each time in one request. */
 export interface ObjectFetcher {
+  url: string;
   fetchBlobs(oids: string[]): Promise<void>;
   fetchCommits(shas: string[]): Promise<void>;
 }
@@ -53,6 +55,7 @@ export class Upstream implements Tip {
     return commits.map((commit) => orphans.has(commit));
   });
   readonly listRenames = batchCalls((pairs: CommitPair[]) => this.#readRenames(pairs));
+  readonly getFiles = memoize((commit: string): UpstreamFiles => new UpstreamFiles(this, commit));
   readonly getTags = lazy(() => readTags(this.git));
   /** Returns the same history with another head. */
   readonly withHead: (head: string) => Upstream = memoize((head) =>

@@ -112,8 +112,8 @@ class FileGenerator {
 
 function applyOnce(path, rule, template, bytes, mode = "100644") {
   const entry = { path, rule, version: new Version(template, "100644") };
-  const lineEndingRule = async () => ({ text: false, crlf: false });
-  const copy = { mode, oid: hashBlob(bytes, "0".repeat(40)), read: async () => bytes, lineEndingRule };
+  const getAttributes = async () => ({ text: false, crlf: false });
+  const copy = { mode, oid: hashBlob(bytes, "0".repeat(40)), read: async () => bytes, getAttributes };
   return getMode(entry).apply(copy, entry);
 }
 

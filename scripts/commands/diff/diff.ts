@@ -4,13 +4,13 @@ import type { RowOf } from "../../../schema/manifest.ts";
 import type { CommitRow, ForkOrSpec } from "../../project/commit-rows.ts";
 import { getUpstreamPath, resolveBase, selectCommitRows } from "../../project/commit-rows.ts";
 import { getSparsePaths, readPinRecords, resolvePin } from "../../project/pin.ts";
+import { readCopiedFiles } from "../../project/fork-copy.ts";
 import { Project } from "../../project/project.ts";
 import type { ManifestSource } from "../../config/find-manifest.ts";
 import { loadManifest } from "../../config/manifest.ts";
 import { diffCommits } from "../../git/tree-diff.ts";
 import { redactText } from "../../guard/secrets/redact.ts";
 import { formatDiff } from "../../reporters/diff.ts";
-import { unique } from "../../system/collections.ts";
 import { XportError } from "../../system/error.ts";
 import { type Mirrors, withMirrors } from "../../upstream/mirrors.ts";
 import { findReleases } from "../../upstream/releases.ts";
@@ -114,16 +114,10 @@ async function diffLocalCopy(
   project: Project,
 ): Promise<string> {
   if (!project.has(local)) throw new XportError(`local ${local} does not exist. Correct the path.`);
-  const originals = await upstream.listCopiedFiles(local, { commit, path: upstream_path });
-  const diffs = unique([...originals.keys(), ...project.sources.files(local)])
-    .toSorted()
-    .map(async (path) => {
-      const [original, bytes] = [originals.get(path), project.read(path)];
-      return formatDiff(
-        path,
-        original && { bytes: await upstream.readBlob(original.oid) },
-        bytes && { bytes },
-      );
-    });
-  return (await Promise.all(diffs)).join("");
+  const files = await readCopiedFiles(project, local, upstream, { commit, path: upstream_path });
+  return files
+    .map(({ path, original, ours }) =>
+      formatDiff(path, original && { bytes: original }, ours && { bytes: ours }),
+    )
+    .join("");
 }

@@ -1,6 +1,13 @@
-import { type Change, createChange } from "../../deliver/change.ts";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { type Change, createChange, type FileContent } from "../../deliver/change.ts";
+import { readAttributes } from "../../git/attributes.ts";
 import type { Git } from "../../git/git.ts";
-import { type Entry, isSameEntry, listIndex, MODE, readBlobs } from "../../git/objects.ts";
+import { hashBlob } from "../../git/hash-blob.ts";
+import { parseLfsPointer } from "../../git/lfs-pointer.ts";
+import { readLocalLfsObject } from "../../git/lfs.ts";
+import { type Entry, isPlainFile, isSameEntry, listIndex, MODE, readBlobs } from "../../git/objects.ts";
+import { batchCalls } from "../../system/batch.ts";
 import { unique } from "../../system/collections.ts";
 import { XportError } from "../../system/error.ts";
 
@@ -9,24 +16,28 @@ export async function collectChanges(git: Git, base: ReadonlyMap<string, Entry>)
   await git.run(["add", "--all"]);
   const current = await listIndex(git);
   const paths = unique([...base.keys(), ...current.keys()]).filter(
-    (path) => !isSameEntry(base.get(path), current.get(path)),
+    (path) => !isUntouched(join(git.dir, path), base.get(path), current.get(path)),
   );
   const nested = paths.find((path) => current.get(path)?.mode === MODE.submodule && !base.has(path));
   if (nested && !paths.includes(".gitmodules"))
     throw new XportError(`the command left a git repository at ${nested}. Have it remove that.`);
-  const oids = unique(
-    paths
-      .flatMap((path) => current.get(path) ?? [])
-      .filter(({ mode }) => mode !== MODE.submodule)
-      .map(({ oid }) => oid),
-  );
-  const blobs = new Map((await readBlobs(git, oids)).map((bytes, index) => [oids[index]!, bytes]));
-  return paths.toSorted().map((path) => {
+  const readBlob = batchCalls((oids: string[]) => readBlobs(git, oids));
+  const getAttributes = batchCalls((some: string[]) => readAttributes(git, some, {}));
+  const readContent = async (path: string, { mode, oid }: Entry): Promise<FileContent> => {
+    const bytes = mode === MODE.submodule ? Buffer.from(oid) : await readBlob(oid);
+    const isInLfs = parseLfsPointer(bytes) && (await getAttributes(path)).filter === "lfs";
+    return isInLfs ? { mode, bytes: await readLocalLfsObject(git, path, bytes), isInLfs } : { mode, bytes };
+  };
+  const changes = paths.toSorted().map(async (path) => {
     const after = current.get(path);
-    return createChange(
-      path,
-      base.get(path),
-      after && { mode: after.mode, bytes: blobs.get(after.oid) ?? Buffer.from(after.oid) },
-    );
+    return createChange(path, base.get(path), after && (await readContent(path, after)));
   });
+  return Promise.all(changes);
+}
+
+/** `git add` converts a file that was committed against its attributes, even if the command left it alone. */
+function isUntouched(file: string, before: Entry | undefined, after: Entry | undefined): boolean {
+  if (isSameEntry(before, after)) return true;
+  if (!isPlainFile(before) || before.mode !== after?.mode) return false;
+  return hashBlob(readFileSync(file), before.oid) === before.oid;
 }

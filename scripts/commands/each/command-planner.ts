@@ -63,7 +63,7 @@ export class CommandPlanner implements Planner<RepoPlan> {
 
   async #runCommand(cwd: string, remote: RemoteTree): Promise<Change[]> {
     const { command: argv, timeoutSeconds = 600 } = this.options;
-    const git = await checkOut(remote, cwd);
+    const git = await checkOut(remote, cwd, { requireLfs: true });
     const log = join(this.logDir, `${encodeURIComponent(this.member.name)}.log`);
     const env = { ...omitRepoVariables(process.env), XPORT_REPO: this.member.name, PWD: cwd };
     const { output, failure } = await runLogged({ argv, cwd, env, timeoutMs: timeoutSeconds * 1000 }, log);

@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import type { InitResult } from "../../../schema/command-results.ts";
 import { findFleet } from "../../config/fleet.ts";
 import { createChange } from "../../deliver/change.ts";
-import { writeChanges } from "../../deliver/work-tree.ts";
+import { warnOfIgnoredFiles, writeChanges } from "../../deliver/work-tree.ts";
 import { WorkTree } from "../../snapshot/work-tree.ts";
 import { MODE } from "../../git/objects.ts";
 import { throwIfProblems, XportError } from "../../system/error.ts";
@@ -26,7 +26,7 @@ export async function initFleet(cwd: string): Promise<InitResult> {
   return {
     version: 1,
     command: "init",
-    warnings: [],
+    warnings: await warnOfIgnoredFiles(tree, changes),
     written: missing.map(({ path }) => path),
     kept: STARTER_FILES.filter((file) => !missing.includes(file)).map(({ path }) => path),
   };

@@ -1,5 +1,6 @@
-import { compareByPath, createChange } from "../../deliver/change.ts";
-import type { Snapshot } from "../../snapshot/snapshot.ts";
+import { type Change, compareByPath, createChange } from "../../deliver/change.ts";
+import { isAttributesFile } from "../../git/attributes.ts";
+import { getPendingAttributes, type PendingAttributes, type Snapshot } from "../../snapshot/snapshot.ts";
 import { hashBlob } from "../../git/hash-blob.ts";
 import { isFolder } from "../../git/objects.ts";
 import { awaitAllOrThrow, throwIfProblems } from "../../system/error.ts";
@@ -15,9 +16,19 @@ import type { Version } from "../../template/version.ts";
 export async function planTemplateChanges(template: MemberTemplate, snapshot: Snapshot): Promise<SyncPlan> {
   const managed = [...template.files].filter(([path]) => template.mayWrite(path));
   throwIfProblems(findTemplateCollisions(managed));
-  const writes = await awaitAllOrThrow(managed.map(([path]) => planFile(path, template, snapshot)));
+  const paths = managed.map(([path]) => path);
+  const planFiles = async (some: string[], pending: Change[]): Promise<SyncChange[]> => {
+    const attributes = getPendingAttributes(snapshot, pending);
+    return (await awaitAllOrThrow(some.map((path) => planFile(path, template, snapshot, attributes)))).flat();
+  };
+  // A `.gitattributes` is planned first, because it decides how the other files are stored.
   const deletions = await planDeletions(template, snapshot);
-  const changes = [...writes.flat(), ...deletions.changes].toSorted(compareByPath);
+  const first = [...deletions.changes, ...(await planFiles(paths.filter(isAttributesFile), []))];
+  const rest = await planFiles(
+    paths.filter((path) => !isAttributesFile(path)),
+    first,
+  );
+  const changes = [...first, ...rest].toSorted(compareByPath);
   throwIfProblems(await findRepoCollisions(changes, snapshot));
   return {
     changes,
@@ -25,16 +36,25 @@ export async function planTemplateChanges(template: MemberTemplate, snapshot: Sn
   };
 }
 
-async function planFile(path: string, template: MemberTemplate, snapshot: Snapshot): Promise<SyncChange[]> {
+async function planFile(
+  path: string,
+  template: MemberTemplate,
+  snapshot: Snapshot,
+  attributes: PendingAttributes,
+): Promise<SyncChange[]> {
   const entry = await template.getEntry(path);
   const before = await snapshot.entry(path);
   if (!before || isFolder(before)) {
-    const content = await entry.version.toStoredContent(() => snapshot.lineEndingRule(path));
+    const content = await entry.version.toStoredContent(path, await attributes.get(path));
     const [latest] = await template.files.get(path)!.layer.history.listRevisions(path);
     const commits = latest ? [latest.commit] : [];
     return [{ ...createChange(path, undefined, content), cause: "stale", commits, notes: [] }];
   }
-  const copy = toMemberFile(snapshot, path, before);
+  const copy = {
+    ...toMemberFile(snapshot, path, before),
+    getAttributes: () => attributes.get(path),
+    attributesMayChange: attributes.mayChange,
+  };
   const applied = await getMode(entry).apply(copy, entry);
   if (!applied) return [];
   const { managedPartKey, notes = [], ...after } = applied;

@@ -1,13 +1,16 @@
 import { compareByPath, type Change, createChange, type FileContent } from "../../deliver/change.ts";
+import { getPendingAttributes, type PendingAttributes } from "../../snapshot/snapshot.ts";
 import type { WorkTree } from "../../snapshot/work-tree.ts";
-import { toDiskLineEndings, hasCrlf } from "../../git/line-endings.ts";
+import { isAttributesFile } from "../../git/attributes.ts";
+import { hasCrlf, toDiskLineEndings, toGitLineEndings } from "../../git/line-endings.ts";
 import { mergeThreeWays } from "../../git/merge-file.ts";
 import { type Entry, isFolder, MODE, type PathAt } from "../../git/objects.ts";
 import { diffTrees } from "../../git/tree-diff.ts";
 import { unique } from "../../system/collections.ts";
 import { XportError } from "../../system/error.ts";
-import { collectParents, isRepoPath } from "../../system/paths.ts";
+import { collectParents, isOutside, isRepoPath, resolveLink } from "../../system/paths.ts";
 import { shortenSha } from "../../system/text.ts";
+import type { UpstreamFiles } from "../../upstream/files.ts";
 import type { Upstream } from "../../upstream/upstream.ts";
 
 export interface ForkMerge {
@@ -21,8 +24,21 @@ export interface ForkMerge {
 interface FileMerge {
   from: string;
   to: string;
-  base?: Entry;
-  theirs?: Entry;
+  base?: UpstreamFile;
+  theirs?: UpstreamFile;
+}
+
+interface UpstreamFile extends Entry {
+  path: string;
+}
+
+interface MergeContext {
+  tree: WorkTree;
+  local: string;
+  /** These are the upstream's files at the fork point, and at the commit to catch up with. */
+  sides: UpstreamFiles[];
+  attributes: PendingAttributes;
+  labels: string[];
 }
 
 /** Merges upstream's changes into our copy at `local`, which may be a folder. It writes nothing. */
@@ -46,10 +62,31 @@ export async function mergeFork(
   if (unique([before, after!, ours].map(isFolder)).length > 1)
     throw new XportError("a file cannot be merged with a folder. Merge by hand, then use --accept.");
   const files = isFolder(before)
-    ? await listFileMerges(upstream, before, after!, local)
-    : [{ from: local, to: local, base: before, theirs: after }];
+    ? await listFileMerges(upstream, { ...before, path: from.path }, { ...after!, path: to.path }, local)
+    : [
+        {
+          from: local,
+          to: local,
+          base: { ...before, path: from.path },
+          theirs: { ...after!, path: to.path },
+        },
+      ];
   const labels = ["ours", `fork point ${shortenSha(from.commit)}`, `upstream ${shortenSha(to.commit)}`];
-  const merges = await Promise.all(files.map((file) => mergeFile(file, upstream, tree, labels)));
+  const sides = [upstream.getFiles(from.commit), upstream.getFiles(to.commit)];
+  const mergeAll = (some: FileMerge[], pending: Change[]): Promise<Partial<ForkMerge>[]> => {
+    const context = { tree, local, sides, labels, attributes: getPendingAttributes(tree, pending) };
+    return Promise.all(some.map((file) => mergeFile(file, context)));
+  };
+  // A `.gitattributes` is merged first, because it decides how the other files are stored.
+  const first = await mergeAll(
+    files.filter((file) => isAttributesFile(file.to)),
+    [],
+  );
+  const rest = await mergeAll(
+    files.filter((file) => !isAttributesFile(file.to)),
+    first.flatMap(({ changes = [] }) => changes),
+  );
+  const merges = [...first, ...rest];
   return {
     changes: sortForWriting(merges.flatMap(({ changes = [] }) => changes)),
     conflicts: merges.flatMap(({ conflicts = [] }) => conflicts).toSorted(),
@@ -61,58 +98,55 @@ export async function mergeFork(
 function sortForWriting(changes: Change[]): Change[] {
   const folders = collectParents(changes.map(({ path }) => path));
   const rank = ({ path, after }: Change): number => {
-    if (after) return 1;
-    return folders.has(path) ? 0 : 2;
+    if (!after) return folders.has(path) ? 0 : 3;
+    return isAttributesFile(path) ? 1 : 2;
   };
   return changes.toSorted((a, b) => rank(a) - rank(b) || compareByPath(a, b));
 }
 
 async function listFileMerges(
   upstream: Upstream,
-  before: Entry,
-  after: Entry,
+  before: UpstreamFile,
+  after: UpstreamFile,
   local: string,
 ): Promise<FileMerge[]> {
   await upstream.prefetchBlobs(await diffTrees(upstream.git, before.oid, after.oid));
   const differences = await diffTrees(upstream.git, before.oid, after.oid, ["--find-renames"]);
-  const toFileEntry = (entry: Entry): Entry | undefined =>
-    entry.mode === "000000" || entry.mode === MODE.submodule ? undefined : entry;
+  const toFile = (entry: Entry, folder: string, path: string): UpstreamFile | undefined =>
+    entry.mode === "000000" ? undefined : { ...entry, path: folder === "." ? path : `${folder}/${path}` };
   return differences.map((one) => ({
     from: `${local}/${one.from}`,
     to: `${local}/${one.path}`,
-    base: toFileEntry(one.before),
-    theirs: toFileEntry(one.after),
+    base: toFile(one.before, before.path, one.from),
+    theirs: toFile(one.after, after.path, one.path),
   }));
 }
 
-async function mergeFile(
-  { from, to, base, theirs }: FileMerge,
-  upstream: Upstream,
-  tree: WorkTree,
-  labels: string[],
-): Promise<Partial<ForkMerge>> {
+async function mergeFile(file: FileMerge, context: MergeContext): Promise<Partial<ForkMerge>> {
+  const { from, to, base, theirs } = file;
+  const { tree, labels } = context;
   // An upstream's folder may hold any name, even "..".
   const forbidden = [to, from].find((path) => !isRepoPath(path));
   if (forbidden) return { conflicts: [`${forbidden} cannot be written`] };
+  if ([base, theirs].some((entry) => entry?.mode === MODE.submodule))
+    return { warnings: [`${to} is a submodule upstream, and has changed. Update our copy of it by hand.`] };
   const [ours, existing] = await Promise.all([tree.entry(from), from === to ? undefined : tree.entry(to)]);
-  const [baseFile, theirFile] = await Promise.all(
-    [base, theirs].map(
-      async (entry) => entry && { mode: entry.mode, bytes: await upstream.readBlob(entry.oid) },
-    ),
-  );
   // An interrupted run may have renamed the file already.
-  if (existing && !ours) return mergeFile({ from: to, to, base, theirs }, upstream, tree, labels);
+  if (existing && !ours) return mergeFile({ ...file, from: to }, context);
   const collision = { conflicts: [`${to} is in the way of upstream's file`] };
   if ([ours, existing].some((entry) => entry && isFolder(entry))) return collision;
-  if (!ours) {
-    if (!theirFile) return {};
-    if (baseFile) return { warnings: [`${from} changed upstream, but is not in our copy, and stays out.`] };
-    return { changes: [createChange(to, undefined, theirFile)] };
-  }
+  if (!ours && !theirs) return {};
+  if (!ours && base)
+    return { warnings: [`${from} changed upstream, but is not in our copy, and stays out.`] };
+  const [baseFile, theirFile] = await readUpstreamSides(file, context);
+  const brokenLink = theirFile && describeBrokenLink(to, theirFile, context);
+  if (brokenLink) return { conflicts: [brokenLink] };
+  if (!ours) return { changes: [createChange(to, undefined, theirFile)] };
   const ourFile = { mode: ours.mode, bytes: await tree.read(from) };
   const deletion = createChange(from, ours, undefined);
   if (!theirFile) {
-    if (baseFile?.bytes.equals(ourFile.bytes)) return { changes: [deletion] };
+    if (baseFile && matchLineEndings(baseFile, ourFile, baseFile).equals(ourFile.bytes))
+      return { changes: [deletion] };
     return baseFile ? { conflicts: [`${from} was deleted upstream, but is edited here`] } : {};
   }
   const emptyFile = { mode: theirFile.mode, bytes: Buffer.alloc(0) };
@@ -125,16 +159,45 @@ async function mergeFile(
   return { conflicts, changes: isSame ? [] : [createChange(to, ours, merged)] };
 }
 
+async function readUpstreamSides(
+  { to, base, theirs }: FileMerge,
+  { sides, attributes }: MergeContext,
+): Promise<(FileContent | undefined)[]> {
+  const ourAttributes = await attributes.get(to);
+  const contents = [base, theirs].map(
+    async (file, index) =>
+      file && { mode: file.mode, bytes: await sides[index]!.readForCopy(file.path, file, ourAttributes) },
+  );
+  return Promise.all(contents);
+}
+
+/** A link that leaves the fork leads to a file of the upstream, which our repository may not have. */
+function describeBrokenLink(
+  path: string,
+  link: FileContent,
+  { tree, local }: MergeContext,
+): string | undefined {
+  if (link.mode !== MODE.link) return undefined;
+  const target = resolveLink(path, link.bytes.toString());
+  const isInFork = path !== local && `${target}/`.startsWith(`${local}/`);
+  if (isInFork || (!isOutside(target) && tree.stat(target))) return undefined;
+  return `${path} is a link to ${link.bytes.toString()} upstream, which leaves the fork and would be broken here`;
+}
+
+/** A copy that was saved with other line endings than the fork point's would otherwise conflict on every line. */
+function matchLineEndings({ bytes }: FileContent, ours: FileContent, base: FileContent): Buffer {
+  if (!ours.bytes.includes("\n") || hasCrlf(ours.bytes) === hasCrlf(base.bytes)) return bytes;
+  if (!hasCrlf(ours.bytes)) return toGitLineEndings(bytes, { text: "auto", crlf: false });
+  return toDiskLineEndings(bytes, { text: "auto", crlf: !/(?<!\r)\n/.test(ours.bytes.toString("latin1")) });
+}
+
 async function mergeContents(
   ours: FileContent,
   base: FileContent,
   theirs: FileContent,
   labels: string[],
 ): Promise<FileContent & { clean: boolean }> {
-  // A copy that was saved with CRLF would otherwise conflict on every line.
-  const crlf =
-    hasCrlf(ours.bytes) && !hasCrlf(base.bytes) && !/(?<!\r)\n/.test(ours.bytes.toString("latin1"));
-  const convert = ({ bytes }: FileContent): Buffer => toDiskLineEndings(bytes, { text: "auto", crlf });
+  const convert = (side: FileContent): Buffer => matchLineEndings(side, ours, base);
   const merged = await mergeThreeWays(
     { ours: ours.bytes, base: convert(base), theirs: convert(theirs) },
     labels,

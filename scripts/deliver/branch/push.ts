@@ -2,9 +2,11 @@ import { RemoteMovedError } from "../../snapshot/remote.ts";
 import type { RemoteTree } from "../../snapshot/remote-tree.ts";
 import { type Committer, writeCommit, writeTree } from "../../git/commits.ts";
 import { GitError, summarizeStderr } from "../../git/git.ts";
-import { appendHint } from "../../git/transfer-errors.ts";
+import { stripCredentials } from "../../git/url.ts";
+import { appendHint, isTransient } from "../../git/transfer-errors.ts";
 import { XportError } from "../../system/error.ts";
 import { type Change, computeFingerprint } from "../change.ts";
+import { storeLfsFiles } from "./lfs-files.ts";
 import { sealCommit } from "./seal.ts";
 
 /** Git and the servers say in these ways that a branch has moved since it was read. */
@@ -22,7 +24,7 @@ export async function commitChanges(
   committer: Committer,
 ): Promise<string> {
   const { git } = remote.repository;
-  const tree = await writeTree(git, remote.commit, changes);
+  const tree = await writeTree(git, remote.commit, await storeLfsFiles(remote, changes));
   const commit = sealCommit({ tree, parents: [remote.commit], message }, computeFingerprint(changes));
   return writeCommit(git, commit, committer);
 }
@@ -44,32 +46,42 @@ export async function moveBranch(
   await push(remote, branch, commit ?? "", [lease]);
 }
 
+export function deleteBranch(remote: RemoteTree, branch: string): Promise<void> {
+  return moveBranch(remote, branch, undefined);
+}
+
 /** The base is never force-pushed. */
 export function pushToBase(remote: RemoteTree, commit: string): Promise<void> {
   return push(remote, remote.branch, commit, []);
 }
 
-async function push(
-  { repository }: RemoteTree,
-  branch: string,
-  commit: string,
-  lease: string[],
-): Promise<void> {
+async function push(remote: RemoteTree, branch: string, commit: string, lease: string[]): Promise<void> {
   // A thin pack would be built against file contents that were never fetched.
   const flags = ["--porcelain", "--no-thin", "--no-follow-tags", "--recurse-submodules=no", ...lease];
-  const { code, stdout, stderr } = await repository.transfer(
-    ["push", ...flags, "origin", `${commit}:refs/heads/${branch}`],
-    { accept: [0, 1] },
-  );
+  const args = ["push", ...flags, "origin", `${commit}:refs/heads/${branch}`];
+  const { code, stdout, stderr } = await remote.repository.transfer(args, { accept: [0, 1, 128] });
   if (code === 0) return;
   const rejection = /^!\t.*\t\[(?:remote )?rejected\] \((.*)\)$/m.exec(stdout.toString())?.[1];
   const reason = [rejection, summarizeStderr(stderr.replace(/^error: failed to push some refs.*/m, ""))]
     .filter(Boolean)
     .join("; ");
-  if (!rejection) throw new GitError(appendHint(`git push failed: ${reason}`, stderr), stderr);
+  if (!rejection) {
+    const error = new GitError(appendHint(`git push failed: ${reason}`, stderr), stripCredentials(stderr));
+    if (isTransient(error) || !(await hasBaseMoved(remote))) throw error;
+    throw new RemoteMovedError(`${remote.branch} kept moving while xport pushed to ${branch}. Run again.`);
+  }
   if (MOVED.test(rejection))
     throw new RemoteMovedError(`${branch} kept moving while xport pushed to it (${reason}). Run again.`);
   throw new PushRejectedError(
     appendHint(`the push to ${branch} was refused: ${reason}`, `${rejection}\n${stderr}`),
   );
+}
+
+/**
+ * Git leaves out of a push only what the remote's branch tips hold. Once the base has moved, that is nothing, so git
+ * wants to send every file. The push then fails for lack of their contents, and a new snapshot costs far less.
+ */
+async function hasBaseMoved({ repository, branch, commit }: RemoteTree): Promise<boolean> {
+  const listed = await repository.listRefs(["--heads"]).catch(() => undefined);
+  return listed !== undefined && listed.refs.get(`refs/heads/${branch}`) !== commit;
 }

@@ -1,6 +1,6 @@
 import type { Rule } from "../../../schema/fleet.ts";
 import type { FileContent } from "../../deliver/change.ts";
-import type { LineEndingRule } from "../../git/line-endings.ts";
+import type { Attributes } from "../../git/attributes.ts";
 import { type Entry, MODE } from "../../git/objects.ts";
 import type { Snapshot } from "../../snapshot/snapshot.ts";
 import { XportError } from "../../system/error.ts";
@@ -9,7 +9,10 @@ import type { Version } from "../version.ts";
 /** A member's copy of a file. Its bytes cost a fetch, so a mode reads them only if it must. */
 export interface MemberFile extends Entry {
   read(): Promise<Buffer>;
-  lineEndingRule(): Promise<LineEndingRule>;
+  /** Returns the attributes that the file will have once the plan is delivered. */
+  getAttributes(): Promise<Attributes>;
+  /** The plan changes a `.gitattributes`, so the file may have to be stored in another way. */
+  attributesMayChange?: boolean;
 }
 
 export interface PastVersions {
@@ -47,7 +50,7 @@ export interface Mode {
 }
 
 export function toMemberFile(snapshot: Snapshot, path: string, stored: Entry): MemberFile {
-  return { ...stored, read: () => snapshot.read(path), lineEndingRule: () => snapshot.lineEndingRule(path) };
+  return { ...stored, read: () => snapshot.read(path), getAttributes: () => snapshot.getAttributes(path) };
 }
 
 export function readPlainFile(copy: MemberFile, { path, rule }: TemplateEntry): Promise<Buffer> {

@@ -1,6 +1,7 @@
 import { runProcess } from "../../../scripts/system/process.ts";
 import type { Dialect, ForgeState } from "./dialect.ts";
 import type { ForgeRequest, Reply } from "./exchange.ts";
+import { isLfs, serveLfs } from "./lfs.ts";
 
 const ROUTE = /^\/(.+?)(?:\.git)?(\/(?:info\/refs|git-upload-pack|git-receive-pack))$/;
 const CONFIG = ["-c", "uploadpack.allowAnySHA1InWant=true", "-c", "receive.autogc=false"];
@@ -15,6 +16,7 @@ export async function serveGit(forge: ForgeState, dialect: Dialect, request: For
     const headers = { "www-authenticate": 'Basic realm="forge"' };
     return { status: 401, headers, body: "Invalid username or token.\n" };
   }
+  if (isLfs(request)) return serveLfs(forge, request);
   const [, name = "", service] = ROUTE.exec(request.url.pathname) ?? [];
   const repo = forge.repos.get(name.toLowerCase());
   if (!repo) return { status: 404, body: "Repository not found.\n" };

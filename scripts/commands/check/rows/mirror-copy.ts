@@ -2,6 +2,7 @@ import type { PathAt } from "../../../git/objects.ts";
 import { getMessage } from "../../../system/error.ts";
 import { formatList } from "../../../system/text.ts";
 import type { Upstream } from "../../../upstream/upstream.ts";
+import { readCopiedFiles } from "../../../project/fork-copy.ts";
 import type { Project } from "../../../project/project.ts";
 
 /** This matches white space and then one comment. `#include` and `#[derive]` are code. */
@@ -15,15 +16,9 @@ export async function checkMirrorCopy(
   project: Project,
 ): Promise<string | undefined> {
   try {
-    const originals = await upstream.listCopiedFiles(local, origin);
-    const changed = await Promise.all(
-      [...originals].map(async ([file, { oid }]) => {
-        const [original, ours] = [await upstream.readBlob(oid), project.read(file)];
-        return ours && stripLeadingComments(ours) === stripLeadingComments(original) ? [] : [file];
-      }),
-    );
-    const added = project.sources.files(local).filter((file) => !originals.has(file));
-    const differing = [...changed.flat(), ...added];
+    const differing = (await readCopiedFiles(project, local, upstream, origin))
+      .filter(({ original, ours }) => !original || !ours || getBody(ours) !== getBody(original))
+      .map(({ path }) => path);
     if (differing.length === 0) return undefined;
     return `the mirror differs from its fork point in ${formatList(differing)}. Restore it, or remove "mirror".`;
   } catch (error) {
@@ -31,9 +26,11 @@ export async function checkMirrorCopy(
   }
 }
 
-function stripLeadingComments(bytes: Buffer): string {
+/** Leaves out the leading comments, and what differs between two checkouts of one file. */
+function getBody(bytes: Buffer): string {
   const text = bytes
     .toString("latin1")
+    .replaceAll(/\$Id:[^$\n]*\$/g, () => "$Id$")
     .replace(/^\xEF\xBB\xBF/, "")
     .replaceAll("\r\n", "\n");
   const comment = new RegExp(COMMENT);

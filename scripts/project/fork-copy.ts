@@ -1,0 +1,48 @@
+import { posix } from "node:path";
+import { type Attributes, NO_ATTRIBUTES, requireKnownFilter } from "../git/attributes.ts";
+import { toStoredBytes } from "../git/convert.ts";
+import { hashBlob } from "../git/hash-blob.ts";
+import { parseLfsPointer, toLfsPointer } from "../git/lfs-pointer.ts";
+import type { PathAt } from "../git/objects.ts";
+import { unique } from "../system/collections.ts";
+import { XportError } from "../system/error.ts";
+import { isOutside } from "../system/paths.ts";
+import type { Upstream } from "../upstream/upstream.ts";
+import type { Project } from "./project.ts";
+
+/** One file of a fork. Both sides are as our repository would store them, and a side that lacks the file is absent. */
+export interface CopiedFile {
+  path: string;
+  original?: Buffer;
+  ours?: Buffer;
+}
+
+/** Lists the files in which our copy at `local` may differ from its origin in the upstream, sorted by path. */
+export async function readCopiedFiles(
+  project: Project,
+  local: string,
+  upstream: Upstream,
+  origin: PathAt,
+): Promise<CopiedFile[]> {
+  const originals = await upstream.listCopiedFiles(local, origin);
+  const readFile = async (path: string): Promise<CopiedFile[]> => {
+    const [entry, bytes] = [originals.get(path), project.read(path)];
+    // An id that matches, of the file or of its LFS pointer, spares reading the original.
+    const forms = entry && bytes ? [bytes, toLfsPointer(bytes)] : [];
+    if (forms.some((form) => hashBlob(form, entry!.oid) === entry!.oid)) return [];
+    const attributes = await getAttributes(project, path);
+    requireKnownFilter(path, attributes);
+    if (bytes && attributes.filter === "lfs" && parseLfsPointer(bytes))
+      throw new XportError(`${path} is a Git LFS pointer. Run git lfs pull.`);
+    const upstreamPath = posix.join(origin.path, posix.relative(local, path));
+    const original =
+      entry && (await upstream.getFiles(origin.commit).readForCopy(upstreamPath, entry, attributes));
+    return [{ path, original, ours: bytes && (await toStoredBytes(path, bytes, attributes)) }];
+  };
+  const paths = unique([...originals.keys(), ...project.sources.files(local)]).toSorted();
+  return (await Promise.all(paths.map(readFile))).flat();
+}
+
+async function getAttributes(project: Project, path: string): Promise<Attributes> {
+  return isOutside(path) ? NO_ATTRIBUTES : (await project.getWorkTree()).getAttributes(path);
+}
