@@ -194,6 +194,14 @@ const RepoReport = Type.Object({
   exempt: Optional(list(string, "Those of `files` that are not managed in this repository.")),
   file: Optional(Type.String({ description: "The fleet file, relative to the repository root." })),
   line: Optional(count),
+  fleet: Optional(Type.String({ description: "The value of `--fleet`, if it was given." })),
+  target: Optional(
+    Type.Object(
+      { dir: string, listed: Type.Boolean() },
+      { description: "The value of `--target`, and whether the fleet lists that work tree." },
+    ),
+  ),
+  rendered: Optional(list(string, "The edited files that come from a `.tmpl`, which `lift` refuses.")),
   log: Optional(Type.String({ description: "For `each`: the file with the command's output." })),
   output: Optional(Type.String({ description: "For `each`: the end of that output." })),
 });

@@ -5,6 +5,7 @@ import { sanitizeLine } from "../system/sanitize.ts";
 import { findNearest, suggest } from "../system/text.ts";
 import { addCheck } from "./check.ts";
 import { enableDebugLog, formatStackTrace } from "./diagnostics.ts";
+import { rejectEmptyValues } from "./flags.ts";
 import { printFailure } from "./output.ts";
 import { stderr, stdout } from "./streams.ts";
 
@@ -50,7 +51,8 @@ async function createProgram(args: string[]): Promise<Command> {
     .option("-C <dir>", "run as if started in this folder", changeFolder)
     .option("--verbose", "also show what is in sync, and stack traces")
     .option("--debug", "log each git command, HTTP call and delivery decision to stderr")
-    .hook("preAction", () => {
+    .hook("preAction", (_, command) => {
+      rejectEmptyValues(command);
       if (program.opts().debug || process.env.XPORT_DEBUG === "1") enableDebugLog();
     })
     .addHelpText("after", "\nExit codes: 0 in sync, 1 error, 2 drift.")

@@ -25,8 +25,8 @@ export function addSync(program: Command): void {
     .addOption(
       new Option("--pr", "push a cascade branch and open or update its pull request").conflicts("push"),
     )
-    .option("--push", "commit onto the base branch; where that is refused, as --pr")
-    .option("--target <dir>", "check one work tree offline, as a member's own gate")
+    .option("--push", "push to the base branch, or open a pull request if the push is rejected")
+    .option("--target <dir>", "check only the work tree in this folder, without using the network")
     .addOption(
       new Option("--explain <path>", "say which layer, rule and variables decide a path").conflicts([
         "fix",
@@ -43,7 +43,7 @@ export function addSync(program: Command): void {
       formatExamples(
         ["xport sync --diff", "see what would change"],
         ["xport sync --pr --limit 3", "try a cascade on three repositories"],
-        ["xport sync --fleet ../hub/fleet.yaml --target .", "a member's own gate"],
+        ["xport sync --fleet ../hub/fleet.yaml --target .", "check one repository in its own CI"],
       ),
     )
     .action((repos: string[]) => run(repos, command.optsWithGlobals()));

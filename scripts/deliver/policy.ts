@@ -20,17 +20,18 @@ export function filterChanges(all: Change[], settings: PullRequestSettings): Cha
   return changes;
 }
 
-/** Warns of changes that `exclude` leaves out, and applies `if_no_changes` if none is left. */
-export function checkExclusions(
-  all: Change[],
-  { exclude, if_no_changes }: PullRequestSettings,
-): { warnings: string[]; error?: string } {
+/** Warns of changes that `exclude` leaves out, and applies `if_no_changes` if none is left. Its `error` throws. */
+export function checkExclusions(all: Change[], { exclude, if_no_changes }: PullRequestSettings): string[] {
   const excluded = matchPaths(all, exclude);
   const warnings = excluded.length > 0 ? [`${formatList(excluded)} left out, by pull_request.exclude.`] : [];
-  if (excluded.length < all.length) return { warnings };
+  if (excluded.length < all.length) return warnings;
   const noChange = `there is no change to deliver, and pull_request.if_no_changes is "${if_no_changes}".`;
-  if (if_no_changes === "error") return { warnings, error: noChange };
-  return { warnings: if_no_changes === "warn" ? [...warnings, noChange] : warnings };
+  if (if_no_changes === "error")
+    throw new XportError([
+      ...warnings,
+      `${noChange} Nothing was written. If no change is expected, set it to "warn" or "ignore".`,
+    ]);
+  return if_no_changes === "warn" ? [...warnings, noChange] : warnings;
 }
 
 function matchPaths(changes: Change[], globs: string[] = []): string[] {

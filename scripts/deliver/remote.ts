@@ -26,10 +26,9 @@ interface RemoteDelivery {
 /** Under `--push` this tries the base branch first. What is not pushed goes into a pull request. */
 export async function deliverToRemote(delivery: RemoteDelivery): Promise<DeliveryOutcome> {
   const { member, plan, run } = delivery;
-  const { warnings, error } = checkExclusions(plan.changes, member.pullRequest);
+  const warnings = checkExclusions(plan.changes, member.pullRequest);
   const pushed = run.options.deliver === "push" ? await pushChanges(delivery) : {};
   const proposed = pushed.delivery ? {} : await proposeChanges(delivery);
-  if (error) throw new XportError(error);
   return mergeOutcomes({ warnings }, pushed, proposed);
 }
 

@@ -7,9 +7,10 @@ import type {
   ReportResult,
   RowReport,
 } from "../../schema/results.ts";
-import { formatCommand, shortenSha } from "../system/text.ts";
+import { shortenSha } from "../system/text.ts";
 import { describeFinding, toGuardItems } from "./guard-items.ts";
 import { type Item, toKey, type Level, getRowLevel, LEVEL_ORDER } from "./item.ts";
+import { formatSyncCommand } from "./sync-commands.ts";
 
 const DESCRIPTIONS = {
   add: "is missing",
@@ -92,7 +93,7 @@ function toSyncItems(report: RepoReport, mayPropose: boolean): Item[] {
   const failed = status === "error" || state === "failed";
   const isHeld = state === "held" || state === "blocked";
   const isProposed = isHeld || ["created", "updated", "unchanged", "declined"].includes(state);
-  const next = mayPropose && !isProposed ? formatCommand("xport", "sync", repo, "--pr") : undefined;
+  const next = mayPropose && !isProposed ? formatSyncCommand(report, [repo]) : undefined;
   const isFixed = state === "written" || state === "pushed";
   const declined = state === "declined" ? ["its pull request was declined."] : [];
   const files = changes.map((change): Item => ({

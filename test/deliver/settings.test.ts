@@ -130,6 +130,16 @@ test("protected, max_files, exclude and if_no_changes, each set for one reposito
   expect(remotes[2].bare.git("diff", "--name-only", "main", BRANCH)).toBe("a");
 });
 
+test("if_no_changes: error leaves an existing branch alone", async () => {
+  const fleet = new TestFleet({ a: "2\n" }, { pull_request: { if_no_changes: "error" } });
+  const { bare } = fleet.remote("api", { a: "1\n" });
+  await fleet.sync("--pr");
+  fleet.template({ a: "1\n" });
+
+  expect(await fleet.syncOne("--pr")).toMatchObject({ code: 1, delivery: { state: "failed" } });
+  expect(bare.branches()).toContain(BRANCH);
+});
+
 test("--limit defers new pull requests, branches included, and shards divide the fleet", async () => {
   const fleet = new TestFleet({ a: "2\n" });
   const names = ["a", "b", "c", "d", "e"];

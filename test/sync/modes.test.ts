@@ -60,3 +60,51 @@ test("--fix merges JSON and YAML, and creates a missing file", async () => {
   ]);
   expect(await fleet.syncOne()).toMatchObject({ code: 0, status: "ok" });
 });
+
+test("a union replaces an item whose variable changed, and keeps one that only another layer has", async () => {
+  const fleet = new TestFleet(
+    { "a.json.tmpl": '["run {= tool =}"]' },
+    {
+      templates: ["template", { dir: "python", groups: ["python"] }],
+      rules: [{ path: "a.json", mode: "merge", arrays: "union" }],
+      vars: { tool: "old" },
+      groups: { python: {} },
+    },
+  );
+  const api = fleet.checkout("api", { "a.json": '["own", "run old"]' });
+  fleet.options();
+  fleet.hub.commit({ "python/a.json": '["own"]' });
+  fleet.settings = { ...fleet.settings, vars: { tool: "new" } };
+
+  expect(await fleet.syncOne("--fix")).toMatchObject({ code: 0, changes: [{ cause: "stale" }] });
+  expect(api.read("a.json")).toBe('["own", "run new"]');
+});
+
+test("a union warns if the template's history is shallow, even where nothing is missing", async () => {
+  const fleet = new TestFleet(
+    { "a.json": "[1]" },
+    { rules: [{ path: "a.json", mode: "merge", arrays: "union" }] },
+  );
+  fleet.checkout("api", { "a.json": "[1, 2]" });
+  fleet.options();
+  fleet.template({ "a.json": "[2]" });
+  fleet.hub.git("clone", "--quiet", "--no-local", "--depth=1", ".", "../shallow");
+
+  const { warnings } = await fleet.sync("--fleet", "../shallow/fleet.yaml");
+
+  expect(warnings).toEqual([expect.stringContaining('"arrays: union" may keep')]);
+});
+
+test("a pull request says where a first block goes, and lift is suggested for each file that it accepts", async () => {
+  const template = { "a.md": `${NEW}\nyours\n`, b: "1", c: "1", "d.tmpl": "1" };
+  const fleet = await TestFleet.on("github", template, { rules: [{ path: "a.md", ...RULE }] });
+  fleet.remote("acme/api", { "a.md": "own\n", b: "own", c: "own", d: "own" });
+
+  const { stdout } = await fleet.xport("sync");
+  await fleet.sync("--pr");
+
+  for (const text of [stdout, fleet.forge!.pulls("acme/api")[0].body]) {
+    expect(text).toContain("the block is inserted at the top");
+    expect(text.match(/(?<=xport lift acme\/api )\w/g)).toEqual(["b", "c"]);
+  }
+});

@@ -87,3 +87,31 @@ test("repo.branch is the base, on a feature branch and a detached HEAD too", asy
     expect(await fleet.syncOne("--target", api.dir)).toMatchObject({ code: 0, base: "main" });
   }
 });
+
+test.each(["human", "markdown", "html", "github", "junit", "sarif"])(
+  "--target suggests no command that it refuses, in the %s format",
+  async (format) => {
+    const fleet = new TestFleet({ a: "1" });
+    fleet.checkout("api", { a: "own" });
+    fleet.box.repo("unlisted", { a: "own" });
+    const print = async (dir) =>
+      (await fleet.xport("sync", "--fleet", "fleet.yaml", "--target", dir, "--format", format)).stdout;
+
+    const listed = await print("../api");
+    expect(listed).toContain("xport sync --fleet fleet.yaml --target ../api --fix");
+    expect(listed).not.toMatch(/--pr\b|xport lift/);
+    expect(await print("../unlisted")).not.toMatch(/--pr\b|--fix|xport lift/);
+  },
+);
+
+test.each([
+  [["sync", "--target", ""], "--target has an empty value"],
+  [["sync", "--group", "a,"], "--group has an empty value"],
+  [["update", "--to", " "], "--to has an empty value"],
+  [["guard", ""], "<paths> has an empty value"],
+])("%j is refused", async (args, message) => {
+  expect(await new TestFleet({ a: "1" }).xport(...args)).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining(message),
+  });
+});

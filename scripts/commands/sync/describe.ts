@@ -23,6 +23,7 @@ export function describeCascade(
   changes: SyncChange[],
   member: Member,
   source: string,
+  rendered: string[],
 ): { title: string; body: string } {
   const rows = changes
     .slice(0, MAX_FILES)
@@ -30,7 +31,7 @@ export function describeCascade(
   const omitted = changes.length - rows.length;
   const sections = [
     `This brings ${toInlineCode(member.name)} in sync with the shared files of ${toInlineCode(source)}.`,
-    ...describeReplacedEdits(changes, member),
+    ...describeReplacedEdits(changes, member, rendered),
     "### What changes",
     formatTable(["File", "Change", "Why"], rows),
     ...(omitted > 0 ? [`The diff shows ${pluralize(omitted, "more file")}.`] : []),
@@ -58,9 +59,13 @@ function describeReason({ action, cause, notes, commits, watched }: SyncChange):
   return [...(notesSuffice ? [] : [causes[cause]]), ...notes.map(escapeText)].join("; ");
 }
 
-function describeReplacedEdits(changes: SyncChange[], member: Member): string[] {
+function describeReplacedEdits(changes: SyncChange[], member: Member, rendered: string[]): string[] {
   const edited = changes.filter(({ cause }) => cause === "edited");
   if (edited.length === 0) return [];
+  const lifts = edited
+    .slice(0, MAX_EDITS)
+    .filter(({ path, action }) => action === "update" && !rendered.includes(path))
+    .map(({ path }) => toInlineCode(formatCommand("xport", "lift", member.name, path)));
   const lines = [
     "[!WARNING]",
     `**Merging replaces ${pluralize(edited.length, "local edit")}.** The current content was never in the template:`,
@@ -69,8 +74,12 @@ function describeReplacedEdits(changes: SyncChange[], member: Member): string[] 
       .slice(0, MAX_EDITS)
       .map(({ path, action }) => `- ${toInlineCode(path)}${action === "delete" ? " (deleted)" : ""}`),
     ...(edited.length > MAX_EDITS ? [`- and ${edited.length - MAX_EDITS} more`] : []),
-    "",
-    `To give an edit to every repository instead, run ${toInlineCode(formatCommand("xport", "lift", member.name, edited[0]!.path))} in the template's repository.`,
+    ...(lifts.length > 0
+      ? [
+          "",
+          `To give an edit to every repository instead, run ${lifts.join(" or ")} in the template's repository.`,
+        ]
+      : []),
   ];
   return [lines.map((line) => `> ${line}`.trimEnd()).join("\n")];
 }

@@ -20,6 +20,7 @@ import { planTemplateChanges } from "./plan.ts";
 import type { SyncChange } from "./sync-change.ts";
 import { MemberTemplate } from "../../template/member-template.ts";
 import { Template } from "../../template/template.ts";
+import { TEMPLATE_SUFFIX } from "../../template/version.ts";
 import { findTemplateWarnings, warnIfUncommitted } from "../../template/warnings.ts";
 import { addWatchedChanges } from "./watch/plan-watch.ts";
 import { readWatchedValues, skipWatchedValues, type WatchedValues } from "./watch/watched-values.ts";
@@ -32,6 +33,8 @@ export interface SyncOptions extends FleetSource, Selection, ConcurrencyOptions,
 interface MemberPlan extends RepoPlan<SyncChange> {
   /** These files of the template are not managed in this member. */
   exempt: string[];
+  /** These edited files come from a `.tmpl`, so they cannot be lifted. */
+  rendered: string[];
 }
 
 /** Compares a fleet with its template. Throws an `XportError` only if the run cannot start. */
@@ -44,10 +47,10 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
     ]);
   }
   const template = await Template.read(fleet);
-  const { members, warnings } = await selectSyncMembers(fleet, options);
+  const { members, warnings, target } = await selectSyncMembers(fleet, options);
   const reader = new RepoReader(forges);
   const run = await createDeliveryRun(members, reader, fleet.dir, options);
-  const watch = options.target ? skipWatchedValues(fleet) : await readWatchedValues(fleet, reader, options);
+  const watch = target ? skipWatchedValues(fleet) : await readWatchedValues(fleet, reader, options);
   const files = unique(template.layers.flatMap((layer) => [...layer.files.keys()])).toSorted();
   const fleetFile = resolve(options.cwd ?? ".", fleet.document.file);
   const file = getRelativePath(findRepoRoot(fleet.dir) ?? fleet.dir, fleetFile);
@@ -56,7 +59,15 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
 
   const repos = await mapConcurrent(members, options, async (member): Promise<RepoReport> => {
     const { report, plan } = await processRepo(member, createPlanner(member, template, watch, files), run);
-    return { ...report, ...(plan?.exempt.length && { exempt: plan.exempt }), file, line: member.line ?? 1 };
+    return {
+      ...report,
+      ...(plan?.exempt.length && { exempt: plan.exempt }),
+      ...(plan?.rendered.length && { rendered: plan.rendered }),
+      file,
+      line: member.line ?? 1,
+      ...(options.fleet !== undefined && { fleet: options.fleet }),
+      ...(target && { target }),
+    };
   });
   return {
     version: 1,
@@ -86,24 +97,32 @@ function createPlanner(
         // Nobody has reviewed a watched value for this member, so it never goes straight onto the base.
         pushable: plan.changes.some(({ watched }) => watched) ? fromTemplate.changes : undefined,
         keepOpen: !watch.complete || (await template.isRetireHistoryIncomplete()),
+        rendered: plan.changes
+          .filter(
+            ({ path, cause }) =>
+              cause === "edited" && TEMPLATE_SUFFIX.test(memberTemplate.files.get(path)?.source ?? ""),
+          )
+          .map(({ path }) => path),
         exempt: files.filter((path) => !memberTemplate.files.has(path) || !memberTemplate.mayWrite(path)),
       };
     },
-    describe: (_plan, changes) => describeCascade(changes, member, getTemplateRepoName(template)),
+    describe: ({ rendered }, changes) =>
+      describeCascade(changes, member, getTemplateRepoName(template), rendered),
   };
 }
 
 export async function selectSyncMembers(
   fleet: Fleet,
   options: SyncOptions,
-): Promise<{ members: Member[]; warnings: string[] }> {
+): Promise<{ members: Member[]; warnings: string[]; target?: RepoReport["target"] }> {
   if (options.target === undefined)
     return { members: selectMembers(fleet.members, options), warnings: fleet.warnings };
   const narrowed = options.repos?.length || options.groups?.length || options.shard;
   if (narrowed || (options.deliver && options.deliver !== "fix"))
     throw new XportError("--target is one work tree, offline. Drop the flags that select or push.");
   const { member, known } = await findTarget(fleet, resolve(options.cwd ?? ".", options.target));
-  if (known) return { members: [member], warnings: [] };
+  const target = { dir: options.target, listed: known };
+  if (known) return { members: [member], warnings: [], target };
   const unlisted = `${options.target} is not a member of the fleet, by its path or its origin`;
   if (options.deliver)
     throw new XportError(
@@ -111,6 +130,7 @@ export async function selectSyncMembers(
     );
   return {
     members: [member],
+    target,
     warnings: [`${unlisted}, so it was checked with the fleet's defaults. Add it under "repos".`],
   };
 }

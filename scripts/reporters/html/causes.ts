@@ -1,6 +1,6 @@
 import { groupBy, unique } from "../../system/collections.ts";
-import { formatCommand } from "../../system/text.ts";
 import { getRepoStatus } from "../../results/outcome.ts";
+import { formatLiftCommand, formatSyncCommand } from "../../results/sync-commands.ts";
 import type { DiffStore } from "./diffs.ts";
 import {
   renderBadge,
@@ -39,7 +39,7 @@ export function renderCauseSections(causes: PageItem[][], diffs: DiffStore): Sec
   });
 }
 
-/** Whether the item still has to be proposed with `xport sync --pr`. */
+/** Whether the item still has to be delivered by `xport sync`. */
 export function isAwaitingSync({ member, next }: PageItem): boolean {
   return Boolean(member && next && getRepoStatus(member) === "drift" && member.delivery?.state !== "held");
 }
@@ -60,7 +60,7 @@ function renderCard(cause: PageItem[], diffs: DiffStore): Markup {
       getGenericMessages(item),
       listDetails(item),
       item.isNew,
-      item.member ? [isAwaitingSync(item), item.member.delivery?.state] : item.next,
+      item.member ? [isAwaitingSync(item), item.member.delivery?.state, item.member.target] : item.next,
     ]),
   );
   const shown = [...variants.values()].toSorted((a, b) => b.length - a.length);
@@ -88,14 +88,14 @@ function renderVariant(group: PageItem[], diffs: DiffStore): Markup {
 }
 
 function renderCommands(item: PageItem, repos: string[]): Markup[] {
-  const { member, name, repo, next } = item;
+  const { member, change, repo, next } = item;
   if (!member) return next ? [renderCommand(next, repos.length > 1 ? "in each" : undefined)] : [];
   if (!isAwaitingSync(item)) return [];
-  const sync = formatCommand("xport", "sync", ...(repos.length > MAX_REPOS_IN_COMMAND ? [] : repos), "--pr");
+  const sync = formatSyncCommand(member, repos.length > MAX_REPOS_IN_COMMAND ? [] : repos)!;
   if (!isLocalEdit(item)) return [renderCommand(sync)];
-  const lift = formatCommand("xport", "lift", repo, name);
-  const keep = renderCommand(lift, `keeps ${repo}'s edit, for everyone`);
-  return [...(item.change?.action === "update" ? [keep] : []), renderCommand(sync, "replaces it")];
+  const lift = change && formatLiftCommand(member, change);
+  const keep = lift ? [renderCommand(lift, `keeps ${repo}'s edit, for everyone`)] : [];
+  return [...keep, renderCommand(sync, "replaces it")];
 }
 
 function listDetails({ member, change, row }: PageItem): { title: string; diff: string }[] {

@@ -1,6 +1,7 @@
 import type { GuardResult, ReportResult } from "../../../schema/results.ts";
 import { pluralize } from "../../system/text.ts";
 import { countAtLevel, countRepos, isFailing, type Item } from "../../results/item.ts";
+import { formatSyncCommand } from "../../results/sync-commands.ts";
 import { isAwaitingSync } from "./causes.ts";
 import { renderBadge, renderCommand, formatNumber, renderLink, formatRepoCount } from "./elements.ts";
 import { type PageItem, isLocalEdit, needsReview } from "./page-items.ts";
@@ -52,6 +53,9 @@ function renderSyncCommand(pageItems: PageItem[]): Markup | false {
   const waiting = pageItems.filter(isAwaitingSync);
   if (waiting.length === 0) return false;
   const caution = waiting.some(isLocalEdit) ? "; look at the local edits first" : "";
-  const purpose = `proposes the template to ${formatRepoCount(countRepos(waiting))}${caution}`;
-  return renderCommand("xport sync --pr", purpose);
+  const member = waiting[0]!.member!;
+  const purpose = member.target
+    ? `writes the template into ${member.name}`
+    : `proposes the template to ${formatRepoCount(countRepos(waiting))}`;
+  return renderCommand(formatSyncCommand(member)!, purpose + caution);
 }

@@ -1,8 +1,9 @@
 import type { RepoReport, SyncResult, WatchReport } from "../../../schema/results.ts";
 import { groupBy, unique } from "../../system/collections.ts";
-import { formatCommand, pluralize } from "../../system/text.ts";
+import { pluralize } from "../../system/text.ts";
 import { listFindings } from "./guard.ts";
 import { describeCounts, getRepoStatus } from "../../results/outcome.ts";
+import { formatLiftCommand, formatSyncCommand } from "../../results/sync-commands.ts";
 import type { Terminal } from "./terminal.ts";
 
 const CAUSES = { stale: "stale", edited: "edited: replaces a local edit", unknown: "cause unknown" };
@@ -27,7 +28,13 @@ export function showSync({ command, repos, summary, watch, warnings }: SyncResul
   out.line(
     `${pluralize(summary.total, "repository", "repositories")}: ${describeCounts(summary)}${deliveries}`,
   );
-  if (command === "sync" && repos.some(({ status, delivery }) => status === "drift" && !delivery)) {
+  const waiting = repos.find(({ status, delivery }) => status === "drift" && !delivery);
+  if (command === "sync" && waiting) showNextStep(waiting, out);
+}
+
+function showNextStep(repo: RepoReport, out: Terminal): void {
+  const fix = formatSyncCommand(repo);
+  if (!repo.target)
     out.line(
       "next: run again with ",
       ["command", "--pr"],
@@ -35,7 +42,7 @@ export function showSync({ command, repos, summary, watch, warnings }: SyncResul
       ["command", "--fix"],
       " to write work trees",
     );
-  }
+  else if (fix) out.line("next: ", ["command", fix]);
 }
 
 function showRepo(repo: RepoReport, out: Terminal): void {
@@ -49,9 +56,8 @@ function showRepo(repo: RepoReport, out: Terminal): void {
   }
   if (delivery)
     out.detail([getRepoStatus(repo), delivery.state], ` ${delivery.url ?? delivery.branch ?? ""}`);
-  const edited = changes.find(({ cause, action }) => cause === "edited" && action === "update");
-  const lift = edited && !delivery && formatCommand("xport", "lift", name, edited.path);
-  if (lift) out.detail("to keep the edit, for everyone: ", ["command", lift]);
+  for (const lift of delivery ? [] : changes.flatMap((change) => formatLiftCommand(repo, change) ?? []))
+    out.detail("to keep the edit, for everyone: ", ["command", lift]);
   for (const line of output ? output.split("\n") : []) out.detail(["faint", "│ "], line);
   listFindings(repo.findings, out);
   for (const message of messages) out.detail(message);
