@@ -1,6 +1,9 @@
 import type { RowOf } from "../../schema/manifest.ts";
 import type { Tags } from "../git/tags.ts";
 import type { Submodule } from "../upstream/gitmodules.ts";
+import { findReleaseWarnings } from "../upstream/ignored-tags.ts";
+import { type Releases, resolveReleases } from "../upstream/releases.ts";
+import { parseTag } from "../upstream/tag-version.ts";
 import { NotFoundError, type Project } from "./project.ts";
 
 /** A pin, with all the places that record it. */
@@ -50,4 +53,27 @@ export function findTaggedCommit(ref: string, tags: Tags): string | undefined {
 /** Only commits that touch these paths count. An empty list means that all count. */
 export function getSparsePaths({ materialization, sparse_cone = [] }: RowOf<"version-pin">): string[] {
   return materialization === "full" ? [] : sparse_cone;
+}
+
+export function readPinReleases({ row, commit, tags }: Pin, project: Project): Promise<Releases | undefined> {
+  return resolveReleases(row, commit, tags, () => project.requireUpstream(row.upstream));
+}
+
+export async function findPinReleaseWarnings(
+  { row, commit, tags }: Pin,
+  releases: Releases | undefined,
+  project: Project,
+): Promise<string[]> {
+  if (!releases) return [];
+  return findReleaseWarnings(releases, commit, tags, () => project.requireUpstream(row.upstream));
+}
+
+/** A pin whose records never mention a release follows its branch, even while its commit happens to have a tag. */
+export function isTipFollowing({ row, submodule, tags }: Pin): boolean {
+  const namesRelease =
+    row.pinned_tag ||
+    row.tag_pattern ||
+    (submodule?.label && parseTag(submodule.label)) ||
+    [submodule?.ref, submodule?.branch].some((name) => name && tags.has(name));
+  return row.upgrade_policy === "track-latest" && row.drift_on !== "release" && !namesRelease;
 }

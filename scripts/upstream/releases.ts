@@ -1,9 +1,10 @@
 import type { RowOf } from "../../schema/manifest.ts";
 import type { Tags } from "../git/tags.ts";
-import { compareNumbers, compareStrings, unique } from "../system/collections.ts";
-import { getMessage, XportError } from "../system/error.ts";
-import { finishesInTime } from "../system/regex-timeout.ts";
-import { parseTag, startsWithYear, type TagVersion } from "./tag-version.ts";
+import { compareStrings, unique } from "../system/collections.ts";
+import { findHiddenPrereleases, isUnclear, type OpenHistory } from "./ambiguous-tags.ts";
+import { parseWithPattern } from "./tag-pattern.ts";
+import { compareVersions, getPackageName, isDateBeside, isSameFamily, parseTag } from "./tag-version.ts";
+import type { TagVersion } from "./tag-version.ts";
 
 type PinRow = Pick<RowOf<"version-pin">, "pinned_tag" | "tag_pattern" | "upgrade_policy">;
 
@@ -13,96 +14,121 @@ export interface Releases {
   newer: TagVersion[];
   /** The policy takes these newer releases without review. */
   allowed: TagVersion[];
-  /** These are higher releases of other families, lowest first. The project may have switched to one of them. */
-  otherFamilies: TagVersion[];
+  /** These are all the tags that have a version but are not releases of the family, newest first. */
+  others: TagVersion[];
+  /** These tags of other packages are on the pin too, and the row does not say which package it means. */
+  rivals: TagVersion[];
 }
 
-/** Returns undefined if the pin's tag, or else a tag on its commit, gives no family. */
-export function findReleases(row: PinRow, commit: string, tags: Tags): Releases | undefined {
-  const names = unique([...tags.keys(), ...(row.pinned_tag ? [row.pinned_tag] : [])]);
-  const versions =
-    row.tag_pattern === undefined
-      ? names.flatMap((name) => parseTag(name) ?? [])
-      : parseWithPattern(row.tag_pattern, names);
-  const isPin = ({ tag }: TagVersion): boolean =>
-    row.pinned_tag ? tag === row.pinned_tag : tags.get(tag)?.commit === commit;
-  const [pinned] = versions.filter(isPin).toSorted(createPinTagComparator(versions));
+/** Reads the tags by their spelling, and by ancestry where that is ambiguous. */
+export async function resolveReleases(
+  row: PinRow,
+  commit: string,
+  tags: Tags,
+  openHistory: OpenHistory,
+): Promise<Releases | undefined> {
+  const versions = parseTags(row, tags);
+  const [pinned] = listPinTags(row, commit, tags, versions);
   if (!pinned) return undefined;
-  const isPlausible = (version: TagVersion): boolean =>
-    row.tag_pattern !== undefined || !startsWithYear(version) || startsWithYear(pinned);
-  const releases = versions
-    .filter((version) => !version.suffix && isPlausible(version))
-    .toSorted(compareNewestFirst);
-  const newer = releases.filter((version) => isSameFamily(version, pinned) && isAbove(version, pinned));
+  const hidden = await findHiddenPrereleases(pinned, versions, tags, openHistory);
+  const corrected = versions.map((version) => (hidden.has(version.tag) ? toPrerelease(version) : version));
+  return selectReleases(row, commit, tags, corrected);
+}
+
+/**
+ * Reads the tags by their spelling alone, so it takes `1.0b` to follow `1.0`. Returns undefined if the pin's
+ * tag, or else a tag on its commit, gives no family.
+ */
+export function findReleases(row: PinRow, commit: string, tags: Tags): Releases | undefined {
+  return selectReleases(row, commit, tags, parseTags(row, tags));
+}
+
+/** Returns the likeliest tag on a commit, among those that `isPreferred` accepts if there are any. */
+export function chooseTag(
+  { tag_pattern }: Pick<PinRow, "tag_pattern">,
+  commit: string,
+  tags: Tags,
+  isPreferred: (version: TagVersion) => boolean,
+): TagVersion | undefined {
+  const onCommit = listPinTags({}, commit, tags, parseTags({ tag_pattern }, tags));
+  return onCommit.find(isPreferred) ?? onCommit[0];
+}
+
+function parseTags({ pinned_tag, tag_pattern }: Partial<PinRow>, tags: Tags): TagVersion[] {
+  const names = unique([...tags.keys(), ...(pinned_tag ? [pinned_tag] : [])]);
+  return tag_pattern === undefined
+    ? names.flatMap((name) => parseTag(name) ?? [])
+    : parseWithPattern(tag_pattern, names);
+}
+
+function toPrerelease(version: TagVersion): TagVersion {
+  const cleared = version.ambiguity ? { patch: 0, ambiguity: undefined } : { variant: "" };
+  return { ...version, ...cleared, isPrerelease: true };
+}
+
+function selectReleases(
+  row: PinRow,
+  commit: string,
+  tags: Tags,
+  versions: TagVersion[],
+): Releases | undefined {
+  const [named, ...alternatives] = listPinTags(row, commit, tags, versions);
+  if (!named) return undefined;
+  // The hash in `2.0.0-nightly-3f2a1c` is no variant, since no release has it.
+  const hasReleases = versions.some((version) => isSameFamily(version, named) && !version.isPrerelease);
+  const pinned = hasReleases ? named : { ...named, variant: "" };
+  const isRelease = (version: TagVersion): boolean =>
+    isSameFamily(version, pinned) &&
+    !version.isPrerelease &&
+    (row.tag_pattern !== undefined || !isDateBeside(version, pinned)) &&
+    !isUnclear(version, pinned, versions);
+  const sorted = versions.toSorted(compareNewestFirst);
+  const releases = sorted.filter(isRelease);
+  // Another name for the commit that the pin has already is nothing to update to.
+  const isOnPin = ({ tag }: TagVersion): boolean => tags.get(tag)?.commit === commit;
+  const reached = [pinned, ...(isOnPin(pinned) ? releases.filter(isOnPin) : [])];
+  const newer = releases.filter((version) => reached.every((own) => compareVersions(version, own) > 0));
   const allows = {
     "track-latest": () => true,
-    "major-gate": ({ numbers }: TagVersion) => numbers[0] === pinned.numbers[0],
+    "major-gate": ({ numbers }: TagVersion) => reached.some((own) => own.numbers[0] === numbers[0]),
     locked: () => false,
   };
-  const otherFamilies = releases.filter(
-    (version) =>
-      !isSameFamily(version, pinned) && mayFollow(version, pinned) && isAbove(version, newer[0] ?? pinned),
-  );
+  const isRival = (version: TagVersion): boolean =>
+    version.numbers.length > 1 && ![getPackageName(pinned), ""].includes(getPackageName(version));
+  const releaseSet = new Set(releases);
   return {
     pinned,
     newer,
     allowed: newer.filter(allows[row.upgrade_policy]),
-    otherFamilies: otherFamilies.toReversed(),
+    others: sorted.filter((version) => !releaseSet.has(version)),
+    rivals: getPackageName(pinned) ? alternatives.filter(isRival) : [],
   };
-}
-
-function isSameFamily(a: TagVersion, b: TagVersion): boolean {
-  return a.prefix === b.prefix && a.separator === b.separator;
-}
-
-/** Beside versions of several numbers, a tag with one, such as `build-77`, is only a counter. */
-function mayFollow(version: TagVersion, pinned: TagVersion): boolean {
-  return version.numbers.length > 1 || pinned.numbers.length === 1;
-}
-
-/** A pre-release ranks below its own release. */
-function isAbove(release: TagVersion, other: TagVersion): boolean {
-  return (compareNumbers(release.numbers, other.numbers) || Number(other.suffix !== "")) > 0;
 }
 
 /** `v2.0.0` comes before `v2`, because projects move the shorter tag. */
 function compareNewestFirst(a: TagVersion, b: TagVersion): number {
-  return (
-    compareNumbers(b.numbers, a.numbers) ||
-    b.numbers.length - a.numbers.length ||
-    compareStrings(a.tag, b.tag)
-  );
+  return compareVersions(b, a) || b.numbers.length - a.numbers.length || compareStrings(a.tag, b.tag);
 }
 
-/** Among the tags on one commit, this prefers a release, then a version over a counter, then the largest family. */
-function createPinTagComparator(versions: TagVersion[]): (a: TagVersion, b: TagVersion) => number {
+/** The order prefers a release, a version over a counter, a plain tag, the whole project's, and the largest family. */
+function listPinTags(
+  { pinned_tag }: Partial<PinRow>,
+  commit: string,
+  tags: Tags,
+  versions: TagVersion[],
+): TagVersion[] {
   const countFamily = (version: TagVersion): number =>
     versions.filter((other) => isSameFamily(other, version)).length;
-  return (a, b) =>
-    Number(a.suffix !== "") - Number(b.suffix !== "") ||
-    Number(a.numbers.length === 1) - Number(b.numbers.length === 1) ||
-    countFamily(b) - countFamily(a) ||
-    compareNewestFirst(a, b);
-}
-
-function parseWithPattern(pattern: string, names: string[]): TagVersion[] {
-  const regex = compilePattern(pattern);
-  let matches: (RegExpExecArray | null)[] = [];
-  if (!finishesInTime(() => void (matches = names.map((name) => regex.exec(name))))) {
-    throw new XportError(
-      `tag_pattern ${pattern} backtracks without end, and was stopped. Remove its nested repeats.`,
+  const isPartOfProject = ({ prefix }: TagVersion): boolean => /[/@]/.test(prefix);
+  return versions
+    .filter(({ tag }) => (pinned_tag ? tag === pinned_tag : tags.get(tag)?.commit === commit))
+    .toSorted(
+      (a, b) =>
+        Number(a.isPrerelease) - Number(b.isPrerelease) ||
+        Number(a.numbers.length === 1) - Number(b.numbers.length === 1) ||
+        Number(a.variant !== "") - Number(b.variant !== "") ||
+        Number(isPartOfProject(a)) - Number(isPartOfProject(b)) ||
+        countFamily(b) - countFamily(a) ||
+        compareNewestFirst(a, b),
     );
-  }
-  return names.flatMap((tag, index) => {
-    const numbers = matches[index]?.slice(1).join(" ").match(/\d+/g)?.map(Number);
-    return numbers ? [{ tag, prefix: "", separator: "", numbers, suffix: "" }] : [];
-  });
-}
-
-function compilePattern(pattern: string): RegExp {
-  try {
-    return new RegExp(pattern);
-  } catch (error) {
-    throw new XportError(`tag_pattern: ${getMessage(error)}. Correct it.`);
-  }
 }

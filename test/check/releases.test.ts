@@ -34,8 +34,8 @@ test.each(SOURCES)("%s tags give the newest release, on whatever branch", async 
   const out = "v2.0.0 is out, and the pin is v1.0.0";
   expect(reports.map(verdictOf)).toEqual([
     ["drift", `${out}.`, "the pin is 1 commit behind origin/HEAD (track-latest)."],
-    ["drift", `${out}; major-gate takes v1.0.1 without review.`],
-    ["drift", `${out}; locked takes none without review.`],
+    ["drift", `${out}; the policy major-gate moves the pin only as far as v1.0.1.`],
+    ["drift", `${out}; the policy locked leaves that update for review.`],
     ["ok"],
     [
       "drift",

@@ -135,7 +135,7 @@ test("records that disagree with the row warn", async () => {
   upstream.git("tag", "v1.1", base);
   project.fetch();
   repo.write({ ".gitmodules": `# up-1.2 sha256:00\n${repo.read(".gitmodules")}` });
-  const newer = "v1.2 is out, and the pin is v1.1; locked takes none without review.";
+  const newer = "v1.2 is out, and the pin is v1.1; the policy locked leaves that update for review.";
   const tagged = ["up-1_2", "v1.2", "v1.1", "w1.2"].map((pinned_tag) => rows.pin({ pinned_tag }));
   expect(
     (await project.reports([...tagged, rows.pin({ materialization: "sparse" })])).map(verdictOf),

@@ -80,3 +80,15 @@ test("the remote tells whether a shallow or absent submodule is at a release", a
     warnings: [absent, expect.stringContaining("the tags of vendor/up could not be read")],
   });
 });
+
+test("of several packages on a commit, init takes the submodule's own, or warns that it guessed", async () => {
+  const project = new Project();
+  const { sandbox, repo } = project;
+  const monorepo = sandbox.repo("monorepo", { a: "a" });
+  for (const tag of ["@s/cli@2.0.0", "@s/types@1.0.0"]) monorepo.git("tag", tag);
+  repo.addSubmodule(monorepo, "vendor/types");
+  repo.addSubmodule(monorepo, "vendor/all");
+  const { rows, warnings } = await init(project);
+  expect(rows.map(({ pinned_tag }) => pinned_tag)).toEqual([undefined, "@s/types@1.0.0", "@s/cli@2.0.0"]);
+  expect(warnings).toEqual([expect.stringMatching(/^vendor\/all has the tags of several packages/)]);
+});

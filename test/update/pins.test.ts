@@ -6,7 +6,7 @@ test.each(CHECKOUT_KINDS)(
   "a pin moves to the commit of an annotated tag, in a submodule that is %s",
   async (checkoutKind) => {
     const fixture = new UpdateFixture({}, checkoutKind);
-    const before = fixture.declare([fixture.pin()]);
+    const before = fixture.declare([fixture.pin({ drift_on: "release" })]);
     const next = fixture.release("v1.1.0");
     fixture.upstream.commit({}, "unreleased");
     expect((await fixture.update()).ended).toBe("0, pin updated");
@@ -83,10 +83,10 @@ test("--min-age takes the newest release that is old enough, and --dry-run only 
   const { code, stdout } = await fixture.xport(["update", "--min-age", "7", "--dry-run"]);
   expect([code, stdout.replace(/\S+:pin/, "pin").replaceAll(/^ +/gm, "  ")]).toEqual([
     2,
-    `planned pin  v1.0.0 → v1.1.0\n  update ${SUBMODULE}\n  update xport.json\n  v1.2.0 is younger than --min-age.\n\n1 row: 1 planned\n`,
+    expect.stringMatching(/^held +pin  v1.0.0 → v1.1.0\n[^]*v1.2.0 is younger than --min-age/),
   ]);
   fixture.expectUntouched();
-  expect((await fixture.update("--min-age", "7")).ended).toBe("0, pin updated");
+  expect((await fixture.update("--min-age", "7")).ended).toBe("2, pin held");
   await fixture.expectAt(old);
 });
 

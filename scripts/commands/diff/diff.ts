@@ -3,8 +3,14 @@ import type { DiffResult } from "../../../schema/command-results.ts";
 import type { RowOf } from "../../../schema/manifest.ts";
 import type { CommitRow, ForkOrSpec } from "../../project/commit-rows.ts";
 import { getUpstreamPath, resolveBase, selectCommitRows } from "../../project/commit-rows.ts";
-import { getSparsePaths, readPinRecords, resolvePin } from "../../project/pin.ts";
 import { readCopiedFiles } from "../../project/fork-copy.ts";
+import {
+  findPinReleaseWarnings,
+  getSparsePaths,
+  readPinRecords,
+  readPinReleases,
+  resolvePin,
+} from "../../project/pin.ts";
 import { Project } from "../../project/project.ts";
 import type { ManifestSource } from "../../config/find-manifest.ts";
 import { loadManifest } from "../../config/manifest.ts";
@@ -13,7 +19,6 @@ import { redactText } from "../../guard/secrets/redact.ts";
 import { formatDiff } from "../../reporters/diff.ts";
 import { XportError } from "../../system/error.ts";
 import { type Mirrors, withMirrors } from "../../upstream/mirrors.ts";
-import { findReleases } from "../../upstream/releases.ts";
 import { followRenames } from "../../upstream/renames.ts";
 import type { Upstream } from "../../upstream/upstream.ts";
 
@@ -29,6 +34,7 @@ interface Range {
   from: string;
   to: string;
   paths: string[];
+  warnings?: string[];
 }
 
 export function diff(options: DiffOptions): Promise<DiffResult> {
@@ -50,7 +56,9 @@ async function diffRow(options: DiffOptions, mirrors?: Mirrors): Promise<DiffRes
   const range = await (row.kind === "version-pin"
     ? getPinRange(row, upstream, project)
     : getForkOrSpecRange(row, upstream));
-  const warnings = options.local ? [] : await findRangeWarnings(row, range, upstream);
+  const warnings = options.local
+    ? []
+    : [...(await findRangeWarnings(row, range, upstream)), ...(range.warnings ?? [])];
   const header = { version: 1, command: "diff", area, id: row.id, from: range.from, warnings } as const;
   const isLocal = row.kind === "file-fork" && options.local;
   const text = isLocal
@@ -72,12 +80,18 @@ async function findRangeWarnings(row: CommitRow, { from, to }: Range, upstream: 
 }
 
 async function getPinRange(row: RowOf<"version-pin">, upstream: Upstream, project: Project): Promise<Range> {
-  const { commit, tags, submodule } = await resolvePin(await readPinRecords(row, project), project);
-  const releases = row.drift_on === "release" ? findReleases(row, commit, tags) : undefined;
-  const newestRelease = releases?.newer[0] ? tags.get(releases.newer[0].tag)!.commit : commit;
-  const to = releases ? newestRelease : (await upstream.findTrackedBranch(submodule?.branch))?.sha;
-  if (!to) throw new XportError("the submodule has no branch of its origin to compare with. Add --remote.");
-  return { from: commit, to, paths: getSparsePaths(row) };
+  const pin = await resolvePin(await readPinRecords(row, project), project);
+  const { commit, tags, submodule } = pin;
+  const releases = await readPinReleases(pin, project);
+  const warnings = await findPinReleaseWarnings(pin, releases, project);
+  const range = { from: commit, paths: getSparsePaths(row), warnings };
+  const newestRelease = releases?.newer[0] && tags.get(releases.newer[0].tag)!.commit;
+  if (releases && row.drift_on === "release") return { ...range, to: newestRelease ?? commit };
+  const tip = (await upstream.findTrackedBranch(submodule?.branch))?.sha;
+  if (!tip) throw new XportError("the submodule has no branch of its origin to compare with. Add --remote.");
+  // A release on another branch is drift too, even when the tracked branch has nothing new.
+  const isIdle = newestRelease && (await upstream.countCommits(commit, tip, range.paths)) === 0;
+  return { ...range, to: isIdle ? newestRelease : tip };
 }
 
 async function getForkOrSpecRange(row: ForkOrSpec, upstream: Upstream): Promise<Range> {

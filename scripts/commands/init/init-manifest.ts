@@ -13,8 +13,9 @@ import { getRelativePath, findRepoRoot } from "../../system/paths.ts";
 import { slugify } from "../../system/text.ts";
 import { readGitmodules, type Submodule } from "../../upstream/gitmodules.ts";
 import { type Mirrors, withMirrors } from "../../upstream/mirrors.ts";
-import { findReleases } from "../../upstream/releases.ts";
+import { chooseTag, findReleases } from "../../upstream/releases.ts";
 import { Superproject } from "../../upstream/superproject.ts";
+import { getPackageName } from "../../upstream/tag-version.ts";
 import { Upstream } from "../../upstream/upstream.ts";
 
 interface Draft {
@@ -56,7 +57,7 @@ export async function initManifest(cwd: string): Promise<InitResult> {
 
 async function draftPin(
   path: string,
-  { ref }: Submodule,
+  { ref, branch }: Submodule,
   { root, superproject, mirrors }: { root: string; superproject: Superproject; mirrors: Mirrors },
 ): Promise<Draft> {
   const [url, checkout] = await Promise.all([
@@ -73,7 +74,7 @@ async function draftPin(
     : [`${path} is not checked out. Run git submodule update --init, or check with --remote.`];
   let tags: Tags = (await checkout?.getTags()) ?? new Map();
   // A shallow or absent clone cannot tell whether it is at a release.
-  if (checkout?.shallow !== false && !findReleaseTag(recorded, tags)) {
+  if (checkout?.shallow !== false && !findReleaseTag(recorded, tags, [])) {
     try {
       tags = await mirrors(resolveLocation(url, root)).getTags();
     } catch (error) {
@@ -83,7 +84,13 @@ async function draftPin(
     }
   }
   const commit = findTaggedCommit(recorded, tags) ?? recorded.toLowerCase();
-  const tag = findReleaseTag(recorded, tags);
+  const named = [ref, branch].find((name) => name && tags.get(name)?.commit === commit);
+  const names = [path, url].map((place) => slugify(posix.basename(place, ".git")));
+  const { tag, rival } = findReleaseTag(named ?? recorded, tags, names) ?? {};
+  if (rival)
+    warnings.push(
+      `${path} has the tags of several packages, such as ${rival}, and ${tag} was chosen. Correct "pinned_tag" if you use another.`,
+    );
   const policy = tag
     ? ({ pinned_tag: tag, upgrade_policy: "major-gate", drift_on: "release" } as const)
     : ({ upgrade_policy: "track-latest" } as const);
@@ -91,9 +98,23 @@ async function draftPin(
   return { upstream: { submodule: path, repo: stripCredentials(url) }, pin: { ...sha, ...policy }, warnings };
 }
 
-function findReleaseTag(recorded: string, tags: Tags): string | undefined {
+/** Of several tags on the commit, this prefers the one that is recorded, and then a package with one of `names`. */
+function findReleaseTag(
+  recorded: string,
+  tags: Tags,
+  names: string[],
+): { tag: string; rival?: string } | undefined {
   const commit = findTaggedCommit(recorded, tags);
-  return commit && findReleases({ upgrade_policy: "locked" }, commit, tags)?.pinned.tag;
+  const releases = commit ? findReleases({ upgrade_policy: "locked" }, commit, tags) : undefined;
+  if (!commit || !releases) return undefined;
+  const { pinned, rivals } = releases;
+  if (chooseTag({}, commit, tags, ({ tag }) => tag === recorded)?.tag === recorded) return { tag: recorded };
+  const named = names
+    .flatMap((name) =>
+      [pinned, ...rivals].filter((version) => `-${getPackageName(version)}`.endsWith(`-${name}`)),
+    )
+    .at(0);
+  return named ? { tag: named.tag } : { tag: pinned.tag, rival: rivals[0]?.tag };
 }
 
 /** An id is the folder's name if that is unique, else its whole path, else that path with a number. */

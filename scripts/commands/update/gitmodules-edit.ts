@@ -48,7 +48,11 @@ export function editSection(
 /** The label keeps its format: `curl-8.19.0` keeps its dots, although the tag is `curl-8_19_0`. */
 function relabel(label: string, tag: string, tags: Tags): string | undefined {
   const [old, version] = [parseTag(label), parseTag(tag)];
-  if (old && version) return old.prefix + version.numbers.join(old.separator) + version.suffix;
+  if (old && version) {
+    // The digits are copied as text, so that `2024.01` keeps its zero.
+    const digits = tag.slice(version.prefix.length, tag.length - version.suffix.length);
+    return old.prefix + digits.replaceAll(version.separator, old.separator) + version.suffix;
+  }
   const oldTag = [...tags.keys()].find((name) => label.endsWith(`-${name}`));
   return oldTag && label.slice(0, -oldTag.length) + tag;
 }

@@ -1,30 +1,32 @@
 import type { RowOf } from "../../../schema/manifest.ts";
-import { readTagTimes } from "../../git/tags.ts";
-import { getSparsePaths, type Pin, readPinRecords, resolvePin } from "../../project/pin.ts";
+import { findPinReleaseWarnings, getSparsePaths, type Pin } from "../../project/pin.ts";
+import { readPinRecords, readPinReleases, resolvePin } from "../../project/pin.ts";
 import { NotFoundError, type Project } from "../../project/project.ts";
 import { unique } from "../../system/collections.ts";
-import { pluralize } from "../../system/text.ts";
+import { pluralize, shortenSha } from "../../system/text.ts";
 import { findReleases } from "../../upstream/releases.ts";
-import { advanceRow, cancelRow, holdRow, withMessage } from "./plan.ts";
+import { isSameFamily } from "../../upstream/tag-version.ts";
+import { chooseTarget, type MovablePin, type PinMove } from "./pin-target.ts";
+import { advanceRow, cancelRow, holdRow } from "./plan.ts";
 import type { PlanOptions, Revision, RowPlan } from "./plan.ts";
-import { findNewestCommitOlderThan, getCutoff, resolveRevision } from "./submodule-move.ts";
 
 /** `--to` can still move a pin whose commit the upstream has lost. */
 export async function resolveMovablePin(
   row: RowOf<"version-pin">,
   project: Project,
   { to }: PlanOptions,
-): Promise<Pin> {
+): Promise<MovablePin> {
   const records = await readPinRecords(row, project);
-  return resolvePin(records, project).catch(async (error: unknown) => {
+  const pin = await resolvePin(records, project).catch(async (error: unknown) => {
     if (!(error instanceof NotFoundError) || to === undefined || !records.recorded) throw error;
     return { ...records, commit: records.recorded, tags: await project.getTags(row.upstream) };
   });
+  return { ...pin, releases: await readPinReleases(pin, project) };
 }
 
 /** Holds a pin whose policy does not allow the newest release. */
-export function holdIfGated(plan: RowPlan, pin: Pin, project: Project, { to }: PlanOptions): RowPlan {
-  const releases = to === undefined ? findReleases(pin.row, pin.commit, pin.tags) : undefined;
+export function holdIfGated(plan: RowPlan, pin: MovablePin, project: Project, { to }: PlanOptions): RowPlan {
+  const releases = to === undefined ? pin.releases : undefined;
   const latest = releases?.newer[0];
   if (!latest || latest === releases.allowed[0]) return plan;
   const next = project.formatXportCommand("update", plan.name, "--to", latest.tag);
@@ -34,7 +36,7 @@ export function holdIfGated(plan: RowPlan, pin: Pin, project: Project, { to }: P
 /** Advances all the pins of a submodule to one commit, or none of them. */
 export async function planPins(
   plans: RowPlan[],
-  pins: Pin[],
+  pins: MovablePin[],
   project: Project,
   options: PlanOptions,
 ): Promise<{ rows: RowPlan[]; target?: Revision }> {
@@ -46,71 +48,67 @@ export async function planPins(
       "the pins of this submodule would move to different commits. Move them together, with --to.";
     return { rows: moves.map(({ plan }) => cancelRow(plan, "held", message)) };
   }
-  const rows = moves.map(({ plan, target }, index) => {
-    if (!target) return plan;
-    const { row, commit } = pins[index]!;
-    // Only the keys that the row already has are written.
-    return advanceRow(plan, row.pinned_tag ?? commit, target.tag ?? target.commit, {
-      ...(row.pinned_sha && { pinned_sha: target.commit }),
-      ...(row.pinned_tag !== undefined && { pinned_tag: target.tag }),
-    });
-  });
+  const rows = await Promise.all(
+    moves.map((move, index) => completePlan(move, pins[index]!, project, options)),
+  );
   return { rows, target: moves[0]!.target };
 }
 
-/** A pin without a target stays where it is, and its plan may say why. */
-interface PinMove {
-  plan: RowPlan;
-  target?: Revision;
-}
-
-/** Without `--to`, a pin never moves backwards or leaves its family of releases. */
-async function chooseTarget(
-  plan: RowPlan,
+/** Records the move, and then looks at the pin as `check --remote` will find it. */
+async function completePlan(
+  { plan, target }: PinMove,
   pin: Pin,
   project: Project,
-  options: PlanOptions,
-): Promise<PinMove> {
-  const { row, commit, tags } = pin;
-  if (options.to !== undefined) {
-    const target = await resolveRevision(options.to, await project.requireUpstream(row.upstream));
-    target.tag ??= findReleases({ ...row, pinned_tag: undefined }, target.commit, tags)?.pinned.tag;
-    return { plan, target };
+  { to }: PlanOptions,
+): Promise<RowPlan> {
+  if (target) {
+    const { row, commit } = pin;
+    const edits = listEdits(pin, target);
+    plan = advanceRow(plan, row.pinned_tag ?? commit, target.tag ?? target.commit, edits);
+    pin = { ...pin, row: { ...row, ...edits }, commit: target.commit };
+  } else plan = await holdIfMisplaced(plan, pin, project);
+  const releases = await readPinReleases(pin, project);
+  plan = { ...plan, warnings: [...plan.warnings, ...(await findPinReleaseWarnings(pin, releases, project))] };
+  if (to !== undefined || plan.state === "held") return plan;
+
+  const latest = releases?.newer[0]?.tag;
+  if (latest) {
+    const next = project.formatXportCommand("update", plan.name, "--to", latest);
+    return holdRow(
+      plan,
+      `${latest} is out, but the pin follows its branch, and has not reached that release.`,
+      next,
+    );
   }
-  const cutoff = getCutoff(options);
-  const allowed = findReleases(row, commit, tags)?.allowed;
-  if (!allowed) return followBranch(plan, pin, project, cutoff);
-  if (allowed.length === 0) return { plan };
-  const upstream = await project.requireUpstream(row.upstream);
-  const times = cutoff === undefined ? undefined : await readTagTimes(upstream.git);
-  const release = allowed.find(({ tag }) => !times || times.get(tag)! <= cutoff!);
-  if (release !== allowed[0]) plan = withMessage(plan, `${allowed[0]!.tag} is younger than --min-age.`);
-  if (!release) return { plan };
-  const target = { commit: tags.get(release.tag)!.commit, tag: release.tag };
-  if (target.commit === commit || !(await upstream.isAncestor(target.commit, commit)))
-    return { plan, target };
-  const message = `the pin is ahead of ${release.tag}, so it was not moved back. Correct pinned_tag.`;
+  if (releases && pin.row.drift_on === "release") return plan;
+  const upstream = await project.requireUpstream(pin.row.upstream);
+  const behind = await upstream.countCommits(pin.commit, upstream.head, getSparsePaths(pin.row));
+  if (behind === 0) return plan;
+  const message = `the pin is at the newest release, but ${pluralize(behind, "commit")} behind its branch, which check counts as drift. Set "drift_on": "release" to count only releases.`;
+  return holdRow(plan, message, project.formatXportCommand("diff", plan.name));
+}
+
+/** Only the keys that the row already has are written, unless the new commit's tags would give another family. */
+function listEdits({ row, tags }: Pin, { commit, tag }: Revision): RowPlan["edits"] {
+  const [implied, meant] = [undefined, tag].map(
+    (pinned_tag) => findReleases({ ...row, pinned_tag }, commit, tags)?.pinned,
+  );
+  const changesFamily = implied && meant && !isSameFamily(implied, meant);
   return {
-    plan: holdRow(plan, message, project.formatXportCommand("update", plan.name, "--to", release.tag)),
+    ...(row.pinned_sha && { pinned_sha: commit }),
+    ...((row.pinned_tag !== undefined || changesFamily) && { pinned_tag: tag }),
   };
 }
 
-async function followBranch(plan: RowPlan, pin: Pin, project: Project, cutoff?: number): Promise<PinMove> {
-  const { row, commit } = pin;
-  const upstream = await project.requireUpstream(row.upstream);
-  const behind = await upstream.countCommits(commit, upstream.head, getSparsePaths(row));
-  if (behind === 0) return { plan };
-  const obstacle =
-    (row.pinned_tag && `${row.pinned_tag} gives no family of releases to follow`) ||
-    (row.upgrade_policy !== "track-latest" && `${row.upgrade_policy} does not follow a branch`) ||
-    (!(await upstream.isAncestor(commit, upstream.head)) && "the branch does not descend from it");
-  if (obstacle) {
-    const next = project.formatXportCommand("update", plan.name, "--to", upstream.head);
-    return {
-      plan: holdRow(plan, `the pin is ${pluralize(behind, "commit")} behind, but ${obstacle}.`, next),
-    };
-  }
-  const newest = await findNewestCommitOlderThan(cutoff, commit, upstream);
-  if (newest !== upstream.head) plan = withMessage(plan, "the branch's tip is younger than --min-age.");
-  return { plan, target: newest ? { commit: newest } : undefined };
+/** A move puts the submodule at the pin, but without one, only the user knows which of the two is right. */
+async function holdIfMisplaced(
+  plan: RowPlan,
+  { row, path, commit }: Pin,
+  project: Project,
+): Promise<RowPlan> {
+  const current =
+    (await project.getCheckout(row.upstream))?.head ?? (await project.superproject.getGitlink(path));
+  if (!current || current === commit) return plan;
+  const message = `${path} is at ${shortenSha(current)}, but the pin is ${shortenSha(commit)}. Check the pin out, or change it.`;
+  return holdRow(plan, message, plan.next ?? project.formatXportCommand("update", plan.name, "--to", commit));
 }

@@ -1,16 +1,22 @@
 import type { FieldsOf } from "../../../../schema/results.ts";
 import { pluralize } from "../../../system/text.ts";
-import { type Releases, findReleases } from "../../../upstream/releases.ts";
+import type { Releases } from "../../../upstream/releases.ts";
 import type { Upstream } from "../../../upstream/upstream.ts";
-import { getSparsePaths, type Pin } from "../../../project/pin.ts";
+import {
+  findPinReleaseWarnings,
+  getSparsePaths,
+  isTipFollowing,
+  type Pin,
+  readPinReleases,
+} from "../../../project/pin.ts";
 import type { Project } from "../../../project/project.ts";
 import type { Verdict } from "./verdict.ts";
 
 type PinVerdict = Verdict<FieldsOf<"version-pin">>;
 
 export async function checkPinDrift(pin: Pin, verdict: PinVerdict, project: Project): Promise<void> {
-  const { row, commit, tags } = pin;
-  const releases = findReleases(row, commit, tags);
+  const { row } = pin;
+  const releases = await readPinReleases(pin, project);
   if (releases) await checkReleases(pin, releases, verdict, project);
   else if (row.drift_on === "release" || row.pinned_tag || row.tag_pattern) {
     const reason = row.pinned_tag
@@ -30,7 +36,8 @@ export async function checkPinDrift(pin: Pin, verdict: PinVerdict, project: Proj
     );
   const behind = await checkCommitCount(pin, upstream, verdict, byRelease);
   if (!behind || byRelease) return;
-  const command = !releases && row.upgrade_policy === "track-latest" ? "update" : "diff";
+  const follows = releases ? isTipFollowing(pin) : row.upgrade_policy === "track-latest";
+  const command = follows ? "update" : "diff";
   const next = project.formatXportCommand(command, verdict.row.name);
   verdict.drift(`the pin is ${behind} (${row.upgrade_policy}).`, next);
 }
@@ -45,29 +52,13 @@ async function checkReleases(
   const [latest, allowed] = [releases.newer[0], releases.allowed[0]];
   Object.assign(verdict.fields, { latest_tag: latest?.tag ?? null, allowed_tag: allowed?.tag ?? null });
   if (latest) {
-    const policy =
-      allowed === latest ? "" : `; ${pin.row.upgrade_policy} takes ${allowed?.tag ?? "none"} without review`;
+    const taken = allowed ? `moves the pin only as far as ${allowed.tag}` : "leaves that update for review";
+    const policy = allowed === latest ? "" : `; the policy ${pin.row.upgrade_policy} ${taken}`;
     const flags = allowed ? [] : ["--to", latest.tag];
     const next = project.formatXportCommand("update", verdict.row.name, ...flags);
     verdict.drift(`${latest.tag} is out, and the pin is ${pinned.tag}${policy}.`, next);
   }
-  const successor = await findSuccessor(pin, releases, project);
-  if (successor)
-    verdict.warn(
-      `the releases after ${(latest ?? pinned).tag} seem to go on as ${successor}. Move the pin to that family with --to, or set "tag_pattern".`,
-    );
-}
-
-/** Returns a higher version of another family that descends from this family's last release. */
-async function findSuccessor(
-  { row, tags, commit }: Pin,
-  { newer: [latest], otherFamilies }: Releases,
-  project: Project,
-): Promise<string | undefined> {
-  if (otherFamilies.length === 0) return undefined;
-  const upstream = await project.requireUpstream(row.upstream);
-  const descendants = await upstream.listTagsFrom(latest ? tags.get(latest.tag)!.commit : commit);
-  return otherFamilies.find(({ tag }) => descendants.has(tag))?.tag;
+  for (const warning of await findPinReleaseWarnings(pin, releases, project)) verdict.warn(warning);
 }
 
 /** Records the count, and returns it as a phrase if it is above zero. */

@@ -2,6 +2,7 @@ import { resolveLocation, toRepoKey, stripCredentials } from "../../../git/url.t
 import { shortenSha } from "../../../system/text.ts";
 import { type Pin, findTaggedCommit } from "../../../project/pin.ts";
 import type { Project } from "../../../project/project.ts";
+import { parseTag } from "../../../upstream/tag-version.ts";
 
 /** A pin is recorded in several places. Returns a warning for each that disagrees with the row. */
 export async function findPinMismatches(pin: Pin, project: Project): Promise<string[]> {
@@ -51,11 +52,14 @@ async function compareUrl({ row, path }: Pin, project: Project): Promise<string 
   return stripCredentials(`the URL in .gitmodules is ${url}, but "repo" is ${repo}. Correct one of them.`);
 }
 
-/** A comment may write a tag differently (`curl-8.19.0` for `curl-8_19_0`), so only the numbers are compared. */
+/** A comment may write a tag differently (`curl-8.19.0` for `curl-8_19_0`), so only the numbers and a release's letter are compared. */
 function compareLabel(label: string | undefined, tag: string | undefined): string | undefined {
   if (!label || !tag) return undefined;
   const toNumbers = (text: string): string => `.${(text.match(/\d+/g) ?? []).join(".")}`;
   const [labelled, tagged] = [toNumbers(label), toNumbers(tag)];
-  if (labelled.endsWith(tagged) || tagged.endsWith(labelled)) return undefined;
+  const [labelLetter, tagLetter] = [label, tag]
+    .map(parseTag)
+    .map((version) => (version?.ambiguity === "letter" ? version.patch : 0));
+  if ((labelled.endsWith(tagged) || tagged.endsWith(labelled)) && labelLetter === tagLetter) return undefined;
   return `the comment in .gitmodules says ${label}, but pinned_tag is ${tag}. Correct one of them.`;
 }
