@@ -2,7 +2,13 @@ import type { Tags } from "../git/tags.ts";
 import { groupBy } from "../system/collections.ts";
 import type { OpenHistory } from "./ambiguous-tags.ts";
 import type { Releases } from "./releases.ts";
-import { compareVersions, getPackageName, isSameFamily, isSpeltAlike, isDateBeside } from "./tag-version.ts";
+import {
+  compareVersions,
+  getPackageName,
+  isSameFamily,
+  isSpeltAlike,
+  differInScheme,
+} from "./tag-version.ts";
 import type { TagVersion } from "./tag-version.ts";
 
 /** Returns a warning for each way in which the pin's family may not be the whole story. */
@@ -33,7 +39,7 @@ export async function findReleaseWarnings(
 
 /** A pre-release is of interest only to a pin that is on one. */
 function looksHigher(version: TagVersion, last: TagVersion): boolean {
-  if (!isSpeltAlike(version, last) || isDateBeside(version, last)) return false;
+  if (!isSpeltAlike(version, last) || differInScheme(version, last)) return false;
   const order = compareVersions(version, last);
   if (!version.isPrerelease) return order > 0;
   if (!last.isPrerelease || !isSameFamily(version, last)) return false;
@@ -58,19 +64,17 @@ async function findSuccessor(
     version.variant === last.variant &&
     // Beside versions of several numbers, a tag with one, such as `build-77`, is only a counter.
     (version.numbers.length > 1 || last.numbers.length === 1);
-  const changesScheme = (version: TagVersion): boolean =>
-    isDateBeside(version, last) || isDateBeside(last, version);
   const hasSameName = (version: TagVersion): boolean => getPackageName(version) === getPackageName(last);
   const candidates = elsewhere
     .filter(isComparable)
     .filter((version) =>
-      changesScheme(version)
+      differInScheme(version, last)
         ? hasSameName(version)
         : !isSpeltAlike(version, last) && compareVersions(version, last) > 0,
     )
     .toReversed();
   // The last release of the old spelling is often on a maintenance branch, so that nothing descends from it.
-  const respelt = candidates.find((version) => hasSameName(version) && !changesScheme(version));
+  const respelt = candidates.find((version) => hasSameName(version) && !differInScheme(version, last));
   if (respelt || candidates.length === 0) return respelt;
   const descendants = await listDescendants();
   const families = groupBy(others.filter(isComparable), ({ prefix, separator }) => `${prefix} ${separator}`);

@@ -3,7 +3,7 @@ import type { Tags } from "../git/tags.ts";
 import { compareStrings, unique } from "../system/collections.ts";
 import { findHiddenPrereleases, isUnclear, type OpenHistory } from "./ambiguous-tags.ts";
 import { parseWithPattern } from "./tag-pattern.ts";
-import { compareVersions, getPackageName, isDateBeside, isSameFamily, parseTag } from "./tag-version.ts";
+import { compareVersions, getPackageName, differInScheme, isSameFamily, parseTag } from "./tag-version.ts";
 import type { TagVersion } from "./tag-version.ts";
 
 type PinRow = Pick<RowOf<"version-pin">, "pinned_tag" | "tag_pattern" | "upgrade_policy">;
@@ -80,7 +80,7 @@ function selectReleases(
   const isRelease = (version: TagVersion): boolean =>
     isSameFamily(version, pinned) &&
     !version.isPrerelease &&
-    (row.tag_pattern !== undefined || !isDateBeside(version, pinned)) &&
+    (row.tag_pattern !== undefined || !differInScheme(version, pinned)) &&
     !isUnclear(version, pinned, versions);
   const sorted = versions.toSorted(compareNewestFirst);
   const releases = sorted.filter(isRelease);

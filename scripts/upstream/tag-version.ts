@@ -101,8 +101,8 @@ export function startsWithYear({ numbers: [first] }: TagVersion): boolean {
 }
 
 /** Beside `v3.2`, `v2017.02` belongs to another scheme. Beside `build-1980`, `build-2017` is the same counter. */
-export function isDateBeside(version: TagVersion, other: TagVersion): boolean {
-  return startsWithYear(version) && other.numbers[0]! < 1000;
+export function differInScheme(a: TagVersion, b: TagVersion): boolean {
+  return [a, b].some(startsWithYear) && [a, b].some(({ numbers }) => numbers[0]! < 1000);
 }
 
 /** Tags that are spelt alike may still be different variants. */
