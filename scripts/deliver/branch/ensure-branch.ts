@@ -16,7 +16,7 @@ import { decideBranchAction, findOpenPull, HOLD_REASONS, type HoldCause } from "
 import { prepareDestination } from "./destination.ts";
 import { ExistingBranch } from "./existing-branch.ts";
 import { toDryRunOutcome, toQueuedOutcome, toSkippedOutcome } from "./outcomes.ts";
-import { commitChanges, moveBranch } from "./push.ts";
+import { commitChanges, deleteBranch, moveBranch } from "./push.ts";
 
 interface EnsureBranchOptions {
   member: Member;
@@ -155,9 +155,9 @@ async function holdBranch(
 async function closeBranch(options: EnsureBranchOptions, open?: PullRequest): Promise<DeliveryOutcome> {
   const { member, remote, hosted, branch, run } = options;
   if (run.options.dryRun) return toDryRunOutcome(branch, "closed and deleted", open);
-  const deleteBranch = (): Promise<void> => moveBranch(remote, branch, undefined);
+  const remove = (): Promise<void> => deleteBranch(remote, branch);
   await (hosted
-    ? closePullRequest(hosted, member.pullRequest, { branch, open, deleteBranch })
-    : deleteBranch());
+    ? closePullRequest(hosted, member.pullRequest, { branch, open, deleteBranch: remove })
+    : remove());
   return createOutcome("closed", branch, open?.url);
 }
