@@ -15,7 +15,16 @@ const REPO_VARIABLE =
 
 /** No hook can exist under this path. A relative path would name a folder of the work tree, which a commit can fill. */
 export const HOOKS_OFF = "/dev/null";
-const RUNS_HOOKS = new Set(["add", "checkout", "fast-import", "fetch", "lfs", "push", "update-index"]);
+const RUNS_HOOKS = new Set([
+  "add",
+  "checkout",
+  "fast-import",
+  "fetch",
+  "init",
+  "lfs",
+  "push",
+  "update-index",
+]);
 
 export interface GitOptions {
   input?: string | Uint8Array;

@@ -17,6 +17,11 @@ export function parseRemote(url: string): RemoteAddress | undefined {
   return { host: match[1]!.toLowerCase(), path: stripGitSuffix(match[2] ?? "").replace(/^\/+/, "") };
 }
 
+export function isOnThisMachine(url: string): boolean {
+  const host = parseRemote(url)?.host;
+  return host === undefined || /^(localhost|127(\.\d+){3}|\[::1\])$/.test(host);
+}
+
 /** The key is the same for every address of one repository, such as its SSH and HTTPS URLs. */
 export function toRepoKey(url: string): string {
   const address = parseRemote(url);

@@ -1,6 +1,7 @@
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { ADAPTERS } from "../forge/registry.ts";
 import { onInterrupt } from "./interrupt.ts";
+import { findWindowsProgram } from "./windows-program.ts";
 
 export interface StartOptions {
   cwd?: string;
@@ -51,7 +52,10 @@ export function omitTokens(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
 export function startProcess(command: string, args: string[], options: StartOptions): RunningProcess {
   const { cwd, env, ownSession, graceful } = options;
   const detached = Boolean(ownSession) && process.platform !== "win32";
-  const child = spawn(command, args, { cwd, env, detached, windowsHide: true });
+  const file =
+    process.platform === "win32" ? findWindowsProgram(command, cwd ?? ".", env, ".COM;.EXE") : command;
+  if (!file) throw Object.assign(new Error(`${command} was not found`), { code: "ENOENT" });
+  const child = spawn(file, args, { cwd, env, detached, windowsHide: true });
   const stop = (): void => {
     try {
       const signal = graceful ? "SIGTERM" : "SIGKILL";

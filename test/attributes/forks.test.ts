@@ -74,3 +74,14 @@ test("a submodule inside the upstream's folder gets a warning when it changes", 
     expect.stringContaining("src/inner is a submodule upstream"),
   );
 });
+
+test("a new file that git ignores gets a warning, with a command that stages it", async () => {
+  const { project, update } = createFork({ "lib/a": "1\n" }, { "src/a": "1\n", ".gitignore": "build/\n" });
+  project.upstream.commit({ "lib/build/rules.mk": "needed\n", "lib/b": "2\n" });
+  expect(await update()).toMatchObject({
+    code: 0,
+    warnings: [
+      expect.stringMatching(/ignores the new src\/build\/rules.mk, .* add --force -- src\/build\/rules.mk$/),
+    ],
+  });
+});

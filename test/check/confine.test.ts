@@ -64,6 +64,13 @@ test("every path of a row is refused in the same way, whether or not its target 
   expectAllRefused(await checkBothWays(project), 1);
 });
 
+test("a link to the outside in a mirror is an error, and not a warning", async () => {
+  const project = new Project({ "lib/out.js": "one\n" });
+  project.repo.write({ "src/out.js": { link: "../../outside/a.js" } });
+  project.manifest([rows.fork(project.base, { local: "src", upstream_path: "lib", mirror: true })]);
+  expectAllRefused(await checkBothWays(project), 1);
+});
+
 test("an assertion's glob and a lock-step reference cannot leave the repository", async () => {
   const project = createProject();
   const targets = ["out/a.js", "../outside/a.js", ".git/config", "src/out.js"];
@@ -208,7 +215,7 @@ test("--remote reads no repository on this machine, and --run is refused", async
   });
 });
 
-test("a fleet confines every member, and only a local member may have a local upstream", async () => {
+test("a fleet confines every member, and only one on this machine may have a local upstream", async () => {
   const fleet = await TestFleet.on("github", { a: "" });
   const up = fleet.box.repo("up", { "lib/a.js": "one\n" });
   const files = {
@@ -220,11 +227,15 @@ test("a fleet confines every member, and only a local member may have a local up
   };
   fleet.remote("acme/api", files);
   fleet.checkout("local", files);
+  const url = "https://git.invalid/far.git";
+  const { bare } = fleet.remote("acme/far", files, { url });
+  fleet.box.write({ ".home/.gitconfig": `[url "${bare.dir}"]\ninsteadOf = ${url}\n` });
   const refused = { severity: "error", messages: [REFUSED] };
   const result = await fleet.box.json(["check", "--fleet", "fleet.yaml"], fleet.options());
   expect(result.repos).toMatchObject([
-    { reports: [refused, refused] },
     { reports: [{ severity: "ok" }, refused] },
+    { reports: [{ severity: "ok" }, refused] },
+    { reports: [refused, refused] },
   ]);
   expect(JSON.stringify(result)).not.toContain(fleet.box.env.TMPDIR);
 });

@@ -9,7 +9,7 @@ import { RemoteTree } from "../../snapshot/remote-tree.ts";
 import { type Selection, selectMembers, SINGLE_SHARD } from "../../fleet/selection.ts";
 import type { Snapshot } from "../../snapshot/snapshot.ts";
 import { RepoReader } from "../../fleet/repo-reader.ts";
-import { isUrl, parseRemote } from "../../git/url.ts";
+import { isOnThisMachine, isUrl } from "../../git/url.ts";
 import { countStatuses } from "../../results/outcome.ts";
 import { toRepoCheck } from "../../results/report-result.ts";
 import { getProblems } from "../../system/error.ts";
@@ -62,7 +62,7 @@ async function checkMember(
 ): Promise<RepoCheck> {
   const found = await Promise.all(MANIFEST_NAMES.map((path) => snapshot?.entry(path)));
   if (!found.some(Boolean)) return { name, status: "ok", manifest: false, ...UNCHECKED };
-  const allowsLocalUpstreams = !url || !parseRemote(url);
+  const allowsLocalUpstreams = !url || isOnThisMachine(url);
   const checkFolder = async (cwd: string, repoBaseDir?: string): Promise<RepoCheck> =>
     toRepoCheck(
       name,

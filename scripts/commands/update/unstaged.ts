@@ -1,6 +1,8 @@
 import { realpathSync } from "node:fs";
 import { join } from "node:path";
+import { warnOfIgnoredFiles } from "../../deliver/work-tree.ts";
 import { MODE } from "../../git/objects.ts";
+import type { WorkTree } from "../../snapshot/work-tree.ts";
 import { getRelativePath } from "../../system/paths.ts";
 import { formatCommand } from "../../system/text.ts";
 import type { SubmodulePlan } from "./plan.ts";
@@ -25,4 +27,13 @@ export function formatStageCommand(
   const flags = paths.some((path) => /^:|[*?[\\]/.test(path)) ? ["--literal-pathspecs"] : [];
   // Without --force, git refuses the whole list if it ignores one of the files or a folder above it.
   return formatCommand("git", ...flags, "add", "--force", "--", ...paths);
+}
+
+/** Adds a warning to each row of an applied plan that wrote a file which git ignores. */
+export async function warnOfIgnored(plan: SubmodulePlan, tree: WorkTree): Promise<SubmodulePlan> {
+  const rows = plan.rows.map(async (row) => ({
+    ...row,
+    warnings: [...row.warnings, ...(await warnOfIgnoredFiles(tree, row.changes))],
+  }));
+  return { ...plan, rows: await Promise.all(rows) };
 }

@@ -11,7 +11,7 @@ import { guardPlan } from "./guard-plan.ts";
 import { planSubmodule } from "./plan-submodule.ts";
 import { cancelPlan, type SubmodulePlan, type UpdateOptions } from "./plan.ts";
 import { toUpdateReport } from "./report.ts";
-import { formatStageCommand } from "./unstaged.ts";
+import { formatStageCommand, warnOfIgnored } from "./unstaged.ts";
 
 export type { UpdateOptions };
 
@@ -57,6 +57,7 @@ async function updateInPlace(
         plan = cancelPlan(plan, "error", getMessage(error));
       }
       workspace = await Workspace.open(options, context);
+      plan = await warnOfIgnored(plan, workspace.tree);
     }
     reports.push(...plan.rows.map((row) => toUpdateReport(row, plan.hasWork, options.dryRun)));
   }

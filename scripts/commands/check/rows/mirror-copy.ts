@@ -1,4 +1,5 @@
 import type { PathAt } from "../../../git/objects.ts";
+import { OutsideError } from "../../../system/boundary.ts";
 import { getMessage } from "../../../system/error.ts";
 import { formatList } from "../../../system/text.ts";
 import type { Upstream } from "../../../upstream/upstream.ts";
@@ -22,6 +23,7 @@ export async function checkMirrorCopy(
     if (differing.length === 0) return undefined;
     return `the mirror differs from its fork point in ${formatList(differing)}. Restore it, or remove "mirror".`;
   } catch (error) {
+    if (error instanceof OutsideError) throw error;
     return `the mirror could not be compared with its fork point: ${getMessage(error)}`;
   }
 }
