@@ -1,4 +1,5 @@
 import type { Delivery } from "../../schema/results.ts";
+import { unique } from "../system/collections.ts";
 
 /** What became of a plan, and what the user should know about it. */
 export interface DeliveryOutcome {
@@ -18,6 +19,6 @@ export function mergeOutcomes(...steps: DeliveryOutcome[]): DeliveryOutcome {
   return {
     ...steps.findLast((step) => step.delivery),
     messages: steps.flatMap(({ messages = [] }) => messages),
-    warnings: steps.flatMap(({ warnings = [] }) => warnings),
+    warnings: unique(steps.flatMap(({ warnings = [] }) => warnings)),
   };
 }

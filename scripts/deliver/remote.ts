@@ -5,7 +5,9 @@ import { debug } from "../system/debug.ts";
 import { XportError } from "../system/error.ts";
 import { sanitizeLine } from "../system/sanitize.ts";
 import { shortenSha } from "../system/text.ts";
-import { ensureBranch, skipIfArchived } from "./branch/ensure-branch.ts";
+import { prepareDestination } from "./branch/destination.ts";
+import { ensureBranch } from "./branch/ensure-branch.ts";
+import { toSkippedOutcome } from "./branch/outcomes.ts";
 import { commitChanges, PushRejectedError, pushToBase } from "./branch/push.ts";
 import type { Change } from "./change.ts";
 import { createOutcome, type DeliveryOutcome, mergeOutcomes } from "./outcome.ts";
@@ -60,8 +62,16 @@ async function pushChanges(delivery: RemoteDelivery): Promise<DeliveryOutcome> {
   filterChanges(plan.changes, member.pullRequest);
   const changes = filterChanges(plan.pushable ?? plan.changes, member.pullRequest);
   if (changes.length === 0) return {};
-  const skipped = await skipIfArchived(await run.reader.findHostedRepo(member), remote.branch);
-  if (skipped) return skipped;
+  const hosted = await run.reader.findHostedRepo(member);
+  const { warnings, skipReason } = await prepareDestination(hosted, remote, "push");
+  const outcome = skipReason
+    ? toSkippedOutcome(remote.branch, skipReason)
+    : await commitToBase(delivery, changes);
+  return mergeOutcomes({ warnings }, outcome);
+}
+
+async function commitToBase(delivery: RemoteDelivery, changes: Change[]): Promise<DeliveryOutcome> {
+  const { member, remote, plan, run } = delivery;
   if (run.options.dryRun) return createOutcome("planned", remote.branch);
   const { title } = buildTitleAndBody(delivery, changes);
   const commit = await commitChanges(remote, changes, title, await run.getCommitter());

@@ -100,3 +100,25 @@ test("a GitLab project that can take no merge request is left out of its group, 
   ]);
   expect(forge.writes()).toEqual([]);
 });
+
+test("--push follows a move with one warning, needs no merge requests, and skips a mirror", async () => {
+  const { fleet, forge, refusePushes } = await setUpCascade("gitlab");
+  forge.move(API, MOVED);
+  const hosted = Object.assign(forge.repo(MOVED), { mergeRequestsEnabled: false });
+  expect(await fleet.syncOne("--push")).toMatchObject({
+    delivery: { state: "pushed" },
+    warnings: [MOVE_WARNING],
+  });
+  expect(forge.requests.filter(({ path }) => /acme.*receive-pack/.test(path))).toEqual([]);
+
+  fleet.template({ a: "3\n" });
+  Object.assign(hosted, { mergeRequestsEnabled: true, mirror: true });
+  expect(await fleet.syncOne("--push")).toMatchObject({ delivery: { state: "skipped" } });
+
+  hosted.mirror = false;
+  refusePushes("main", "no");
+  expect(await fleet.syncOne("--push")).toMatchObject({
+    delivery: { state: "created" },
+    warnings: [MOVE_WARNING, expect.stringContaining("by pull request instead")],
+  });
+});

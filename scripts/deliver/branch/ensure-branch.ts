@@ -74,16 +74,6 @@ async function decideAndAct(options: EnsureBranchOptions, skipReason?: string): 
   }
 }
 
-export async function skipIfArchived(
-  hosted: HostedRepo | undefined,
-  branch: string,
-): Promise<DeliveryOutcome | undefined> {
-  const isArchived = hosted && (await hosted.forge.getRepository(hosted.repo)).archived;
-  return isArchived
-    ? toSkippedOutcome(branch, "the repository is archived. Unarchive it, or take it out of the fleet.")
-    : undefined;
-}
-
 async function proposeBranch(
   options: EnsureBranchOptions,
   needsPush: boolean,
