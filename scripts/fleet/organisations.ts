@@ -1,4 +1,6 @@
 import type { OrgEntry } from "../../schema/fleet.ts";
+import { ForgeError } from "../forge/errors.ts";
+import type { TokenSettings } from "../forge/token.ts";
 import { toRepoKey } from "../git/url.ts";
 import { XportError } from "../system/error.ts";
 import type { FleetDocument } from "../config/fleet.ts";
@@ -15,19 +17,42 @@ export async function listOrganisations(
   const members: Member[] = [];
   for (const [index, entry] of fleet.settings.repos.entries()) {
     if (!isOrganisation(entry)) continue;
-    const forge = await forges.connect(resolveSettings(entry, fleet.settings).forge);
+    const settings = resolveSettings(entry, fleet.settings).forge;
+    const forge = await forges.connect(settings);
     const active = (await forge.listRepositories(entry.org, entry.topic)).filter(({ archived }) => !archived);
     if (active.length === 0) {
       const message = `${entry.org} has no active repository${entry.topic ? ` with the topic ${entry.topic}` : ""} that the token may see. Correct the entry, or the token.`;
       throw new XportError([fleet.document.problem(["repos", index], message)]);
     }
-    for (const { name } of active) {
+    const listed = new Set(active.map(({ name }) => name));
+    const claimed = await Promise.all(
+      named.map((member) => findCurrentName(member, settings, listed, forges)),
+    );
+    for (const name of [...listed].filter((one) => !claimed.includes(one))) {
       const member = toOrgMember(entry, name, fleet);
       if (!taken.has(member.name) && !taken.has(toRepoKey(member.url!))) members.push(member);
       taken.add(member.name);
     }
   }
   return members;
+}
+
+/** An entry may use a repository's old name. The repository must not join again, without that entry's opt-outs. */
+async function findCurrentName(
+  { url }: Member,
+  settings: TokenSettings,
+  listed: Set<string>,
+  forges: Forges,
+): Promise<string | undefined> {
+  const hosted = url ? await forges.findHostedRepo(url, settings) : undefined;
+  if (!hosted || listed.has(hosted.repo)) return hosted?.repo;
+  try {
+    return (await hosted.forge.getRepository(hosted.repo)).name;
+  } catch (error) {
+    // A repository that the forge refuses to show fails later, in its own report.
+    if (error instanceof ForgeError && !error.transient) return undefined;
+    throw error;
+  }
 }
 
 /** A topic cannot be checked offline, so any repository of the organisation counts. */

@@ -20,6 +20,16 @@ describe.each(FORGES)("on %s", (type) => {
     expect(await rerun()).toBe("declined, exit 0");
   });
 
+  test("an org entry does not add a repository again that is listed by its old name", async () => {
+    const { fleet, forge } = await setUpCascade(type);
+    forge.move(API, MOVED);
+    fleet.repos.push({ org: "other" }, "acme/missing");
+    expect((await fleet.sync()).repos).toMatchObject([
+      { name: API, status: "drift" },
+      { name: "acme/missing", status: "error" },
+    ]);
+  });
+
   test("the tracking issue follows a repository that has moved", async () => {
     const { fleet, forge } = await setUpCascade(type);
     fleet.hub.write({ "drift.json": (await fleet.xport("sync", "--json")).stdout });

@@ -69,10 +69,11 @@ export async function checkProject(
     selectRows(manifest.rows, options).map((row) => checkRow(row, project, options)),
   );
   const hasErrors = reports.some(({ severity }) => severity === "error");
-  if (options.case !== undefined && !caseRunner!.seenIds.has(options.case) && !hasErrors)
-    throw new XportError(
-      `no case has the id "${options.case}". ${suggest(options.case, caseRunner!.seenIds)}`,
-    );
+  if (options.case !== undefined && !caseRunner!.seenIds.has(options.case) && !hasErrors) {
+    const { redactMessage } = await import("../../ports/redact.ts");
+    const suggestion = await redactMessage(suggest(options.case, caseRunner!.seenIds));
+    throw new XportError(`no case has the id "${options.case}". ${suggestion}`);
+  }
   return {
     version: 1,
     command: "check",
