@@ -1,6 +1,7 @@
 // These functions convert a file as git does between the disk and its blob, except for Git LFS (see lfs.ts).
 import { isUtf8 } from "node:buffer";
-import { type Attributes, ConversionError } from "./attributes.ts";
+import type { Attributes } from "./attributes.ts";
+import { decodeFrom, encodeTo } from "./encoding.ts";
 import { hashBlob } from "./hash-blob.ts";
 import { toDiskLineEndings, toGitLineEndings } from "./line-endings.ts";
 
@@ -52,45 +53,4 @@ export function exportFile(path: string, stored: Buffer, attributes: Attributes)
 function replaceIdent(bytes: Buffer, ident: string): Buffer {
   const text = bytes.toString("latin1").replace(IDENT, () => ident);
   return Buffer.from(text, "latin1");
-}
-
-async function decodeFrom(encoding: string, bytes: Buffer, path: string): Promise<Buffer> {
-  const { decode, encode, name } = await loadCodec(encoding, path);
-  const text = decode(bytes, name);
-  // iconv-lite replaces what it cannot read, so only a round trip shows that nothing was lost.
-  const isUnicode = /^utf-?(16|32)/i.test(name);
-  const isValid = isUnicode
-    ? bytes.length % 2 === 0 && !isPlainUtf8(bytes)
-    : encode(text, name).equals(bytes);
-  if (isValid) return Buffer.from(text);
-  throw new ConversionError(
-    `${path} is not valid ${encoding}, which is its working-tree-encoding. Save it so.`,
-  );
-}
-
-async function encodeTo(encoding: string, bytes: Buffer, path: string): Promise<Buffer> {
-  if (bytes.length === 0) return bytes;
-  const { decode, encode, name } = await loadCodec(encoding, path);
-  const text = bytes.toString().replace(/^\uFEFF/, "");
-  const encoded = encode(text, name, { addBOM: /^utf-?(16|32)$|-bom$/i.test(encoding) });
-  if (isUtf8(bytes) && decode(encoded, name) === text) return encoded;
-  throw new ConversionError(
-    `${path} has characters that its working-tree-encoding, ${encoding}, cannot hold. Remove them, or change the attribute.`,
-  );
-}
-
-function isPlainUtf8(bytes: Buffer): boolean {
-  return bytes.length > 0 && isUtf8(bytes) && !bytes.includes(0);
-}
-
-async function loadCodec(
-  encoding: string,
-  path: string,
-): Promise<Pick<typeof import("iconv-lite"), "decode" | "encode"> & { name: string }> {
-  const { default: iconv } = await import("iconv-lite");
-  const name = encoding.replace(/-bom$/i, "");
-  if (iconv.encodingExists(name)) return { decode: iconv.decode, encode: iconv.encode, name };
-  throw new ConversionError(
-    `${path} has the working-tree-encoding ${encoding}, which xport does not know. Keep it up to date by hand, or change the attribute.`,
-  );
 }

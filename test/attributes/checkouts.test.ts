@@ -34,7 +34,7 @@ test("a throwaway checkout has the member's object format, not the user's defaul
   expect(actions(repos[0])).toEqual(["add b"]);
 });
 
-test("a file that was committed against its attributes is not the command's change", async () => {
+test("a file that was committed against its attributes changes only if the command stages it", async () => {
   const fleet = new TestFleet({ a: "1" });
   const { work } = fleet.remote("api", { "a.txt": "1\r\n", "b.sh": "1\n" });
   work.write({ ".gitattributes": "*.txt text\n" });
@@ -47,6 +47,12 @@ test("a file that was committed against its attributes is not the command's chan
   const { repos } = await fleet.box.json(["each", "--", "sh", "-c", script], fleet.options());
 
   expect([actions(repos[0]), repos[0].output.trim()]).toEqual([[], "2"]);
+
+  const renormalized = await fleet.box.json(
+    ["each", "--", "git", "add", "--renormalize", "."],
+    fleet.options(),
+  );
+  expect(actions(renormalized.repos[0])).toEqual(["update a.txt"]);
 });
 
 test("if the base moves before the push, the other files are neither downloaded nor sent", async () => {
