@@ -27,7 +27,9 @@ test.each(CHECKOUT_KINDS)(
 
 test("a fork saved with CRLF is merged up to its pin, and no further", async () => {
   const fixture = new UpdateFixture({}, "depth-1");
-  fixture.declare([fixture.pin(), fixture.fork()], { "src/a.js": text("ours", "9", "\r\n") });
+  fixture.declare([fixture.pin({ drift_on: "release" }), fixture.fork()], {
+    "src/a.js": text("ours", "9", "\r\n"),
+  });
   const next = fixture.release("v1.1.0", THEIRS);
   fixture.upstream.commit({ "lib/a.js": text("1", "unreleased") });
   expect((await fixture.update("fork")).ended).toBe("0, fork unchanged");
