@@ -36,7 +36,7 @@ async function buildExecutable() {
 async function buildCommand() {
   const { outputFiles } = await bundle({
     entryPoints: [MAIN],
-    plugins: [keepStartUpInOneChunk()],
+    plugins: [keepStartUpInOneChunk(), removeCommanderSubprocesses()],
     // Nothing is written here. This folder makes the source maps name files from the repository root.
     outdir: ".",
     write: false,
@@ -119,6 +119,20 @@ function keepStartUpInOneChunk() {
     }));
   };
   return { name: "keep-start-up-in-one-chunk", setup };
+}
+
+/**
+ * Commander loads child_process for subcommands in other executables, which xport does not have. With the streams and
+ * sockets that it loads in turn, that module takes a fifth of the `startUp` benchmark.
+ */
+function removeCommanderSubprocesses() {
+  const setup = (plugin) => {
+    plugin.onResolve({ filter: /^node:child_process$/ }, ({ importer, path }) =>
+      /node_modules.commander/.test(importer) ? { path, namespace: "unused" } : undefined,
+    );
+    plugin.onLoad({ filter: /./, namespace: "unused" }, () => ({ contents: "" }));
+  };
+  return { name: "remove-commander-subprocesses", setup };
 }
 
 function emitTypes(folder) {
