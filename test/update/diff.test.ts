@@ -22,8 +22,10 @@ test.each([[[]], [["--remote"]]])("each kind of row shows git's own diff %j", as
     [rows.pin({ id: "cone", sparse_cone: ["lib"] }), tip, ["lib"]],
     [rows.pin({ id: "release", drift_on: "release" }), release, []],
   ];
-  project.manifest([...cases.map(([row]) => row), rows.fork(release, { id: "level" })]);
-  for (const [{ id }, to, paths] of cases) {
+  for (const [row, to, paths] of cases) {
+    // Each row is alone, because a pin would end a fork's range at its newest release.
+    project.manifest([row, rows.fork(release, { id: "level" })]);
+    const { id } = row;
     expect(await diff(project, id, ...flags)).toEqual({
       code: 2,
       version: 1,

@@ -53,3 +53,14 @@ test("a new name that the fork point has too is not advised, since it would hide
     "Keep upstream_path, and run xport update fork.",
   );
 });
+
+test("diff follows a new name back to the fork point, and stops at the newest release of the pin", async () => {
+  const fixture = new UpdateFixture();
+  fixture.release("v1.1.0", { lib: null, "core/a.js": text("1", "released") });
+  fixture.upstream.commit({ "core/a.js": text("1", "later") });
+  fixture.declare([fixture.pin(), fixture.fork({ upstream_path: "core/a.js" })]);
+  const readChanges = async (...flags) =>
+    (await fixture.xport(["diff", "fork", "--remote", ...flags])).stdout.match(/^[-+]\w+$/gm);
+  expect(await readChanges()).toEqual(["-9", "+released"]);
+  expect(await readChanges("--local")).toEqual(["-1", "+ours"]);
+});

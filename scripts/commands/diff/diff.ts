@@ -11,15 +11,17 @@ import {
   readPinReleases,
   resolvePin,
 } from "../../project/pin.ts";
+import { findFollowedHead } from "../../project/followed-head.ts";
 import { Project } from "../../project/project.ts";
 import type { ManifestSource } from "../../config/find-manifest.ts";
 import { loadManifest } from "../../config/manifest.ts";
 import { diffCommits } from "../../git/tree-diff.ts";
 import { redactText } from "../../guard/secrets/redact.ts";
 import { formatDiff } from "../../reporters/diff.ts";
+import { unique } from "../../system/collections.ts";
 import { XportError } from "../../system/error.ts";
 import { type Mirrors, withMirrors } from "../../upstream/mirrors.ts";
-import { followRenames } from "../../upstream/renames.ts";
+import { tracePath } from "../../upstream/renames.ts";
 import type { Upstream } from "../../upstream/upstream.ts";
 
 export interface DiffOptions extends ManifestSource {
@@ -35,6 +37,8 @@ interface Range {
   to: string;
   paths: string[];
   warnings?: string[];
+  /** A fork had this path at its fork point. */
+  originalPath?: string;
 }
 
 export function diff(options: DiffOptions): Promise<DiffResult> {
@@ -55,14 +59,14 @@ async function diffRow(options: DiffOptions, mirrors?: Mirrors): Promise<DiffRes
     );
   const range = await (row.kind === "version-pin"
     ? getPinRange(row, upstream, project)
-    : getForkOrSpecRange(row, upstream));
+    : getForkOrSpecRange(row, (await findFollowedHead(row.upstream, project)).upstream));
   const warnings = options.local
     ? []
     : [...(await findRangeWarnings(row, range, upstream)), ...(range.warnings ?? [])];
   const header = { version: 1, command: "diff", area, id: row.id, from: range.from, warnings } as const;
   const isLocal = row.kind === "file-fork" && options.local;
   const text = isLocal
-    ? await diffLocalCopy(row, range.from, upstream, project)
+    ? await diffLocalCopy(row, range, upstream, project)
     : await diffUpstream(range, upstream);
   return { ...header, to: isLocal ? null : range.to, diff: await redactText(text) };
 }
@@ -71,6 +75,8 @@ async function findRangeWarnings(row: CommitRow, { from, to }: Range, upstream: 
   if (upstream.shallow)
     return ["the submodule is a shallow clone, and may lack later changes. Add --remote."];
   if (row.kind === "version-pin" || from === to || !(await upstream.isAncestor(to, from))) return [];
+  // The range ends at the row's pin, and a copy may well be newer than that.
+  if (to !== upstream.head) return [];
   const behind = `is behind the commit that ${row.id} starts from`;
   return [
     upstream.fetcher
@@ -103,12 +109,10 @@ async function getForkOrSpecRange(row: ForkOrSpec, upstream: Upstream): Promise<
       `the commit that ${row.id} starts from is not there. ${upstream.fetcher ? "Correct the row." : "Add --remote."}`,
     );
   if (path === undefined) return { from, to: upstream.head, paths: [] };
-  const [before, after] = await Promise.all(
-    [from, upstream.head].map((commit) => upstream.readEntry({ commit, path })),
-  );
-  if (!before && !after) throw new XportError(`${path} is not in the upstream. Correct the path.`);
-  const renamed = after ? undefined : await followRenames(upstream, from, path);
-  return { from, to: upstream.head, paths: renamed ? [path, renamed] : [path] };
+  const { atBase, atHead } = await tracePath(upstream, from, path);
+  const paths = unique([atBase, atHead].filter((name) => name !== undefined));
+  if (paths.length === 0) throw new XportError(`${path} is not in the upstream. Correct the path.`);
+  return { from, to: upstream.head, paths, originalPath: atBase };
 }
 
 async function diffUpstream({ from, to, paths }: Range, upstream: Upstream): Promise<string> {
@@ -123,12 +127,12 @@ async function diffUpstream({ from, to, paths }: Range, upstream: Upstream): Pro
 
 async function diffLocalCopy(
   { local, upstream_path }: RowOf<"file-fork">,
-  commit: string,
+  { from: commit, originalPath = upstream_path }: Range,
   upstream: Upstream,
   project: Project,
 ): Promise<string> {
   if (!project.has(local)) throw new XportError(`local ${local} does not exist. Correct the path.`);
-  const files = await readCopiedFiles(project, local, upstream, { commit, path: upstream_path });
+  const files = await readCopiedFiles(project, local, upstream, { commit, path: originalPath });
   return files
     .map(({ path, original, ours }) =>
       formatDiff(path, original && { bytes: original }, ours && { bytes: ours }),
