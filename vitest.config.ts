@@ -34,6 +34,7 @@ export default defineConfig({
       defineTier("scenario", {
         include: ["test/**/*.test.ts"],
         exclude: [UNIT, SLOW, BROWSER],
+        provide: { alwaysSpawns: process.env.XPORT_TEST_SPAWN === "1" },
         globalSetup: BUILD,
       }),
       defineTier("slow", {

@@ -5,16 +5,19 @@ import { type EventEmitter, once } from "node:events";
 import fs from "node:fs";
 import { syncBuiltinESMExports } from "node:module";
 import { setImmediate } from "node:timers/promises";
-import { onTestFinished } from "vitest";
+import { inject, onTestFinished } from "vitest";
 import { getTestEnv, type Env, replaceEnv } from "./env.ts";
 
 /** Node reads these once, at its start, or they would also reach the git of a fake forge that shares the process. */
 const NEEDS_OWN_PROCESS = /^(NODE_|PATH$|TZ$|LANG$|LC_|XPORT_DEBUG$|\w+_proxy$)/i;
 
+const ALWAYS_SPAWNS = inject("alwaysSpawns");
+
 /** Whether a run with these arguments and variables ends the same here as in a process of its own. */
 export function canRunInProcess(args: string[], env: Env) {
   const testEnv = getTestEnv();
   return (
+    !ALWAYS_SPAWNS &&
     // `--hook` reads stdin, `--debug` subscribes for the life of the process, and /dev/stdout would be the test's.
     !args.some((arg) => /^--(hook|debug)\b|\/dev\//.test(arg)) &&
     !Object.keys(env).some((name) => NEEDS_OWN_PROCESS.test(name) && env[name] !== testEnv[name]) &&

@@ -31,9 +31,10 @@ export async function loadBlockFormat(path: string, text: string): Promise<Block
 }
 
 async function loadYaml(): Promise<BlockFormat> {
-  const { parseAllDocuments } = await import("yaml");
+  // In the bundle, a CommonJS library that is loaded on demand has only its default export.
+  const { default: yaml } = await import("yaml");
   const parse = (text: string): void => {
-    for (const document of parseAllDocuments(text, { merge: true, logLevel: "silent" })) {
+    for (const document of yaml.parseAllDocuments(text, { merge: true, logLevel: "silent" })) {
       if (document.errors[0]) throw document.errors[0];
       document.toJS();
     }
@@ -132,6 +133,8 @@ function catchError(parse: () => unknown): string | undefined {
     parse();
     return undefined;
   } catch (error) {
+    // A file that does not parse is not checked, so a fault of xport's own must not pass for one.
+    if (error instanceof TypeError) throw error;
     return getMessage(error)
       .split("\n")[0]!
       .replace(/, (\.\.\.)?".*/, "");
