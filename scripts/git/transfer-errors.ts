@@ -36,7 +36,7 @@ const HINTS: [pattern: RegExp, advice: string][] = [
   ],
   [
     /Authentication failed|could not read (Username|Password)|Access denied/i,
-    `Set a valid token (${TOKEN_NAMES}) for a fleet's forge, or give git credentials for any other host.`,
+    `Set a valid token (${TOKEN_NAMES} or forge.token_env) for a fleet's forge, or give git credentials for any other host.`,
   ],
   [
     /Permission denied \(|Host key verification/i,

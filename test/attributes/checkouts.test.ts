@@ -55,6 +55,16 @@ test("a file that was committed against its attributes changes only if the comma
   expect(actions(renormalized.repos[0])).toEqual(["update a.txt"]);
 });
 
+test("a mode or a removal that the command only stages is its change", async () => {
+  const fleet = new TestFleet({ a: "1" });
+  const { bare } = fleet.remote("api", { "a.sh": "1\n", b: "1\n" });
+  const script = "git update-index --chmod=+x a.sh && git rm --quiet --cached b";
+
+  await fleet.xport("each", "--pr", "--title", "Stage", "--", "sh", "-c", script);
+
+  expect(bare.git("ls-tree", "xport/each-stage")).toMatch(/^100755 blob \w+\ta.sh$/);
+});
+
 test("if the base moves before the push, the other files are neither downloaded nor sent", async () => {
   const fleet = await TestFleet.on("github", { a: "2" });
   const { work, bare } = fleet.remote("acme/api", { a: "1", large: randomBytes(200_000) });

@@ -77,6 +77,15 @@ test("files are stored by the attributes that the same cascade brings", async ()
   expect(readFileSync(join(checkout.dir, "a.ps1"))).toEqual(toUtf16("1\r\n"));
 });
 
+test("attributes that change how the member's own files are stored get a warning", async () => {
+  const fleet = new TestFleet({ ".gitattributes": `* text=auto\n${LATIN1}` });
+  const files = { ".gitattributes": LFS, "own.bin": toPointer("one"), "own.ps1": "1\n", "own.txt": "1\n" };
+  fleet.remote("api", files);
+  fleet.checkout("web", files);
+  const warnings = [expect.stringContaining("filter or encoding of own.bin, own.ps1, which")];
+  expect((await fleet.sync()).repos).toMatchObject([{ warnings }, { warnings }]);
+});
+
 test("the user's own attributes do not apply to a remote", async () => {
   const fleet = new TestFleet({ "a.txt": "1\r\n" });
   fleet.hub.write({ ".gitattributes": "* -text\n" });

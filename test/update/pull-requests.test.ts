@@ -86,6 +86,16 @@ test("a release that the user chose is not replaced by a later plain run", async
   expect(bare.git("rev-parse", `${branch("pin")}:${SUBMODULE}`)).toBe(chosen);
 });
 
+test("a row whose pull request was declined is unchanged", async () => {
+  const fixture = new UpdateFixture();
+  fixture.declare([fixture.pin()]);
+  const { forge, run } = await hostOnForge(fixture, "github");
+  fixture.release("v1.1.0");
+  await run();
+  forge.close(API, 1);
+  expect(await run()).toBe("0, pin unchanged declined");
+});
+
 test("a row whose delivery is held or deferred is not reported as updated", async () => {
   const fixture = new UpdateFixture();
   fixture.declare([fixture.pin()]);

@@ -15,13 +15,15 @@ import { XportError } from "../../system/error.ts";
 export async function collectChanges(git: Git, base: ReadonlyMap<string, Entry>): Promise<Change[]> {
   const staged = await listIndex(git);
   await git.run(["add", "--all"]);
-  const current = await listIndex(git);
-  const paths = unique([...base.keys(), ...current.keys()]).filter((path) => {
-    const [before, after] = [base.get(path), current.get(path)];
-    if (isSameEntry(before, after)) return false;
-    // What the command staged itself counts, as with `git add --renormalize`.
-    return !isSameEntry(before, staged.get(path)) || !isUntouched(join(git.dir, path), before, after);
-  });
+  const onDisk = await listIndex(git);
+  // If the file itself is as it was, what the command staged counts, as with `git add --renormalize` or `--chmod`.
+  const current = new Map(
+    unique([...base.keys(), ...staged.keys(), ...onDisk.keys()]).map((path) => {
+      const isAsBefore = isUntouched(join(git.dir, path), base.get(path), onDisk.get(path));
+      return [path, (isAsBefore && base.has(path) ? staged : onDisk).get(path)];
+    }),
+  );
+  const paths = [...current.keys()].filter((path) => !isSameEntry(base.get(path), current.get(path)));
   const nested = paths.find((path) => current.get(path)?.mode === MODE.submodule && !base.has(path));
   if (nested && !paths.includes(".gitmodules"))
     throw new XportError(`the command left a git repository at ${nested}. Have it remove that.`);
@@ -41,6 +43,7 @@ export async function collectChanges(git: Git, base: ReadonlyMap<string, Entry>)
 
 /** `git add` converts a file that was committed against its attributes, even if the command left it alone. */
 function isUntouched(file: string, before: Entry | undefined, after: Entry | undefined): boolean {
+  if (isSameEntry(before, after)) return true;
   if (!isPlainFile(before) || before.mode !== after?.mode) return false;
   return hashBlob(readFileSync(file), before.oid) === before.oid;
 }

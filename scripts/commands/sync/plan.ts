@@ -5,6 +5,7 @@ import { hashBlob } from "../../git/hash-blob.ts";
 import { isFolder } from "../../git/objects.ts";
 import { awaitAllOrThrow, throwIfProblems } from "../../system/error.ts";
 import { findRepoCollisions, findTemplateCollisions } from "./collisions.ts";
+import { warnOfUnconvertedFiles } from "./unconverted-files.ts";
 import { planDeletions } from "./deletions.ts";
 import { type MemberFile, type TemplateEntry, toMemberFile } from "../../template/modes/mode.ts";
 import { getMode } from "../../template/modes/modes.ts";
@@ -32,7 +33,11 @@ export async function planTemplateChanges(template: MemberTemplate, snapshot: Sn
   throwIfProblems(await findRepoCollisions(changes, snapshot));
   return {
     changes,
-    warnings: [...deletions.warnings.toSorted(), ...warnOfUnusedOptOuts(template, snapshot)],
+    warnings: [
+      ...deletions.warnings.toSorted(),
+      ...warnOfUnusedOptOuts(template, snapshot),
+      ...(await warnOfUnconvertedFiles(changes, snapshot)),
+    ],
   };
 }
 

@@ -1,7 +1,10 @@
 import type { ErrorWording, Hint } from "../error-wording.ts";
 
 const API_HINTS: Hint[] = [
-  [/^401/, "The token is wrong or has expired. Put a valid one in GITHUB_TOKEN."],
+  [
+    /^401/,
+    "The token is wrong or has expired. Put a valid one in GITHUB_TOKEN, or in the variable that this host uses.",
+  ],
   [/^(200|403).*archived/i, "Unarchive the repository in its settings, or remove it from the fleet."],
   [
     /^403.*Actions is not permitted/i,

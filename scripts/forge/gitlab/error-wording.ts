@@ -3,7 +3,7 @@ import type { ErrorWording, Hint } from "../error-wording.ts";
 const API_HINTS: Hint[] = [
   [
     /^401/,
-    "The token is wrong, has expired, or (for auto_merge) may not merge into the base. Put a valid one in GITLAB_TOKEN.",
+    "The token is wrong, has expired, or (for auto_merge) may not merge into the base. Put a valid one in GITLAB_TOKEN, or in the variable that forge.token_env names.",
   ],
   [/^403.*insufficient_(granular_)?scope/, 'Give the token the "api" scope.'],
   // GitLab gives no reason.
