@@ -53,7 +53,7 @@ function* findUnionMismatches(schema: TSchema, value: unknown, path: KeyPath): G
     yield { path, message: describeWrongChoice(value, choices) };
   } else {
     // Among several object schemas, prefer one for which the value has a required key.
-    const sameType = members.filter(({ type }) => type === getJsonType(value));
+    const sameType = members.filter((one) => one.type === getJsonType(value) && one.const === undefined);
     const member =
       sameType.findLast(({ required = [] }) => required.some((key: string) => key in Object(value))) ??
       sameType[0];
