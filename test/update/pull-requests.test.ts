@@ -108,3 +108,18 @@ test("a row whose delivery is held or deferred is not reported as updated", asyn
     "2, pin held held",
   ]);
 });
+
+test("--pr stops in a self-hosted job if the fleet file names no forge.url", async () => {
+  const fixture = new UpdateFixture();
+  fixture.declare([fixture.pin()]);
+  const { forge } = await hostOnForge(fixture, "gitlab");
+  const api = `${forge.url}/api/v4`;
+  const fleet = { forge: { type: "gitlab", api_url: api }, repos: [{ name: API, checkout: "." }] };
+  fixture.repo.write({ "fleet.yaml": fleet });
+  const options = { cwd: fixture.repo.dir, env: { ...forge.env, CI_API_V4_URL: api } };
+  expect(await fixture.sandbox.json(["update", "--pr"], options)).toMatchObject({
+    code: 1,
+    errors: [{ message: expect.stringContaining(`set "url: ${forge.url}"`) }],
+  });
+  expect(forge.requests).toEqual([]);
+});
