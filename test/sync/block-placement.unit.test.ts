@@ -25,6 +25,30 @@ test.each([
   ["at the end", "a", `# yours\n${B}`, "own\n", `own\n\n${B}`],
   ["at the end if the template has nothing else", "a", B, "own\n", `own\n\n${B}`],
   ["above rules that it would override", ".github/CODEOWNERS", B, "own\n", `${B}\nown\n`],
+  ["above rules despite a header comment", "CODEOWNERS", `# c\n${B}`, "own\n", `${B}\nown\n`],
+  [
+    "above INI sections that would take its keys",
+    ".editorconfig",
+    KEY,
+    "[*]\na = 1\n",
+    `${KEY}\n[*]\na = 1\n`,
+  ],
+  [
+    "below a code fence",
+    "a.md",
+    `x\n${XML}y\n`,
+    "````\nx\n```\n````\nz\n",
+    `\`\`\`\`\nx\n\`\`\`\n\`\`\`\`\n\n${XML}\nz\n`,
+  ],
+  ["above a fence that is never closed", "a.md", XML, "a\n~~~\nx\n", `a\n\n${XML}\n~~~\nx\n`],
+  ["below an HTML comment", "a.md", `x\n${XML}y\n`, "<!--\nx\n-->\n", `<!--\nx\n-->\n\n${XML}`],
+  [
+    "in a fence if the template has it there",
+    "a.md",
+    `~~~\nx\n${B}~~~\n`,
+    "~~~\nx\n~~~\n",
+    `~~~\nx\n${B}~~~\n`,
+  ],
   ["beside a line of the template", "a", `x\ny\n${B}z\n`, "own\ny\nmore\n", `own\ny\n${B}more\n`],
   ["below a byte-order mark", "a", TOP, "\uFEFFown\r\n", `\uFEFF${B}\nown\n`.replaceAll("\n", "\r\n")],
   ["below a shebang", "a", `#!/bin/sh\n${TOP}`, "#!/bin/bash\nown\n", `#!/bin/bash\n\n${B}\nown\n`],
@@ -90,4 +114,10 @@ test.each([
 
 test("a file that did not parse before still gets its block", async () => {
   expect(String((await applyBlock("a.yml", B, "{{ if }\n")).bytes)).toBe(`{{ if }\n\n${B}`);
+});
+
+test("the note says so if the block overrides the member's rules", async () => {
+  const getNote = async (content) => (await applyBlock("CODEOWNERS", `* @a\n${B}`, content)).notes[0];
+  expect(await getNote("* @own\n")).toContain("at the end, where it overrides");
+  expect(await getNote("# none\n")).not.toContain("overrides");
 });

@@ -39,6 +39,9 @@ test.each([
   ["# END\n# BEGIN\n", NEW, "end on line 1, begin on line 2."],
   [`${OLD}\n${OLD}`, NEW, "begin on line 1, end on line 3, begin on line 4, end on line 6."],
   [OLD, "none\n", 'the template\'s a.md has no line that starts with "# BEGIN"'],
+  [latin1("é\n"), "# BEGIN é\n# END", "a.md: the file is not UTF-8"],
+  [latin1(`é\n${OLD}`), "# BEGIN é\n# END", "a.md: the file is not UTF-8"],
+  ["é\n", latin1("# BEGIN é\n# END"), "Save the template's file as UTF-8."],
   [utf16("\uD800"), NEW, "a.md: the file is not valid UTF-16."],
   [utf16(OLD), latin1("# BEGIN ü\n# END"), "the block for it is not Unicode."],
 ])("bad markers or a bad encoding are refused (case %#)", async (content, template, message) => {

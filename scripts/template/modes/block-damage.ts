@@ -37,7 +37,7 @@ function findMisplacedBlock(format: BlockFormat, now: BlockParts, template: Bloc
   const [actual, wanted] = [now, template].map(({ above, block }) => format.findParent?.(above, block));
   if (actual === undefined || wanted === undefined || actual === wanted) return undefined;
   // A YAML or XML template may be a fragment, which does not show its parent.
-  if (wanted === "" && format.name !== "TOML") return undefined;
+  if (wanted === "" && ["YAML", "XML"].includes(format.name)) return undefined;
   return `the block would be in ${nameParent(actual)}, but the template has it in ${nameParent(wanted)}`;
 }
 

@@ -1,5 +1,6 @@
 // A file without markers gets its first block where the template's file has it.
 import { getLineNumber } from "../../system/text.ts";
+import { findLiteralSpan } from "./block-markdown.ts";
 
 export interface Placement {
   /** The block goes before the line that starts here, or at the end of the text. */
@@ -28,6 +29,15 @@ const TABLE_HEADER = /^(?:[ \t]*#.*\r?\n)*[ \t]*\[/gm;
 
 /** Lists the places for a first block, the best first. A later one is used if an earlier one would damage the file. */
 export function listPlacements(path: string, text: string, template: Surroundings): Placement[] {
+  const placements = listCandidates(path, text, template);
+  if (findLiteralSpan(path, template.above, template.above.length)) return placements;
+  return placements.map((placement) => {
+    const span = findLiteralSpan(path, text, placement.offset);
+    return span ? { offset: span.end ?? span.start } : placement;
+  });
+}
+
+function listCandidates(path: string, text: string, template: Surroundings): Placement[] {
   const top = { offset: measurePrologue(path, text) };
   const end = { offset: (YAML_FILE.test(path) ? YAML_END.exec(text)?.index : undefined) ?? text.length };
   const above = listLines(template.above.slice(measurePrologue(path, template.above))).toReversed();
@@ -36,7 +46,7 @@ export function listPlacements(path: string, text: string, template: Surrounding
   const beforeTables = FILE_WITH_TABLES.test(path)
     ? [...[...text.matchAll(TABLE_HEADER)].map(({ index }) => ({ offset: Math.max(index, top.offset) })), end]
     : [];
-  if (LAST_MATCH_WINS.test(path)) return [above.length > 0 && below.length === 0 ? end : top];
+  if (LAST_MATCH_WINS.test(path)) return [hasRules(template.above) && below.length === 0 ? end : top];
   if (above.length > 0 && below.length > 0) return [...neighbours, top, ...beforeTables];
   const isAtTop = above.length === 0 && below.length > 0;
   return [isAtTop ? top : end, ...neighbours, ...beforeTables];
@@ -51,7 +61,17 @@ export function splitAt(text: string, { offset, isBesideNeighbour }: Placement, 
   return { above, below: eol + below };
 }
 
-export function describePlacement(text: string, { offset }: Placement): string {
+export function describePlacement(path: string, text: string, { offset }: Placement): string {
+  const overrides = LAST_MATCH_WINS.test(path) && hasRules(text.slice(0, offset));
+  const consequence = ", where it overrides the repository's own rules, because the last matching line wins";
+  return describeOffset(text, offset) + (overrides ? consequence : "");
+}
+
+function hasRules(text: string): boolean {
+  return listLines(text).some((line) => !line.trimStart().startsWith("#"));
+}
+
+function describeOffset(text: string, offset: number): string {
   if (offset === text.length) return "at the end";
   return offset === 0 ? "at the top" : `after line ${getLineNumber(text, offset) - 1}`;
 }

@@ -1,4 +1,4 @@
-import { isUtf8 } from "node:buffer";
+import { isAscii, isUtf8 } from "node:buffer";
 import { detectLineEnding } from "../../document/splice.ts";
 import { decode, type Decoded, encode } from "../../system/encoding.ts";
 import { XportError } from "../../system/error.ts";
@@ -18,6 +18,7 @@ export const blockMode: Mode = {
     const template = openTemplate(entry);
     const file = new BlockFile(await readPlainFile(copy, entry), entry);
     if (file.block === template.requireBlock()) return undefined;
+    file.requireSameEncoding(template.requireBlock());
     const written = await (file.block === undefined
       ? file.insertBlock(template)
       : file.updateBlock(template));
@@ -67,6 +68,19 @@ class BlockFile {
     throw new XportError(`${this.name} has no line that starts with "${begin}". Add its markers.`);
   }
 
+  /** No program can read a file that mixes two encodings. ASCII is valid in both. */
+  requireSameEncoding(block: string): void {
+    const [start, end] = this.#span ?? [0, 0];
+    const own = Buffer.from(this.#text.slice(0, start) + this.#text.slice(end), "latin1");
+    const added = Buffer.from(block, "latin1");
+    if (isAscii(own) || isAscii(added) || isUtf8(own) === isUtf8(added)) return;
+    this.#fail(
+      isUtf8(added)
+        ? "the file is not UTF-8, but the block has UTF-8 characters outside ASCII. Save the file as UTF-8, or opt out of it."
+        : "the file is Unicode, but the block for it is not. Save the template's file as UTF-8.",
+    );
+  }
+
   /** Returns the file with `block` in place of its own. */
   withBlock(block: string): Buffer {
     return this.#encode(joinParts(this.#split(block)));
@@ -98,7 +112,9 @@ class BlockFile {
         bytes: this.#encode(joinParts(after)),
         // Open pull requests store the plain key for an appended block, and must be rebuilt if it belongs elsewhere.
         managedPartKey: sha256(block) + (before.below === "" ? "" : " inserted"),
-        notes: [`the file had no markers, so the block is inserted ${describePlacement(text, placement)}`],
+        notes: [
+          `the file had no markers, so the block is inserted ${describePlacement(path, text, placement)}`,
+        ],
       };
     }
     const { begin, end } = this.entry.rule;
