@@ -69,3 +69,41 @@ test("an addition keeps its stored key, and a replacement has another", async ()
     "/0 2 instead of 1",
   ]);
 });
+
+test.each([
+  ["{package-ecosystem: npm, directory: /}", "{package-ecosystem: docker, directory: /}", false],
+  ["{directory: /, package-ecosystem: npm}", "{directory: /, package-ecosystem: docker}", false],
+  ["{tool: a/flake8, on: 1}", "{tool: a/isort, on: 1}", false],
+  ["{uses: a}", "{run: b}", false],
+  ["{uses: a}", "b", false],
+  ["{uses: a/b@v3, with: 1}", "{uses: a/b@v4, with: 1}", true],
+  ["{matcher: Bash, run: a}", "{matcher: Bash|Edit, run: a}", true],
+  ["{uses: a}", "{name: n, uses: a}", true],
+  ["{path: a}", "{path: b}", true],
+  ["a", "{name: a}", true],
+])("whether %s was changed into %s is %s", async (old, now, isChanged) => {
+  const { bytes, notes } = await applyUnion("a.yml", [`- ${old}\n`, `- ${now}\n`], `- ${old}\n`);
+  expect([String(bytes), notes]).toEqual([
+    isChanged ? `- ${now}\n` : `- ${old}\n- ${now}\n`,
+    [expect.stringMatching(isChanged ? /^replaces / : /^keeps \{/)],
+  ]);
+});
+
+test("a note names each item that is replaced or removed", async () => {
+  expect((await applyUnion("a.json", ['["a"]', '["b"]', '["c"]'], '["a", "b"]')).notes).toEqual([
+    'replaces "a" in the list with "c", as the template did',
+    'removes "b" from the list, because the template replaced it with "c"',
+  ]);
+});
+
+test.each([
+  ["on: {push: 1}", "on: [push, pr]", 'discards ["push","pr"] at /on,', '/on {"push":1}'],
+  ["extends: [shared]", "extends: own", 'discards "own" at /extends,', '/extends ["shared"]'],
+  ["a: 1", "a: {b: 2}", 'discards {"b":2} at /a,', "/a 1"],
+])(
+  "a note names a value of another type than in %s, and the stored key omits it",
+  async (template, own, note, key) => {
+    const { notes, managedPartKey } = await applyUnion("a.yml", [template], own);
+    expect([notes, managedPartKey]).toEqual([[expect.stringContaining(note)], key]);
+  },
+);

@@ -4,7 +4,7 @@ import type { KeyPath } from "../../document/parse-result.ts";
 import { resolvePointer, toPointer, getValue } from "../../document/pointer.ts";
 import { isRecord, unique } from "../../system/collections.ts";
 import { XportError } from "../../system/error.ts";
-import type { MergeStep } from "./merge-step.ts";
+import { type MergeStep, quoteValue } from "./merge-step.ts";
 import { type PastDocuments, planUnion } from "./union.ts";
 
 const NO_PAST: PastDocuments = { documents: [], complete: true };
@@ -24,7 +24,11 @@ export function planMergeSteps(
       return Object.keys(wanted).flatMap((key) => planPath([...path, key]));
     if (rule.arrays === "union" && Array.isArray(wanted) && Array.isArray(actual))
       return planUnion(copy, template, path, past);
-    return copy.toValueKey(path) === template.toValueKey(path) ? [] : [{ path, from: path }];
+    if (copy.toValueKey(path) === template.toValueKey(path)) return [];
+    if (actual === undefined || actual === null || nameType(actual) === nameType(wanted))
+      return [{ path, from: path }];
+    const note = `discards ${quoteValue(copy, path)} at ${toPointer(path) || "the top level"}, because the template has ${nameType(wanted)} there, which cannot be merged with ${nameType(actual)}`;
+    return [{ path, from: path, note }];
   };
   if (copy.value !== null && template.value !== null && isRecord(copy.value) !== isRecord(template.value)) {
     const message =
@@ -45,6 +49,12 @@ export function listLeaves(value: unknown, path: KeyPath = []): KeyPath[] {
   return isRecord(value)
     ? Object.entries(value).flatMap(([key, inner]) => listLeaves(inner, [...path, key]))
     : [path];
+}
+
+function nameType(value: unknown): string {
+  if (Array.isArray(value)) return "a list";
+  if (value === null) return "null";
+  return typeof value === "object" ? "an object" : `a ${typeof value}`;
 }
 
 function planRemovals(copy: Document, remove: string[] = []): MergeStep[] {

@@ -2,16 +2,15 @@ import type { Document } from "../../document/document.ts";
 import type { KeyPath } from "../../document/parse-result.ts";
 import { getValue, toPointer } from "../../document/pointer.ts";
 import { isRecord, unique } from "../../system/collections.ts";
-import type { MergeStep } from "./merge-step.ts";
+import { formatList } from "../../system/text.ts";
+import { type MergeStep, quoteValue } from "./merge-step.ts";
+import { pairItems } from "./union-pairing.ts";
 
 /** The earlier versions of the template's file, newest first. */
 export interface PastDocuments {
   documents: Document[];
   complete: boolean;
 }
-
-/** Beyond this many pairs, comparing each with each is too slow, so items are paired in order. */
-const MAX_COMPARISONS = 10_000;
 
 /** Plans the edits that give a member's list every item of the template's, and no outdated version of one. */
 export function planUnion(
@@ -22,7 +21,7 @@ export function planUnion(
 ): MergeStep[] {
   const [items, wanted] = [listItems(copy, path)!, listItems(template, path)!];
   const pastLists = past.documents.map((old) => listItems(old, path)).filter((list) => list !== undefined);
-  const successors = findSuccessors(wanted, pastLists);
+  const successors = findSuccessors(wanted, pastLists, mapItemValues([template, ...past.documents], path));
   const present = new Set(items);
   const place = toPointer(path) || "the list";
   const steps: MergeStep[] = [];
@@ -30,16 +29,33 @@ export function planUnion(
     const successor = successors.get(oldItem);
     if (successor === undefined) continue;
     const from = present.has(successor) ? undefined : [...path, wanted.indexOf(successor)];
-    const note = `${from ? "replaces" : "removes"} an earlier version of a template item in ${place}`;
+    const [old, now] = [
+      quoteValue(copy, [...path, index]),
+      quoteValue(template, [...path, wanted.indexOf(successor)]),
+    ];
+    const note = from
+      ? `replaces ${old} in ${place} with ${now}, as the template did`
+      : `removes ${old} from ${place}, because the template replaced it with ${now}`;
     steps.push({ path: [...path, index], from, oldItem, note });
     present.add(successor);
   }
   const known = new Set([wanted, ...pastLists].flat());
   const ownItems = (getValue(copy.value, path) as unknown[]).filter((_, index) => !known.has(items[index]!));
+  const current = new Set(wanted);
+  const leftovers = items.flatMap((item, index) => {
+    const isDropped = known.has(item) && !current.has(item) && !successors.has(item);
+    return isDropped && isRecord(getValue(copy.value, [...path, index]))
+      ? [quoteValue(copy, [...path, index])]
+      : [];
+  });
+  const leftoverNote =
+    leftovers.length > 0
+      ? `keeps ${formatList(leftovers)} in ${place}, which the template no longer has: check that the added item does not supersede it`
+      : undefined;
   for (const [offset, item] of unique(wanted.filter((one) => !present.has(one))).entries()) {
     const from = [...path, wanted.indexOf(item)];
     const note = describeDoubt(getValue(template.value, from), ownItems, place, past.complete);
-    steps.push({ path: [...path, items.length + offset], from, note });
+    steps.push({ path: [...path, items.length + offset], from, note: note ?? leftoverNote });
   }
   return steps;
 }
@@ -52,13 +68,27 @@ export function listItems(document: Document, path: KeyPath): string[] | undefin
     : undefined;
 }
 
+function mapItemValues(documents: Document[], path: KeyPath): Map<string, unknown> {
+  return new Map(
+    documents.flatMap((document) =>
+      (listItems(document, path) ?? []).map(
+        (item, index) => [item, getValue(document.value, [...path, index])] as const,
+      ),
+    ),
+  );
+}
+
 /** Maps each item that the template has changed to the item that it is now. A removed item has no entry. */
-function findSuccessors(current: string[], pastLists: string[][]): Map<string, string> {
+function findSuccessors(
+  current: string[],
+  pastLists: string[][],
+  values: Map<string, unknown>,
+): Map<string, string> {
   const latest = new Map<string, string | undefined>(current.map((item) => [item, item]));
   let newer = current;
   for (const older of pastLists) {
     const lost = subtract(older, newer);
-    const changes = pairItems(lost, subtract(newer, older));
+    const changes = pairItems(lost, subtract(newer, older), values);
     for (const item of lost.filter((one) => !latest.has(one)))
       latest.set(item, changes.has(item) ? latest.get(changes.get(item)!) : undefined);
     newer = older;
@@ -66,26 +96,6 @@ function findSuccessors(current: string[], pastLists: string[][]): Map<string, s
   return new Map(
     [...latest].flatMap(([item, now]) => (now === undefined || now === item ? [] : [[item, now]])),
   );
-}
-
-/** Items have no names, so one that a version lost counts as changed into the most similar one that it gained. */
-function pairItems(lost: string[], gained: string[]): Map<string, string> {
-  if (lost.length * gained.length > MAX_COMPARISONS)
-    return new Map(lost.slice(0, gained.length).map((item, index) => [item, gained[index]!]));
-  const candidates = lost.flatMap((old) =>
-    gained.map((now) => ({ old, now, score: measureSimilarity(old, now) })),
-  );
-  const pairs = new Map<string, string>();
-  const unpaired = new Set(gained);
-  for (const { old, now } of candidates.toSorted((a, b) => b.score - a.score))
-    if (!pairs.has(old) && unpaired.delete(now)) pairs.set(old, now);
-  return pairs;
-}
-
-function measureSimilarity(a: string, b: string): number {
-  const [first, second] = [a, b].map((item) => new Set(item.match(/[\p{L}\p{N}]+/gu)));
-  const shared = [...first!].filter((word) => second!.has(word)).length;
-  return shared / (first!.size + second!.size - shared || 1);
 }
 
 function subtract(items: string[], others: string[]): string[] {
