@@ -40,8 +40,15 @@ export class Decimal {
 
 class InvalidJsonError extends Error {}
 
-/** Returns undefined if the text is not one JSON value. `lenient` allows comments and trailing commas. */
-export function parseExact(text: string, lenient = false): ExactValue | undefined {
+/**
+ * Returns undefined if the text is not one JSON value. `lenient` allows comments and trailing commas. A duplicate key
+ * is allowed only with `onDuplicateKey`, and then its last value wins, as in JSON.parse.
+ */
+export function parseExact(
+  text: string,
+  lenient = false,
+  onDuplicateKey?: (key: string, line: number) => void,
+): ExactValue | undefined {
   const root: ExactValue[] = [];
   const open: (ExactValue[] | Map<string, ExactValue>)[] = [root];
   let key = "";
@@ -51,7 +58,6 @@ export function parseExact(text: string, lenient = false): ExactValue | undefine
   const add = (value: ExactValue): void => {
     const outer = open.at(-1)!;
     if (Array.isArray(outer)) outer.push(value);
-    else if (outer.has(key)) fail();
     else outer.set(key, value);
   };
   const enter = (container: ExactValue[] | Map<string, ExactValue>): void => {
@@ -64,7 +70,11 @@ export function parseExact(text: string, lenient = false): ExactValue | undefine
     onArrayBegin: () => enter([]),
     onObjectEnd: leave,
     onArrayEnd: leave,
-    onObjectProperty: (name: string) => void (key = name),
+    onObjectProperty: (name: string, _offset: number, _length: number, lineIndex: number) => {
+      key = name;
+      const outer = open.at(-1);
+      if (outer instanceof Map && outer.has(key)) (onDuplicateKey ?? fail)(key, lineIndex + 1);
+    },
     onLiteralValue: (value: ExactValue, offset: number, length: number) =>
       add(typeof value === "number" ? new Decimal(text.slice(offset, offset + length)) : value),
     onError: fail,

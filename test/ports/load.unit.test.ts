@@ -12,7 +12,7 @@ async function load(files: Record<string, unknown>, assertion: object) {
   onTestFinished(() => rmSync(root, { recursive: true }));
   for (const [name, content] of Object.entries(files)) {
     mkdirSync(dirname(join(root, name)), { recursive: true });
-    writeFileSync(join(root, name), JSON.stringify(content));
+    writeFileSync(join(root, name), Buffer.isBuffer(content) ? content : JSON.stringify(content));
   }
   const warnings: string[] = [];
   const cases = await loadCases({ kind: "cases", files: "*", ...assertion }, root, (text) =>
@@ -148,4 +148,27 @@ test.each<[string, string[], object, unknown[]]>([
 ])("pairs handles %s", async (_, more, assertion, expected) => {
   const files = Object.fromEntries(["a.in", "a.out", ...more].map((name) => [name, 1]));
   expect(await load(files, { pairs: { input: ".in", expected: ".out" }, ...assertion })).toEqual(expected);
+});
+
+test.each([
+  ["s/{a,typo}.json", ["s/typo.json"]],
+  ["s/{a,typo}.{json,yaml}", ["s/typo.{json,yaml}"]],
+  ["{s/{a,typo},t/a}.json", ["s/typo.json", "t/a.json"]],
+  ["s/*.{json,yaml}", []],
+  ["s/{*.json,*.yaml}", []],
+])("the unused alternatives of %s are %j", async (files, unused) => {
+  expect(await load({ "s/a.json": [one] }, { files })).toEqual([
+    "1",
+    ...unused.map((glob) => expect.stringContaining(`no file matches ${glob}.`)),
+  ]);
+});
+
+test.each([
+  ["a.json", '[{"input": 0, "expected": 1,\n"expected": 2}]'],
+  ["a.jsonl", '\n{"input": 0, "expected": 1, "expected": 2}\n'],
+])("a duplicate key in %s is a warning, and its last value wins", async (file, text) => {
+  expect(await load({ [file]: Buffer.from(text) }, {})).toEqual([
+    "2",
+    matching(/^a.jsonl?:2 .*"expected" twice/),
+  ]);
 });

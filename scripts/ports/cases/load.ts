@@ -11,6 +11,7 @@ import { suggest } from "../../system/text.ts";
 import { type ExactValue, parseExact, writeExact } from "../exact-json.ts";
 import { parseExactYaml } from "../exact-yaml.ts";
 import { isJsonLinesFile, toExactValue } from "../payload.ts";
+import { reportUnusedAlternatives } from "./brace-alternatives.ts";
 import type { Case, Warn } from "./case.ts";
 import { findFiles } from "./find-files.ts";
 import { loadPairedCases } from "./pairs.ts";
@@ -36,6 +37,7 @@ export async function loadCases(assertion: CasesAssertion, root: string, warn: W
   // The error for a suite with no cases at all says what a warning for each of its files would.
   const warnings: string[] = [];
   const keep: Warn = (message) => void warnings.push(message);
+  await reportUnusedAlternatives(globs, root, keep);
   const found = pairs
     ? await loadPairedCases({ root, globs, files, pairs, rejects }, keep)
     : await loadListedCases(files, assertion, root, keep);
@@ -57,9 +59,11 @@ async function loadListedCases(
 ): Promise<Case[]> {
   const suites = await awaitAllOrThrow(
     files.map(async (file) => {
-      const suite = await readSuite(readFileSync(resolve(root, file)), file);
-      if (!select) validateCaseList(suite, file);
       const warnings: string[] = [];
+      const suite = await readSuite(readFileSync(resolve(root, file)), file, (message) =>
+        warnings.push(message),
+      );
+      if (!select) validateCaseList(suite, file);
       return {
         cases: selectCases(suite, select ?? CASE_LIST_SELECT, file, (message) => warnings.push(message)),
         warnings,
@@ -85,27 +89,41 @@ function reportOverruledAnswers(selected: SelectedCase[], warn: Warn): void {
     );
 }
 
-async function readSuite(bytes: Buffer, file: string): Promise<ExactValue> {
+async function readSuite(bytes: Buffer, file: string, warn: Warn): Promise<ExactValue> {
   const { text, lossless } = decode(bytes);
-  const whole = lossless && !isYaml(file) ? parseExact(text, true) : undefined;
+  // These count only if the file turns out to be one value, and not JSON Lines.
+  const duplicates: string[] = [];
+  const keepDuplicate = (key: string, line: number): void =>
+    void duplicates.push(describeDuplicate(key, file, line));
+  const whole = lossless && !isYaml(file) ? parseExact(text, true, keepDuplicate) : undefined;
   const isLines =
     lossless &&
     (isJsonLinesFile(file) ||
-      (whole === undefined && parseExact(text.trimStart().split("\n", 1)[0]!) instanceof Map));
+      (whole === undefined &&
+        parseExact(text.trimStart().split("\n", 1)[0]!, false, () => {}) instanceof Map));
   if (isLines)
-    return text.split("\n").flatMap((line, index) => (line.trim() ? [parseLine(line, index, file)] : []));
-  if (whole !== undefined) return whole;
+    return text
+      .split("\n")
+      .flatMap((line, index) => (line.trim() ? [parseLine(line, index, file, warn)] : []));
+  if (whole !== undefined) {
+    for (const message of duplicates) warn(message);
+    return whole;
+  }
   const document = await parseDocument(bytes, file);
   throwIfProblems(document.problems);
   if (isYaml(file)) return parseExactYaml(text, file);
   throw new XportError([{ file, message: "the file is not one JSON value. Correct it." }]);
 }
 
-function parseLine(line: string, index: number, file: string): ExactValue {
-  const value = parseExact(line, true);
+function parseLine(line: string, index: number, file: string, warn: Warn): ExactValue {
+  const value = parseExact(line, true, (key) => warn(describeDuplicate(key, file, index + 1)));
   if (value !== undefined) return value;
-  const message = "this line is not one JSON value, or gives a key twice. Correct it.";
+  const message = "this line is not one JSON value. Correct it.";
   throw new XportError([{ file, line: index + 1, message }]);
+}
+
+function describeDuplicate(key: string, file: string, line: number): string {
+  return `${file}:${line} gives the key ${JSON.stringify(key)} twice, and only its last value is used. Remove one, unless the suite means it.`;
 }
 
 function validateCaseList(suite: ExactValue, file: string): void {
