@@ -107,3 +107,10 @@ test.each([
     expect([notes, managedPartKey]).toEqual([[expect.stringContaining(note)], key]);
   },
 );
+
+test("a note hides a secret, even where it is cut short", async () => {
+  const token = ["ghp", "Zk3Qw8Lm2Vb7Nc5Rt9Yh4Jd6Sf1Ga0PuEiOx"].join("_");
+  const { notes } = await applyUnion("a.yml", ["a: 1"], `a: [${"p ".repeat(45)}, ${token}]`);
+  expect(notes[0]).toMatch(/^discards/);
+  expect(notes[0]).not.toContain(token.slice(4, 12));
+});

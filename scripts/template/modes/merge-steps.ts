@@ -4,7 +4,8 @@ import type { KeyPath } from "../../document/parse-result.ts";
 import { resolvePointer, toPointer, getValue } from "../../document/pointer.ts";
 import { isRecord, unique } from "../../system/collections.ts";
 import { XportError } from "../../system/error.ts";
-import { type MergeStep, quoteValue } from "./merge-step.ts";
+import type { Note } from "./merge-notes.ts";
+import type { MergeStep } from "./merge-step.ts";
 import { type PastDocuments, planUnion } from "./union.ts";
 
 const NO_PAST: PastDocuments = { documents: [], complete: true };
@@ -27,7 +28,8 @@ export function planMergeSteps(
     if (copy.toValueKey(path) === template.toValueKey(path)) return [];
     if (actual === undefined || actual === null || nameType(actual) === nameType(wanted))
       return [{ path, from: path }];
-    const note = `discards ${quoteValue(copy, path)} at ${toPointer(path) || "the top level"}, because the template has ${nameType(wanted)} there, which cannot be merged with ${nameType(actual)}`;
+    const note: Note = (quote) =>
+      `discards ${quote(copy, path)} at ${toPointer(path) || "the top level"}, because the template has ${nameType(wanted)} there, which cannot be merged with ${nameType(actual)}`;
     return [{ path, from: path, note }];
   };
   if (copy.value !== null && template.value !== null && isRecord(copy.value) !== isRecord(template.value)) {

@@ -1,8 +1,8 @@
 import { type Document, parseDocument } from "../../document/document.ts";
 import { Editor } from "../../document/editor.ts";
 import { resolvePointer, toPointer, getValue } from "../../document/pointer.ts";
-import { unique } from "../../system/collections.ts";
 import { XportError } from "../../system/error.ts";
+import { formatNotes } from "./merge-notes.ts";
 import type { MergeStep } from "./merge-step.ts";
 import { listLeaves, planMergeSteps } from "./merge-steps.ts";
 import { type TemplateEntry, type MemberFile, findIndex, type Mode, readPlainFile } from "./mode.ts";
@@ -31,7 +31,7 @@ export const mergeMode: Mode = {
       else editor.remove(path);
     }
     const keys = steps.map((step) => toStepKey(step, template));
-    const notes = unique(steps.flatMap(({ note }) => note ?? []));
+    const notes = await formatNotes(steps.flatMap(({ note }) => note ?? []));
     return { bytes: editor.bytes, mode: copy.mode, managedPartKey: keys.toSorted().join("\n"), notes };
   },
 

@@ -3,7 +3,8 @@ import type { KeyPath } from "../../document/parse-result.ts";
 import { getValue, toPointer } from "../../document/pointer.ts";
 import { isRecord, unique } from "../../system/collections.ts";
 import { formatList } from "../../system/text.ts";
-import { type MergeStep, quoteValue } from "./merge-step.ts";
+import type { Note } from "./merge-notes.ts";
+import type { MergeStep } from "./merge-step.ts";
 import { pairItems } from "./union-pairing.ts";
 
 /** The earlier versions of the template's file, newest first. */
@@ -29,33 +30,34 @@ export function planUnion(
     const successor = successors.get(oldItem);
     if (successor === undefined) continue;
     const from = present.has(successor) ? undefined : [...path, wanted.indexOf(successor)];
-    const [old, now] = [
-      quoteValue(copy, [...path, index]),
-      quoteValue(template, [...path, wanted.indexOf(successor)]),
-    ];
-    const note = from
-      ? `replaces ${old} in ${place} with ${now}, as the template did`
-      : `removes ${old} from ${place}, because the template replaced it with ${now}`;
+    const note: Note = (quote) => {
+      const old = quote(copy, [...path, index]);
+      const now = quote(template, [...path, wanted.indexOf(successor)]);
+      return from
+        ? `replaces ${old} in ${place} with ${now}, as the template did`
+        : `removes ${old} from ${place}, because the template replaced it with ${now}`;
+    };
     steps.push({ path: [...path, index], from, oldItem, note });
     present.add(successor);
   }
   const known = new Set([wanted, ...pastLists].flat());
   const ownItems = (getValue(copy.value, path) as unknown[]).filter((_, index) => !known.has(items[index]!));
   const current = new Set(wanted);
-  const leftovers = items.flatMap((item, index) => {
-    const isDropped = known.has(item) && !current.has(item) && !successors.has(item);
-    return isDropped && isRecord(getValue(copy.value, [...path, index]))
-      ? [quoteValue(copy, [...path, index])]
-      : [];
-  });
-  const leftoverNote =
-    leftovers.length > 0
-      ? `keeps ${formatList(leftovers)} in ${place}, which the template no longer has: check that the added item does not supersede it`
-      : undefined;
+  const leftovers = items
+    .flatMap((item, index) =>
+      known.has(item) && !current.has(item) && !successors.has(item) ? [[...path, index]] : [],
+    )
+    .filter((itemPath) => isRecord(getValue(copy.value, itemPath)));
+  const leftoverNote: Note = (quote) =>
+    `keeps ${formatList(leftovers.map((itemPath) => quote(copy, itemPath)))} in ${place}, which the template no longer has: check that the added item does not supersede it`;
   for (const [offset, item] of unique(wanted.filter((one) => !present.has(one))).entries()) {
     const from = [...path, wanted.indexOf(item)];
     const note = describeDoubt(getValue(template.value, from), ownItems, place, past.complete);
-    steps.push({ path: [...path, items.length + offset], from, note: note ?? leftoverNote });
+    steps.push({
+      path: [...path, items.length + offset],
+      from,
+      note: note ?? (leftovers.length > 0 ? leftoverNote : undefined),
+    });
   }
   return steps;
 }
