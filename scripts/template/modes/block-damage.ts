@@ -1,8 +1,8 @@
 import { type BlockFormat, loadBlockFormat } from "./block-formats.ts";
-import type { Surroundings } from "./block-placement.ts";
+import type { TextAroundBlock } from "./block-placement.ts";
 
 /** A file's text in three parts. Each character is one byte, and `block` is empty if there is none yet. */
-export interface BlockParts extends Surroundings {
+export interface BlockParts extends TextAroundBlock {
   block: string;
 }
 

@@ -10,7 +10,7 @@ export interface Placement {
 }
 
 /** The text of a file before and after its block. */
-export interface Surroundings {
+export interface TextAroundBlock {
   above: string;
   below: string;
 }
@@ -28,7 +28,7 @@ const FILE_WITH_TABLES = /\.(toml|ini|editorconfig)$/i;
 const TABLE_HEADER = /^(?:[ \t]*#.*\r?\n)*[ \t]*\[/gm;
 
 /** Lists the places for a first block, the best first. A later one is used if an earlier one would damage the file. */
-export function listPlacements(path: string, text: string, template: Surroundings): Placement[] {
+export function listPlacements(path: string, text: string, template: TextAroundBlock): Placement[] {
   const placements = listCandidates(path, text, template);
   if (findLiteralSpan(path, template.above, template.above.length)) return placements;
   return placements.map((placement) => {
@@ -37,7 +37,7 @@ export function listPlacements(path: string, text: string, template: Surrounding
   });
 }
 
-function listCandidates(path: string, text: string, template: Surroundings): Placement[] {
+function listCandidates(path: string, text: string, template: TextAroundBlock): Placement[] {
   const top = { offset: measurePrologue(path, text) };
   const end = { offset: (YAML_FILE.test(path) ? YAML_END.exec(text)?.index : undefined) ?? text.length };
   const above = listLines(template.above.slice(measurePrologue(path, template.above))).toReversed();
@@ -53,7 +53,11 @@ function listCandidates(path: string, text: string, template: Surroundings): Pla
 }
 
 /** Returns the text on each side of a new block, with the line endings that set it apart. */
-export function splitAt(text: string, { offset, isBesideNeighbour }: Placement, eol: string): Surroundings {
+export function splitAt(
+  text: string,
+  { offset, isBesideNeighbour }: Placement,
+  eol: string,
+): TextAroundBlock {
   let [above, below] = [text.slice(0, offset), text.slice(offset)];
   if (above !== "" && !above.endsWith("\n")) above += eol;
   if (!isBesideNeighbour && above !== "" && !/\n\r?\n$/.test(above)) above += eol;

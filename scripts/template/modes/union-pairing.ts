@@ -5,8 +5,12 @@ import { isRecord } from "../../system/collections.ts";
 /** Beyond this many pairs, comparing each with each is too slow, so items are paired in order. */
 const MAX_COMPARISONS = 10_000;
 
+/** Another value for one of these keys makes another object, however alike the rest is. */
+const ID_KEYS = ["id", "package-ecosystem", "repo"];
 /** These keys say what an object is wherever they stand in it. Without one of them, its first key usually does. */
-const IDENTIFYING_KEYS = ["id", "package-ecosystem", "repo", "name", "label"];
+const IDENTIFYING_KEYS = [...ID_KEYS, "name", "label"];
+/** Two objects can have fewer words than this in common by chance. */
+const MIN_SHARED_WORDS = 3;
 const VERSION_WORD = /^(v?\d+|[\da-f]{40})$/;
 
 /**
@@ -44,8 +48,22 @@ function isSameThing(old: Record<string, unknown>, now: Record<string, unknown>)
   if (key === undefined) return shared.some((one) => isDeepStrictEqual(old[one], now[one]));
   // An object with one key has nothing but that value, so it changes as a scalar does.
   if (oldKeys.length === 1 && newKeys.length === 1) return true;
-  const [fewer, more] = [old[key], now[key]]
-    .map((name) => listWords(JSON.stringify(name)).filter((word) => !VERSION_WORD.test(word)))
+  const [oldName, newName] = [JSON.stringify(old[key]), JSON.stringify(now[key])];
+  if (isSameName(oldName, newName)) return true;
+  if (ID_KEYS.includes(key)) return false;
+  // An object that was renamed keeps most of its name, or what it does.
+  const kept = shared.filter((one) => isDeepStrictEqual(old[one], now[one])).map((one) => old[one]);
+  const isRestSame = kept.length === oldKeys.length - 1;
+  return (
+    measureSimilarity(oldName, newName) >= 0.5 ||
+    (isRestSame && listWords(JSON.stringify(kept)).length >= MIN_SHARED_WORDS)
+  );
+}
+
+/** A name may change its version numbers, and gain or lose words. */
+function isSameName(old: string, now: string): boolean {
+  const [fewer, more] = [old, now]
+    .map((name) => listWords(name).filter((word) => !VERSION_WORD.test(word)))
     .toSorted((a, b) => a.length - b.length);
   return fewer!.length === 0 ? more!.length === 0 : fewer!.every((word) => more!.includes(word));
 }
