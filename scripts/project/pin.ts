@@ -4,6 +4,7 @@ import type { Submodule } from "../upstream/gitmodules.ts";
 import { findReleaseWarnings } from "../upstream/ignored-tags.ts";
 import { type Releases, resolveReleases } from "../upstream/releases.ts";
 import { parseTag } from "../upstream/tag-version.ts";
+import type { Upstream } from "../upstream/upstream.ts";
 import { NotFoundError, type Project } from "./project.ts";
 
 /** A pin, with all the places that record it. */
@@ -53,6 +54,23 @@ export function findTaggedCommit(ref: string, tags: Tags): string | undefined {
 /** Only commits that touch these paths count. An empty list means that all count. */
 export function getSparsePaths({ materialization, sparse_cone = [] }: RowOf<"version-pin">): string[] {
   return materialization === "full" ? [] : sparse_cone;
+}
+
+/** No commit touches a path that is gone or misspelt, so the pin would look current for ever. */
+export async function findSparseWarnings(
+  row: RowOf<"version-pin">,
+  upstream: Upstream,
+  commit: string,
+  place: string,
+): Promise<string[]> {
+  const paths = getSparsePaths(row);
+  const entries = await Promise.all(paths.map((path) => upstream.readEntry({ commit, path })));
+  return paths
+    .filter((_, index) => !entries[index])
+    .map(
+      (path) =>
+        `sparse_cone ${path} is not in ${place}, so later commits do not count for it. Correct the path, or remove it.`,
+    );
 }
 
 export function readPinReleases({ row, commit, tags }: Pin, project: Project): Promise<Releases | undefined> {

@@ -1,5 +1,5 @@
 import type { RowOf } from "../../../schema/manifest.ts";
-import { findPinReleaseWarnings, getSparsePaths, type Pin } from "../../project/pin.ts";
+import { findPinReleaseWarnings, findSparseWarnings, getSparsePaths, type Pin } from "../../project/pin.ts";
 import { readPinRecords, readPinReleases, resolvePin } from "../../project/pin.ts";
 import { NotFoundError, type Project } from "../../project/project.ts";
 import { unique } from "../../system/collections.ts";
@@ -68,7 +68,12 @@ async function completePlan(
     pin = { ...pin, row: { ...row, ...edits }, commit: target.commit };
   } else plan = await holdIfMisplaced(plan, pin, project);
   const releases = await readPinReleases(pin, project);
-  plan = { ...plan, warnings: [...plan.warnings, ...(await findPinReleaseWarnings(pin, releases, project))] };
+  const isByRelease = releases !== undefined && pin.row.drift_on === "release";
+  const warnings = [
+    ...(await findPinReleaseWarnings(pin, releases, project)),
+    ...(target || !isByRelease ? await findConeWarnings(pin, target, project) : []),
+  ];
+  plan = { ...plan, warnings: [...plan.warnings, ...warnings] };
   if (to !== undefined || plan.state === "held") return plan;
 
   const latest = releases?.newer[0]?.tag;
@@ -80,12 +85,24 @@ async function completePlan(
       next,
     );
   }
-  if (releases && pin.row.drift_on === "release") return plan;
+  if (isByRelease) return plan;
   const upstream = await project.requireUpstream(pin.row.upstream);
   const behind = await upstream.countCommits(pin.commit, upstream.head, getSparsePaths(pin.row));
   if (behind === 0) return plan;
   const message = `the pin is at the newest release, but ${pluralize(behind, "commit")} behind its branch, which check counts as drift. Set "drift_on": "release" to count only releases.`;
   return holdRow(plan, message, project.formatXportCommand("diff", plan.name));
+}
+
+/** Looks for the sparse cone where the pin moves to, or at the tip if it stays. */
+async function findConeWarnings(
+  { row }: Pin,
+  target: Revision | undefined,
+  project: Project,
+): Promise<string[]> {
+  if (getSparsePaths(row).length === 0) return [];
+  const upstream = await project.requireUpstream(row.upstream);
+  const place = target ? `the new pin (${shortenSha(target.commit)})` : "the upstream's tip";
+  return findSparseWarnings(row, upstream, target?.commit ?? upstream.head, place);
 }
 
 /** Only the keys that the row already has are written, unless the new commit's tags would give another family. */

@@ -4,6 +4,7 @@ import type { Releases } from "../../../upstream/releases.ts";
 import type { Upstream } from "../../../upstream/upstream.ts";
 import {
   findPinReleaseWarnings,
+  findSparseWarnings,
   getSparsePaths,
   isTipFollowing,
   type Pin,
@@ -84,6 +85,10 @@ async function checkCommitCount(
   }
   // A truncated history cannot show that a branch is older than the pin, but their dates can.
   if (upstream.shallow && (await upstream.isOlder(branch.sha, commit))) return undefined;
+  const missing = isOptional
+    ? []
+    : await findSparseWarnings(row, upstream, branch.sha, `origin/${branch.name}`);
+  for (const warning of missing) verdict.warn(warning);
   const count = await upstream.countCommits(commit, branch.sha, getSparsePaths(row));
   verdict.fields.drift_count = count;
   if (count === 0) return undefined;
