@@ -1,3 +1,4 @@
+import { isSameEntry } from "../git/objects.ts";
 import type { CommitPair, Difference } from "../git/tree-diff.ts";
 import { groupBy, unique } from "../system/collections.ts";
 import type { Upstream } from "./upstream.ts";
@@ -12,6 +13,8 @@ export interface PathTrace {
   atHead: string | undefined;
   /** These are all its names, starting with the one that was asked for. */
   names: string[];
+  /** The name that was asked for holds something else at the head than at the base. */
+  differs: boolean;
 }
 
 /** A row may hold any of the names, so the path is followed both back to the base and forward to the head. */
@@ -23,7 +26,12 @@ export async function tracePath(upstream: Upstream, base: string, path: string):
     isAtBase ? [path] : listEarlierNames(upstream, base, path),
     isAtHead ? [path] : listLaterNames(upstream, base, path),
   ]);
-  return { atBase: earlier.at(-1), atHead: later.at(-1), names: unique([path, ...earlier, ...later]) };
+  return {
+    atBase: earlier.at(-1),
+    atHead: later.at(-1),
+    names: unique([path, ...earlier, ...later]),
+    differs: !isSameEntry(isAtBase, isAtHead),
+  };
 }
 
 /** A file or folder existed at `base`, and is gone from the head. Returns its new path, unless it was deleted. */
@@ -44,13 +52,33 @@ async function listLaterNames(upstream: Upstream, base: string, path: string): P
     const [removal] = (await upstream.readHistory({ base, path })).commits;
     const parent = removal && (await upstream.resolveCommit(`${removal.sha}^`));
     const pair: CommitPair = parent ? [removal.sha, parent] : [head, base];
-    const [moved] = listDestinations(path, await upstream.listRenames(pair));
-    if (moved === undefined) return [];
+    const move = (await findMove(upstream, path, pair)) ?? (await findMergedMove(upstream, base, path));
+    if (!move) return [];
+    const moved = move.path;
     names.push(moved);
     if (await upstream.readEntry({ commit: head, path: moved })) return names;
-    [base, path] = [pair[0], moved];
+    [base, path] = [move.commit, moved];
   }
   return [];
+}
+
+interface Move {
+  commit: string;
+  path: string;
+}
+
+async function findMove(upstream: Upstream, path: string, pair: CommitPair): Promise<Move | undefined> {
+  const [moved] = listDestinations(path, await upstream.listRenames(pair));
+  return moved === undefined ? undefined : { commit: pair[0], path: moved };
+}
+
+/** Git's usual history skips a merged branch if the other parent lacks the path too, and the rename with it. */
+async function findMergedMove(upstream: Upstream, base: string, path: string): Promise<Move | undefined> {
+  const commits = await upstream.listUnsimplifiedCommits(base, path);
+  const entries = await Promise.all(commits.map((commit) => upstream.readEntry({ commit, path })));
+  const removal = commits.find((_, index) => !entries[index]);
+  const parent = removal && (await upstream.resolveCommit(`${removal}^`));
+  return parent ? findMove(upstream, path, [removal, parent]) : undefined;
 }
 
 /** The last name is the one at the base. The list is empty if the path was created after the base. */

@@ -36,3 +36,25 @@ export async function keepsChanges(upstream: Upstream, from: PathAt, to: PathAt)
   });
   return (await Promise.all(kept)).every(Boolean);
 }
+
+/**
+ * Tells whether a merge left out the version at `from`, as `git merge -s ours` does. The head then descends from that
+ * commit, but none of the `commits` that changed the path since, under any of its `names`, started from that version.
+ */
+export async function isLeftOutByMerge(
+  upstream: Upstream,
+  from: PathAt,
+  commits: { sha: string }[],
+  names: string[],
+): Promise<boolean> {
+  const version = await upstream.readEntry(from);
+  if (!version) return false;
+  const parents = await Promise.all(
+    commits.flatMap(({ sha }) => [1, 2].map((nth) => upstream.resolveCommit(`${sha}^${nth}`))),
+  );
+  const places = [upstream.head, ...parents].flatMap((commit) =>
+    commit ? names.map((path) => ({ commit, path })) : [],
+  );
+  const entries = await Promise.all(places.map((place) => upstream.readEntry(place)));
+  return !entries.some((entry) => isSameEntry(entry, version));
+}

@@ -95,6 +95,13 @@ export class Upstream implements Tip {
       : Number(await this.#query("rev-list", "--count", `${from}..${to}`, "--", ...paths));
   }
 
+  /** Lists the commits after `base` that touch a path on any merged branch, newest first and without merges. */
+  async listUnsimplifiedCommits(base: string, path: string): Promise<string[]> {
+    const flags = ["--full-history", "--no-merges", "--topo-order"];
+    const listed = await this.#query("rev-list", ...flags, `${base}..${this.head}`, "--", path);
+    return listed.split("\n").filter(Boolean);
+  }
+
   /** A commit is its own ancestor. */
   async isAncestor(earlier: string, later: string): Promise<boolean> {
     return earlier === later || (await this.findMergeBase(earlier, later)) === earlier;

@@ -6,8 +6,9 @@ import { detectLanguage } from "../../source/languages.ts";
 import { getMessage, XportError } from "../../system/error.ts";
 import { formatList, pluralize, shortenSha } from "../../system/text.ts";
 import { tracePath } from "../../upstream/renames.ts";
+import { isLeftOutByMerge } from "../../upstream/sideways.ts";
 import { type CatchUpContext, planMerge, throwIfConflictMarkers } from "./plan-merge.ts";
-import { stopSidewaysMove } from "./plan-sideways.ts";
+import { holdLeftOutRow, stopSidewaysMove } from "./plan-sideways.ts";
 import { advanceRow, cancelRow, holdRow, type RowPlan, withMessage } from "./plan.ts";
 
 /** Plans how a fork or a specification catches up. Its recorded commit advances only if it really has. */
@@ -46,7 +47,7 @@ export async function planForkOrSpec(
 
   const edits = { [shaKey]: goal, ...(newPath !== path && { [pathKey]: newPath }) };
   if (!base) return advanceRow(plan, "unknown", goal, edits);
-  const { commits, isSideways } = await upstream.readHistory({
+  const { commits, isSideways, isBehind, isTruncated } = await upstream.readHistory({
     base,
     path,
     otherNames: trace?.names.slice(1),
@@ -58,6 +59,14 @@ export async function planForkOrSpec(
   const isAsked = context.isNamed && context.to !== undefined;
   const stopped = isSideways && !isAsked && (await stopSidewaysMove(plan, from, to, context));
   if (stopped) return stopped;
+  const descends = !isSideways && !isBehind && !isTruncated;
+  if (
+    descends &&
+    !isAsked &&
+    trace?.differs &&
+    (await isLeftOutByMerge(upstream, from, commits, trace.names))
+  )
+    return holdLeftOutRow(plan, from, to, context);
   if (context.accept) {
     const summaries = formatList(commits.map(({ summary }) => summary));
     return advanceRow(withMessage(plan, `accepted ${count}: ${summaries}`), base, goal, edits);

@@ -27,3 +27,14 @@ export async function stopSidewaysMove(
   const message = `${subject} ${reason} A move to ${shortenSha(to.commit)} may undo changes such as backports, so it needs --to.`;
   return holdRow(plan, message, project.formatXportCommand("update", plan.name, "--to", to.commit));
 }
+
+/** A merge that left the row's version out makes the move a sideways one in all but ancestry. */
+export function holdLeftOutRow(
+  plan: RowPlan<ForkOrSpec>,
+  from: PathAt,
+  to: PathAt,
+  { workspace: { project } }: CatchUpContext,
+): RowPlan {
+  const message = `an upstream merge left out the version of ${from.path} at ${shortenSha(from.commit)}. A move to ${shortenSha(to.commit)} may undo changes such as backports, so it needs --to.`;
+  return holdRow(plan, message, project.formatXportCommand("update", plan.name, "--to", to.commit));
+}

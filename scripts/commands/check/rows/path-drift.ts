@@ -79,7 +79,7 @@ async function suggestPathFix(
 
 async function checkHistory(
   { upstream, pinName, base, path, baseName, trace }: Comparison,
-  { commits, isTruncated, isBehind }: History,
+  { commits, isTruncated, isBehind, isSideways }: History,
   verdict: DriftVerdict,
   project: Project,
 ): Promise<void> {
@@ -91,6 +91,11 @@ async function checkHistory(
   verdict.fields.drift = commits;
   if (commits.length > 0)
     verdict.drift(`${pluralize(commits.length, "commit")} changed ${subject} since ${baseName}.`, next);
+  else if (trace?.differs && trace.atHead && !isTruncated && !isBehind && !isSideways)
+    verdict.drift(
+      `${subject} differs from ${baseName}, whose version an upstream merge left out, so no commits are listed.`,
+      next,
+    );
   // A copy may well be newer than the release that is pinned.
   if (behind && project.isRemote && !pinName)
     verdict.warn(`the tracked branch is behind ${baseName}. Name the right branch in .gitmodules.`);
