@@ -18,7 +18,7 @@ export async function findReleaseWarnings(
   tags: Tags,
   openHistory: OpenHistory,
 ): Promise<string[]> {
-  const { pinned, newer, others, rivals } = releases;
+  const { pinned, newer, others, rivals, equals } = releases;
   const last = newer[0] ?? pinned;
   const lastCommit = newer[0] ? tags.get(last.tag)!.commit : commit;
   const elsewhere = others.filter(({ tag }) => tags.has(tag) && tags.get(tag)!.commit !== lastCommit);
@@ -26,7 +26,11 @@ export async function findReleaseWarnings(
   const successor = await findSuccessor(last, others, elsewhere, async () =>
     (await openHistory()).listTagsFrom(lastCommit),
   );
+  const later = equals.length > 0 && !newer[0] ? await (await openHistory()).listTagsFrom(commit) : undefined;
+  const retagged = equals.find(({ tag }) => later?.has(tag));
   const warnings = [
+    retagged &&
+      `${retagged.tag} has the same version as ${pinned.tag}, but is on a later commit. Move the pin to it with --to, or set "tag_pattern".`,
     rivals[0] &&
       `the pin has the tags of several packages, such as ${rivals[0].tag}, and ${pinned.tag} was chosen. Set "pinned_tag".`,
     ignored &&
@@ -92,6 +96,7 @@ function isSibling(last: TagVersion, family: TagVersion[], earlier: TagVersion[]
   const first = family.at(-1)!;
   const namesPackage = [last, first].some(({ prefix }) => /[/@]/.test(prefix));
   const areBothNamed = Boolean(getPackageName(last) && getPackageName(first));
+  if (getPackageName(first) && earlier.length > 0) return true;
   // A project may have used `v` now and then before it dropped its own name from its tags.
   if (!namesPackage && !areBothNamed) return earlier.some((version) => compareVersions(version, last) > 0);
   const startsAfresh = /^(1(\.0)*|0\.1(\.0)*)$/.test(first.numbers.join("."));

@@ -18,6 +18,8 @@ export interface Releases {
   others: TagVersion[];
   /** These tags of other packages are on the pin too, and the row does not say which package it means. */
   rivals: TagVersion[];
+  /** These releases have the pin's version, but are on other commits. */
+  equals: TagVersion[];
 }
 
 /** Reads the tags by their spelling, and by ancestry where that is ambiguous. */
@@ -95,6 +97,11 @@ function selectReleases(
   };
   const isRival = (version: TagVersion): boolean =>
     version.numbers.length > 1 && ![getPackageName(pinned), ""].includes(getPackageName(version));
+  // A shorter tag, such as `v2` beside `v2.0.0`, is one that projects move.
+  const isEqual = (version: TagVersion): boolean =>
+    version.tag !== pinned.tag &&
+    version.numbers.length === pinned.numbers.length &&
+    compareVersions(version, pinned) === 0;
   const releaseSet = new Set(releases);
   return {
     pinned,
@@ -102,6 +109,7 @@ function selectReleases(
     allowed: newer.filter(allows[row.upgrade_policy]),
     others: sorted.filter((version) => !releaseSet.has(version)),
     rivals: getPackageName(pinned) ? alternatives.filter(isRival) : [],
+    equals: releases.filter((version) => isEqual(version) && !isOnPin(version)),
   };
 }
 

@@ -93,6 +93,8 @@ test.each([
   ["v1.0.0-0", "v1.0.0-0 v1.0.0-1 v1.0.0 v1.1.0-0", "v1.0.0"],
   ["v2.0.0-insiders", "v2.0.0-insiders v2.0.0", "v2.0.0"],
   ["v1", "v1.0.0 v1.1.0 v1=v1.2.0", ""],
+  ["v1.0.14", "svg-v0.1.0 v1.0.14 svg-v1.1.0", ""],
+  ["1.0.21-FINAL", "1.0.21-RELEASE 1.0.21-FINAL", ""],
   ["v1.0.0-rc1", "v1.0.0-rc1=v1.0.0 v1.0.1", "v1.0.1"],
 ])("after %s, the history %s has these releases and no warning: %s", async (pin, history, newer) => {
   expect(await resolveInOrder(pin, history)).toEqual({ newer, warnings: [] });
@@ -100,6 +102,7 @@ test.each([
 
 test.each([
   ["zstd-0.4.2", "v0.4.0 zstd-0.4.2 v0.5.0 v0.6.0 v0.7.0-rc1", "go on as v0.5.0."],
+  ["1.0.21-RELEASE", "1.0.21-RELEASE 1.0.21-FINAL", "1.0.21-FINAL has the same version"],
   ["r27", "build-26 r27 v28", "go on as v28."],
   ["v1.9.0", "v1.9.0 v2026.1.0", "go on as v2026.1.0."],
   ["v2017.02.07", "v2017.02.07 v1.2.0", "go on as v1.2.0."],
