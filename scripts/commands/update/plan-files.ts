@@ -18,6 +18,8 @@ export async function planFiles(
   const { alias, rows, target } = plan;
   const obstacle = await findCheckoutObstacle(plan, workspace.project);
   if (obstacle) return cancelPlan(plan, "held", obstacle);
+  const overlap = describeOverlap(rows);
+  if (overlap) return cancelPlan(plan, "error", overlap);
   const edited = rows.filter(({ edits }) => Object.keys(edits).length > 0);
   const manifests = await Promise.all(
     [...groupBy(edited, ({ file }) => file)].map(([file, plans]) => editManifest(file, plans, workspace)),
@@ -30,7 +32,9 @@ export async function planFiles(
   ]);
   // The manifests come last: until they are written, the next run makes the same plan again.
   const shared = [...submodule.changes, ...manifests.flat()].map((change) => ({ ...change, managedPartKey }));
-  const changes = [...rows.flatMap((row) => row.changes), ...shared];
+  // Overlapping forks plan the same change, and a second write would find the file changed.
+  const own = new Map(rows.flatMap((row) => row.changes).map((change) => [change.path, change]));
+  const changes = [...own.values(), ...shared];
 
   // Each row reports its own files, and the first that advances also reports the shared ones.
   const first = rows.find(isAdvancing);
@@ -49,6 +53,24 @@ export async function planFiles(
   ]);
   const hasWork = changes.length > 0 || Boolean(first && checkout && checkout.head !== target?.commit);
   return { ...plan, rows: planned, changes, hasWork };
+}
+
+/** Names two rows that would give one file different contents, if there are any. */
+function describeOverlap(rows: RowPlan[]): string | undefined {
+  const planned = new Map<string, { name: string; after: Change["after"] }>();
+  for (const { name, changes } of rows) {
+    for (const { path, after } of changes) {
+      const other = planned.get(path);
+      if (other && !isSameResult(other.after, after))
+        return `the rows ${other.name} and ${name} both cover ${path}, and would change it differently. Remove one of them, or give both the same origin.`;
+      planned.set(path, { name, after });
+    }
+  }
+  return undefined;
+}
+
+function isSameResult(one: Change["after"], other: Change["after"]): boolean {
+  return one && other ? one.mode === other.mode && one.bytes.equals(other.bytes) : one === other;
 }
 
 async function editManifest(file: string, plans: RowPlan[], workspace: Workspace): Promise<Change[]> {
