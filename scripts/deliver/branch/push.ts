@@ -29,12 +29,8 @@ export async function commitChanges(
   return writeCommit(git, commit, committer);
 }
 
-/** Moves a branch to a commit, or deletes it, unless it has moved since it was read. */
-export async function moveBranch(
-  remote: RemoteTree,
-  branch: string,
-  commit: string | undefined,
-): Promise<void> {
+/** Moves a branch to a commit, unless it has moved since it was read. */
+export async function moveBranch(remote: RemoteTree, branch: string, commit: string): Promise<void> {
   const blocking = [...remote.branchTips.keys()].find(
     (other) => branch.startsWith(`${other}/`) || other.startsWith(`${branch}/`),
   );
@@ -42,17 +38,21 @@ export async function moveBranch(
     throw new XportError(
       `git cannot hold ${branch} beside the branch ${blocking}. Rename that one, or set pull_request.branch.`,
     );
-  const lease = `--force-with-lease=refs/heads/${branch}:${remote.branchTips.get(branch) ?? ""}`;
-  await push(remote, branch, commit ?? "", [lease]);
+  await push(remote, branch, commit, [formatLease(remote, branch)]);
 }
 
+/** Deletes a branch, unless it has moved since it was read. */
 export function deleteBranch(remote: RemoteTree, branch: string): Promise<void> {
-  return moveBranch(remote, branch, undefined);
+  return push(remote, branch, "", [formatLease(remote, branch)]);
 }
 
 /** The base is never force-pushed. */
 export function pushToBase(remote: RemoteTree, commit: string): Promise<void> {
   return push(remote, remote.branch, commit, []);
+}
+
+function formatLease(remote: RemoteTree, branch: string): string {
+  return `--force-with-lease=refs/heads/${branch}:${remote.branchTips.get(branch) ?? ""}`;
 }
 
 async function push(remote: RemoteTree, branch: string, commit: string, lease: string[]): Promise<void> {
