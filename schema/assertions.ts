@@ -32,7 +32,11 @@ const Select = closedObject({
   input: Optional(Type.Union([valueSource, map(valueSource)])),
   expected: Optional(Type.Union([valueSource, map(valueSource), Type.Literal(false)])),
   error: Optional(Type.Union([fromItem, Type.Literal(false)])),
+  any_of: Optional(fromItem),
+  error_value: Optional(Type.Unknown()),
 });
+
+const Suite = closedObject({ name: line("a name in one line"), root: Optional(path()) });
 
 export const ASSERTIONS = {
   "file-exists": closedObject({ kind: Type.Literal("file-exists"), glob: bySite, ports }),
@@ -46,6 +50,7 @@ export const ASSERTIONS = {
     symbols: Optional(oneOf(["public", "tests"])),
     path: Optional(map(path())),
     rename: Optional(map(map(text()))),
+    only: Optional(list(text(), undefined, 1)),
     ignore: Optional(list(text())),
     baseline: Optional(path()),
     ports,
@@ -60,11 +65,20 @@ export const ASSERTIONS = {
     timeout_ms: Optional(Type.Integer({ minimum: 1 })),
     tolerance: Optional(Tolerance),
     ignore: Optional(list(pointer())),
+    subset: Optional(flag()),
+    null_is_absent: Optional(flag()),
+    error_text: Optional(flag()),
     epsilon: Optional(Type.Number({ minimum: 0 })),
     reference: Optional(text()),
     baseline: Optional(path()),
     known_failures: Optional(map(map(text()))),
-    fuzz: Optional(closedObject({ keep: Optional(list(pointer())) })),
+    fuzz: Optional(
+      closedObject({
+        keep: Optional(list(pointer())),
+        schema: Optional(Type.Union([path(), map(Type.Unknown())])),
+      }),
+    ),
+    suite: Optional(Suite),
     ports,
   }),
 };

@@ -3,7 +3,7 @@ import { Optional, type Static } from "@sinclair/typebox";
 import { closedObject, map, nullable, oneOf, text } from "./parts.ts";
 
 const FailureKind = oneOf(
-  ["wrong-output", "accepts", "rejects", "crash", "timeout", "missing", "skipped"],
+  ["wrong-output", "accepts", "rejects", "crash", "timeout", "missing", "skipped", "unsupported"],
   "How the port fails.",
 );
 

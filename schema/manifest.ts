@@ -207,6 +207,11 @@ const UpstreamEntry = closedObject({
 const Site = closedObject({
   path: path("The port's folder."),
   language: Optional(text("Its language.")),
+  version: Optional(
+    Type.Union([line("a version in one line"), argv("A command that prints it, under `--run`.")], {
+      description: "The port's version, for reports.",
+    }),
+  ),
   runner: Optional(
     closedObject(
       {

@@ -221,10 +221,10 @@ export const FuzzOptions = {
   /** How many inputs to try. The default is 10,000, or no limit with `--time`. */
   runs: option.positive("--runs <n>", "how many inputs to try (default: 10000, or no limit with --time)"),
   /**
-   * Starts no new batch of inputs after this many seconds. Building the ports, shrinking and confirming take extra
-   * time.
+   * Ends the search and the shrinking after this many seconds. Building the ports and confirming the findings take
+   * extra time.
    */
-  time: option.seconds("--time <seconds>", "try no new inputs after this long"),
+  time: option.seconds("--time <seconds>", "stop searching and shrinking after this long"),
   /** Repeats the inputs of an earlier run. Without it, xport picks a seed and reports it. */
   seed: option.integer("--seed <n>", "repeat the inputs of an earlier run (default: a random seed)"),
   /** Adds the findings to this case file. */
@@ -345,6 +345,10 @@ export const ReportOptions = {
   }),
   /** Marks what is new and what is resolved since this saved result. */
   since: option.string("--since <file>", "mark what is new and what is resolved since this result"),
+  /** Takes this port's copy of a suite for the current one. By default, a suite is the union of the ports' cases. */
+  reference: option.string("--reference <port>", "the port whose copy of a suite is current"),
+  /** Writes an SVG badge with each port's pass rate into this folder. */
+  badges: option.string("--badges <dir>", "write an SVG badge for each port there"),
   /** Keeps one tracking issue in this repository, which is given as `owner/name`. */
   issue: option.string("--issue <owner/name>", "keep one tracking issue in that repository"),
   ...folder,

@@ -25,6 +25,8 @@ const counts = {
   passed: count("How many cases passed."),
   failed: count("How many failed."),
   known: count("How many are known failures."),
+  unsupported: Optional(count("How many the port does not support, if there are any.")),
+  not_run: Optional(count("In a joined matrix, how many the port lacks, if there are any.")),
 };
 
 export const PortCases = Type.Object({
@@ -48,8 +50,8 @@ export const PortApi = Type.Object({
 });
 
 const CaseStatus = oneOf(
-  ["matched", "agreed", "fixed", "known", "failed"],
-  "`fixed` is a known failure that passes now. It counts as passed, and is drift as `failed` is.",
+  ["matched", "agreed", "fixed", "known", "failed", "unsupported", "not_run"],
+  "`fixed` is a known failure that passes now. It counts as passed, and is drift as `failed` is. `unsupported` is the runner's own word. `not_run` means that a joined port lacks the case, or has an older version of it. Those two count against the pass rate.",
 );
 
 const PortAnswer = Type.Object({
@@ -66,6 +68,7 @@ export const MatrixCase = Type.Object({
   id: string("The case's id. A symbol of an `api` assertion is a case too."),
   file: string("The file that has it."),
   line: Optional(count("For a symbol, its line.")),
+  digest: Optional(string("Under `suite`, a hash of the case's input and expected answer.")),
   status: map(CaseStatus, "The verdict on each port that ran the case."),
   input: Optional(value("The input, where there are `answers`.")),
   expected: Optional(value("The expected answer, where there are `answers` and the suite gives one.")),
@@ -80,13 +83,26 @@ export const MatrixCase = Type.Object({
 
 const MatrixGroup = Type.Object({
   name: string("The group's name."),
+  suite: Optional(string("The `suite` that its cases belong to, if they have one.")),
   ports: map(Type.Object(counts), "Each port's counts in this group."),
   cases: list(MatrixCase, "Every case of the group."),
 });
 
 export const Matrix = Type.Object({
   ports: list(string(), "The ports that ran. The row's own `ports` shows those that are planned."),
+  versions: Optional(map(string(), "The version of each port whose site gives one.")),
+  revisions: Optional(map(string(), "The tag or commit of each `suite`, if git knows it.")),
   groups: list(MatrixGroup, "The cases, in groups."),
+});
+
+export const JoinedMatrix = Type.Object({
+  suite: string("The suite's name."),
+  ports: list(string(), "The ports that ran it, in any of the results."),
+  versions: Matrix.properties.versions,
+  revisions: Optional(map(string(), "The tag or commit of the suite that each port ran, if git knew it.")),
+  groups: Matrix.properties.groups,
+  drift: list(string(), "What only the joined results show, such as a port that lacks cases."),
+  warnings: list(string(), "What deserves a look, or could not be compared."),
 });
 
 export type CaseFailure = Static<typeof CaseFailure>;
@@ -96,4 +112,5 @@ export type CaseStatus = Static<typeof CaseStatus>;
 export type PortAnswer = Static<typeof PortAnswer>;
 export type MatrixCase = Static<typeof MatrixCase>;
 export type MatrixGroup = Static<typeof MatrixGroup>;
+export type JoinedMatrix = Static<typeof JoinedMatrix>;
 export type Matrix = Static<typeof Matrix>;

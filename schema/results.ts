@@ -3,7 +3,7 @@
 import * as Type from "@sinclair/typebox";
 import { Optional, type Static } from "@sinclair/typebox";
 import { Port, UpgradePolicy } from "./manifest.ts";
-import { Matrix, PortApi, PortCases } from "./parity-results.ts";
+import { JoinedMatrix, Matrix, PortApi, PortCases } from "./parity-results.ts";
 import { count, described, flag, list, map, nullable, oneOf, string } from "./parts.ts";
 
 const stringOrNull = (description: string): Type.TUnion<[Type.TString, Type.TNull]> =>
@@ -60,6 +60,7 @@ export type Component = Static<typeof Component>;
 const commonRowFields = {
   area: string("The row's area."),
   id: string("The row's id."),
+  name: Optional(string("The name of a `lang-parity` row, if it has one.")),
   severity: described(Status, "The verdict."),
   messages: list(string(), "The reasons for the verdict."),
   warnings: list(string(), "What deserves a look, or could not be verified."),
@@ -417,6 +418,7 @@ export const ReportResult = Type.Object({
   ...header("report"),
   sync: described(nullable(SyncResult), "The merged result of `sync` or `each`, or null."),
   checks: list(RepoCheck, "One item for each repository, as in `check --fleet`."),
+  matrices: Optional(list(JoinedMatrix, "One matrix for each `suite`, joined from all the results.")),
   guard: Optional(described(GuardResult, "The merged result of `guard`, if there is one.")),
   errors: list(Problem, "Errors in the merge or from the forge, such as a missing shard."),
   warnings: list(string(), "Warnings about the merge or the forge."),

@@ -33,11 +33,20 @@ export const command = defineCommand({
       shownAt = performance.now();
       stderr.write(`${text}\n`);
     };
-    const result = await fuzz(flags, showProgress).finally(() => {
+    // The first Ctrl-C ends the search, and a second one exits at once, as in every other command.
+    const interruption = new AbortController();
+    const exits = process.listeners("SIGINT");
+    process.removeAllListeners("SIGINT").on("SIGINT", (signal) => {
+      if (interruption.signal.aborted) for (const exit of exits) exit(signal);
+      interruption.abort();
+      stderr.write("\nStopping after this batch. Press Ctrl-C again to quit without a report.\n");
+    });
+    const result = await fuzz(flags, showProgress, interruption.signal).finally(() => {
       if (redraws) stderr.write(CLEAR_LINE);
     });
     printSimpleResult(result, showFuzz, flags);
-    if (result.errors.length > 0) process.exitCode = 1;
+    if (interruption.signal.aborted) process.exitCode = 130;
+    else if (result.errors.length > 0) process.exitCode = 1;
     else process.exitCode = result.findings.length > 0 ? 2 : 0;
   },
 });

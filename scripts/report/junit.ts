@@ -64,7 +64,7 @@ function toCaseSuites({ name: repo, root = ".", reports }: RepoCheck): Suite[] {
 /** One test stands for all ports, so that a case that several of them fail is shown once. */
 function toCaseTest(entry: MatrixCase, classname: string, root: string): TestCase {
   const { key: name, file, line } = entry;
-  const answers = groupAnswers(entry, "failed", "fixed", "known");
+  const answers = groupAnswers(entry, "failed", "fixed", "known", "unsupported");
   if (answers.length === 0) return { xml: `<testcase${formatAttributes({ name, classname })}/>` };
   const summaries = answers.map(
     (answer) => `${answer.ports.join(", ")}: ${describeAnswer(answer).split("\n")[0]}`,

@@ -11,15 +11,16 @@ import {
   formatCaseText,
   formatFailureTitle,
   listCasesWithStatus,
+  LISTED_STATUSES,
 } from "./results/failing-cases.ts";
 import { formatHeadline, type Item } from "./results/item.ts";
 import { selectNeedingAttention, toItems } from "./results/items.ts";
 import { describeFailingFiles, describePlannedPorts, summarizeMatrix } from "./results/matrix-summary.ts";
 import {
-  isParityRow,
+  listMatrixViews,
   listPortsThatRan,
   listPortsWithStatus,
-  type ParityRow,
+  type MatrixView,
   toCaseKey,
 } from "./results/matrix.ts";
 import { SECURITY_TITLE } from "./results/security.ts";
@@ -163,21 +164,17 @@ const MAX_GROUPS = 25;
 const MAX_CASES = 10;
 const MAX_NAME_LENGTH = 200;
 
-interface TitledRow {
-  repo: string;
-  row: ParityRow;
+interface TitledRow extends MatrixView {
   title: string;
 }
 
 /** Lists the `lang-parity` rows, with those that fail first. */
-function listParityRows({ checks }: ReportResult, withRepo: boolean): TitledRow[] {
-  return checks
-    .flatMap(({ name: repo, reports }) =>
-      reports.filter(isParityRow).map((row) => {
-        const title = toInlineCode(`${row.area}:${row.id}`) + (withRepo ? ` in ${toInlineCode(repo)}` : "");
-        return { repo, row, title };
-      }),
-    )
+function listParityRows(result: ReportResult, withRepo: boolean): TitledRow[] {
+  return listMatrixViews(result)
+    .map((view) => ({
+      ...view,
+      title: toInlineCode(view.label) + (withRepo && view.repo ? ` in ${toInlineCode(view.repo)}` : ""),
+    }))
     .toSorted((a, b) => Number(a.row.severity === "ok") - Number(b.row.severity === "ok"));
 }
 
@@ -208,9 +205,11 @@ function listPlannedLines(rows: TitledRow[]): string[] {
 
 /** Shows a few cases of each row, and first those that `--since` marks as new. */
 function formatCaseDetails(rows: TitledRow[], newKeys: Set<string>, maxLength: number): string[] {
-  const blocks = rows.flatMap(({ repo, row, title }) => {
+  const blocks = rows.flatMap(({ sources, row, title }) => {
     const isNew = (entry: MatrixCase): boolean =>
-      listPortsWithStatus(entry, "failed").some((port) => newKeys.has(toCaseKey(repo, row, entry.key, port)));
+      listPortsWithStatus(entry, "failed").some((port) =>
+        sources.some((source) => newKeys.has(toCaseKey(source.repo, source.row, entry.key, port))),
+      );
     const failing = listCasesWithStatus(row, "failed");
     const ordered = [...failing.filter(isNew), ...failing.filter((entry) => !isNew(entry))];
     return [
@@ -218,13 +217,13 @@ function formatCaseDetails(rows: TitledRow[], newKeys: Set<string>, maxLength: n
         const heading = `**${escapeText(formatFailureTitle(entry))}** ${formatName(formatCaseLocation(entry))}`;
         return `${heading}${isNew(entry) ? " (new)" : ""}\n\n${formatCaseBlock(entry)}`;
       }),
-      ...formatCases(
-        `Known failures of ${title} that pass now`,
-        listCasesWithStatus(row, "fixed"),
-        (entry) => {
-          const ports = escapeText(listPortsWithStatus(entry, "fixed").join(", "));
-          return `- ${formatName(formatCaseLocation(entry))} on ${ports}`;
-        },
+      ...LISTED_STATUSES.flatMap(([status, name]) =>
+        formatCases(
+          status === "fixed" ? `Known failures of ${title} that pass now` : `${title}: ${name}`,
+          listCasesWithStatus(row, status),
+          (entry) =>
+            `- ${formatName(formatCaseLocation(entry))} on ${escapeText(listPortsWithStatus(entry, status).join(", "))}`,
+        ),
       ),
     ];
   });
@@ -243,7 +242,8 @@ function formatCases(title: string, cases: MatrixCase[], format: (entry: MatrixC
 /** An invisible character would break the command when it is pasted, so empty quotes split it instead. */
 function formatCaseBlock(entry: MatrixCase): string {
   const next = entry.next && splitReferences(entry.next, "''");
-  return toCodeBlock(splitReferences(formatCaseText({ ...entry, next })), "diff");
+  // A block marked as a diff would show the wrong answer in green.
+  return toCodeBlock(splitReferences(formatCaseText({ ...entry, next })), "text");
 }
 
 function formatName(name: string, inTable = false): string {

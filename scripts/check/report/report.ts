@@ -37,6 +37,7 @@ import { awaitAllOrThrow, getProblems, XportError, hasCode, getMessage } from ".
 import { sha256 } from "../../lib/system/hash.ts";
 import { type ConcurrencyOptions, mapConcurrent } from "../../lib/system/progress.ts";
 import { decode } from "../../lib/text/encoding.ts";
+import { writeBadges } from "../../report/badges.ts";
 import { renderMarkdown } from "../../report/markdown.ts";
 import { toItems } from "../../report/results/items.ts";
 import { mergeResults, type SavedFile } from "../../report/results/merge.ts";
@@ -50,6 +51,7 @@ export async function report(options: ReportOptions & ConcurrencyOptions): Promi
   const result = mergeResults(await awaitAllOrThrow(files.map((file) => readSavedResult(file, cwd))));
   if (since !== undefined)
     result.since = compareResults(mergeResults([await readSavedResult(since, cwd)]), result);
+  if (options.badges !== undefined) writeBadges(result, resolve(cwd, options.badges));
   // The report is still useful if the forge fails.
   if (issue !== undefined)
     await updateTracking(result, issue, options).catch((error: unknown) =>

@@ -20,7 +20,10 @@ export class Verdict<Fields = unknown> {
   constructor(
     readonly fields: Fields,
     readonly row: ManifestRow,
-  ) {}
+  ) {
+    if (row.row.kind === "lang-parity" && row.row.name)
+      Object.assign(fields as object, { name: row.row.name });
+  }
 
   error(message: string, next?: string): void {
     if (this.severity !== "error") this.next = next;

@@ -1,10 +1,9 @@
-import type { PortCases } from "../../../schema/parity-results.ts";
 import { redactMessage } from "../../guard/secrets/build-redacted.ts";
 import type { Verdict } from "../../lib/project/verdict.ts";
 import { getMessage } from "../../lib/system/error.ts";
 import { pluralize, suggest } from "../../lib/system/text.ts";
 import { type AssertionContext, findReference, type ResolvedPort } from "../check/assertion.ts";
-import type { MatrixBuilder, RowResults } from "../check/row-results.ts";
+import type { CaseTally, MatrixBuilder, RowResults } from "../check/row-results.ts";
 import { DEFAULT_TIMEOUT_MS, describeExit, type RunnerAnswers, withStderr } from "../runners/protocol.ts";
 import { loadCases } from "../suites/load.ts";
 import { hasIgnoredValue } from "../values/compare.ts";
@@ -106,8 +105,6 @@ async function loadAllowances(
 /** Cases are scored this many at a time, so that the redacted copies of a large suite never exist at once. */
 const BATCH_SIZE = 200;
 
-type CaseTally = Required<PortCases>;
-
 /** Adds each case to the matrix, and returns each port's results and the number of cases that some port lacks. */
 async function scoreCases(
   cases: LabelledCase[],
@@ -147,6 +144,7 @@ function addTallies(earlier: CaseTally | undefined, later: CaseTally): CaseTally
   if (!earlier) return later;
   const total = { ...earlier, failures: [...earlier.failures, ...later.failures] };
   for (const name of ["passed", "failed", "known", "matched", "agreed"] as const) total[name] += later[name];
+  if (later.unsupported) total.unsupported = (earlier.unsupported ?? 0) + later.unsupported;
   return total;
 }
 
@@ -157,6 +155,8 @@ function createTally(): CaseTally {
 function countScore(tally: CaseTally, { status }: PortScore, testCase: Case): void {
   if (status === "failed" || status === "known") {
     tally[status]++;
+  } else if (status === "unsupported") {
+    tally.unsupported = (tally.unsupported ?? 0) + 1;
   } else {
     tally.passed++;
     tally[hasNoExpectation(testCase) ? "agreed" : "matched"]++;

@@ -12,9 +12,11 @@ import type { AssertionContext } from "./assertion.ts";
 
 export type ParityFields = Pick<ReportOf<"lang-parity">, "cases" | "api" | "matrix">;
 
+export type CaseTally = PortCases & { matched: number; agreed: number };
+
 /** The assertions of one row collect their results here. */
 export class RowResults {
-  readonly cases = new Map<string, Required<PortCases>>();
+  readonly cases = new Map<string, CaseTally>();
   readonly api = new Map<string, PortApi>();
   readonly matrix = new MatrixBuilder();
   readonly baselines: RowBaselines;
@@ -38,12 +40,14 @@ export class RowResults {
   }
 }
 
-const COUNTED_AS: Record<CaseStatus, "passed" | "failed" | "known"> = {
+const COUNTED_AS: Record<CaseStatus, keyof MatrixGroup["ports"][string]> = {
   matched: "passed",
   agreed: "passed",
   fixed: "passed",
   known: "known",
   failed: "failed",
+  unsupported: "unsupported",
+  not_run: "not_run",
 };
 
 /** Collects the results of all assertions of one row, by group and port. */
@@ -67,7 +71,8 @@ export class MatrixBuilder {
     for (const [port, status] of Object.entries(entry.status)) {
       this.#ports.add(port);
       if (!Object.hasOwn(group.ports, port)) group.ports[port] = { passed: 0, failed: 0, known: 0 };
-      group.ports[port]![COUNTED_AS[status]]++;
+      const counts = group.ports[port]!;
+      counts[COUNTED_AS[status]] = (counts[COUNTED_AS[status]] ?? 0) + 1;
     }
   }
 

@@ -26,6 +26,7 @@ import { CaseFile } from "./case-file.ts";
 import { listCasesAssertions, loadTargets } from "./load-targets.ts";
 import { type Exploration, explore } from "./search/explore.ts";
 import { confirmShape, type Discovery, findShapes, omitKnownShapes } from "./search/shapes.ts";
+import type { Watcher } from "./search/shrink.ts";
 import type { Target } from "./search/target.ts";
 
 const DEFAULT_RUNS = 10_000;
@@ -41,8 +42,12 @@ interface Examination {
   onlySaved: number;
 }
 
-/** Tests a row's ports against each other, on inputs that it derives from the row's cases. */
-export async function fuzz(options: FuzzOptions, showProgress: ShowProgress = () => {}): Promise<FuzzResult> {
+/** Tests a row's ports against each other, on inputs that it derives from the row's cases. After `signal`, it reports what it has. */
+export async function fuzz(
+  options: FuzzOptions,
+  showProgress: ShowProgress = () => {},
+  signal?: AbortSignal,
+): Promise<FuzzResult> {
   const manifest = await loadManifest(options);
   const { row, area } = findRow(manifest.rows, options.id);
   if (row.kind !== "lang-parity")
@@ -70,18 +75,27 @@ export async function fuzz(options: FuzzOptions, showProgress: ShowProgress = ()
   const { seed = randomInt(2 ** 31), time, runs = time === undefined ? DEFAULT_RUNS : Infinity } = options;
   showProgress(`seed ${seed}: starting the ports`);
   for (const target of targets) await probePorts(target);
+  const timeMs = (time ?? Infinity) * 1000;
+  const deadline = performance.now() + timeMs;
+  const shouldStop = (): boolean => Boolean(signal?.aborted) || performance.now() >= deadline;
   const explorations = await explore(targets, {
     seed,
     runs,
-    timeMs: (time ?? Infinity) * 1000,
+    timeMs,
+    signal,
     onProgress: (done) => showProgress(runs === Infinity ? `${done} runs` : `${done} of ${runs} runs`),
   });
   const errors = explorations.flatMap((exploration) => reportCoverage(exploration, warn));
   const examined: Examination[] = [];
   for (const exploration of explorations)
-    examined.push(await examineFailures(exploration, savedInputs, showProgress, warn));
+    examined.push(
+      await examineFailures(exploration, savedInputs, { onProgress: showProgress, shouldStop }, warn),
+    );
 
   const discoveries = mergeDiscoveries(examined.flatMap(({ found }) => found));
+  if (signal?.aborted) errors.push("the run was interrupted, so these are only the findings until then.");
+  else if (shouldStop() && discoveries.some(({ isMinimal }) => !isMinimal))
+    warn("--time ended the shrinking, so a finding may repeat another, or a known one. Raise --time.");
   const findings = await describeFindings(discoveries);
   const unchecked = targets.filter((_, index) => examined[index]!.onlySaved > 0);
   // A file that cannot be written must not cost the findings of a long run.
@@ -143,24 +157,22 @@ function reportCoverage({ target, runs, rejected }: Exploration, warn: Warn): st
 async function examineFailures(
   exploration: Exploration,
   savedInputs: ExactValue[],
-  showProgress: ShowProgress,
+  watcher: Watcher,
   warn: Warn,
 ): Promise<Examination> {
   const { target } = exploration;
-  const { shapes, unexamined } = await findShapes(exploration, (count) =>
-    showProgress(`shrinking ${pluralize(count, "input")}`),
-  );
+  const { shapes, unexamined } = await findShapes(exploration, watcher);
   if (unexamined > 0)
     warn(
       `${pluralize(unexamined, "more input")} failed in other ways, too many to shrink. Fix these findings, and run again.`,
     );
-  const unchecked = await omitKnownShapes(shapes, target.checkedInputs, target);
-  const fresh = await omitKnownShapes(unchecked, savedInputs, target);
+  const unchecked = await omitKnownShapes(shapes, target.checkedInputs, target, watcher);
+  const fresh = await omitKnownShapes(unchecked, savedInputs, target, watcher);
   let confirmed = 0;
   const found = await awaitAllOrThrow(
     fresh.map((shape) =>
       confirmShape(shape, exploration).finally(() =>
-        showProgress(`confirmed ${++confirmed} of ${fresh.length}`),
+        watcher.onProgress(`confirmed ${++confirmed} of ${fresh.length}`),
       ),
     ),
   );
@@ -277,7 +289,18 @@ function formatNote({ answers, agree }: FuzzFinding): string {
 }
 
 function formatAssertion(assertion: CasesAssertion, { name }: CaseFile): string {
-  const { ports, reference, tolerance, ignore, epsilon, timeout_ms } = assertion;
-  const settings = { ports, reference, tolerance, ignore, epsilon, timeout_ms };
+  const { ports, reference, tolerance, ignore, epsilon, timeout_ms, subset, null_is_absent, error_text } =
+    assertion;
+  const settings = {
+    ports,
+    reference,
+    tolerance,
+    ignore,
+    epsilon,
+    timeout_ms,
+    subset,
+    null_is_absent,
+    error_text,
+  };
   return JSON.stringify({ kind: "cases", files: name, ...settings });
 }

@@ -16,6 +16,7 @@ import { type ExactValue, writeExact } from "../values/exact-json.ts";
 import { hasIgnoredPart, omitIgnored } from "../values/ignore.ts";
 import { redactValue } from "../values/payload.ts";
 import { type CaseFile, SAVED_ID } from "./case-file.ts";
+import { loadSchema } from "./load-schema.ts";
 import { buildCorpus, isWellFormed, splitInput } from "./search/inputs.ts";
 import { PortDriver, type Target } from "./search/target.ts";
 
@@ -79,6 +80,17 @@ export async function loadTargets(
     }
     const options = { row: row.id, timeoutMs: assertion.timeout_ms ?? DEFAULT_TIMEOUT_MS };
     const keep = assertion.fuzz?.keep ?? [];
+    const name = `assertions[${index}]`;
+    const inputs = await selectInputs(cases, keep, name, warn);
+    const schema = assertion.fuzz?.schema;
+    const validate = schema === undefined ? undefined : await loadSchema(schema, manifest.root, name);
+    const valid = validate ? inputs.filter(validate) : inputs;
+    if (valid.length === 0)
+      throw new XportError(`${name}: no case matches fuzz.schema. Correct it; it describes one input.`);
+    if (valid.length < inputs.length)
+      warn(
+        `${name}: no input is derived from ${pluralize(inputs.length - valid.length, "case")} that fuzz.schema refuses.`,
+      );
     const covering = loaded.filter(
       (other) =>
         toComparisonKey(other.assertion) === toComparisonKey(assertion) &&
@@ -87,10 +99,7 @@ export async function loadTargets(
     targets.push({
       checkedInputs: covering.flatMap((other) => other.cases.flatMap(readInput)),
       assertions: group.map((entry) => entry.index),
-      corpus: buildCorpus(
-        await selectInputs(cases, keep, `assertions[${index}]`, warn),
-        keep.map(parsePointer),
-      ),
+      corpus: buildCorpus(valid, keep.map(parsePointer), validate),
       drivers: ports.map((name) => new PortDriver(name, manifest.sites.get(name)!, runner, options)),
       options: assertion,
     });
@@ -102,8 +111,17 @@ export async function loadTargets(
   return targets;
 }
 
-function toComparisonKey({ tolerance, ignore, epsilon, reference }: CasesAssertion): string {
-  return JSON.stringify([tolerance ?? "semantic", ignore, epsilon, reference]);
+function toComparisonKey(assertion: CasesAssertion): string {
+  const {
+    tolerance = "semantic",
+    ignore,
+    epsilon,
+    reference,
+    subset,
+    null_is_absent,
+    error_text,
+  } = assertion;
+  return JSON.stringify([tolerance, ignore, epsilon, reference, subset, null_is_absent, error_text]);
 }
 
 /** As in `check`, a reference runs even if `--port` or the assertion's `ports` leaves it out. */

@@ -32,6 +32,8 @@ export const STATUS_CODES = {
   known: "K",
   agreed: "A",
   matched: "M",
+  unsupported: "U",
+  not_run: "O",
 } satisfies Record<CaseStatus, string>;
 
 export const CHANGE_CODES = { new: "N", resolved: "R" };
@@ -43,6 +45,8 @@ export const STATUS_LABELS = {
   fixed: "known, now passing",
   known: "known failure",
   failed: "failed",
+  unsupported: "unsupported",
+  not_run: "not run",
 } satisfies Record<CaseStatus, string>;
 
 /** Neighbouring keys mostly start alike, so a key is stored as the length of the shared start, a space and the rest. */
@@ -80,9 +84,9 @@ export interface CaseFilter {
   text?: string;
 }
 
-const { failed, fixed, known, agreed, matched } = STATUS_CODES;
+const { failed, fixed, known, agreed, matched, unsupported, not_run } = STATUS_CODES;
 const CODES = { ...STATUS_CODES, ...CHANGE_CODES };
-const CODES_BY_URGENCY = [CHANGE_CODES.new, failed, fixed, known];
+const CODES_BY_URGENCY = [CHANGE_CODES.new, failed, fixed, not_run, unsupported, known];
 const searchTexts = new WeakMap<CaseData, string[]>();
 
 /** Returns the matching cases, with the most urgent first. */
@@ -98,7 +102,7 @@ export function filterCases(data: CaseData, filter: CaseFilter): PackedCase[] {
       const own = selectCodes(statuses, port) + selectCodes(changes, port);
       if (port !== ANY_PORT && statuses[port] === NO_CODE) continue;
       if (status && !own.includes(CODES[status])) continue;
-      if (!hasCode(statuses, failsOn, failed, known)) continue;
+      if (!hasCode(statuses, failsOn, failed, known, unsupported, not_run)) continue;
       if (!hasCode(statuses, passesOn, matched, agreed, fixed)) continue;
       if (!open.every((search) => search(entry))) continue;
       tiers.at(CODES_BY_URGENCY.findIndex((code) => own.includes(code)))!.push(entry);

@@ -202,8 +202,14 @@ function listDetails({ member, change, row }: PageItem): { title: string; diff: 
 
 const LEVELS_BY_URGENCY = ["error", "drift", "warning"] as const;
 
-export function renderSummary(result: ReportResult, items: Item[], pageItems: PageItem[]): Markup {
-  const { since, issue, guard, errors } = result;
+export function renderSummary(
+  result: ReportResult,
+  items: Item[],
+  pageItems: PageItem[],
+  lead?: Markup,
+): Markup {
+  const title = formatTitle(items, result.errors.length > 0, result.guard);
+  const { since, issue } = result;
   // A warning decides the badge only if it fails the run, as it does under --strict.
   const failing = pageItems.filter(isFailing);
   const level =
@@ -222,10 +228,10 @@ export function renderSummary(result: ReportResult, items: Item[], pageItems: Pa
   ] as const;
   return markup`<header class="verdict">
     <p class="brand">xport report ${renderBadge(level)}</p>
-    <h1>${formatTitle(items, errors.length > 0, guard)}</h1>
+    ${lead ? markup`${lead}<p class="note">${title}</p>` : markup`<h1>${title}</h1>`}
     ${renderSyncCommand(pageItems)}
     ${issue?.url && markup`<p class="faint">Tracking issue: ${renderLink(issue.url)}</p>`}
-    ${renderTiles(counts)}
+    ${(!lead || since) && renderTiles(counts)}
   </header>`;
 }
 

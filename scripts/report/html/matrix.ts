@@ -8,11 +8,13 @@ import {
   countCases,
   findRowKeyOfCase,
   formatPassRate,
+  formatPort,
   getForPort,
-  isParityRow,
   listColumns,
   listColumnTotals,
+  listMatrixViews,
   listPortsWithStatus,
+  type MatrixView,
   type ParityRow,
   sumCounts,
   toCaseKey,
@@ -35,27 +37,30 @@ const MAX_SHOWN_ROWS = 8;
 const MAX_OPEN_ROWS = 3;
 
 /** The data goes at the end of the page, so that a browser shows the tables before it has read every case. */
-export function renderMatrices({ checks, since }: ReportResult): { section: Section; data: Markup[] } {
+export function renderMatrices(result: ReportResult): { section: Section; data: Markup[] } {
+  const { checks, since } = result;
   const changes = new Map([
     ...(since?.new ?? []).map(({ key }) => [key, CHANGE_CODES.new] as const),
     ...(since?.resolved ?? []).map(({ key }) => [key, CHANGE_CODES.resolved] as const),
   ]);
   const newRows = new Set(since?.new.map(({ key }) => findRowKeyOfCase(key) ?? key));
-  const rows = checks
-    .flatMap(({ name, reports }) => reports.filter(isParityRow).map((row) => ({ repo: name, row })))
+  const rows = listMatrixViews(result)
     .filter(({ row }) => row.matrix)
     .toSorted((a, b) => LEVEL_ORDER[getRowLevel(a.row)] - LEVEL_ORDER[getRowLevel(b.row)]);
-  const parts = rows.map(({ repo, row }, index) => {
+  const parts = rows.map((view, index) => {
+    const { row, sources } = view;
     const findChange: FindChange | undefined =
-      since && ((key, port) => changes.get(toCaseKey(repo, row, key, port)));
+      since &&
+      ((key, port) =>
+        sources.map((source) => changes.get(toCaseKey(source.repo, source.row, key, port))).find(Boolean));
     const groups = rankGroups(row.matrix!.groups);
-    const isNew = newRows.has(toRowKey(repo, row));
+    const isNew = sources.some((source) => newRows.has(toRowKey(source.repo, source.row)));
     const isOpen = index === 0 || rows.length <= MAX_OPEN_ROWS;
     const id = `cases-${index}`;
-    const notes = [describeFailingFiles(row), describePlans(row)];
+    const notes = [...(view.repo ? [] : row.messages), describeFailingFiles(row), describePlans(row)];
     const panel = markup`<details class="suite" data-cases="${id}"
       ${" "}data-state="${toFilterState(getRowLevel(row), isNew)}"${isOpen && " open"}>
-      <summary>${renderHeading(row, checks.length > 1 ? repo : "", isNew)}</summary>
+      <summary>${renderHeading(view, checks.length > 1 ? view.repo : "", isNew)}</summary>
       ${renderMatrixTable(row, groups, isNew ? findChange : undefined)}
       ${notes.map((note) => note && markup`<p class="note faint">${note}</p>`)}</details>`;
     return { panel, data: renderJsonData(id, packCases(row, groups, findChange)) };
@@ -68,11 +73,11 @@ export function renderMatrices({ checks, since }: ReportResult): { section: Sect
   };
 }
 
-function renderHeading(row: ParityRow, repo: string, isNew: boolean): Markup {
+function renderHeading({ row, label }: MatrixView, repo: string, isNew: boolean): Markup {
   const { groups } = row.matrix!;
   const count = groups.reduce((sum, { cases }) => sum + cases.length, 0);
   const size = `${formatNumber(count)} ${row.api && !row.cases ? "symbol" : "case"}${count === 1 ? "" : "s"} in ${pluralize(groups.length, "group")}`;
-  return markup`<code>${row.area}:${row.id}</code> ${repo && markup`<b>${repo}</b> `}
+  return markup`${row.name && markup`<b>${row.name}</b> `}<code>${label}</code> ${repo && markup`<b>${repo}</b> `}
     ${renderBadge(getRowLevel(row))} ${isNew && NEW_BADGE} <span class="faint">${size}</span>`;
 }
 
@@ -88,9 +93,9 @@ const BAR_STEPS = 20;
 export function rankGroups(groups: MatrixGroup[]): MatrixGroup[] {
   return groups
     .map((group) => {
-      const { failed, known } = sumCounts(Object.values(group.ports));
+      const { failed, known, unsupported = 0, not_run = 0 } = sumCounts(Object.values(group.ports));
       const fixed = group.cases.filter((entry) => listPortsWithStatus(entry, "fixed").length > 0).length;
-      return { group, drift: failed + fixed, known };
+      return { group, drift: failed + fixed + not_run, known: known + unsupported };
     })
     .toSorted((a, b) => b.drift - a.drift || b.known - a.known)
     .map(({ group }) => group);
@@ -110,7 +115,7 @@ export function renderMatrixTable(row: ParityRow, groups: MatrixGroup[], findCha
   const folder = findCommonFolder(row.matrix!.groups);
   const rest = groups.length - shown.length;
   return markup`<div class="scroll matrix" role="group" aria-label="Pass rates of ${row.area}:${row.id}" tabindex="0">
-    <table><thead><tr><th scope="col">Group${folder && markup` <span class="faint">in ${folder}</span>`}</th>${columns.map(({ port }) => markup`<th scope="col">${port}</th>`)}</tr></thead>
+    <table><thead><tr><th scope="col">Group${folder && markup` <span class="faint">in ${folder}</span>`}</th>${columns.map(({ port }) => markup`<th scope="col">${formatPort(row, port)}</th>`)}</tr></thead>
     <tbody>${renderLine(row.api && !row.cases ? "All symbols" : "All cases", 0, groups.length, "total")}${renderCountLines(row)}</tbody>
     <tbody>${shown.map(({ name }, index) => renderLine(name.slice(folder.length), index, index + 1))}
     ${rest > 0 && renderLine(`${formatNumber(rest)} more groups`, shown.length, groups.length)}</tbody></table></div>`;
@@ -134,16 +139,16 @@ function renderGap(text: string): Markup {
 
 function renderCell(groups: MatrixGroup[], port: string, findChange?: FindChange): Markup {
   const counts = sumCounts(groups.map(({ ports }) => getForPort(ports, port)));
-  const { passed, failed, known } = counts;
+  const { passed, failed, known, unsupported = 0, not_run = 0 } = counts;
   const total = countCases(counts);
   if (total === 0) return renderGap("not run");
   const cases = groups.flatMap((group) => group.cases);
   const fixed = cases.filter(({ status }) => getForPort(status, port) === "fixed").length;
   const added = findChange ? cases.filter(({ key }) => findChange(key, port) === CHANGE_CODES.new).length : 0;
-  const facts = Object.entries({ failed, known, "now passing": fixed })
+  const facts = Object.entries({ failed, known, unsupported, "not run": not_run, "now passing": fixed })
     .filter(([, count]) => count > 0)
     .map(([label, count]) => `${formatNumber(count)} ${label}`);
-  const tone = failed > 0 ? "fails" : known + fixed > 0 && "known";
+  const tone = failed + not_run > 0 ? "fails" : known + fixed + unsupported > 0 && "known";
   const bar = Math.floor((passed * BAR_STEPS) / total);
   return markup`<td class="rate ${tone || "passes"} bar-${bar}"><b>${formatPassRate(counts)}</b> <small>
     ${[`${formatNumber(passed)}/${formatNumber(total)}`, ...facts].join(" · ")}</small>
@@ -176,7 +181,8 @@ export function packCases(row: ParityRow, groups: MatrixGroup[], findChange?: Fi
   const isLarge = groups.reduce((sum, { cases }) => sum + cases.length, 0) > MAX_FULLY_DETAILED_CASES;
   const packCase = (entry: MatrixCase, index: number, all: MatrixCase[]): PackedCase => {
     const { key, id, file, line, status } = entry;
-    const isBare = isLarge && listPortsWithStatus(entry, "failed", "known", "fixed").length === 0;
+    const isBare =
+      isLarge && listPortsWithStatus(entry, "failed", "known", "fixed", "unsupported").length === 0;
     const { input, expected, next, answers }: Partial<MatrixCase> = isBare ? {} : entry;
     const statuses = ports.map((port) => {
       const own = getForPort(status, port);

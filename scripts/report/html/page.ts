@@ -14,7 +14,16 @@ import { toOptOutSection } from "../opt-outs.ts";
 import { formatTotals, toPullsSection, toPullTable } from "../prs.ts";
 import { formatHeadline, getRowLevel, type Item } from "../results/item.ts";
 import { toItems, toRowKey } from "../results/items.ts";
-import { findRowKeyOfCase } from "../results/matrix.ts";
+import {
+  countCases,
+  findRowKeyOfCase,
+  formatPassRate,
+  formatPort,
+  getPortTotals,
+  isParityRow,
+  listMatrixViews,
+  omitJoinedGroups,
+} from "../results/matrix.ts";
 import { countStatuses } from "../results/outcome.ts";
 import { toWavesSection } from "../results/waves.ts";
 import { groupByCause, renderCauseSections, renderSummary } from "./causes.ts";
@@ -52,7 +61,7 @@ export function renderHtml(result: ReportResult): string {
     ...otherCauses,
     renderSection(toWavesSection(sync?.waves), diffs),
     ...(sync ? [renderFilesSection(sync, newKeys)] : []),
-    renderPortsSection(checks, newKeys),
+    renderPortsSection(result, newKeys),
     renderPinsSection(checks, newKeys),
     renderSection(toAheadSection(sync?.repos ?? []), diffs),
     renderSection(toOptOutSection(sync?.repos ?? []), diffs),
@@ -63,11 +72,24 @@ export function renderHtml(result: ReportResult): string {
   ];
   return renderDocument({
     title: formatHeadline(items),
-    header: renderSummary(result, items, causes.flat()),
+    header: renderSummary(result, items, causes.flat(), renderLead(result)),
     states: since ? { ...STATES, new: "New" } : STATES,
     sections,
     data: [diffs.renderTemplates(), matrices.data],
   });
+}
+
+/** A page about one suite leads with its ports. Any other leads with what is out of sync. */
+function renderLead(result: ReportResult): Markup | undefined {
+  const [view, ...others] = listMatrixViews(result).filter(({ row }) => row.matrix);
+  const hasOtherKinds = result.sync || result.checks.some(({ reports }) => !reports.every(isParityRow));
+  if (!view || others.length > 0 || hasOtherKinds) return undefined;
+  const { row, label } = view;
+  const rates = row.matrix!.ports.map(
+    (port) =>
+      markup`<div><dt>${formatPort(row, port)}</dt><dd>${formatPassRate(getPortTotals(row, port))}</dd></div>`,
+  );
+  return markup`<h1>${row.name ?? label}</h1><dl>${rates}</dl>`;
 }
 
 function renderTableSection(id: string, title: string, columns: string[], rows: Markup[]): Section {
@@ -133,13 +155,15 @@ function renderMarkRows(marks: Mark[], change: Markup, state: (mark: Mark) => st
 }
 
 /** Ports are columns, so each distinct set of ports gets its own table. */
-function renderPortsSection(checks: RepoCheck[], newKeys: Set<string>): Section {
+function renderPortsSection({ checks, matrices = [] }: ReportResult, newKeys: Set<string>): Section {
   const rows = checks.flatMap(({ name, reports }) =>
     reports
       .filter((row) => row.kind === "lang-parity")
       .map((row) => {
         const ports = Object.keys(row.ports).toSorted();
-        const cells = ports.map((port) => markup`<td>${renderPortCell(row, port)}</td>`);
+        // A port's own count would hide the cases that it lacks.
+        const own = omitJoinedGroups(row, matrices) === row ? row : { ...row, cases: undefined };
+        const cells = ports.map((port) => markup`<td>${renderPortCell(own, port)}</td>`);
         return { ports, ...toTableRow(name, row, cells, newKeys) };
       }),
   );
@@ -181,7 +205,7 @@ function toTableRow(repo: string, row: RowReport, cells: Markup[], newKeys: Set<
     repo,
     level,
     isNew: newKeys.has(toRowKey(repo, row)),
-    cells: markup`<td><code>${row.area}:${row.id}</code></td><td>${renderBadge(level)}</td>${cells}`,
+    cells: markup`<td>${row.name && `${row.name} `}<code>${row.area}:${row.id}</code></td><td>${renderBadge(level)}</td>${cells}`,
   };
 }
 
@@ -191,7 +215,7 @@ function renderPortCell({ ports, cases = {} }: ReportOf<"lang-parity">, port: st
   if (status === "planned") return markup`<span class="faint">planned${reason && `: ${reason}`}</span>`;
   if (!Object.hasOwn(cases, port)) return markup`implemented`;
   const { passed, failed, known } = cases[port]!;
-  const ofTotal = `of ${formatNumber(passed + failed + known)}`;
+  const ofTotal = `of ${formatNumber(countCases(cases[port]!))}`;
   const badge =
     failed > 0
       ? renderBadge("drift", `${formatNumber(failed)} ${ofTotal} fail`)

@@ -107,6 +107,7 @@ ${BAR_STYLE}
 .suite:not([hidden]) ~ .suite { border-top: 1px solid var(--line); }
 .suite > summary { padding: 0.7rem 1rem; }
 .suite > summary code { margin-right: 0.3rem; font-size: 0.9375rem; font-weight: 700; }
+header .note { padding-inline: 0; }
 .note { padding: 0.5rem 1rem; font-size: 0.8125rem; }
 .matrix { max-height: max(31rem, 80vh); overflow: auto; border-block: 1px solid var(--line); scroll-padding-top: 2.5rem; }
 .matrix table { font-variant-numeric: tabular-nums; }

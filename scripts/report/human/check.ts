@@ -1,8 +1,8 @@
-import type { MatrixCase } from "../../../schema/parity-results.ts";
+import type { JoinedMatrix, MatrixCase } from "../../../schema/parity-results.ts";
 import type { CheckResult, RepoCheck, RowReport } from "../../../schema/results.ts";
 import { describeProblem } from "../../lib/system/error.ts";
 import { pluralize, shortenSha } from "../../lib/system/text.ts";
-import { sanitizeLine } from "../../lib/text/sanitize.ts";
+import { sanitizeLine, sanitizeLines } from "../../lib/text/sanitize.ts";
 import {
   describeAnswer,
   formatCaseLocation,
@@ -10,6 +10,7 @@ import {
   formatUnshownOutput,
   groupAnswers,
   listCasesWithStatus,
+  LISTED_STATUSES,
   shortenCaseText,
 } from "../results/failing-cases.ts";
 import { getRowLevel, LEVEL_ORDER } from "../results/item.ts";
@@ -24,6 +25,7 @@ import {
   listPortsThatRan,
   listPortsWithStatus,
   type ParityRow,
+  toJoinedRow,
 } from "../results/matrix.ts";
 import { describeCounts } from "../results/outcome.ts";
 import { shortenMiddle } from "../shorten.ts";
@@ -49,8 +51,19 @@ export function showCheck({ reports, summaries, warnings }: CheckResult | RepoCh
   if (reports.length === 0) out.line("The manifest has no rows.");
 }
 
+export function showJoinedMatrix(matrix: JoinedMatrix, out: Terminal): void {
+  const row = toJoinedRow(matrix);
+  if (out.view.quiet && row.severity === "ok") return;
+  out.gap();
+  out.heading(getRowLevel(row), matrix.suite, `suite, ${pluralize(matrix.ports.length, "port")}`);
+  showCaseSummary(row, out);
+  for (const message of row.messages) out.message(message);
+  showCases(row, out);
+  for (const warning of row.warnings) out.detail(["warning", "warning: "], warning);
+}
+
 function hasDetails(row: RowReport): boolean {
-  return !!row.diffs || "cases" in row || hasMatrixOrPlannedPort(row);
+  return !!row.diffs || ("cases" in row && !!row.cases) || hasMatrixOrPlannedPort(row);
 }
 
 function showRow(row: RowReport, out: Terminal): void {
@@ -102,13 +115,15 @@ function showCases(row: ParityRow, out: Terminal): void {
   };
   const noun = row.api ? "failure" : "failing case";
   showSome(listCasesWithStatus(row, "failed"), noun, (entry) => showFailure(entry, out));
-  const fixed = listCasesWithStatus(row, "fixed");
-  if (fixed.length === 0) return;
-  out.gap();
-  out.detail(["strong", "known failures that pass now"]);
-  showSome(fixed, "case", (entry) =>
-    out.detail(`  ${listPortsWithStatus(entry, "fixed").join(", ")}: ${formatCaseLocation(entry)}`),
-  );
+  for (const [status, title] of LISTED_STATUSES) {
+    const cases = listCasesWithStatus(row, status);
+    if (cases.length === 0) continue;
+    out.gap();
+    out.detail(["strong", title]);
+    showSome(cases, "case", (entry) =>
+      out.detail(`  ${listPortsWithStatus(entry, status).join(", ")}: ${formatCaseLocation(entry)}`),
+    );
+  }
 }
 
 function showFailure(entry: MatrixCase, out: Terminal): void {
@@ -125,10 +140,18 @@ function showFailure(entry: MatrixCase, out: Terminal): void {
     const ports = answers.length > 1 ? `${answer.ports.join(", ")}: ` : "";
     const output = formatUnshownOutput(answer);
     out.message(ports + shorten(describeAnswer(answer)), "  ");
-    if (answer.status === "failed" && answer.diff) out.diff(shorten(answer.diff));
+    if (answer.status === "failed" && answer.diff) showAnswerDiff(shorten(answer.diff), out);
     if (output) out.detail("  output: ", shorten(output));
   }
   if (next) out.detail("  again: ", ["command", next]);
+}
+
+/** The added lines are the wrong answer, so they are the red ones. */
+function showAnswerDiff(diff: string, out: Terminal): void {
+  for (const line of sanitizeLines(diff)) {
+    if (/^(\+\+\+|---|@@)/.test(line)) out.detail("  ", ["faint", line]);
+    else out.detail("  ", /^[+-]/.test(line) ? [line.startsWith("+") ? "error" : "ok", line] : line);
+  }
 }
 
 const MAX_GROUPS = 12;

@@ -3,10 +3,15 @@ import { describeProblem } from "../../lib/system/error.ts";
 import { pluralize } from "../../lib/system/text.ts";
 import { showBlocks } from "../content/human.ts";
 import { formatTotals, type ListedPull, toPullTable } from "../prs.ts";
-import { showCheck } from "./check.ts";
+import { showCheck, showJoinedMatrix } from "./check.ts";
 import { showGuard } from "./guard.ts";
 import { showSync } from "./sync.ts";
-import { findRowKeyOfCase, hasMatrixOrPlannedPort } from "../results/matrix.ts";
+import {
+  findRowKeyOfCase,
+  hasMatrixOrPlannedPort,
+  isParityRow,
+  omitJoinedGroups,
+} from "../results/matrix.ts";
 import { describeCounts, type Result, countStatuses, listChecks } from "../results/outcome.ts";
 import { toReportResult } from "../results/report-result.ts";
 import { describeSecurityFixes } from "../results/security.ts";
@@ -35,10 +40,14 @@ function showSecurityFixes(row: RowReport, repo: string | undefined, out: Termin
 }
 
 function showOverview(result: ReportResult, out: Terminal): void {
-  const { sync, guard, checks, errors, warnings, since, issue, pull_requests } = result;
+  const { sync, guard, checks, errors, warnings, since, issue, pull_requests, matrices = [] } = result;
   if (sync) showSync(sync, out);
   if (guard) showGuard(guard, out);
-  for (const check of checks) showMember(check, out);
+  for (const matrix of matrices) showJoinedMatrix(matrix, out);
+  for (const check of checks) {
+    const reports = check.reports.map((row) => (isParityRow(row) ? omitJoinedGroups(row, matrices) : row));
+    showMember({ ...check, reports }, out);
+  }
   out.gap();
   const counts = describeCounts(countStatuses(checks.map(({ status }) => status)));
   if (checks.length > 0 && !out.view.quiet)

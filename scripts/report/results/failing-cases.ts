@@ -36,6 +36,13 @@ export function listCasesWithStatus(row: ParityRow, status: CaseStatus): MatrixC
     .map(({ entry }) => entry);
 }
 
+/** The cases with these statuses are listed by name alone. */
+export const LISTED_STATUSES: [CaseStatus, title: string][] = [
+  ["fixed", "known failures that pass now"],
+  ["not_run", "cases not run"],
+  ["unsupported", "unsupported cases"],
+];
+
 export function groupAnswers(entry: MatrixCase, ...statuses: CaseStatus[]): SharedAnswer[] {
   const answers = statuses.flatMap((status) =>
     listPortsWithStatus(entry, status).map((port) => ({ port, status, ...getForPort(entry.answers, port) })),
@@ -49,6 +56,8 @@ export function groupAnswers(entry: MatrixCase, ...statuses: CaseStatus[]): Shar
 export function describeAnswer({ status, reason, note }: SharedAnswer): string {
   const aside = note ? ` (${note})` : "";
   if (status === "fixed") return `a known failure${aside} passes now.`;
+  if (status === "unsupported") return `unsupported${reason ? `: ${reason}` : "."}`;
+  if (status === "not_run") return `not run${reason ? `: ${reason}` : "."}`;
   return status === "known" ? `a known failure${aside}.` : (reason ?? "it fails.");
 }
 
@@ -83,14 +92,16 @@ const MAX_LINE_LENGTH = 300;
 /** Describes what went wrong on a case as plain text of a limited size, for a code block or a test's log. */
 export function formatCaseText(entry: MatrixCase): string {
   const { input, next } = entry;
-  const answers = groupAnswers(entry, "failed", "fixed", "known").flatMap((answer) => {
-    const output = formatUnshownOutput(answer);
-    return [
-      `${answer.ports.join(", ")}: ${describeAnswer(answer)}`,
-      ...(answer.status === "failed" && answer.diff ? [answer.diff] : []),
-      ...(output ? [`output: ${output}`] : []),
-    ];
-  });
+  const answers = groupAnswers(entry, "failed", "fixed", "known", "unsupported", "not_run").flatMap(
+    (answer) => {
+      const output = formatUnshownOutput(answer);
+      return [
+        `${answer.ports.join(", ")}: ${describeAnswer(answer)}`,
+        ...(answer.status === "failed" && answer.diff ? [answer.diff] : []),
+        ...(output ? [`output: ${output}`] : []),
+      ];
+    },
+  );
   return [
     ...(input === undefined ? [] : [`input: ${shortenEnd(JSON.stringify(input), MAX_LINE_LENGTH)}`]),
     ...answers.map(shortenCaseText),

@@ -4,7 +4,9 @@ import { groupBy } from "../../lib/system/collections.ts";
 import { pluralize } from "../../lib/system/text.ts";
 import {
   type Counts,
+  countCases,
   formatPassRate,
+  formatPort,
   getForPort,
   listColumns,
   listColumnTotals,
@@ -43,6 +45,8 @@ const TOTAL_LABELS: [keyof PortTotals, string][] = [
   ["fixed", "known, now passing"],
   ["known", "known failures"],
   ["failed", "failed"],
+  ["unsupported", "unsupported"],
+  ["not_run", "not run"],
 ];
 
 /** Lists the worst groups first. With `maxGroups` at `Infinity`, no group is folded. */
@@ -61,12 +65,19 @@ export function summarizeMatrix(row: ParityRow, maxGroups: number): MatrixSummar
     })),
     ...folded.map(([label, rest]) => ({ label, isGroup: false, cells: formatCells(rest) })),
   ];
-  const { failed, known } = sumCounts(
+  const { failed, known, unsupported, not_run } = sumCounts(
     shown.length > 0 ? all.flatMap(({ ports }) => Object.values(ports)) : [],
   );
-  const legend = [failed > 0 && "✗ failed", known > 0 && "~ known failures"].filter(Boolean).join(", ");
+  const legend = [
+    failed > 0 && "✗ failed",
+    known > 0 && "~ known failures",
+    unsupported && "⊘ unsupported",
+    not_run && "∅ not run",
+  ]
+    .filter(Boolean)
+    .join(", ");
   return {
-    ports: columns.map(({ port }) => port),
+    ports: columns.map(({ port }) => formatPort(row, port)),
     folder,
     groups,
     totals: listTotalLines(row),
@@ -81,10 +92,10 @@ function selectGroups(
 ): { shown: MatrixGroup[]; folded: [label: string, groups: MatrixGroup[]][] } {
   const ranked = all
     .map((group) => ({ group, ...sumCounts(Object.values(group.ports)) }))
-    .toSorted((a, b) => b.failed - a.failed || b.known - a.known);
+    .toSorted((a, b) => b.failed - a.failed || countCases(b) - b.passed - (countCases(a) - a.passed));
   const groups = ranked.map(({ group }) => group);
   if (maxGroups === Infinity) return { shown: groups, folded: [] };
-  const failingCount = ranked.filter(({ failed, known }) => failed + known > 0).length;
+  const failingCount = ranked.filter((counts) => counts.passed < countCases(counts)).length;
   if (failingCount === 0) return { shown: [], folded: [] };
   const failing = groups.slice(Math.min(maxGroups, failingCount), failingCount);
   const passing = groups.slice(failingCount);
@@ -115,8 +126,16 @@ function listTotalLines(row: ParityRow): MatrixLine[] {
 }
 
 function formatCell(counts: Counts): string {
-  const { failed, known } = counts;
-  return [formatPassRate(counts), failed && `✗${failed}`, known && `~${known}`].filter(Boolean).join(" ");
+  const { failed, known, unsupported, not_run } = counts;
+  return [
+    formatPassRate(counts),
+    failed && `✗${failed}`,
+    known && `~${known}`,
+    unsupported && `⊘${unsupported}`,
+    not_run && `∅${not_run}`,
+  ]
+    .filter(Boolean)
+    .join(" ");
 }
 
 export function findCommonFolder(groups: MatrixGroup[]): string {

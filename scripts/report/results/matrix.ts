@@ -1,6 +1,6 @@
 // Every format reads the results by case through these functions, so that all of them show the same numbers.
-import type { CaseStatus, MatrixCase } from "../../../schema/parity-results.ts";
-import type { ReportOf, RowReport } from "../../../schema/results.ts";
+import type { CaseStatus, JoinedMatrix, MatrixCase, MatrixGroup } from "../../../schema/parity-results.ts";
+import type { ReportOf, ReportResult, RowReport } from "../../../schema/results.ts";
 import { unique } from "../../lib/system/collections.ts";
 import { toKey } from "./item.ts";
 
@@ -10,6 +10,8 @@ export interface Counts {
   passed: number;
   failed: number;
   known: number;
+  unsupported?: number;
+  not_run?: number;
 }
 
 /** The three parts of `passed` are missing from a result that has no matrix. */
@@ -51,13 +53,87 @@ export function hasMatrixOrPlannedPort(row: RowReport): boolean {
   return isParityRow(row) && (row.matrix !== undefined || listPlannedPorts(row).length > 0);
 }
 
-export function countCases({ passed, failed, known }: Counts): number {
-  return passed + failed + known;
+export interface PlacedRow {
+  repo: string;
+  row: ParityRow;
+}
+
+/** A joined matrix is shown as a row of no repository. `--since` marks its cases under its `sources`. */
+export interface MatrixView extends PlacedRow {
+  label: string;
+  sources: PlacedRow[];
+}
+
+/** Lists the joined matrices, and then each row without the groups that those show. */
+export function listMatrixViews({
+  checks,
+  matrices = [],
+}: Pick<ReportResult, "checks" | "matrices">): MatrixView[] {
+  const rows = checks.flatMap(({ name, reports }) =>
+    reports.filter(isParityRow).map((row) => ({ repo: name, row })),
+  );
+  const joined = matrices.map((matrix) => {
+    const sources = rows.filter(({ row }) =>
+      row.matrix?.groups.some((group) => isJoined(row, group, [matrix])),
+    );
+    return { repo: "", row: toJoinedRow(matrix), label: matrix.suite, sources };
+  });
+  const own = rows.map(({ repo, row }) => ({
+    repo,
+    row: omitJoinedGroups(row, matrices),
+    label: `${row.area}:${row.id}`,
+    sources: [{ repo, row }],
+  }));
+  return [...joined, ...own];
+}
+
+function isJoined({ area, id }: ParityRow, group: MatrixGroup, matrices: JoinedMatrix[]): boolean {
+  return matrices.some(({ suite }) => suite === (group.suite ?? `${area}:${id}`));
+}
+
+export function omitJoinedGroups(row: ParityRow, matrices: JoinedMatrix[]): ParityRow {
+  const groups = row.matrix?.groups.filter((group) => !isJoined(row, group, matrices)) ?? [];
+  if (!row.matrix || groups.length === row.matrix.groups.length) return row;
+  return groups.length > 0
+    ? { ...row, matrix: { ...row.matrix, groups } }
+    : { ...row, matrix: undefined, cases: undefined };
+}
+
+export function toJoinedRow({ suite, ports, versions, groups, drift, warnings }: JoinedMatrix): ParityRow {
+  const hasFailures = groups.some((group) => sumCounts(Object.values(group.ports)).failed > 0);
+  return {
+    kind: "lang-parity",
+    area: "suite",
+    id: suite,
+    category: "",
+    file: "",
+    line: 0,
+    severity: drift.length > 0 || hasFailures ? "drift" : "ok",
+    messages: drift,
+    warnings,
+    ports: {},
+    matrix: { ports, versions, groups },
+  };
+}
+
+/** Names a port with its version, if it has one. */
+export function formatPort({ matrix }: ParityRow, port: string): string {
+  return [port, getForPort(matrix?.versions, port)].filter(Boolean).join(" ");
+}
+
+export function countCases({ passed, failed, known, unsupported = 0, not_run = 0 }: Counts): number {
+  return passed + failed + known + unsupported + not_run;
 }
 
 export function sumCounts(parts: (Counts | undefined)[]): Counts {
   const sum = (name: keyof Counts): number => parts.reduce((total, part) => total + (part?.[name] ?? 0), 0);
-  return { passed: sum("passed"), failed: sum("failed"), known: sum("known") };
+  return {
+    passed: sum("passed"),
+    failed: sum("failed"),
+    known: sum("known"),
+    unsupported: sum("unsupported"),
+    not_run: sum("not_run"),
+  };
 }
 
 /** The rate is rounded down, and is 100% or 0% only if that is exact. A known failure does not pass. */
@@ -70,7 +146,7 @@ export function formatPassRate(counts: Counts): string {
 
 export function getPortTotals({ matrix, cases }: ParityRow, port: string): PortTotals {
   if (!matrix) return getForPort(cases, port) ?? sumCounts([]);
-  const totals = { matched: 0, agreed: 0, fixed: 0, known: 0, failed: 0 };
+  const totals = { matched: 0, agreed: 0, fixed: 0, known: 0, failed: 0, unsupported: 0, not_run: 0 };
   for (const group of matrix.groups)
     for (const { status } of group.cases) {
       const own = getForPort(status, port);

@@ -15,8 +15,10 @@ import { listEdits } from "../../../scripts/ports/fuzz/search/shrink.ts";
 import { explore } from "../../../scripts/ports/fuzz/search/explore.ts";
 import { deriveInput } from "../../../scripts/ports/fuzz/search/mutate.ts";
 import { PortDriver } from "../../../scripts/ports/fuzz/search/target.ts";
+import { loadSchema } from "../../../scripts/ports/fuzz/load-schema.ts";
 import { Random } from "../../../scripts/ports/fuzz/search/random.ts";
 
+const watcher = { onProgress() {}, shouldStop: () => false };
 const toExact = (value: unknown) => parseExact(JSON.stringify(value))!;
 
 /** The port is a function, and an exception is its crash. */
@@ -44,7 +46,7 @@ async function findInputs(
   const drivers = ports.map((port, index) => createDriver(`port${index}`, port));
   const target = { assertions: [0], corpus: buildCorpus(inputs.map(toExact), []), drivers, options };
   const [exploration] = await explore([target], { seed, runs: 2000, timeMs: Infinity, onProgress() {} });
-  const { shapes } = await findShapes(exploration!, () => {});
+  const { shapes } = await findShapes(exploration!, watcher);
   return shapes.map(({ shrinker }) => writeExact(shrinker.input.value)).toSorted();
 }
 
@@ -86,12 +88,53 @@ test("a saved case covers another input of its shape, whichever port answers fir
   drivers[0].runUntilFailure = (inputs) => new Promise(setImmediate).then(() => run(inputs));
   const target = { assertions: [0], corpus: buildCorpus(TEXTS, []), drivers, options: {} };
   const [exploration] = await explore([target], { seed: 1, runs: 2000, timeMs: Infinity, onProgress() {} });
-  const { shapes } = await findShapes(exploration!, () => {});
+  const { shapes } = await findShapes(exploration!, watcher);
   const listNew = async (saved: string) =>
-    (await omitKnownShapes(shapes, [saved], target)).map(({ shrinker }) => shrinker.input.value);
+    (await omitKnownShapes(shapes, [saved], target, watcher)).map(({ shrinker }) => shrinker.input.value);
 
   expect(shapes).toHaveLength(2);
   expect([await listNew("ß"), await listNew("ſ")]).toEqual([["%"], ["%"]]);
+  expect(await listNew("Die Straße, 12")).toEqual(["%"]);
+});
+
+const deriveMany = (corpus) =>
+  Array.from({ length: 500 }, (_, seed) => deriveInput(corpus, new Random(seed)))
+    .flatMap((input) => [
+      input.value,
+      ...listEdits(input, false).map(({ path, value }) => replaceAt(input.value, path, value)),
+    ])
+    .map((value) => writeExact(value));
+
+test("whole numbers and required keys stay, even below a renamed key", () => {
+  const corpus = buildCorpus(
+    ["x", "y", "z"].map((key, size) => toExact({ [key]: { size } })),
+    [],
+  );
+  const entries = deriveMany(corpus).flatMap((text) => Object.entries<{ size: number }>(JSON.parse(text)));
+
+  expect(entries.some(([key]) => key.length > 1)).toBe(true);
+  expect(entries.filter(([, { size }]) => !Number.isInteger(size))).toEqual([]);
+});
+
+test("a schema replaces the shape of the cases", async () => {
+  const validate = await loadSchema({ type: "number", minimum: 0, maximum: 3 }, ".", "row");
+  const [corpus, random] = [buildCorpus([toExact(1)], [], validate), new Random(1)];
+  const numbers = Array.from({ length: 300 }, () =>
+    JSON.parse(writeExact(deriveInput(corpus, random).value)),
+  );
+
+  expect(numbers).toContain(1.5);
+  expect(numbers.filter((number) => typeof number !== "number" || number < 0 || number > 3)).toEqual([]);
+});
+
+test("a schema cannot refer to another file", async () => {
+  await expect(loadSchema({ $ref: "other.json" }, ".", "row")).rejects.toThrow("can't resolve reference");
+});
+
+test("a misread character is one finding, wherever it shows in the answer", async () => {
+  const split = (text) => ({ head: text.slice(0, 1), tail: text.slice(1) });
+
+  expect(await findInputs(TEXTS, [split, (text) => split(text.replaceAll("\t", " "))], 1)).toEqual(['"\\t"']);
 });
 
 test("a difference that the assertion ignores is no finding", async () => {

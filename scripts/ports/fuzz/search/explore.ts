@@ -13,6 +13,8 @@ const MAX_BATCH = 20_000;
 /** A batch's answers must stay well below a port's limit. */
 const MAX_BATCH_SIZE = 8_000_000;
 const BATCH_MS = 5000;
+/** Once an input has failed, the rest of the time is left for shrinking. */
+const SEARCH_SHARE = 0.7;
 /** Beyond this many, failures are told apart by their symptoms alone, so that a long run needs no more memory. */
 const MAX_SAMPLES = 50_000;
 
@@ -39,6 +41,7 @@ interface Limits {
   seed: number;
   runs: number;
   timeMs: number;
+  signal?: AbortSignal;
   onProgress(runs: number): void;
 }
 
@@ -52,7 +55,8 @@ export async function explore(targets: Target[], limits: Limits): Promise<Explor
     runs: 0,
     rejected: 0,
   }));
-  const deadline = performance.now() + limits.timeMs;
+  const began = performance.now();
+  let deadline = began + limits.timeMs;
   const isSlow =
     limits.timeMs < Infinity ||
     targets.some(({ drivers }) => drivers.some(({ startsPerInput }) => startsPerInput));
@@ -69,10 +73,16 @@ export async function explore(targets: Target[], limits: Limits): Promise<Explor
     }
     for (const [index, exploration] of all.entries()) await runBatch(batches[index]!, exploration);
     limits.onProgress(done);
+    if (all.some(({ samples }) => samples.size > 0)) deadline = began + limits.timeMs * SEARCH_SHARE;
     const now = performance.now();
     const fitting = ((done - from) * Math.min(BATCH_MS, deadline - now)) / (now - start);
     count = Math.min(MAX_BATCH, Math.max(minimum, Math.floor(fitting)));
-  } while (done < limits.runs && performance.now() < deadline && targets.some(hasPortLeft));
+  } while (
+    !limits.signal?.aborted &&
+    done < limits.runs &&
+    performance.now() < deadline &&
+    targets.some(hasPortLeft)
+  );
   return all;
 }
 

@@ -2,17 +2,92 @@ import { groupBy } from "../../../lib/system/collections.ts";
 import { Decimal, type ExactValue, writeExact } from "../../values/exact-json.ts";
 import { descendIgnored, type IgnoredSteps, isIgnored } from "../../values/ignore.ts";
 
-/** A place that has this many types in the cases is taken to accept any JSON value. */
+/** A place that has this many types in the cases is taken to accept a new value of each of them. */
 const MIN_TYPES_OF_ANY_VALUE = 3;
 
-/** What the cases have at one place of their inputs. */
-interface Place {
-  values: ExactValue[];
-  acceptsAnyValue: boolean;
+/** Says whether an input is valid under `fuzz.schema`. */
+export type Validate = (input: ExactValue) => boolean;
+
+type Example = Pick<Part, "value" | "keep">;
+
+/** What the cases have at one place of their inputs. The items of a list share a place. */
+class Place {
+  readonly values: ExactValue[];
+  readonly hasManyTypes: boolean;
   /** Every object at this place has these keys. */
-  requiredKeys: Set<string>;
+  readonly requiredKeys: Set<string>;
   /** No key is in most of the objects at this place, so their keys are data. */
-  isDictionary: boolean;
+  readonly isDictionary: boolean;
+  readonly #types: Set<string>;
+  readonly #isWhole: boolean;
+  readonly #entries: Map<string, Example[]>;
+  readonly #children = new Map<string, Place>();
+
+  constructor(
+    examples: Example[],
+    private readonly hasSchema: boolean,
+  ) {
+    const values = (this.values = examples.map(({ value }) => value));
+    this.#types = new Set(values.map(getType));
+    this.#isWhole = values.every(isWhole);
+    const isMixed = this.#types.size >= MIN_TYPES_OF_ANY_VALUE;
+    this.hasManyTypes = isMixed || hasSchema;
+    const objects = values.filter((value) => value instanceof Map);
+    const uses = groupBy(
+      objects.flatMap((object) => [...object.keys()]),
+      (key) => key,
+    );
+    const shared = [...uses.keys()].filter((key) => uses.get(key)!.length === objects.length);
+    this.requiredKeys = new Set(this.hasManyTypes ? [] : shared);
+    this.isDictionary = isMixed || [...uses.values()].every(({ length }) => 2 * length <= objects.length);
+    const entries = examples.flatMap(({ value, keep }) =>
+      listEntries(value).map(([step, inner]) => ({
+        name: nameStep(step),
+        value: inner,
+        keep: descendIgnored(keep, step),
+      })),
+    );
+    this.#entries = groupBy(
+      entries.filter(({ keep }) => !isIgnored(keep)),
+      ({ name }) => name,
+    );
+  }
+
+  /** A key that no case has, such as a renamed one, holds what the other keys hold. */
+  getChild(step: string | number): Place {
+    const name = typeof step === "number" || this.#entries.has(nameStep(step)) ? nameStep(step) : "other";
+    if (!this.#children.has(name)) {
+      const examples =
+        name === "other"
+          ? [...this.#entries].flatMap(([key, found]) => (key === "item" ? [] : found))
+          : (this.#entries.get(name) ?? []);
+      this.#children.set(name, new Place(examples, this.hasSchema));
+    }
+    return this.#children.get(name)!;
+  }
+
+  /** Says whether a value has the types, keys and whole numbers that all the cases have here. A schema replaces that. */
+  admits(value: ExactValue, keep: IgnoredSteps): boolean {
+    if (this.hasSchema || this.values.length === 0 || isIgnored(keep)) return true;
+    if (!this.#types.has(getType(value)) || (this.#isWhole && !isWhole(value))) return false;
+    if (value instanceof Map && [...this.requiredKeys].some((key) => !value.has(key))) return false;
+    return listEntries(value).every(([step, inner]) =>
+      this.getChild(step).admits(inner, descendIgnored(keep, step)),
+    );
+  }
+}
+
+function listEntries(value: ExactValue): [string | number, ExactValue][] {
+  return Array.isArray(value) || value instanceof Map ? [...value.entries()] : [];
+}
+
+function nameStep(step: string | number): string {
+  return typeof step === "number" ? "item" : `/${step}`;
+}
+
+/** A typed reader may refuse 1.0 and 1e2 as integers, so only digits count. */
+function isWhole(value: ExactValue): boolean {
+  return !(value instanceof Decimal) || /^(0|-?[1-9]\d*)$/.test(value.text);
 }
 
 /**
@@ -20,42 +95,24 @@ interface Place {
  * that all of them have, so a new input has those too.
  */
 export class Family {
-  readonly #places = new Map<string, Place>();
+  readonly #root: Place;
   readonly texts: string[];
 
   constructor(
     inputs: ExactValue[],
     readonly keep: IgnoredSteps,
+    readonly validate?: Validate,
   ) {
     const parts = inputs.flatMap((input) => splitInput(input, keep).parts);
     this.texts = parts.flatMap(({ value }) => (typeof value === "string" ? value : []));
-    const byPlace = groupBy(parts, ({ place }) => place);
-    for (const [place, same] of byPlace) {
-      const values = same.map(({ value }) => value);
-      const objects = values.filter((value) => value instanceof Map);
-      const keys = [...(objects[0]?.keys() ?? [])];
-      const acceptsAnyValue = new Set(values.map(getType)).size >= MIN_TYPES_OF_ANY_VALUE;
-      const required = acceptsAnyValue ? [] : keys.filter((key) => objects.every((other) => other.has(key)));
-      const uses = groupBy(
-        objects.flatMap((object) => [...object.keys()]),
-        (key) => key,
-      );
-      const isDictionary =
-        acceptsAnyValue || [...uses.values()].every(({ length }) => 2 * length <= objects.length);
-      this.#places.set(place, { values, acceptsAnyValue, requiredKeys: new Set(required), isDictionary });
-    }
+    this.#root = new Place(
+      inputs.map((value) => ({ value, keep })),
+      validate !== undefined,
+    );
   }
 
-  /** A place below a key that no case has knows only the value that is there. */
-  getPlace({ place, value }: Part): Place {
-    return (
-      this.#places.get(place) ?? {
-        values: [value],
-        acceptsAnyValue: false,
-        requiredKeys: new Set(),
-        isDictionary: true,
-      }
-    );
+  getPlace({ path }: Part): Place {
+    return path.reduce((place: Place, step) => place.getChild(step), this.#root);
   }
 }
 
@@ -72,10 +129,10 @@ export interface CorpusInput extends FuzzInput {
   parts: Part[];
 }
 
-export function buildCorpus(inputs: ExactValue[], keep: IgnoredSteps): CorpusInput[] {
+export function buildCorpus(inputs: ExactValue[], keep: IgnoredSteps, validate?: Validate): CorpusInput[] {
   const families = groupBy(inputs, (input) => writeExact(splitInput(input, keep).kept));
   return [...families.values()].flatMap((members) => {
-    const family = new Family(members, keep);
+    const family = new Family(members, keep, validate);
     return members.map((value) => ({ value, family, parts: splitInput(value, keep).parts }));
   });
 }
@@ -85,8 +142,6 @@ export type Path = (string | number)[];
 /** A part of an input that `keep` does not protect as a whole. */
 export interface Part {
   path: Path;
-  /** This is the path with every index left out, so that the items of a list share it. */
-  place: string;
   value: ExactValue;
   /** These are the steps of `keep` that lead further down. If one finds something, the part must stay where it is. */
   keep: IgnoredSteps;
@@ -96,17 +151,16 @@ export interface Part {
 export function splitInput(input: ExactValue, keep: IgnoredSteps): { parts: Part[]; kept: ExactValue[] } {
   const parts: Part[] = [];
   const kept: ExactValue[] = [];
-  const visit = (value: ExactValue, path: Path, place: string, steps: IgnoredSteps): void => {
+  const visit = (value: ExactValue, path: Path, steps: IgnoredSteps): void => {
     if (isIgnored(steps)) return void kept.push(value);
-    parts.push({ path, place, value, keep: steps });
+    parts.push({ path, value, keep: steps });
     if (!Array.isArray(value) && !(value instanceof Map)) return;
     for (const [step, inner] of value.entries()) {
-      const name = typeof step === "number" ? "" : step;
       const below = steps.length > 0 ? descendIgnored(steps, step) : steps;
-      visit(inner, [...path, step], `${place}/${name}`, below);
+      visit(inner, [...path, step], below);
     }
   };
-  visit(input, [], "", keep);
+  visit(input, [], keep);
   return { parts, kept };
 }
 

@@ -6,28 +6,34 @@ import type { Random } from "./random.ts";
 
 /** Most inputs get one change, since a port rejects nearly every input that has many. */
 const CHANGE_COUNTS = [1, 1, 1, 1, 2, 2, 3, 4];
+/** A change that leaves the shape of the cases is tried again, up to this many times for one input. */
+const MAX_RETRIES = 30;
 
 /** Derives a new input from one of the cases. */
 export function deriveInput(corpus: CorpusInput[], random: Random): FuzzInput {
   const { value: original, family, parts: originalParts } = random.pick(corpus);
   let value = original;
-  for (let left = random.pick(CHANGE_COUNTS); left > 0; left--) {
+  for (let left = random.pick(CHANGE_COUNTS), retries = 0; left > 0 && retries < MAX_RETRIES;) {
     const parts = value === original ? originalParts : splitInput(value, family.keep).parts;
     let part = random.pick(parts);
     // Strings and numbers have far more to try than the lists and objects around them.
     if (part.value instanceof Map || Array.isArray(part.value)) part = random.pick(parts);
     if (part.value instanceof Map && part.path.length === 0) part = random.pick(parts);
-    value = replaceAt(value, part.path, mutatePart(part, family, random));
+    const mutated = mutatePart(part, family, random);
+    const changed = replaceAt(value, part.path, mutated);
+    if (family.getPlace(part).admits(mutated, part.keep) && (family.validate?.(changed) ?? true))
+      [value, left] = [changed, left - 1];
+    else retries++;
   }
   return { value, family };
 }
 
 function mutatePart(part: Part, family: Family, random: Random): ExactValue {
   const { value, keep } = part;
-  const { values, acceptsAnyValue } = family.getPlace(part);
+  const { values, hasManyTypes } = family.getPlace(part);
   const holdsKept = hasIgnoredPart(value, keep);
-  if (!holdsKept && acceptsAnyValue && random.isOneIn(4)) return createValue(family, random);
-  if (!holdsKept && random.isOneIn(value === null ? 1 : 12)) {
+  if (!holdsKept && hasManyTypes && random.isOneIn(4)) return createValue(family, random);
+  if (!holdsKept && values.length > 0 && random.isOneIn(value === null ? 1 : 12)) {
     const other = random.pick(values);
     if (!hasIgnoredPart(other, keep)) return other;
   }
@@ -49,7 +55,7 @@ function mutateNumber({ text }: Decimal, random: Random): Decimal {
 
 /** Returns undefined if no case shows what the list holds. */
 function mutateList(list: ExactValue[], others: ExactValue[], random: Random): ExactValue[] | undefined {
-  const other = random.pick(others);
+  const other = others.length > 0 ? random.pick(others) : list;
   const items = Array.isArray(other) && other.length > 0 ? other : list;
   if (items.length === 0)
     return others.some((one) => Array.isArray(one) && one.length > 0) ? list : undefined;
@@ -74,7 +80,7 @@ function mutateObject(
   const isFree = ([key, inner]: [string, ExactValue]): boolean =>
     !requiredKeys.has(key) && !hasIgnoredPart(inner, descendIgnored(part.keep, key));
   const canAdd = (entry: [string, ExactValue]): boolean => !object.has(entry[0]) && isFree(entry);
-  const other = random.pick(values);
+  const other = values.length > 0 ? random.pick(values) : object;
   const additions = other instanceof Map ? [...other].filter(canAdd) : [];
   if (additions.length > 0 && random.isOneIn(2)) return new Map([...object, random.pick(additions)]);
   const optional = [...object].filter(isFree);

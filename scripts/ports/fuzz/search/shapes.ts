@@ -5,7 +5,7 @@ import type { Answer } from "../../cases/case.ts";
 import { type ExactValue, writeExact } from "../../values/exact-json.ts";
 import type { Exploration, Sample } from "./explore.ts";
 import { type FuzzInput, isSubset, listFeatures, measureSize } from "./inputs.ts";
-import { shrinkAll, Shrinker } from "./shrink.ts";
+import { shrinkAll, Shrinker, type Watcher } from "./shrink.ts";
 import { listSymptoms, type Symptom } from "./symptoms.ts";
 import { askFreshPorts, askPorts, type Target } from "./target.ts";
 
@@ -15,6 +15,7 @@ const MAX_PASSES = 6;
 /** A pass shrinks one sample for each symptom, and then more until it has this many. */
 const SAMPLES_PER_PASS = 24;
 const MAX_SAMPLES_PER_PASS = 100;
+const UNUSUAL_CHARACTERS = new Set(["\t", "line end", "odd space", "control", "invisible", "astral"]);
 
 interface Cause {
   symptoms: Symptom[];
@@ -47,18 +48,17 @@ function hasSymptom({ symptoms }: Cause, { key }: Symptom): boolean {
 /** Shrinks the failures that no shape explains yet, smallest first. Also returns how many have no shape at the end. */
 export async function findShapes(
   { target, samples: found }: Exploration,
-  onProgress: (count: number) => void,
+  watcher: Watcher,
 ): Promise<{ shapes: Shape[]; unexamined: number }> {
   const samples = [...found.values()].toSorted((a, b) => a.size - b.size);
   const shapes: Shape[] = [];
   const shrunkTo = new Map<FuzzInput, Shape>();
   for (let pass = 0; pass < MAX_PASSES; pass++) {
     const open = samples.filter(({ input }) => pass >= PASSES || !shrunkTo.has(input));
-    const shrinkers = selectSamples(open, shapes, pass < PASSES);
+    const shrinkers = selectSamples(open, shapes, pass < PASSES && !watcher.shouldStop());
     if (shrinkers.length === 0) break;
-    onProgress(shrinkers.length);
     for (const driver of target.drivers) driver.renewBudget();
-    await shrinkAll(shrinkers, target);
+    await shrinkAll(shrinkers, target, watcher);
     for (const shape of await describeShapes(shrinkers, target)) {
       const { symptom, original } = shape.shrinker;
       const same = isExplained(shape, shapes) && shapes.find((other) => explains(other, symptom, shape));
@@ -73,7 +73,36 @@ export async function findShapes(
     else unexamined += sample.count;
   }
   for (const shape of shapes) shape.count ||= 1;
-  return { shapes, unexamined };
+  return { shapes: mergeEchoes(shapes), unexamined };
+}
+
+/**
+ * A port that misreads an unusual character answers wrongly in one input, and rejects another. If such a character is
+ * all that one shape needs, the larger shapes that need it too, between the same ports, count for that one.
+ */
+function mergeEchoes(shapes: Shape[]): Shape[] {
+  const listPairs = ({ symptoms }: Shape): Set<string> =>
+    new Set(symptoms.map(({ ports }) => ports.join(" ")));
+  const comparable = shapes.filter(
+    ({ shrinker }) => shrinker.isMinimal && shrinker.symptom.kind === "disagreement",
+  );
+  const sources = comparable
+    .filter(({ features }) => {
+      const needed = [...features].filter((name) => !name.startsWith("kept "));
+      return needed.length === 1 && UNUSUAL_CHARACTERS.has(needed[0]!);
+    })
+    .toSorted((a, b) => a.size - b.size);
+  return shapes.filter((shape) => {
+    const source = sources.find(
+      (other) =>
+        other.size < shape.size &&
+        isSubset(other.features, shape.features) &&
+        isSubset(listPairs(shape), listPairs(other)),
+    );
+    if (!source || !comparable.includes(shape)) return true;
+    source.count += shape.count;
+    return false;
+  });
 }
 
 function selectSamples(samples: Sample[], shapes: Shape[], looksForVariants: boolean): Shrinker[] {
@@ -150,14 +179,16 @@ export async function omitKnownShapes(
   shapes: Shape[],
   cases: ExactValue[],
   target: Target,
+  watcher: Watcher,
 ): Promise<Shape[]> {
   if (shapes.length === 0 || cases.length === 0) return shapes;
   const texts = new Set(cases.map((value) => writeExact(value)));
   const open = shapes.filter(({ shrinker }) => !texts.has(writeExact(shrinker.input.value)));
   const related = cases.flatMap((value) => {
-    const shape = open.find(({ shrinker, features }) =>
-      isSubset(listFeatures({ value, family: shrinker.input.family }), features),
-    );
+    const shape = open.find((one) => {
+      const features = listFeatures({ value, family: one.shrinker.input.family });
+      return isSubset(features, one.features) || isContainedIn(one, features);
+    });
     return shape ? { value, family: shape.shrinker.input.family } : [];
   });
   const askPort = async (driver: Target["drivers"][number]): Promise<Answer[]> => {
@@ -176,7 +207,34 @@ export async function omitKnownShapes(
   const causes = related.map((input, index) =>
     toCause(input, listSymptoms(getAnswers(index), target.options)),
   );
-  return open.filter((shape) => !isExplained(shape, causes));
+  const unexplained = open.filter((shape) => !isExplained(shape, causes));
+  // A case that a person wrote holds more than its failure needs, so it is shrunk as the findings were.
+  const shrinkers = causes.flatMap(({ symptoms, features }, index) =>
+    symptoms
+      .filter((symptom) =>
+        unexplained.some((shape) => hasSymptom(shape, symptom) && isContainedIn(shape, features)),
+      )
+      .map((symptom) => new Shrinker(related[index]!, symptom)),
+  );
+  for (const driver of target.drivers) driver.renewBudget();
+  await shrinkAll(shrinkers, target, watcher);
+  return unexplained.filter((shape) => {
+    const shrunk = shrinkers
+      .filter(({ original }) => isContainedIn(shape, listFeatures(original)))
+      .map(({ input, symptom }) => toCause(input, [symptom]))
+      .filter(({ features }) => isSubset(shape.features, features));
+    return !isExplained(shape, [...causes, ...shrunk]);
+  });
+}
+
+/**
+ * Shrinking can slip from one bug into another, so a case covers only a shape whose features it had from the start.
+ * Parts that do not matter end up empty, so those count only if the shape has nothing else.
+ */
+function isContainedIn({ features }: Cause, original: Set<string>): boolean {
+  const filled = new Set([...features].filter((name) => !name.startsWith("empty ")));
+  const isBare = [...filled].every((name) => name.startsWith("kept "));
+  return isSubset(isBare ? features : filled, original);
 }
 
 /**

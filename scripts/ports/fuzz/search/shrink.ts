@@ -1,4 +1,5 @@
 import { unique } from "../../../lib/system/collections.ts";
+import { pluralize } from "../../../lib/system/text.ts";
 import { Decimal, type ExactValue, writeExact } from "../../values/exact-json.ts";
 import { descendIgnored, hasIgnoredPart, omitIgnored } from "../../values/ignore.ts";
 import {
@@ -18,8 +19,17 @@ import { askPorts, type Target } from "./target.ts";
 const MAX_ROUNDS = { disagreement: 100, crash: 100, hang: 12 };
 /** Above this size, trying every character would cost more than all the runs did. */
 const MAX_THOROUGH_SIZE = 600;
+/** A round on a larger input tries only its largest removals, of about this size in all. */
+const ROUND_SIZE = 300_000;
+const MIN_ROUND_EDITS = 24;
 /** Each step towards a smaller hang waits for a time limit, so it gets a short one. Confirming it uses the real one. */
 const HANG_TIMEOUT_MS = 500;
+
+/** Lets a long search show its progress, and end early. */
+export interface Watcher {
+  onProgress(text: string): void;
+  shouldStop(): boolean;
+}
 
 interface Candidate extends FuzzInput {
   edit?: Edit;
@@ -33,6 +43,8 @@ export class Shrinker {
   isMinimal = false;
   #isThorough = false;
   #rounds = 0;
+  /** These are the edits of `input` that no round has tried yet. */
+  #untried: Edit[] = [];
   #combined: Candidate[] = [];
   readonly #rejected = new Set<string>();
 
@@ -52,7 +64,12 @@ export class Shrinker {
   /** The smallest come first. */
   listCandidates(): Candidate[] {
     const { value, family } = this.input;
-    const edited = listEdits(this.input, this.#isThorough).map((edit): Candidate => {
+    const size = measureSize(value);
+    if (this.#untried.length === 0) this.#untried = listEdits(this.input, this.#isThorough);
+    const isLarge = !this.#isThorough && size > MAX_THOROUGH_SIZE;
+    if (isLarge) this.#untried.sort((a, b) => b.saving! - a.saving!);
+    const count = isLarge ? Math.max(MIN_ROUND_EDITS, ROUND_SIZE / size) : Infinity;
+    const edited = this.#untried.splice(0, count).map((edit): Candidate => {
       const isSubstitute = edit.range?.isSubstitute;
       return { value: replaceAt(value, edit.path, edit.value), family, edit, isSubstitute };
     });
@@ -63,7 +80,7 @@ export class Shrinker {
       return !this.#rejected.has(text) && !seen.has(text) && Boolean(seen.add(text));
     };
     return [...this.#combined, ...edited]
-      .filter((candidate) => isNew(candidate.value))
+      .filter((candidate) => isNew(candidate.value) && (family.validate?.(candidate.value) ?? true))
       .map((candidate) => ({ candidate, size: measureSize(candidate.value) }))
       .toSorted((a, b) => a.size - b.size)
       .map(({ candidate }) => ({ ...candidate, safeFeatures }));
@@ -71,6 +88,7 @@ export class Shrinker {
 
   reject(candidates: Candidate[]): void {
     for (const { value } of candidates) this.#rejected.add(writeExact(value));
+    this.#untried = [];
   }
 
   /** Moves to the smallest candidate that has the symptom. */
@@ -79,7 +97,7 @@ export class Shrinker {
     const kept = candidates.flatMap((candidate) => {
       const symptoms = getSymptoms(candidate);
       const symptom = symptoms?.find(({ key }) => key === this.symptom.key);
-      if (!symptom) this.reject([candidate]);
+      if (!symptom) this.#rejected.add(writeExact(candidate.value));
       const isSame = symptom && (!candidate.isSubstitute || symptom.detail === this.symptom.detail);
       return isSame ? { candidate, symptom } : [];
     });
@@ -89,16 +107,23 @@ export class Shrinker {
     const isSubstitute = edits.some(({ range }) => range?.isSubstitute);
     const combined = combineEdits(value, edits);
     this.#combined = combined.map((together) => ({ value: together, family, isSubstitute }));
-    if (best) [this.input, this.symptom] = [{ value: best.candidate.value, family }, best.symptom];
+    if (best)
+      [this.input, this.symptom, this.#untried] = [{ value: best.candidate.value, family }, best.symptom, []];
+    else if (this.#untried.length > 0) return;
     else if (this.#isThorough) this.isMinimal = true;
     else this.#isThorough = true;
   }
 }
 
 /** In each round, a port starts once for the candidates of all the disagreements that it takes part in. */
-export async function shrinkAll(shrinkers: Shrinker[], target: Target): Promise<void> {
+export async function shrinkAll(shrinkers: Shrinker[], target: Target, watcher: Watcher): Promise<void> {
+  const startRound = (): boolean => {
+    const size = shrinkers.reduce((sum, { input }) => sum + measureSize(input.value), 0);
+    watcher.onProgress(`shrinking ${pluralize(shrinkers.length, "input")}: ${size} characters left`);
+    return !watcher.shouldStop();
+  };
   let active = shrinkers.filter(({ symptom }) => symptom.kind === "disagreement");
-  while ((active = active.filter(({ isActive }) => isActive)).length > 0) {
+  while ((active = active.filter(({ isActive }) => isActive)).length > 0 && startRound()) {
     const round = active.map((shrinker) => ({ shrinker, candidates: shrinker.listCandidates() }));
     const getAnswers = await askPorts(target, (port) =>
       round.flatMap(({ shrinker, candidates }) => (shrinker.symptom.ports.includes(port) ? candidates : [])),
@@ -111,14 +136,18 @@ export async function shrinkAll(shrinkers: Shrinker[], target: Target): Promise<
     }
   }
   for (const shrinker of shrinkers)
-    if (shrinker.symptom.kind !== "disagreement") await shrinkRunnerFailure(shrinker, target);
+    if (shrinker.symptom.kind !== "disagreement") await shrinkRunnerFailure(shrinker, target, startRound);
 }
 
 /** Each candidate that crashes or hangs costs a process, so a round ends at the first one. */
-async function shrinkRunnerFailure(shrinker: Shrinker, { drivers, options }: Target): Promise<void> {
+async function shrinkRunnerFailure(
+  shrinker: Shrinker,
+  { drivers, options }: Target,
+  startRound: () => boolean,
+): Promise<void> {
   const { ports, kind } = shrinker.symptom;
   const driver = drivers.find(({ name }) => name === ports[0])!;
-  for (let detours = 0; shrinker.isActive && detours < MAX_ROUNDS.hang;) {
+  for (let detours = 0; shrinker.isActive && detours < MAX_ROUNDS.hang && startRound();) {
     const candidates = shrinker.listCandidates();
     const answers =
       candidates.length > 0
@@ -171,6 +200,8 @@ interface Edit {
   range?: Range;
   /** These are the code points of the string that has the range. */
   characters?: string[];
+  /** The edit makes the input about this much smaller. */
+  saving?: number;
 }
 
 interface Range {
@@ -189,7 +220,15 @@ const PLAIN_INTEGERS = [0n, 1n, -1n, 2n ** 31n, 2n ** 53n + 1n];
 
 /** Without `isThorough`, this lists only a few large removals. */
 export function listEdits({ value, family }: FuzzInput, isThorough: boolean): Edit[] {
-  return splitInput(value, family.keep).parts.flatMap((part) => listPartEdits(part, family, isThorough));
+  return splitInput(value, family.keep).parts.flatMap((part) => {
+    const [place, size] = [family.getPlace(part), measureSize(part.value)];
+    return listPartEdits(part, family, isThorough).flatMap((edit) => {
+      if (edit.value !== undefined)
+        return place.admits(edit.value, part.keep) ? { ...edit, saving: size - measureSize(edit.value) } : [];
+      const removed = (part.value as Map<string, ExactValue>).get(edit.path.at(-1) as string)!;
+      return { ...edit, saving: measureSize(removed) };
+    });
+  });
 }
 
 function listPartEdits(part: Part, family: Family, isThorough: boolean): Edit[] {
@@ -200,9 +239,9 @@ function listPartEdits(part: Part, family: Family, isThorough: boolean): Edit[] 
   if (value instanceof Decimal) return toEdits(listPlainerNumbers(value));
   if (value === true) return toEdits([false]);
   if (!value) return [];
-  const { requiredKeys, acceptsAnyValue, isDictionary } = family.getPlace(part);
+  const { requiredKeys, hasManyTypes, isDictionary } = family.getPlace(part);
   const holdsKept = hasIgnoredPart(value, keep);
-  const lifted = acceptsAnyValue && !holdsKept ? toEdits([...value.values()]) : [];
+  const lifted = hasManyTypes && !holdsKept ? toEdits([...value.values()]) : [];
   if (Array.isArray(value)) {
     const removals = holdsKept ? [] : listRemovals(value.length, isThorough);
     return [...lifted, ...toEdits(removals.map(({ from, to }) => value.toSpliced(from, to - from)))];

@@ -67,6 +67,7 @@ interface Difference {
 }
 
 function describeDifference(a: Answer, b: Answer, options: JudgeOptions): Difference {
+  if (!("output" in a || "output" in b)) return { place: "both reject" };
   if (!("output" in a)) return { place: "first rejects" };
   if (!("output" in b)) return { place: "second rejects" };
   const [first, second] = [a.output, b.output].map((output) =>

@@ -204,6 +204,8 @@ function describeCell(table: HTMLTableElement, button: HTMLButtonElement): Cell 
 
 const LOOKS: Record<CaseStatus, [className: string, sign: string]> = {
   failed: ["error", "✕"],
+  not_run: ["error", "∅"],
+  unsupported: ["drift", "⊘"],
   fixed: ["drift", "▲"],
   known: ["drift", "~"],
   agreed: ["warning", "="],
@@ -300,8 +302,11 @@ function renderDiff(diff: string): HTMLElement {
     .split("\n")
     .map((line) => {
       if (/^(@@|--- |\+\+\+ )/.test(line)) return createElement("span", { class: "faint" }, line);
-      if (line.startsWith("+")) return createElement("ins", {}, line);
-      return createElement(line.startsWith("-") ? "del" : "span", {}, line);
+      // The added lines are the wrong answer.
+      if (line.startsWith("+")) return createElement("ins", { class: "error" }, line);
+      return line.startsWith("-")
+        ? createElement("del", { class: "ok" }, line)
+        : createElement("span", {}, line);
     });
   return createElement("pre", { tabindex: "0" }, ...lines);
 }
