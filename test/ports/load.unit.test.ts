@@ -8,7 +8,7 @@ import { writeExact } from "../../scripts/ports/values/exact-json.ts";
 import { toExactValue } from "../../scripts/ports/values/payload.ts";
 
 /** Lists what each case expects, and then the warnings. */
-async function load(files: Record<string, unknown>, assertion: object) {
+async function load(files: Record<string, unknown>, assertion: object, others?) {
   const root = mkdtempSync(join(tmpdir(), "xport-cases-"));
   onTestFinished(() => rmSync(root, { recursive: true }));
   for (const [name, content] of Object.entries(files)) {
@@ -21,6 +21,7 @@ async function load(files: Record<string, unknown>, assertion: object) {
     root,
     (text) => warnings.push(text),
     new CaseRunner(root, {}),
+    others,
   );
   const answers = cases.map(({ rejects, expected }) =>
     rejects ? "rejects" : expected && writeExact(toExactValue(expected)!),
@@ -175,4 +176,21 @@ test.each([
     "2",
     matching(/^a.jsonl?:2 .*"expected" twice/),
   ]);
+});
+
+test("a file needs no cases if another assertion finds some in it", async () => {
+  const files = { "a.json": { t: [one] }, "b.json": { u: [one] } };
+  const loadBeside = (glob, items) =>
+    load(files, { select: { items: "/t" } }, [{ kind: "cases", files: glob, select: { items } }]);
+  expect(await loadBeside("*", "/u")).toEqual(["1"]);
+  expect(await loadBeside("a.json", "/u")).toEqual(["1", matching(/^b.json has no cases/)]);
+  expect(await loadBeside("*", "/v")).toEqual(["1", matching(/^b.json has no cases/)]);
+});
+
+test.each([
+  [{ any_of: [] }, /empty "any_of"/],
+  [{ any_of: 1 }, /must be a list/],
+  [{ any_of: [1], expected: 2 }, /Keep one/],
+])("the answers %j are refused", async (answers, message) => {
+  await expect(load({ "a.json": [{ input: 0, ...answers }] }, {})).rejects.toThrow(message);
 });

@@ -15,7 +15,11 @@ export interface Case {
   inputJson?: string;
   /** With neither this nor `rejects`, the ports are compared with each other. */
   expected?: Payload;
+  /** Each of these answers is right. `expected` is then the first of them. */
+  anyOf?: Payload[];
   rejects: boolean;
+  /** Under `error_text`, the rejection must have this message. */
+  errorText?: string;
   /** This is true if the suite says that the input is valid, so that ports cannot pass by all rejecting it. */
   accepts?: boolean;
 }
@@ -28,8 +32,9 @@ export function hasNoExpectation({ expected, rejects }: Case): boolean {
   return !expected && !rejects;
 }
 
-/** A port gives an output or rejects the input with a reason, unless its runner crashes, hangs or prints garbage. */
+/** A port gives an output or a reason for giving none, unless its runner crashes, hangs or prints garbage. */
 export type Answer =
   | { output: Payload }
   | { rejection: string }
+  | { unsupported: string }
   | { runnerError: string; timedOut?: boolean };

@@ -1,9 +1,10 @@
 import type { CaseFailure, MatrixCase, PortAnswer } from "../../../schema/parity-results.ts";
 import { buildRedacted, type Redact } from "../../guard/secrets/build-redacted.ts";
+import { formatHunks } from "../../lib/text/diff.ts";
 import { type CompareOptions, diffPayloads, isSemantic } from "../values/compare.ts";
-import { toPlainValue, writeExact } from "../values/exact-json.ts";
+import { type ExactValue, toPlainValue, writeExact } from "../values/exact-json.ts";
 import { type Payload, redactPayload, toExactValue } from "../values/payload.ts";
-import type { Answer } from "./case.ts";
+import { type Answer, type Case, hasNoExpectation } from "./case.ts";
 import type { Failure, PortScore, ScoredCase } from "./score-case.ts";
 
 /** Passing cases stop getting their details once those add up to this many characters. */
@@ -48,13 +49,13 @@ export class CaseDescriber {
   #withDetails({ group, entry }: DescribedCase, shown: ScoredCase): DescribedCase {
     const { id, key, file, testCase, scores } = shown;
     const input = toReportedValue(testCase.input);
-    const answers = Object.fromEntries(scores.map((score) => [score.port, this.#describeAnswer(score)]));
+    const answers = Object.fromEntries(
+      scores.map((score) => [score.port, this.#describeAnswer(score, testCase)]),
+    );
     // A hidden id cannot be pasted, so the command then repeats the whole row.
     const next = this.options.formatRerunCommand(id === testCase.id ? id : "");
-    const declared = testCase.rejects
-      ? { rejection: "" }
-      : testCase.expected && { output: testCase.expected };
-    const expected = declared && toReportedAnswer(declared);
+    const declared = !hasNoExpectation(testCase);
+    const expected = toReportedExpectation(testCase);
     const failures = scores.flatMap(({ port, status, failure }): DescribedCase["failures"] => {
       if (status !== "failed") return [];
       const { reason, actual, diff } = answers[port]!;
@@ -68,17 +69,27 @@ export class CaseDescriber {
     return { group, entry: { ...entry, ...details }, failures };
   }
 
-  #describeAnswer({ answer, failure, note, difference }: PortScore): PortAnswer {
+  #describeAnswer({ answer, failure, note, difference }: PortScore, { anyOf }: Case): PortAnswer {
     const described = { actual: toReportedAnswer(answer), ...(note && { note }) };
     if (!failure) return described;
-    const { expected } = failure;
-    const diff =
-      expected && "output" in expected && "output" in answer
-        ? truncate(diffPayloads(expected.output, answer.output, this.options))
-        : undefined;
-    const reason = describeReason(answer, failure, diff !== undefined);
+    const diff = diffAnswer(answer, failure, this.options);
+    const reason = describeReason(answer, failure, diff !== undefined, anyOf?.length);
     return { ...described, reason: difference ? `${difference}: ${reason}` : reason, ...(diff && { diff }) };
   }
+}
+
+function diffAnswer(
+  answer: Answer,
+  { expected, groups }: Failure,
+  options: CompareOptions,
+): string | undefined {
+  if (expected && "output" in expected && "output" in answer)
+    return truncate(
+      diffPayloads(expected.output, answer.output, groups ? { ...options, subset: false } : options),
+    );
+  if (!(expected && "rejection" in expected && "rejection" in answer)) return undefined;
+  const [before, after] = [expected.rejection.trimEnd(), answer.rejection.trimEnd()];
+  return before === after ? undefined : truncate(formatHunks(`${before}\n`, `${after}\n`));
 }
 
 function isPassing({ scores }: ScoredCase): boolean {
@@ -94,6 +105,8 @@ function redactCase(scored: ScoredCase, redact: Redact, asJson: boolean): Scored
       ...testCase,
       input: redactPayload(testCase.input, redact, false),
       expected: testCase.expected && redactPayload(testCase.expected, redact, asJson),
+      anyOf: testCase.anyOf?.map((right) => redactPayload(right, redact, asJson)),
+      errorText: testCase.errorText && redact(testCase.errorText),
     },
     scores: scores.map(({ answer, failure, ...rest }) => ({
       ...rest,
@@ -103,10 +116,19 @@ function redactCase(scored: ScoredCase, redact: Redact, asJson: boolean): Scored
   };
 }
 
-function describeReason(answer: Answer, { groups, reference }: Failure, hasDiff: boolean): string {
+function describeReason(
+  answer: Answer,
+  { groups, reference }: Failure,
+  hasDiff: boolean,
+  choices = 1,
+): string {
+  if ("unsupported" in answer) return truncate(answer.unsupported);
   if ("runnerError" in answer) return answer.runnerError;
   if (groups) return `the ports disagree: ${groups.map((group) => group.join(" = ")).join(" ≠ ")}.`;
-  if ("rejection" in answer) return `it rejects the input: ${truncate(answer.rejection)}`;
+  if ("rejection" in answer)
+    return `it rejects the input${hasDiff ? " with another message" : ""}: ${truncate(answer.rejection)}`;
+  if (hasDiff && choices > 1)
+    return `its output is none of the ${choices} right ones. The diff is from the first.`;
   if (hasDiff) return `its output differs${reference ? ` from that of the reference, ${reference}` : ""}.`;
   return `it accepts an input that ${reference ? `the reference, ${reference}, rejects` : "it must reject"}.`;
 }
@@ -115,27 +137,56 @@ const MAX_REPORTED_LENGTH = 4000;
 
 export function redactAnswer(answer: Answer, redact: Redact, asJson: boolean): Answer {
   if ("output" in answer) return { output: redactPayload(answer.output, redact, asJson) };
+  if ("unsupported" in answer) return { unsupported: redact(answer.unsupported) };
   return "rejection" in answer
     ? { rejection: redact(answer.rejection) }
     : { ...answer, runnerError: redact(answer.runnerError) };
 }
 
+function toReportedExpectation({ rejects, errorText = "", anyOf, expected }: Case): unknown {
+  if (rejects) return toReportedAnswer({ rejection: errorText });
+  if (anyOf) return { any_of: toReportedValue({ value: anyOf.map((right) => toExactValue(right)!) }) };
+  return expected && toReportedValue(expected, true);
+}
+
 function toReportedAnswer(answer: Answer | undefined): unknown {
-  if (!answer || "runnerError" in answer) return null;
+  if (!answer || "runnerError" in answer || "unsupported" in answer) return null;
   return "output" in answer
     ? toReportedValue(answer.output, true)
     : { error: truncate(answer.rejection) || true };
 }
 
 export function toReportedValue(payload: Payload, mayBeJson = false): unknown {
-  const text = "bytes" in payload ? payload.bytes.toString() : writeExact(payload.value);
-  const shouldParse = text.length <= MAX_REPORTED_LENGTH && (mayBeJson || "value" in payload);
-  const value = shouldParse ? toExactValue(payload) : undefined;
+  if ("value" in payload) return toPlainValue(truncateValue(payload.value, { left: MAX_REPORTED_LENGTH }));
+  const text = payload.bytes.toString();
+  const value = mayBeJson && text.length <= MAX_REPORTED_LENGTH ? toExactValue(payload) : undefined;
   return value === undefined ? truncate(text) : toPlainValue(value);
 }
 
+/** Keeps the start of a long value in its own shape, with "…" in place of the rest. */
+function truncateValue(value: ExactValue, room: { left: number }): ExactValue {
+  if (!(Array.isArray(value) || value instanceof Map)) {
+    const text = typeof value === "string" ? value : writeExact(value);
+    const limit = Math.max(0, room.left);
+    room.left -= text.length;
+    return text.length > limit ? truncate(text, limit) : value;
+  }
+  const kept: [string, ExactValue][] = [];
+  for (const [step, inner] of value.entries()) {
+    if (--room.left <= 0) {
+      kept.push(["…", "…"]);
+      break;
+    }
+    kept.push([
+      typeof step === "string" ? String(truncateValue(step, room)) : "",
+      truncateValue(inner, room),
+    ]);
+  }
+  return Array.isArray(value) ? kept.map(([, inner]) => inner) : new Map(kept);
+}
+
 /** Returns a copy, since a slice of a long string would keep all of it in memory. */
-export function truncate(text: string): string {
-  if (text.length <= MAX_REPORTED_LENGTH) return text;
-  return `${Buffer.from(text.slice(0, MAX_REPORTED_LENGTH)).toString()}…`;
+export function truncate(text: string, limit = MAX_REPORTED_LENGTH): string {
+  if (text.length <= limit) return text;
+  return `${Buffer.from(text.slice(0, limit)).toString()}…`;
 }

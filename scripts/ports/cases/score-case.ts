@@ -26,6 +26,8 @@ export interface PortScore {
   status: CaseStatus;
   answer: Answer;
   failure?: Failure;
+  /** This is true for an `unsupported` case that the baseline or `known_failures` lists. */
+  isKnown?: boolean;
   /** People gave this reason for a known failure. */
   note?: string;
   /** This says how the failure differs from the one in the baseline. */
@@ -51,13 +53,21 @@ export function scoreCase(
   const hasStandard = comparable.length > 1 && (reference === undefined || comparable.includes(reference));
   const isChecked = (port: string): boolean =>
     !hasNoExpectation(testCase) || hasStandard || !comparable.includes(port);
-  const failures = judgeAnswers(labelled, answers, options);
+  const supported = new Map([...answers].filter(([, answer]) => !("unsupported" in answer)));
+  const failures = judgeAnswers(labelled, supported, options);
   const scores = [...ports].flatMap(([port, allowances]): PortScore[] => {
     if (!isChecked(port)) return [];
     const isVote = hasNoExpectation(testCase) && reference === undefined && comparable.includes(port);
-    const result = { port, answer: answers.get(port)!, failure: failures.get(port) };
+    const result = {
+      port,
+      answer: answers.get(port)!,
+      failure: supported.has(port) ? failures.get(port) : {},
+    };
     const isFinal = haveAllPortsRun || !isVote;
-    return [{ ...result, ...decideStatus(labelled, result, allowances, isFinal, options) }];
+    const score = { ...result, ...decideStatus(labelled, result, allowances, isFinal, options) };
+    return [
+      supported.has(port) ? score : { ...score, status: "unsupported", isKnown: score.status === "known" },
+    ];
   });
   return { ...labelled, scores };
 }
@@ -95,7 +105,7 @@ function decideStatus(
   }
   if (!baseline) return { status: failure ? "failed" : passed };
   if (!failure && !isFinal) return { status: passed };
-  const signature = failure && toFailureSignature(testCase, answer, options);
+  const signature = failure && toFailureSignature(testCase, answer, options, failure);
   const standing = isFinal ? baseline.record(key, signature) : baseline.compare(key, signature);
   const status = toCaseStatus(standing, passed, options.updateBaseline && isFinal);
   const entry = baseline.entries.get(key);
@@ -103,20 +113,32 @@ function decideStatus(
   return { status, note: status === passed ? undefined : entry?.reason };
 }
 
-/** Says how an answer fails. Messages are left out, since they change without the result changing. */
+/** Says how an answer fails. A message counts only where it is compared, since it may change while the result does not. */
 export function toFailureSignature(
-  { rejects, expected }: Case,
+  testCase: Case,
   answer: Answer,
-  options: CompareOptions,
+  options: JudgeOptions,
+  { expected: against, reference }: Failure = {},
 ): FailureSignature {
   if ("runnerError" in answer) return { fails: answer.timedOut ? "timeout" : "crash" };
-  if ("rejection" in answer) return { fails: "rejects" };
-  if (rejects) return { fails: "accepts" };
+  if ("unsupported" in answer) return { fails: "unsupported" };
+  if ("rejection" in answer) {
+    const isWrongMessage = isMessageCompared(testCase, options) && against && "rejection" in against;
+    return { fails: "rejects", ...(isWrongMessage && { output: hashOutput(answer.rejection.trimEnd()) }) };
+  }
+  if (testCase.rejects) return { fails: "accepts" };
   // Numbers that are only close to each other have no common hash.
   if (options.epsilon) return { fails: "wrong-output" };
-  const text = toCanonicalText(answer.output, expected ?? answer.output, options);
-  // The prefix keeps YAML from reading the hash as a number.
-  return { fails: "wrong-output", output: `sha256:${sha256(text).slice(0, 8)}` };
+  // Under `subset`, the reference's answer says which keys count.
+  const standard =
+    options.subset && reference && against && "output" in against ? against.output : answer.output;
+  const text = toCanonicalText(answer.output, testCase.expected ?? standard, options);
+  return { fails: "wrong-output", output: hashOutput(text) };
+}
+
+/** The prefix keeps YAML from reading the hash as a number. */
+function hashOutput(text: string): string {
+  return `sha256:${sha256(text).slice(0, 8)}`;
 }
 
 /** What one port's wrong answer was compared with. It may hold secrets, so only `CaseDescriber` reports it. */
@@ -131,6 +153,7 @@ export interface Failure {
 export interface JudgeOptions extends CompareOptions {
   /** This port's answer is the expected one where a case has none. */
   reference?: string;
+  error_text?: boolean;
 }
 
 /** Returns the failure of each port that fails a case. `excused` ports are known to fail it, so they have no vote. */
@@ -143,17 +166,28 @@ export function findFailures(
   const candidates = new Map([...answers].filter(([, answer]) => isComparable(testCase, answer)));
   const { expected, groups, reference } = findExpected(testCase, candidates, excused, options);
   const failures = new Map<string, Failure>();
+  const rules = {
+    ...options,
+    subset: options.subset && !groups,
+    error_text: isMessageCompared(testCase, options),
+  };
+  const listed = testCase.rejects ? undefined : testCase.anyOf?.map((output) => ({ output }));
+  const rightAnswers = listed ?? (expected ? [expected] : []);
   for (const [port, answer] of answers) {
-    if (expected && answersMatch(expected, answer, options)) continue;
+    if ("unsupported" in answer || rightAnswers.some((right) => answersMatch(right, answer, rules))) continue;
     const against = expected ?? answers.get(groups!.find((group) => !group.includes(port))?.[0] ?? "");
     failures.set(port, { expected: against, groups: candidates.has(port) ? groups : undefined, reference });
   }
   return failures;
 }
 
-/** A crash, and the rejection of an input that the suite calls valid, fail whatever the other ports answer. */
+function isMessageCompared(testCase: Case, { error_text = false }: JudgeOptions): boolean {
+  return error_text && (testCase.errorText !== undefined || hasNoExpectation(testCase));
+}
+
+/** A crash, an unsupported case and the rejection of a valid input are judged whatever the other ports answer. */
 function isComparable({ accepts }: Case, answer: Answer): boolean {
-  return !("runnerError" in answer) && !(accepts && "rejection" in answer);
+  return "output" in answer || ("rejection" in answer && !accepts);
 }
 
 /** The case's own answer comes first, then the reference's, and then that of most ports. */
@@ -164,7 +198,9 @@ function findExpected(
   options: JudgeOptions,
 ): Failure {
   if (!hasNoExpectation(testCase))
-    return { expected: testCase.rejects ? { rejection: "" } : { output: testCase.expected! } };
+    return {
+      expected: testCase.rejects ? { rejection: testCase.errorText ?? "" } : { output: testCase.expected! },
+    };
   const { reference } = options;
   if (reference !== undefined && candidates.has(reference))
     return { expected: candidates.get(reference), reference };
@@ -173,17 +209,18 @@ function findExpected(
   return { expected: majority && candidates.get(majority[0]!), groups };
 }
 
-function answersMatch(a: Answer, b: Answer, options: CompareOptions): boolean {
-  return "output" in a && "output" in b
-    ? payloadsMatch(a.output, b.output, options)
-    : "rejection" in a && "rejection" in b;
+function answersMatch(a: Answer, b: Answer, options: JudgeOptions): boolean {
+  if ("output" in a && "output" in b) return payloadsMatch(a.output, b.output, options);
+  if (!("rejection" in a && "rejection" in b)) return false;
+  return !options.error_text || a.rejection.trimEnd() === b.rejection.trimEnd();
 }
 
-/** Groups the ports that agree with each other. */
-export function groupByAnswer(answers: Map<string, Answer>, options: CompareOptions): string[][] {
+/** Groups the ports that agree with each other. `subset` does not apply, or an empty object would agree with all. */
+export function groupByAnswer(answers: Map<string, Answer>, options: JudgeOptions): string[][] {
+  const rules = { ...options, subset: false };
   const groups: string[][] = [];
   for (const [port, answer] of answers) {
-    const group = groups.find(([first]) => answersMatch(answers.get(first!)!, answer, options));
+    const group = groups.find(([first]) => answersMatch(answers.get(first!)!, answer, rules));
     if (group) group.push(port);
     else groups.push([port]);
   }

@@ -226,6 +226,7 @@ function describeFindings(discoveries: Discovery[]): Promise<FuzzFinding[]> {
 }
 
 function toFuzzAnswer(answer: Answer, asJson: boolean): FuzzAnswer {
+  if ("unsupported" in answer) return { error: truncate(`unsupported: ${answer.unsupported}`) };
   if ("rejection" in answer) return { error: truncate(answer.rejection) };
   if ("runnerError" in answer)
     return answer.timedOut ? { hang: answer.runnerError } : { crash: answer.runnerError };

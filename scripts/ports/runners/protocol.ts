@@ -229,13 +229,14 @@ class LineSession {
     const describe = (problem: string): string => `printed a line that ${problem}: ${shortenLine(line)}`;
     const reply = isUtf8(bytes) ? parseExact(line) : undefined;
     if (reply === undefined) return describe("is not valid JSON");
-    const [id, output, error] =
-      reply instanceof Map ? ["id", "output", "error"].map((key) => reply.get(key)) : [];
+    const [id, output, error, unsupported] =
+      reply instanceof Map ? ["id", "output", "error", "unsupported"].map((key) => reply.get(key)) : [];
     const testCase = typeof id === "string" ? this.#waiting.get(id) : undefined;
     if (!testCase) return describe("names no waiting case");
     let answer: Answer;
-    // Many serialisers write both keys, with null in the unused one.
-    if (typeof error === "string") answer = { rejection: error };
+    // Many serialisers write every key, with null in the unused ones.
+    if (typeof unsupported === "string" && unsupported) answer = { unsupported };
+    else if (typeof error === "string") answer = { rejection: error };
     else if ((error ?? null) === null && output !== undefined)
       answer = this.runner.keepsParsed ? { output: { value: output } } : new OutputLine(line);
     else return describe('has neither "output" nor a string in "error"');

@@ -45,8 +45,9 @@ function findDuplicates(cases: Case[], field: "id" | "key"): Case[][] {
   return [...duplicates.values()];
 }
 
-function hashAnswer({ rejects, expected }: Case): string {
+function hashAnswer({ rejects, expected, anyOf }: Case): string {
   if (rejects) return "error";
+  if (anyOf) return sha256(anyOf.map(hashPayload).toSorted().join()).slice(0, 8);
   return expected ? hashPayload(expected) : "open";
 }
 

@@ -1,11 +1,11 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { redactMessage } from "../../guard/secrets/build-redacted.ts";
-import { unique } from "../../lib/system/collections.ts";
+import { memoize, unique } from "../../lib/system/collections.ts";
 import { awaitAllOrThrow, XportError } from "../../lib/system/error.ts";
 import { normalizePath } from "../../lib/system/paths.ts";
 import { suggest } from "../../lib/system/text.ts";
-import type { Case, CasesAssertion, Warn } from "../cases/case.ts";
+import { type Case, type CasesAssertion, hasNoExpectation, type Warn } from "../cases/case.ts";
 import type { CaseRunner } from "../runners/case-runner.ts";
 import type { ExactValue } from "../values/exact-json.ts";
 import { toExactValue } from "../values/payload.ts";
@@ -16,6 +16,7 @@ import { readSuiteFile, readSuiteOutput } from "./read-suite.ts";
 import {
   checkSelectCoverage,
   describeCases,
+  hasCases,
   hasInput,
   isBlank,
   selectCases,
@@ -24,21 +25,26 @@ import {
 
 type CommandRunner = Pick<CaseRunner, "runSuiteCommand">;
 
-export const CASE_KEYS = ["id", "group", "input", "expected", "error", "description", "note"];
+export const CASE_KEYS = ["id", "group", "input", "expected", "any_of", "error", "description", "note"];
 const CASE_LIST_SELECT = {
   id: "/id",
   group: "/group",
   input: "/input",
   expected: "/expected",
+  any_of: "/any_of",
   error: "/error",
 };
 
-/** Loads an assertion's cases and gives each a unique id and key. Finding none is an error. */
+/**
+ * Loads an assertion's cases and gives each a unique id and key. Finding none is an error. A file needs no cases for
+ * this assertion if it has some for one of `others`.
+ */
 export async function loadCases(
   assertion: CasesAssertion,
   root: string,
   warn: Warn,
   runner: CommandRunner,
+  others: CasesAssertion[] = [],
 ): Promise<Case[]> {
   validateSource(assertion);
   // The error for a suite with no cases at all says what a warning for each of its files would.
@@ -46,7 +52,11 @@ export async function loadCases(
   const keep: Warn = (message) => void warnings.push(message);
   const cases = assertion.command
     ? await loadPrintedCases(assertion.command, assertion, runner, keep)
-    : await loadStoredCases(assertion, root, keep);
+    : await loadStoredCases(assertion, others, root, keep);
+  if (assertion.error_text && !cases.some((testCase) => testCase.errorText || hasNoExpectation(testCase)))
+    keep(
+      '"error_text" has no effect, since no case has a message in "error". Point select.error at one, or remove it.',
+    );
   for (const message of warnings) warn(message);
   return cases;
 }
@@ -78,12 +88,12 @@ async function loadPrintedCases(
   const isCase = (value: ExactValue): boolean =>
     value instanceof Map && (!select || (!select.items && hasInput(value, select)));
   const suite = await readSuiteOutput(await runner.runSuiteCommand(argv, label), source, isCase, warn);
-  if (!select) validateCaseList(suite, source, [...CASE_KEYS, "file"]);
+  if (!select) validateCaseList(suite, source, [...CASE_KEYS, "file"], assertion.error_text);
   const selected = selectCases(
     suite,
     select ?? { ...CASE_LIST_SELECT, file: "/file" },
     // The file is part of every key, which must survive a change to the command line.
-    { file: "command", source },
+    { file: "command", source, readsMessages: assertion.error_text },
     warn,
   );
   if (selected.length === 0)
@@ -91,9 +101,18 @@ async function loadPrintedCases(
   return finishCases(selected, assertion, warn);
 }
 
-async function loadStoredCases(assertion: CasesAssertion, root: string, warn: Warn): Promise<Case[]> {
+function listGlobs({ files = [] }: CasesAssertion): string[] {
+  return [files].flat().map(normalizePath);
+}
+
+async function loadStoredCases(
+  assertion: CasesAssertion,
+  others: CasesAssertion[],
+  root: string,
+  warn: Warn,
+): Promise<Case[]> {
   const { pairs, select, error: rejects = false } = assertion;
-  const globs = [assertion.files ?? []].flat().map(normalizePath);
+  const globs = listGlobs(assertion);
   const matches = await Promise.all(globs.map((pattern) => findFiles(pattern, globs, root)));
   const unmatched = globs.find((pattern, index) => !pattern.startsWith("!") && matches[index]!.length === 0);
   if (unmatched)
@@ -102,7 +121,7 @@ async function loadStoredCases(assertion: CasesAssertion, root: string, warn: Wa
   await reportUnusedAlternatives(globs, root, warn);
   const cases = pairs
     ? await loadPairedCases({ root, globs, files, pairs, rejects }, warn)
-    : await loadListedCases(files, assertion, root, warn);
+    : await loadListedCases(files, assertion, others, root, warn);
   if (cases.length > 0) return cases;
   const other = (select && ' or "select"') ?? (pairs && " or pairs.input") ?? "";
   throw new XportError(
@@ -113,18 +132,33 @@ async function loadStoredCases(assertion: CasesAssertion, root: string, warn: Wa
 async function loadListedCases(
   files: string[],
   assertion: CasesAssertion,
+  others: CasesAssertion[],
   root: string,
   warn: Warn,
 ): Promise<Case[]> {
-  const { select } = assertion;
+  const { select, error_text: readsMessages } = assertion;
+  const listFiles = memoize(async (other: CasesAssertion) => {
+    const globs = listGlobs(other);
+    return (await Promise.all(globs.map((pattern) => findFiles(pattern, globs, root)))).flat();
+  });
   const suites = await awaitAllOrThrow(
     files.map(async (file) => {
       const warnings: string[] = [];
       const keep: Warn = (message) => void warnings.push(message);
       const suite = await readSuiteFile(readFileSync(resolve(root, file)), file, keep);
-      if (!select) validateCaseList(suite, file, CASE_KEYS);
+      if (!select) validateCaseList(suite, file, CASE_KEYS, readsMessages);
+      const isEmpty = others.length > 0 && !hasCases(suite, select);
+      const readers = isEmpty ? others.filter((other) => !other.pairs && hasCases(suite, other.select)) : [];
+      const isShared = (await Promise.all(readers.map((other) => listFiles(other)))).some((read) =>
+        read.includes(file),
+      );
       return {
-        cases: selectCases(suite, select ?? CASE_LIST_SELECT, { file, source: file }, keep),
+        cases: selectCases(
+          suite,
+          select ?? CASE_LIST_SELECT,
+          { file, source: file, isShared, readsMessages },
+          keep,
+        ),
         warnings,
       };
     }),
@@ -159,7 +193,12 @@ function reportOverruledAnswers(selected: SelectedCase[], isGathered: boolean, w
     );
 }
 
-export function validateCaseList(suite: ExactValue, file: string, keys: string[]): void {
+export function validateCaseList(
+  suite: ExactValue,
+  file: string,
+  keys: string[],
+  allowsMessages = false,
+): void {
   const toError = (message: string): XportError => new XportError([{ file, message }]);
   if (!Array.isArray(suite)) throw toError('a case file must be a list. For another shape, add "select".');
   for (const [index, item] of suite.entries()) {
@@ -168,7 +207,10 @@ export function validateCaseList(suite: ExactValue, file: string, keys: string[]
     const key = item instanceof Map ? [...item.keys()].find((used) => !keys.includes(used)) : undefined;
     if (key !== undefined) throw toError(`${name} has the unknown key "${key}". ${suggest(key, keys)}`);
     if (!(item instanceof Map && item.has("input"))) throw toError(`${name} has no "input". Add it.`);
-    if (typeof (item.get("error") ?? false) !== "boolean")
+    if (item.has("any_of") && !Array.isArray(item.get("any_of")))
+      throw toError(`in ${name}, "any_of" must be a list of right answers. Correct it.`);
+    const error = item.get("error") ?? false;
+    if (typeof error !== "boolean" && !(allowsMessages && typeof error === "string" && !isBlank(error)))
       throw toError(`in ${name}, "error" must be true or false. Correct it.`);
   }
 }

@@ -4,7 +4,8 @@ import { memoize, unique } from "../../lib/system/collections.ts";
 import { throwIfProblems, XportError } from "../../lib/system/error.ts";
 import { formatList, pluralize } from "../../lib/system/text.ts";
 import { type Case, hasNoExpectation, type Warn } from "../cases/case.ts";
-import { Decimal, type ExactValue, writeExact } from "../values/exact-json.ts";
+import { payloadsMatch } from "../values/compare.ts";
+import { Decimal, type ExactValue, parseExact, writeExact } from "../values/exact-json.ts";
 import { formatKey } from "./case-names.ts";
 
 /** A case together with its source, which shows what `select` did not read. */
@@ -19,6 +20,10 @@ interface Origin {
   file: string;
   /** Messages call the text by this name. */
   source: string;
+  /** Another assertion finds cases here, so this one need not. */
+  isShared?: boolean;
+  /** A text at `select.error` is the message that the rejection must have. */
+  readsMessages?: boolean;
 }
 
 type Pointers = string | Record<string, string>;
@@ -28,6 +33,7 @@ type LookUp = (pointer: string | undefined) => ExactValue | undefined;
 export function selectCases(suite: ExactValue, select: Select, origin: Origin, warn: Warn): SelectedCase[] {
   const { source } = origin;
   const { items, deadEnds } = findItems(suite, select.items ?? "", listPointers(select));
+  if (items.length === 0 && origin.isShared) return [];
   if (items.length === 0)
     warn(
       `${source} has no cases${select.items ? ` at ${select.items}. Correct select.items` : ". Add some"}, or add "!${source}" to "files".`,
@@ -36,6 +42,8 @@ export function selectCases(suite: ExactValue, select: Select, origin: Origin, w
     warn(`${source} has no list of cases at ${formatList(deadEnds)}. Correct select.items, or the file.`);
   const pointers = getAnswerPointers(select);
   const { input = "/input" } = select;
+  const errorValue =
+    select.error_value === undefined ? undefined : parseExact(JSON.stringify(select.error_value));
   return items.map((item, index) => {
     const place = { file: origin.file, group: origin.file };
     const lookUp: LookUp = (pointer) => {
@@ -48,9 +56,27 @@ export function selectCases(suite: ExactValue, select: Select, origin: Origin, w
     const given = gather(input, lookUp);
     if (given === undefined)
       throw new XportError([{ file: source, message: describeMissingInput(item, index, select) }]);
-    const [name, answer] = [toName(lookUp(select.id)), gather(pointers.expected, lookUp)];
+    const [name, single, listed] = [
+      toName(lookUp(select.id)),
+      gather(pointers.expected, lookUp),
+      lookUp(select.any_of),
+    ];
+    const answer = listed === undefined ? single : listed;
+    const isErrorValue =
+      errorValue !== undefined &&
+      answer !== undefined &&
+      payloadsMatch({ value: errorValue }, { value: answer }, {});
+    const anyOf = Array.isArray(listed) && !isErrorValue ? listed.map((value) => ({ value })) : undefined;
+    const problem =
+      (anyOf?.length === 0 && 'has an empty "any_of". Add a right answer.') ||
+      (single !== undefined && single !== answer && 'has both "expected" and "any_of". Keep one.');
+    if (problem)
+      throw new XportError([
+        { file: source, message: `item ${index + 1}, at ${toPointer(item.path)}, ${problem}` },
+      ]);
     // A default must not overrule an answer that the manifest asks for by name.
-    const isOverruled = select.error === undefined && select.expected !== undefined && answer !== undefined;
+    const isOverruled =
+      select.error === undefined && (select.expected ?? select.any_of) !== undefined && answer !== undefined;
     const error = isOverruled ? undefined : lookUp(pointers.error);
     const testCase = {
       id: name ?? `${file}#${index + 1}`,
@@ -58,12 +84,18 @@ export function selectCases(suite: ExactValue, select: Select, origin: Origin, w
       group,
       key: formatKey(file, group, name, { value: given }),
       input: { value: given },
-      expected: answer === undefined ? undefined : { value: answer },
-      rejects: !isBlank(error),
-      accepts: error === false,
+      expected: answer === undefined || isErrorValue ? undefined : (anyOf?.[0] ?? { value: answer }),
+      ...(anyOf && { anyOf }),
+      rejects: isErrorValue || !isBlank(error),
+      ...(origin.readsMessages && typeof error === "string" && !isBlank(error) && { errorText: error }),
+      accepts: error === false && !isErrorValue,
     };
     return { testCase, item, source };
   });
+}
+
+export function hasCases(suite: ExactValue, select: Select = {}): boolean {
+  return findItems(suite, select.items ?? "", listPointers(select)).items.length > 0;
 }
 
 /** Tests whether a value is itself a case, and not a suite of them. */
@@ -95,8 +127,8 @@ export function isBlank(value: ExactValue | undefined): boolean {
 }
 
 /** Lists the pointers that the manifest gives, and the default for the input. */
-function listPointers({ id, file, group, input = "/input", expected, error }: Select): string[] {
-  return [id, file, group, input, expected, error].flatMap(toList);
+function listPointers({ id, file, group, input = "/input", expected, any_of, error }: Select): string[] {
+  return [id, file, group, input, expected, any_of, error].flatMap(toList);
 }
 
 /** A default does not apply to a key that the manifest uses for something else, such as a part of the input. */
@@ -166,10 +198,10 @@ function findItems(suite: ExactValue, pointer: string, casePointers: string[]): 
   const entries = collectItems(suite, [...steps, "*"]);
   if (steps.at(-1) !== "*") return entries;
   const inner = casePointers.filter((candidate) => candidate.startsWith("/"));
-  const hasCases = ({ items }: FoundItems): boolean =>
+  const holdsCases = ({ items }: FoundItems): boolean =>
     items.some((item) => inner.some((candidate) => resolvePointer(item, candidate) !== undefined));
   const containers = collectItems(suite, steps);
-  return !hasCases(containers) && hasCases(entries) ? entries : containers;
+  return !holdsCases(containers) && holdsCases(entries) ? entries : containers;
 }
 
 /** Each `..` goes out to the enclosing group. */
@@ -244,6 +276,7 @@ export function checkSelectCoverage(cases: SelectedCase[], select: Select, warn:
   checkPointer("file", select.file, false);
   checkPointer("input", select.input, open.length > 0);
   checkPointer("expected", select.expected, open.length > 0);
+  checkPointer("any_of", select.any_of, open.length > 0);
   checkPointer("error", select.error, unread.length > 0);
   throwIfProblems(errors);
 

@@ -12,6 +12,9 @@ export interface CompareOptions {
   /** JSON pointers, in which a `*` step matches any key or index. */
   ignore?: string[];
   epsilon?: number;
+  /** The actual value may have keys that the expected one lacks. */
+  subset?: boolean;
+  null_is_absent?: boolean;
 }
 
 /** Only the default tolerance reads bytes as JSON, and accepts another order of keys or spelling of a number. */
@@ -19,6 +22,7 @@ export function isSemantic({ tolerance = "semantic" }: CompareOptions): boolean 
   return tolerance === "semantic";
 }
 
+/** `a` is the expected payload, which matters only under `subset`. */
 export function payloadsMatch(a: Payload, b: Payload, options: CompareOptions): boolean {
   const { tolerance = "semantic", ignore = [] } = options;
   const areBytes = "bytes" in a && "bytes" in b;
@@ -30,18 +34,16 @@ export function payloadsMatch(a: Payload, b: Payload, options: CompareOptions): 
   const areText = textA !== undefined && textB !== undefined;
   if (areText && (asLines ? trimLineEnds(textA) === trimLineEnds(textB) : !areBytes && textA === textB))
     return true;
-  const [recordsA, recordsB] = [toComparedRecords(a, b, options), toComparedRecords(b, a, options)];
+  const [recordsA, recordsB] = readBothSides(a, b, options);
   if (!recordsA || recordsA.length !== recordsB?.length) return false;
   const ignored = ignore.map(parsePointer);
   return recordsA.every((record, index) => areEqual(record, recordsB[index], options, ignored));
 }
 
-/** The diff leaves out what the comparison accepts: ignored fields, and numbers that count as equal. */
+/** The diff leaves out what the comparison accepts: ignored fields, allowed keys, and numbers that count as equal. */
 export function diffPayloads(expected: Payload, actual: Payload, options: CompareOptions): string {
   const { tolerance = "semantic", ignore = [] } = options;
   const ignored = ignore.map(parsePointer);
-  const read = (payload: Payload, other: Payload): ExactValue[] | undefined =>
-    toComparedRecords(payload, other, options)?.map((record) => omitIgnored(record, ignored));
   const format = (payload: Payload, other: Payload, records: ExactValue[] | undefined): string => {
     if (!records) return "bytes" in payload ? payload.bytes.toString() : "";
     const [first] = records;
@@ -51,10 +53,10 @@ export function diffPayloads(expected: Payload, actual: Payload, options: Compar
       .map((record) => `${writeExact(tolerance === "semantic" ? sortKeys(record) : record, "")}\n`)
       .join("");
   };
-  const before = read(expected, actual);
-  const after = read(actual, expected)?.map((record, index) =>
-    copyEqualNumbers(before?.[index], record, options),
+  const [before, given] = readBothSides(expected, actual, options).map((records) =>
+    records?.map((record) => omitIgnored(record, ignored)),
   );
+  const after = given?.map((record, index) => copyEqualNumbers(before?.[index], record, options));
   const diff = formatHunks(format(expected, actual, before), format(actual, expected, after));
   return diff || "The difference is in a hidden secret, or in bytes that read the same.\n";
 }
@@ -62,7 +64,7 @@ export function diffPayloads(expected: Payload, actual: Payload, options: Compar
 /** Outputs that match each other get the same text, unless `epsilon` is what makes them match. */
 export function toCanonicalText(payload: Payload, other: Payload, options: CompareOptions): string {
   const { tolerance = "semantic", ignore = [] } = options;
-  const records = toComparedRecords(payload, other, options);
+  const [, records] = readBothSides(other, payload, options);
   const text = toComparedBytes(payload);
   if (text !== undefined && (!records || tolerance === "line-by-line"))
     return tolerance === "exact" ? text : trimLineEnds(text);
@@ -82,6 +84,34 @@ export function hasIgnoredValue(
   return (
     toComparedRecords(payload, other, options)?.some((record) => hasIgnoredPart(record, ignored)) ?? false
   );
+}
+
+/** Reads the records of both payloads, without the keys that `subset` and `null_is_absent` allow to differ. */
+function readBothSides(
+  expected: Payload,
+  actual: Payload,
+  options: CompareOptions,
+): (ExactValue[] | undefined)[] {
+  const before = toComparedRecords(expected, actual, options);
+  let after = toComparedRecords(actual, expected, options);
+  // Extra keys go first, since a key that is expected to be null is not extra.
+  if (options.subset) after = after?.map((record, index) => omitExtraKeys(before?.[index], record));
+  return options.null_is_absent ? [before?.map(omitNulls), after?.map(omitNulls)] : [before, after];
+}
+
+function omitExtraKeys(expected: ExactValue | undefined, actual: ExactValue): ExactValue {
+  if (Array.isArray(expected) && Array.isArray(actual))
+    return actual.map((inner, index) => omitExtraKeys(expected[index], inner));
+  if (!(expected instanceof Map && actual instanceof Map)) return actual;
+  const kept = [...actual].filter(([key]) => expected.has(key));
+  return new Map(kept.map(([key, inner]) => [key, omitExtraKeys(expected.get(key), inner)]));
+}
+
+function omitNulls(value: ExactValue): ExactValue {
+  if (Array.isArray(value)) return value.map(omitNulls);
+  if (!(value instanceof Map)) return value;
+  const kept = [...value].filter(([, inner]) => inner !== null);
+  return new Map(kept.map(([key, inner]) => [key, omitNulls(inner)]));
 }
 
 /** Returns undefined if the payload is not compared as JSON. */
