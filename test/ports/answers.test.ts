@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { lineRunner, PortsFixture, processRunner, summarizeCases } from "./fixture.ts";
+import { verdictOf } from "../support/project.ts";
+import { echoCases, lineRunner, PortsFixture, processRunner, summarizeCases } from "./fixture.ts";
 
 const baseline = "parity/{port}.yaml";
 const listFailures = (report, port = "js") => report.cases[port].failures.map(({ id }) => id);
@@ -70,4 +71,30 @@ test("a long input is cut, and keeps its shape", async () => {
   ).run();
   const shown = report.cases.js.failures[0].input;
   expect([shown.list[0], shown.list.at(-1), shown.last]).toEqual([{ name: "n0" }, "…", undefined]);
+});
+
+const partial = lineRunner(
+  "input",
+  `console.log(input === "big" ? JSON.stringify({ id, unsupported: "too big" }) : line)`,
+);
+
+test("an unsupported case has no vote, and is drift until the baseline lists it", async () => {
+  const runners = { a: lineRunner(), b: lineRunner(), js: partial, py: partial };
+  const cases = [...echoCases("small"), { id: "big", input: "big" }];
+  const fixture = new PortsFixture(runners, { "cases.json": cases }, { baseline });
+  const [before] = await fixture.run();
+  await fixture.run(["--update-baseline"]);
+  const [after] = await fixture.run();
+  expect([verdictOf(before)[0], verdictOf(after)[0]]).toEqual(["drift", "ok"]);
+  for (const { matrix } of [before, after])
+    expect(matrix.groups[0].cases[1]).toMatchObject({
+      status: { a: "agreed", b: "agreed", js: "unsupported", py: "unsupported" },
+      answers: { js: { reason: "too big" } },
+    });
+});
+
+test("no baseline lets a port pass that supports no case", async () => {
+  const fixture = new PortsFixture({ js: partial }, { "cases.json": echoCases("big") }, { baseline });
+  await fixture.run(["--update-baseline"]);
+  expect(verdictOf((await fixture.run())[0])).toEqual(["error", expect.stringContaining("supports none")]);
 });

@@ -53,7 +53,7 @@ export async function checkCases(
   // A report escapes invisible characters, which could then not be pasted.
   const formatRerunCommand = (id: string): string =>
     context.formatCheckCommand(...(id ? ["--case", id.replaceAll(/[\p{C}\p{Zl}\p{Zp}]+/gu, "*")] : []));
-  const { tallies, unchecked } = await scoreCases(selected, runs, {
+  const { tallies, unchecked, unlisted } = await scoreCases(selected, runs, {
     ...assertion,
     ports: new Map([...allowances].filter(([port]) => runs.has(port))),
     updateBaseline: Boolean(options.updateBaseline),
@@ -66,9 +66,17 @@ export async function checkCases(
   if (unchecked > 0)
     findings.warn(`${pluralize(unchecked, "case")} could not be checked: ${why}, and no answer is expected.`);
   for (const [port, tally] of tallies) {
-    const { passed, failed, known } = tally;
-    if (failed > 0)
-      findings.drift(`port ${port} fails ${failed} of ${pluralize(passed + failed + known, "case")}.`);
+    const { passed, failed, known, unsupported = 0 } = tally;
+    const total = pluralize(passed + failed + known + unsupported, "case");
+    if (failed > 0) findings.drift(`port ${port} fails ${failed} of ${total}.`);
+    if (unsupported === allCases.length)
+      findings.error(
+        `port ${port} supports none of the cases. Fix its runner, or list the other ports under "ports".`,
+      );
+    else if (unlisted.has(port))
+      findings.drift(
+        `port ${port} does not support ${unlisted.get(port)} of ${total}, which no baseline lists as unsupported.`,
+      );
     for (const message of allowances.get(port)!.known.describeOutdated(allCases.map(({ id }) => id)))
       findings.drift(`port ${port}: ${await redactMessage(message)}`);
     await reportUnexplainedFailure(port, runs.get(port)!, findings);
@@ -105,12 +113,16 @@ async function loadAllowances(
 /** Cases are scored this many at a time, so that the redacted copies of a large suite never exist at once. */
 const BATCH_SIZE = 200;
 
-/** Adds each case to the matrix, and returns each port's results and the number of cases that some port lacks. */
+/**
+ * Adds each case to the matrix. Returns each port's results, the number of cases that some port lacks, and the number of
+ * each port's unsupported cases that are not known.
+ */
 async function scoreCases(
   cases: LabelledCase[],
   runs: Map<string, RunnerAnswers>,
   options: ScoreOptions & { describer: CaseDescriber; matrix: MatrixBuilder },
-): Promise<{ tallies: Map<string, CaseTally>; unchecked: number }> {
+): Promise<{ tallies: Map<string, CaseTally>; unchecked: number; unlisted: Map<string, number> }> {
+  const unlisted = new Map<string, number>();
   let unchecked = 0;
   const tallies = new Map([...options.ports.keys()].map((port) => [port, createTally()]));
   for (let start = 0; start < cases.length; start += BATCH_SIZE) {
@@ -121,13 +133,15 @@ async function scoreCases(
     unchecked += scored.filter(({ scores }) => scores.length < options.ports.size).length;
     for (const { testCase, scores } of scored)
       for (const score of scores) countScore(tallies.get(score.port)!, score, testCase);
+    for (const { port, isKnown } of scored.flatMap(({ scores }) => scores))
+      if (isKnown === false) unlisted.set(port, (unlisted.get(port) ?? 0) + 1);
     const checked = scored.filter(({ scores }) => scores.length > 0);
     for (const { group, entry, failures } of await options.describer.describe(checked)) {
       options.matrix.add(group, entry);
       for (const [port, failure] of failures) tallies.get(port)!.failures.push(failure);
     }
   }
-  return { tallies, unchecked };
+  return { tallies, unchecked, unlisted };
 }
 
 function collectAnswers(testCase: Case, runs: Map<string, RunnerAnswers>): Map<string, Answer> {
