@@ -29,7 +29,13 @@ export async function checkCases(
   const { caseRunner, findings, options } = context;
   if (!caseRunner || options.case !== undefined) results.markIncomplete(assertion);
   if (!caseRunner) return findings.warn("its cases were not run. Add --run.");
-  const allCases = await loadCases(assertion, context.root, (message) => findings.warn(message), caseRunner);
+  const allCases = await loadCases(
+    assertion,
+    context.root,
+    (message) => findings.warn(message),
+    caseRunner,
+    results.casesAssertions,
+  );
   compactCases(allCases);
   const labelled = await labelCases(allCases, results.matrix);
   const selected = filterCases(labelled, options.case);

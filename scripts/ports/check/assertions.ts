@@ -31,7 +31,10 @@ export async function checkAssertions(
   row: RowOf<"lang-parity">,
   context: AssertionContext,
 ): Promise<ParityFields> {
-  const results = new RowResults(context);
+  const readable = (row.assertions ?? []).filter(
+    (written) => written.kind === "cases" && describeMismatches(written).length === 0,
+  );
+  const results = new RowResults(context, readable as AssertionOf<"cases">[]);
   for (const [index, written] of (row.assertions ?? []).entries()) {
     const mismatches = describeMismatches(written);
     if (mismatches.length > 0) {

@@ -8,6 +8,7 @@ import type {
 } from "../../../schema/parity-results.ts";
 import type { ReportOf } from "../../../schema/results.ts";
 import { RowBaselines } from "../baseline/row-baselines.ts";
+import type { CasesAssertion } from "../cases/case.ts";
 import type { AssertionContext } from "./assertion.ts";
 
 export type ParityFields = Pick<ReportOf<"lang-parity">, "cases" | "api" | "matrix">;
@@ -21,7 +22,10 @@ export class RowResults {
   readonly matrix = new MatrixBuilder();
   readonly baselines: RowBaselines;
 
-  constructor(context: AssertionContext) {
+  constructor(
+    context: AssertionContext,
+    readonly casesAssertions: CasesAssertion[],
+  ) {
     this.baselines = new RowBaselines(context);
   }
 

@@ -206,7 +206,7 @@ function describeFindings(discoveries: Discovery[]): Promise<FuzzFinding[]> {
   return buildRedacted((redact) =>
     discoveries.map(({ target, kind, input, answers: given, count, isConfirmed, isMinimal }) => {
       const answers = [...given];
-      const comparable = new Map(answers.filter(([, answer]) => !("runnerError" in answer)));
+      const comparable = new Map(answers.filter(([, answer]) => "output" in answer || "rejection" in answer));
       const value = redactValue(input, redact);
       const asJson = isSemantic(target.options);
       return {

@@ -60,7 +60,9 @@ export async function loadTargets(
   const loaded = [];
   for (const [index, written] of assertions) {
     const assertion = caseFile ? await caseFile.omitIfUnwritten(written) : written;
-    const cases = assertion ? await loadCases(assertion, manifest.root, warn, runner) : [];
+    const cases = assertion
+      ? await loadCases(assertion, manifest.root, warn, runner, [...assertions.values()])
+      : [];
     loaded.push({ index, assertion: written, cases, ports: selectPorts(written, row, context.ports) });
   }
   // Saved findings are not used, so that saving them does not change the inputs that a seed gives.

@@ -24,7 +24,7 @@ const OPEN_CASE: Case = { id: "", file: "", group: "", key: "", input: { value: 
 /** Returns no symptom exactly if `check --run` would pass these answers to a case that has no expected one. */
 export function listSymptoms(given: Map<string, Answer>, options: JudgeOptions): Symptom[] {
   if (areIdentical(given, options)) return [];
-  const answers = new Map(given);
+  const answers = new Map([...given].filter(([, answer]) => !("unsupported" in answer)));
   const failures = findFailures(OPEN_CASE, answers, new Set(), options);
   if (failures.size === 0) return [];
   const symptoms: Symptom[] = [];
