@@ -81,6 +81,13 @@ export const ASSERTIONS = {
     suite: Optional(Suite),
     ports,
   }),
+  results: closedObject({
+    kind: Type.Literal("results"),
+    files: bySite,
+    case_name: Optional(bySite),
+    baseline: Optional(path()),
+    ports,
+  }),
 };
 
 export type AssertionKind = keyof typeof ASSERTIONS;

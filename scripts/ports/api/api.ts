@@ -9,10 +9,17 @@ import { findNearest, formatList, pluralize, suggest } from "../../lib/system/te
 import { describeChangedFailure, type PortBaseline, toCaseStatus } from "../baseline/port-baseline.ts";
 import { type AssertionContext, findReference, type ResolvedPort } from "../check/assertion.ts";
 import type { RowResults } from "../check/row-results.ts";
-import { type ComparedItems, type Comparison, COMPARISONS, type Item, type Match } from "./comparisons.ts";
+import {
+  type ComparedItems,
+  type Comparison,
+  COMPARISONS,
+  type Item,
+  type Match,
+  type MergedItem,
+} from "./comparisons.ts";
 import { formatSymbolName, type Named } from "./names.ts";
 import { openPort } from "./read-port.ts";
-import { Ignores, Renames } from "./settings.ts";
+import { SymbolGlobs, Renames } from "./settings.ts";
 
 type ApiAssertion = AssertionOf<"api">;
 
@@ -32,15 +39,22 @@ export async function checkApi(
   if (!others.some(({ isSelected }) => isSelected))
     return findings.warn(`there is no port to compare with ${reference.name}.`);
   const comparison = COMPARISONS[assertion.symbols ?? "public"];
-  const ignores = new Ignores(assertion.ignore);
+  const ignores = new SymbolGlobs(assertion.ignore);
   const read = (port: ResolvedPort): Promise<Item[]> =>
     readItems(port, assertion, comparison, ignores, context);
 
   const items = comparison.selectRequired(await read(reference));
-  const kept = items.filter((item) => !ignores.hasName(item));
+  const only = new SymbolGlobs(assertion.only);
+  const isWanted = (item: Item, port: ResolvedPort): boolean =>
+    !ignores.hasName(item) &&
+    (!assertion.only ||
+      [only.hasName(item), only.hasFile(item.file, getFolder(port, assertion))].includes(true));
+  const kept = comparison.merge(items.filter((item) => isWanted(item, reference)));
+  for (const glob of only.unused)
+    findings.error(`"only" has ${glob}, which matches nothing in ${reference.name}. Correct or remove it.`);
   if (kept.length === 0)
     throw new XportError(
-      `the reference ${reference.name} has no ${comparison.noun} to compare. ${items.length > 0 ? 'Correct "ignore".' : NOT_FOUND_HINT}`,
+      `the reference ${reference.name} has no ${comparison.noun} to compare. ${items.length > 0 ? `Correct "${assertion.only ? "only" : "ignore"}".` : NOT_FOUND_HINT}`,
     );
   const required = kept.map((item) => ({
     item,
@@ -49,7 +63,8 @@ export async function checkApi(
   const baselines = await results.baselines.openAll(
     assertion.baseline,
     others,
-    required.map(({ key }) => key),
+    // An older baseline may list an alias.
+    required.flatMap(({ key, item }) => [key, ...(item.aliases ?? []).map(formatSymbolName)]),
   );
 
   const scored = new Map<string, ScoredPort>();
@@ -60,10 +75,11 @@ export async function checkApi(
     if (offered.length === 0)
       findings.warn(`port ${port.name}: no ${comparison.noun} was found in it. ${NOT_FOUND_HINT}`);
     const { matches, extra } = comparison.compare(kept, offered, renames);
-    const compared = { matches, extra: extra.filter((item) => !ignores.hasName(item)) };
+    const compared = { matches, extra: extra.filter((item) => isWanted(item, port)) };
     const score = scorePort(required, compared, comparison, baselines.get(port.name), options.updateBaseline);
     scored.set(port.name, score);
-    reportMissing(port.name, score.api, comparison, findings);
+    reportMissing(port.name, score, comparison, findings);
+    reportMissingModules(port.name, kept, matches, findings);
     for (const name of renames.unused)
       findings.warn(
         `"rename" has ${name} for ${port.name}, but ${reference.name} has no such ${comparison.noun}. Correct or remove it.`,
@@ -75,26 +91,42 @@ export async function checkApi(
 
 async function readItems(
   port: ResolvedPort,
-  { path, reference }: ApiAssertion,
+  assertion: ApiAssertion,
   comparison: Comparison,
-  ignores: Ignores,
+  ignores: SymbolGlobs,
   context: AssertionContext,
 ): Promise<Item[]> {
-  const folder = normalizePath(path && Object.hasOwn(path, port.name) ? path[port.name]! : port.path);
-  const opened = openPort({ ...port, path: folder }, port.name === reference, ignores, context);
+  const folder = getFolder(port, assertion);
+  const opened = openPort({ ...port, path: folder }, port.name === assertion.reference, ignores, context);
   return (await comparison.read(opened)).filter(({ file }) => !ignores.hasFile(file, folder));
+}
+
+function getFolder(port: ResolvedPort, { path }: ApiAssertion): string {
+  return normalizePath(path && Object.hasOwn(path, port.name) ? path[port.name]! : port.path);
+}
+
+/** Modules do not count in a name, so one of a port's symbols would otherwise pass for several of the reference's. */
+function reportMissingModules(port: string, items: MergedItem[], matches: Match[], findings: Verdict): void {
+  const short = items.filter(
+    ({ modules = [] }, index) => modules.length > (matches[index]!.fileCount || Infinity),
+  );
+  for (const [modules, symbols] of groupBy(short, (item) => formatList(item.modules!)))
+    findings.warn(
+      `port ${port} may lack a module: each of ${modules} has ${formatList(symbols.map(formatSymbolName), 3)}, and the port has fewer. Compare each module by its "path", or add one to "ignore".`,
+    );
 }
 
 function reportMissing(
   port: string,
-  { matched, missing, known }: PortApi,
+  { api: { missing }, scores }: ScoredPort,
   { noun }: Comparison,
   findings: Verdict,
 ): void {
   if (missing.length === 0) return;
-  const total = pluralize(matched + missing.length + known.length, noun);
+  const total = pluralize(scores.length, noun);
   const places = missing.map(({ name, file, line }) => `${name} (${file}:${line})`);
-  findings.drift(`port ${port} lacks ${missing.length} of ${total}: ${formatList(places, 3)}.`);
+  const count = scores.filter(({ status }) => status === "failed").length;
+  findings.drift(`port ${port} lacks ${count} of ${total}: ${formatList(places, 3)}.`);
 }
 
 function reportUnusedSettings(
@@ -135,7 +167,7 @@ function addResults(required: RequiredItem[], scored: Map<string, ScoredPort>, r
 const MAX_SUGGESTIONS = 1000;
 
 interface RequiredItem {
-  item: Item;
+  item: MergedItem;
   key: string;
 }
 
@@ -154,8 +186,24 @@ function scorePort(
 ): ScoredPort {
   const api: PortApi = { matched: 0, missing: [], known: [], extra: extra.map(toPlace) };
   const suggestName = createSuggester(extra, comparison);
+  const missingTypes = new Map(
+    required
+      .filter(({ item }, index) => item.kind === "type" && !matches[index]!.found)
+      .map(({ item, key }) => [item.name, key]),
+  );
   const scores = required.map(({ item, key }, index) => {
     const match = matches[index]!;
+    const typeKey = item.owner && !match.found ? missingTypes.get(item.owner) : undefined;
+    if (typeKey) {
+      // The type's entry covers its members, and the entries that they have of their own stay valid.
+      const isListed = [key, typeKey].some((one) => baseline?.compare(one, { fails: "missing" }) === "known");
+      const status: CaseStatus = isListed || updateBaseline ? "known" : "failed";
+      const note = baseline?.entries.get(key)?.reason;
+      return {
+        status,
+        answer: { actual: null, reason: `its type ${item.owner} is missing.`, ...(note && { note }) },
+      };
+    }
     const signature = toSignature(match);
     const entry = baseline?.entries.get(key);
     const standing = baseline?.record(key, signature) ?? (signature ? "new" : "passed");

@@ -19,6 +19,8 @@ export interface ApiSymbol {
    * an inherited method, an implicit constructor, a derived trait. It can match a symbol, but no port has to have it.
    */
   isImplied?: boolean;
+  /** This is the name that the function or type, or the member's type, was declared with. It may be exported as another. */
+  declaredAs?: string;
   file: string;
   line: number;
 }

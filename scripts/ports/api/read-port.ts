@@ -14,7 +14,7 @@ import { java } from "./languages/java.ts";
 import { javascript } from "./languages/javascript.ts";
 import { python } from "./languages/python.ts";
 import { rust } from "./languages/rust.ts";
-import type { Ignores } from "./settings.ts";
+import type { SymbolGlobs } from "./settings.ts";
 import { findSyntaxError } from "./syntax.ts";
 
 /** A language is one entry here, and one module in `languages/`. */
@@ -42,7 +42,7 @@ export interface OpenPort {
 export function openPort(
   port: ResolvedPort,
   isReference: boolean,
-  ignores: Ignores,
+  ignores: SymbolGlobs,
   { sources: tree, findings, sites }: AssertionContext,
 ): OpenPort {
   const { name, path } = port;

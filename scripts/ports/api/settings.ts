@@ -1,4 +1,4 @@
-// An entry of `rename` or `ignore` that has no effect is reported, so both note which entries they use.
+// An entry of `rename`, `only` or `ignore` that has no effect is reported, so each notes which entries it uses.
 import { posix } from "node:path";
 import { compileGlob, compileGlobOrFolder, type Glob } from "../../lib/system/glob.ts";
 import { formatSymbolName, type Named, normalizeName } from "./names.ts";
@@ -42,7 +42,8 @@ function toLookupKey(name: string): string {
   return name.slice(0, 1) + name.split(".").map(normalizeName).join(".");
 }
 
-export class Ignores {
+/** The globs of `only` or `ignore`. */
+export class SymbolGlobs {
   readonly #entries: { glob: string; matchesName: Glob; matchesFile: Glob }[];
   readonly #used = new Set<string>();
 
@@ -60,7 +61,7 @@ export class Ignores {
     return this.#entries.map(({ glob }) => glob).filter((glob) => !this.#used.has(glob));
   }
 
-  /** Ignoring a type also ignores its members. */
+  /** A glob that matches a type also matches its members. */
   hasName({ owner, name }: Pick<Named, "owner" | "name">): boolean {
     const names = owner === undefined ? [name] : [`${owner}.${name}`, owner, name];
     return this.#use(({ matchesName }) => names.some((one) => matchesName(one.replaceAll("/", "\u2215"))));

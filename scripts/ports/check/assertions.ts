@@ -24,6 +24,7 @@ const CHECKS: { [K in AssertionKind]: AssertionCheck<K> } = {
   "lock-step-header": checkLockStepHeaders,
   api: async (...args) => (await import("../api/api.ts")).checkApi(...args),
   cases: async (...args) => (await import("../cases/cases.ts")).checkCases(...args),
+  results: async (...args) => (await import("./results.ts")).checkResults(...args),
 };
 
 /** The assertions run one at a time, so that a row's messages keep their order. */
@@ -38,12 +39,12 @@ export async function checkAssertions(
   for (const [index, written] of (row.assertions ?? []).entries()) {
     const mismatches = describeMismatches(written);
     if (mismatches.length > 0) {
-      if (context.caseRunner && isMeantAsCases(written))
+      if (context.caseRunner && !isMeantAsResults(written) && isMeantAsCases(written))
         for (const mismatch of mismatches)
           context.findings.error(
             `assertions[${index}] cannot be read, so its cases were not run: ${mismatch}`,
           );
-      else if (written.kind === "api" && "reference" in written)
+      else if ((written.kind === "api" && "reference" in written) || isMeantAsResults(written))
         for (const mismatch of mismatches)
           context.findings.error(`assertions[${index}] cannot be read: ${mismatch}`);
       else context.findings.warn(`assertions[${index}] was skipped: ${mismatches[0]}`);
@@ -55,8 +56,8 @@ export async function checkAssertions(
     const ports = selectPorts(assertion, row, context);
     const selected = ports.filter(({ isSelected }) => isSelected);
     if (selected.length === 0 && context.options.ports) continue;
-    // An assertion that compares ports with a reference needs it even if `--port` leaves it out.
-    const given = ["api", "cases"].includes(assertion.kind) ? ports : selected;
+    // These need a reference, or have to tell the ports' files apart, even if `--port` leaves some out.
+    const given = ["api", "cases", "results"].includes(assertion.kind) ? ports : selected;
     await check(assertion, given, context, results).catch((error: unknown) => {
       results.markIncomplete(written);
       for (const problem of getProblems(error)) context.findings.error(describeProblem(problem));
@@ -90,6 +91,12 @@ export function isMeantAsCases(assertion: Record<string, unknown>): boolean {
   );
 }
 
+/** An older manifest may have its own `results`, so the kind alone is not enough. */
+function isMeantAsResults({ kind, ...rest }: Record<string, unknown>): boolean {
+  if (typeof kind !== "string" || findNearest(kind, Object.keys(ASSERTIONS)) !== "results") return false;
+  return Object.keys(rest).some((key) => findNearest(key, ["files", "case_name"]));
+}
+
 function selectPorts(
   assertion: AssertionOf<AssertionKind>,
   row: RowOf<"lang-parity">,
@@ -104,7 +111,7 @@ function selectPorts(
   });
   const names = Object.keys(row.ports);
   // A misspelt name would let a run pass without the port that was meant.
-  const level = kind === "cases" && caseRunner ? "error" : "warn";
+  const level = kind === "results" || (kind === "cases" && caseRunner) ? "error" : "warn";
   for (const name of named?.filter((listed) => !names.includes(listed)) ?? [])
     findings[level](`${kind} lists the port "${name}", which the row lacks. ${suggest(name, names)}`);
   return all.filter(({ name, implemented }) => {

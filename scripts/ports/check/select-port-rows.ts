@@ -13,7 +13,7 @@ export function selectPortRows(
   const withBaseline = assertions.filter((assertion) => "baseline" in assertion);
   if (updateBaseline && withBaseline.length === 0)
     throw new XportError('no assertion has a baseline. Add one, such as "baseline": "parity/{port}.yaml".');
-  if (updateBaseline && !run && !withBaseline.some(({ kind }) => kind === "api"))
+  if (updateBaseline && !run && !withBaseline.some(({ kind }) => kind === "api" || kind === "results"))
     throw new XportError("--update-baseline has to run the cases. Add --run.");
   if (!ports) return rows;
   const unknown = ports.find((port) => !sites.has(port));

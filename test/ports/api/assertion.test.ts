@@ -130,3 +130,65 @@ test("what cannot be read never passes silently", async () => {
     matching("drift", "port none lacks 5 of 5"),
   ]);
 });
+
+test("a missing type is reported once, and a baseline may list its members or not", async () => {
+  const sandbox = createProject(
+    { "js/url.js": JS, "py/url.py": "def parse_url(): pass\n" },
+    { baseline: "known.yaml" },
+  );
+  expect(verdictOf((await check(sandbox))[0])).toEqual([
+    "drift",
+    "port py lacks 4 of 5 symbols: Url (js/url.js:1).",
+  ]);
+  for (const keys of [["Url"], ["Url", "Url.host", "Url.toJSON", "Url.constructor"]]) {
+    const entries = keys.map((key) => `    ${key}: { fails: missing }\n`).join("");
+    sandbox.write({ "known.yaml": `version: 1\nrows:\n  row-0:\n${entries}` });
+    expect(verdictOf((await check(sandbox))[0])).toEqual(["ok"]);
+  }
+});
+
+test("an alias counts once, under either name", async () => {
+  const sandbox = createProject(
+    {
+      "js/url.js": `${JS}export { Url as Link, parseURL as read };\nexport function join() {}\nexport const concat = join;\n`,
+      "py/url.py": PY.replace("to_jsn", "to_json").replace("parse_url", "read"),
+    },
+    {},
+  );
+  expect(verdictOf((await check(sandbox))[0])).toEqual([
+    "drift",
+    "port py lacks 1 of 6 symbols: join (js/url.js:7).",
+  ]);
+});
+
+test("only keeps what its globs match, and one that matches nothing is an error", async () => {
+  const sandbox = createProject(
+    { "js/url.js": JS, "py/url.py": PY },
+    { only: ["parse*"] },
+    { only: ["Url"] },
+    { only: ["parse*", "Uri"] },
+  );
+  expect((await check(sandbox)).map(verdictOf)).toEqual([
+    ["ok"],
+    ["drift", expect.stringMatching(/lacks 1 of 4/)],
+    ["error", expect.stringMatching(/"only" has Uri/)],
+  ]);
+});
+
+test("a missing module and Lombok's members get a warning", async () => {
+  const sandbox = createProject(
+    {
+      "js/users.js": "export function create() {}\n",
+      "js/teams.js": "export function create() {}\n",
+      "py/users.py": "def create(): pass\ndef other(): pass\n",
+      "java/Users.java": "import lombok.*;\n@Data public class Users { public static void create() {} }\n",
+      "java/Teams.java": "public class Teams { public static void create() {} }\n",
+    },
+    { ports: ["py"] },
+    { ports: ["java"], ignore: ["teams.js"] },
+  );
+  expect((await check(sandbox)).map(verdictOf)).toEqual([
+    ["ok", expect.stringMatching(/py may lack a module: each of js\/teams, js\/users has create/)],
+    ["ok", expect.stringMatching(/Users.java:2 has members that Lombok generates/)],
+  ]);
+});

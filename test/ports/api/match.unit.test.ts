@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { COMPARISONS } from "../../../scripts/ports/api/comparisons.ts";
 import { formatSymbolName, normalizeTestName } from "../../../scripts/ports/api/names.ts";
-import { Ignores, Renames } from "../../../scripts/ports/api/settings.ts";
+import { SymbolGlobs, Renames } from "../../../scripts/ports/api/settings.ts";
 
 /** `f()` is a function, `T` a type, `T.m()` a method, `T.f` a field, and `T::m()` or `T::F` a static member. */
 function parse(list: string) {
@@ -87,7 +87,7 @@ test("a test's name matches its title in other frameworks", () => {
 });
 
 test("ignore matches names, owners, titles and files, and knows which globs it never used", () => {
-  const ignores = new Ignores(["debug*", "Url.to*", "reads (a) *", "gen/**", "legacy.js", "unused"]);
+  const ignores = new SymbolGlobs(["debug*", "Url.to*", "reads (a) *", "gen/**", "legacy.js", "unused"]);
   const names = [
     ...parse("debugDump() Url.debug() Url.toJSON() debugger.x Url.host"),
     { name: "reads (a) b/c" },

@@ -1,4 +1,4 @@
-import type { ApiSymbol, Language, Node, TestSymbol } from "../language.ts";
+import type { ApiSymbol, Language, Node, PortFolder, TestSymbol } from "../language.ts";
 import { getFieldText, getNameLine, listAncestors, listChildren, listDescendants } from "../syntax.ts";
 import { type DeclaredType, listTypesAndMembers, type Member } from "./inheritance.ts";
 
@@ -8,6 +8,8 @@ interface Outline {
   types: DeclaredType[];
   /** Only `module-info.java` has this list of the packages that it exports to everyone. */
   exports?: string[];
+  /** The first annotation from which Lombok generates members is on this line. */
+  lombokLine?: number;
 }
 
 const INTERFACES = ["interface_declaration", "annotation_type_declaration"];
@@ -24,6 +26,8 @@ const MEMBER_KINDS: Record<string, ApiSymbol["kind"]> = {
 const OBJECT_METHODS = /^(?:(?:toString|hashCode|clone|finalize)\/0|equals\/1)$/;
 const TEST_ANNOTATIONS = /^(?:Test|ParameterizedTest|RepeatedTest|TestFactory|TestTemplate|Theory)$/;
 const FIXTURE_ANNOTATIONS = /^(?:Before|After)(?:Each|All|Class|Method|Suite)$/;
+const LOMBOK_ANNOTATIONS =
+  /^@(?:lombok\.[\w.]*?)?(?:Data|Value|Getter|Setter|With|(?:Super)?Builder|\w+ArgsConstructor|Delegate|UtilityClass|FieldNameConstants|StandardException)\b/;
 
 export const java: Language<Outline> = {
   name: "Java",
@@ -33,7 +37,7 @@ export const java: Language<Outline> = {
   // The grammar cannot read an annotation before the dots of a variable number of arguments.
   prepareText: (text) => text.replaceAll(/@\w+(?:\.\w+)*(?:\([^()\n]*\))?(?=\s*\.\.\.)/g, ""),
   readOutline,
-  listSymbols: (outlines) => listSymbols([...outlines.values()]),
+  listSymbols: (outlines, port) => listSymbols([...outlines.values()], port),
   isTestCode,
   listTests: (root) => listDescendants(root, "method_declaration").flatMap(readTest),
 };
@@ -83,10 +87,14 @@ function readOutline(root: Node, file: string): Outline {
   const [module] = listChildren(root, "module_declaration");
   const exported = module && listDescendants(module, "exports_module_directive");
   const exports = exported?.filter((node) => !node.childForFieldName("modules")).map(readName);
-  return { file, packageName, types, exports };
+  const annotations = /\blombok\./.test(root.text)
+    ? listDescendants(root, "annotation", "marker_annotation")
+    : [];
+  const generator = annotations.find(({ text }) => LOMBOK_ANNOTATIONS.test(text));
+  return { file, packageName, types, exports, lombokLine: generator && getNameLine(generator) };
 }
 
-function listSymbols(outlines: Outline[]): ApiSymbol[] {
+function listSymbols(outlines: Outline[], port: PortFolder): ApiSymbol[] {
   // A module's descriptor may be beside the source root, as in `src/main/java9`.
   const modules = outlines
     .filter(({ exports }) => exports)
@@ -98,6 +106,10 @@ function listSymbols(outlines: Outline[]): ApiSymbol[] {
   const types = outlines.flatMap((outline) => {
     const module = modules.find(({ root }) => outline.file.startsWith(root));
     const isExported = module?.exports?.includes(outline.packageName) ?? true;
+    if (outline.lombokLine && isExported && outline.types.some(({ isReachable }) => isReachable))
+      port.warn(
+        `${outline.file}:${outline.lombokLine} has members that Lombok generates, so they are not listed.`,
+      );
     return outline.types.map((type) => ({ ...type, isReachable: type.isReachable && isExported }));
   });
   return listTypesAndMembers(types);

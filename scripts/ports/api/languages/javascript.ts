@@ -65,13 +65,13 @@ function listSymbols(modules: Map<string, Definition>, port: PortFolder): ApiSym
 
   /** Declarations of one name merge, as a class does with a namespace, so each comes with its `siblings`. */
   function add(exported: string, definition: Definition, siblings: Definition[]): void {
-    const { kind, file, line, isHidden } = definition;
+    const { kind, file, line, isHidden, name: declaredAs } = definition;
     const name = exported === "default" ? nameDefaultExport(definition) : exported;
     const names = visited.get(definition) ?? new Set();
     if (names.has(name) || !isPublic({ name: kind === "module" ? exported : name, isHidden })) return;
     visited.set(definition, names.add(name));
 
-    if (kind === "function" || kind === "type") symbols.push({ name, kind, file, line });
+    if (kind === "function" || kind === "type") symbols.push({ name, kind, declaredAs, file, line });
     const isClassValue = definition.isClass && !definition.isTypeOnly;
     if (kind === "function" || (kind === "type" && isClassValue))
       needingCode.push({ name, kind, file, line });
@@ -79,7 +79,7 @@ function listSymbols(modules: Map<string, Definition>, port: PortFolder): ApiSym
       const members = listMembers(definition, resolver, new Set())
         .filter(isPublic)
         .filter((member) => !definition.isTypeOnly || !(member.isStatic || member.kind === "constructor"))
-        .map((member) => ({ ...member, owner: name }));
+        .map((member) => ({ ...member, owner: name, declaredAs }));
       symbols.push(...members);
       if (isClassValue) needingCode.push(...members);
       for (const [key, nested] of resolver.listExports(definition))

@@ -42,13 +42,13 @@ function listSymbols(modules: Map<string, Module>, port: PortFolder): ApiSymbol[
     if (names.has(name)) return;
     visited.set(target, names.add(name));
     if (target.kind === "module") return addModule(target);
-    const { kind, isImplied, file, line } = target;
+    const { kind, isImplied, file, line, name: declaredAs } = target;
     const start = symbols.length;
-    symbols.push({ name, kind, isImplied, file, line });
+    symbols.push({ name, kind, isImplied, declaredAs, file, line });
     for (const member of listMembers(target, resolver, new Set())) {
       const isSpecial = /^__\w+__$/.test(member.name);
       if (isSpecial && member.kind === "method") symbols.push({ ...member, owner: name, isImplied: true });
-      else if (!member.name.startsWith("_")) symbols.push({ ...member, owner: name });
+      else if (!member.name.startsWith("_")) symbols.push({ ...member, owner: name, declaredAs });
     }
     const isTypeOnly = target.bases.some((path) => /^(Protocol|TypedDict)$/.test(path.at(-1) ?? ""));
     if (kind === "function" || (target.isClass && !isTypeOnly)) needingCode.push(...symbols.slice(start));
