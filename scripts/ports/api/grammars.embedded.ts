@@ -1,11 +1,13 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { gzipSync } from "node:zlib";
+import { brotliCompressSync, constants } from "node:zlib";
 import type { Grammar } from "./language.ts";
 
 function readCompressed(name: string): string {
   const path = createRequire(import.meta.url).resolve(`@vscode/tree-sitter-wasm/wasm/${name}.wasm`);
-  return gzipSync(readFileSync(path)).toString("base64");
+  // The highest qualities save 5% more, but take many seconds in every build and test.
+  const params = { [constants.BROTLI_PARAM_QUALITY]: 7 };
+  return brotliCompressSync(readFileSync(path), { params }).toString("base64");
 }
 
 /** The build replaces this module with its values, so the package holds only these grammars, and installs nothing. */

@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { gunzipSync } from "node:zlib";
+import { brotliDecompressSync } from "node:zlib";
 import treeSitter from "@vscode/tree-sitter-wasm";
 import pLimit from "p-limit";
 import { lazy, memoize } from "../../lib/system/collections.ts";
@@ -164,7 +164,7 @@ async function readEach<T>(
   return results;
 }
 
-const unpack = (base64: string): Buffer => gunzipSync(Buffer.from(base64, "base64"));
+const unpack = (base64: string): Buffer => brotliDecompressSync(Buffer.from(base64, "base64"));
 
 const startRuntime = lazy(() => {
   const options = { wasmBinary: unpack(RUNTIME), locateFile: (file: string) => file };

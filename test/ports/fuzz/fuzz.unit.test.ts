@@ -128,7 +128,7 @@ test("a schema replaces the shape of the cases", async () => {
 });
 
 test("a schema cannot refer to another file", async () => {
-  await expect(loadSchema({ $ref: "other.json" }, ".", "row")).rejects.toThrow("can't resolve reference");
+  await expect(loadSchema({ $ref: "other.json" }, ".", "row")).rejects.toThrow("failed to resolve $ref");
 });
 
 test("a misread character is one finding, wherever it shows in the answer", async () => {
