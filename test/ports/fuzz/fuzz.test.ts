@@ -71,3 +71,34 @@ test("a port that keeps state gives one finding, with the answers that differed"
     { confirmed: false, answers: { a: { output: 1 }, b: { output: 2 } }, agree: [["a"], ["b"]] },
   ]);
 });
+
+test.skipIf(process.platform === "win32")("Ctrl-C reports what was found until then", async () => {
+  const b = lineRunner('input.text.includes("%") ? (log("hits", id), "wrong") : "right"');
+  const fixture = new PortsFixture({ a: lineRunner('"right"'), b }, { "cases.json": cases }, keep);
+  const { child, done } = fixture.sandbox.start(["fuzz", "row-0", "--json", "--seed", "1", "--time", "600"]);
+  await expect.poll(() => fixture.log("hits").length, { timeout: 60_000 }).toBeGreaterThan(0);
+
+  child.kill("SIGINT");
+  const { code, stdout } = await done;
+
+  expect({ code, ...JSON.parse(stdout) }).toMatchObject({
+    code: 130,
+    findings: expect.arrayContaining([
+      expect.objectContaining({ input_json: expect.stringContaining("%"), confirmed: true }),
+    ]),
+    errors: [expect.stringContaining("interrupted")],
+  });
+});
+
+test("a finding is not shrunk once --time is over", async () => {
+  // The slow port uses up the time on its first batch, however fast the machine is.
+  const wait = "Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, id === '19' ? 1100 : 0)";
+  const b = lineRunner(`(${wait}, input.text.length > 5 ? "wrong" : "right")`);
+  const files = { "cases.json": cases };
+  const fixture = new PortsFixture({ a: lineRunner('"right"'), b }, files, keep);
+
+  const result = await fuzz(fixture, "--seed", "1", "--time", "1");
+
+  expect(result).toMatchObject({ code: 2, runs: 20, findings: [{ confirmed: true, minimal: false }] });
+  expect(result.warnings).toEqual([expect.stringContaining("--time ended the shrinking")]);
+});

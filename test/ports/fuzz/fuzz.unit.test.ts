@@ -137,6 +137,15 @@ test("a misread character is one finding, wherever it shows in the answer", asyn
   expect(await findInputs(TEXTS, [split, (text) => split(text.replaceAll("\t", " "))], 1)).toEqual(['"\\t"']);
 });
 
+test("a bug is one finding, whatever the cases call their variables", async () => {
+  const inputs = ["host", "path", "query"].map((name) => ({ text: `{${name}}`, values: { [name]: "x" } }));
+  const expand = ({ text, values }) => text.replace(/\{(\w+)\}/, (_, name) => values[name] ?? "");
+  const escape = (input) =>
+    expand({ ...input, values: JSON.parse(JSON.stringify(input.values).replaceAll("%", "")) });
+
+  expect(await findInputs(inputs, [expand, escape], 1)).toEqual(['{"text":"{a}","values":{"a":"%"}}']);
+});
+
 test("a difference that the assertion ignores is no finding", async () => {
   const ports = [1, 2].map((at) => (text) => ({ text, at }));
 

@@ -1,7 +1,13 @@
 import { unique } from "../../../lib/system/collections.ts";
 import { pluralize } from "../../../lib/system/text.ts";
 import { Decimal, type ExactValue, writeExact } from "../../values/exact-json.ts";
-import { descendIgnored, hasIgnoredPart, omitIgnored } from "../../values/ignore.ts";
+import {
+  descendIgnored,
+  hasIgnoredPart,
+  type IgnoredSteps,
+  isIgnored,
+  omitIgnored,
+} from "../../values/ignore.ts";
 import {
   classifyCharacter,
   type Family,
@@ -19,8 +25,8 @@ import { askPorts, type Target } from "./target.ts";
 const MAX_ROUNDS = { disagreement: 100, crash: 100, hang: 12 };
 /** Above this size, trying every character would cost more than all the runs did. */
 const MAX_THOROUGH_SIZE = 600;
-/** A round on a larger input tries only its largest removals, of about this size in all. */
-const ROUND_SIZE = 300_000;
+/** A round on a larger input tries only its smallest candidates, of about this size in all. */
+const ROUND_SIZE = 30_000;
 const MIN_ROUND_EDITS = 24;
 /** Each step towards a smaller hang waits for a time limit, so it gets a short one. Confirming it uses the real one. */
 const HANG_TIMEOUT_MS = 500;
@@ -68,7 +74,9 @@ export class Shrinker {
     if (this.#untried.length === 0) this.#untried = listEdits(this.input, this.#isThorough);
     const isLarge = !this.#isThorough && size > MAX_THOROUGH_SIZE;
     if (isLarge) this.#untried.sort((a, b) => b.saving! - a.saving!);
-    const count = isLarge ? Math.max(MIN_ROUND_EDITS, ROUND_SIZE / size) : Infinity;
+    let total = 0;
+    const fitting = this.#untried.filter(({ saving }) => (total += size - saving!) <= ROUND_SIZE);
+    const count = isLarge ? Math.max(MIN_ROUND_EDITS, fitting.length) : Infinity;
     const edited = this.#untried.splice(0, count).map((edit): Candidate => {
       const isSubstitute = edit.range?.isSubstitute;
       return { value: replaceAt(value, edit.path, edit.value), family, edit, isSubstitute };
@@ -222,7 +230,8 @@ const PLAIN_INTEGERS = [0n, 1n, -1n, 2n ** 31n, 2n ** 53n + 1n];
 export function listEdits({ value, family }: FuzzInput, isThorough: boolean): Edit[] {
   return splitInput(value, family.keep).parts.flatMap((part) => {
     const [place, size] = [family.getPlace(part), measureSize(part.value)];
-    return listPartEdits(part, family, isThorough).flatMap((edit) => {
+    const renames = isThorough && part.path.length === 0 ? listRenames(part) : [];
+    return [...listPartEdits(part, family, isThorough), ...renames].flatMap((edit) => {
       if (edit.value !== undefined)
         return place.admits(edit.value, part.keep) ? { ...edit, saving: size - measureSize(edit.value) } : [];
       const removed = (part.value as Map<string, ExactValue>).get(edit.path.at(-1) as string)!;
@@ -244,7 +253,10 @@ function listPartEdits(part: Part, family: Family, isThorough: boolean): Edit[] 
   const lifted = hasManyTypes && !holdsKept ? toEdits([...value.values()]) : [];
   if (Array.isArray(value)) {
     const removals = holdsKept ? [] : listRemovals(value.length, isThorough);
-    return [...lifted, ...toEdits(removals.map(({ from, to }) => value.toSpliced(from, to - from)))];
+    const shorter = removals.map(({ from, to }) => value.toSpliced(from, to - from));
+    // One item is often enough, and trying each alone costs no more than trying the list once.
+    const singles = holdsKept || value.length < 3 ? [] : value.map((item) => [item]);
+    return [...lifted, ...toEdits([...singles, ...shorter])];
   }
   const isFree = (key: string, inner: ExactValue): boolean =>
     !requiredKeys.has(key) && !hasIgnoredPart(inner, descendIgnored(keep, key));
@@ -259,6 +271,33 @@ function listPartEdits(part: Part, family: Family, isThorough: boolean): Edit[] 
       })),
   );
   return [...lifted, ...optional.map(([key]) => ({ path: [...path, key] })), ...renamed];
+}
+
+/**
+ * A key that the input also names elsewhere, such as a template's variable, can change only in all places at once.
+ * Otherwise one bug would be reported for each name that the cases use.
+ */
+function listRenames({ path, value: root, keep: rootKeep }: Part): Edit[] {
+  const keys = splitInput(root, rootKeep).parts.flatMap(({ value }) =>
+    value instanceof Map ? [...value.keys()] : [],
+  );
+  let plain = "a";
+  while (keys.includes(plain)) plain += "a";
+  const rename = (name: string, value: ExactValue, keep: IgnoredSteps): ExactValue => {
+    if (isIgnored(keep)) return value;
+    if (typeof value === "string") return value.replaceAll(name, plain);
+    if (Array.isArray(value)) return value.map((item, at) => rename(name, item, descendIgnored(keep, at)));
+    if (!(value instanceof Map)) return value;
+    const entries = [...value].map(([key, inner]): [string, ExactValue] => {
+      const below = descendIgnored(keep, key);
+      return [key === name && !hasIgnoredPart(inner, below) ? plain : key, rename(name, inner, below)];
+    });
+    return new Map(entries);
+  };
+  const text = writeExact(root);
+  return unique(keys)
+    .filter((name) => /[^a]/.test(name) && text.indexOf(name) < text.lastIndexOf(name))
+    .map((name) => ({ path, value: rename(name, root, rootKeep) }));
 }
 
 function listTextEdits(text: string, path: Path, isThorough: boolean): Edit[] {
