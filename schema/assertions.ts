@@ -85,6 +85,7 @@ export const ASSERTIONS = {
     kind: Type.Literal("results"),
     files: bySite,
     case_name: Optional(bySite),
+    suite: Optional(closedObject({ name: Suite.properties.name })),
     baseline: Optional(path()),
     ports,
   }),

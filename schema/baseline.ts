@@ -7,7 +7,7 @@ const FailureKind = oneOf(
   "How the port fails.",
 );
 
-const BaselineEntry = closedObject({
+export const BaselineEntry = closedObject({
   fails: FailureKind,
   output: Optional(text("A hash of the wrong output, or `any`.")),
   reason: Optional(Type.String({ description: "Free text, which xport keeps." })),

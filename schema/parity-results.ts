@@ -1,7 +1,9 @@
 // These are the parts of a `lang-parity` report that hold results by case. What release 0.1 did not write is optional.
 import * as Type from "@sinclair/typebox";
 import { Optional, type Static } from "@sinclair/typebox";
-import { count, list, map, oneOf, string } from "./parts.ts";
+import { BaselineEntry } from "./baseline.ts";
+import { Tolerance } from "./manifest.ts";
+import { count, described, flag, list, map, oneOf, string } from "./parts.ts";
 
 const value = (description: string): Type.TUnknown => Type.Unknown({ description });
 
@@ -88,17 +90,61 @@ const MatrixGroup = Type.Object({
   cases: list(MatrixCase, "Every case of the group."),
 });
 
+export const Versions = Optional(map(string(), "The version of each port whose site gives one."));
+
 export const Matrix = Type.Object({
   ports: list(string(), "The ports that ran. The row's own `ports` shows those that are planned."),
-  versions: Optional(map(string(), "The version of each port whose site gives one.")),
-  revisions: Optional(map(string(), "The tag or commit of each `suite`, if git knows it.")),
   groups: list(MatrixGroup, "The cases, in groups."),
 });
 
+const SavedAnswer = Type.Object({
+  json: Optional(string("The output as JSON text, from a `lines` runner.")),
+  text: Optional(string("A process's output. An output over 64 KiB, or with a secret, is a hash here.")),
+  rejection: Optional(string("The message of a rejection.")),
+  excuse: Optional(string("The reason that `known_failures` gives.")),
+  baseline: Optional(described(BaselineEntry, "The case's entry in the port's baseline.")),
+});
+
+export const OpenCase = Type.Object({
+  ...Type.Required(Type.Pick(MatrixCase, ["key", "id", "file", "digest", "next"])).properties,
+  group: string("The case's group."),
+  input: value("The input."),
+  answers: map(SavedAnswer, "The answer of each port that gave one."),
+});
+
+export const Comparison = Type.Partial(
+  Type.Object({
+    tolerance: Tolerance,
+    ignore: list(string(), "As in the assertion."),
+    epsilon: Type.Number({ description: "As in the assertion." }),
+    subset: flag("As in the assertion."),
+    null_is_absent: flag("As in the assertion."),
+    error_text: flag("As in the assertion."),
+    reference: string("As in the assertion."),
+  }),
+);
+
+export const SuiteRun = Type.Object({
+  name: Optional(string("The name in `suite`.")),
+  ports: list(string(), "The ports that were to run the cases."),
+  revision: Optional(
+    string("The suite's tag or commit, if git knows it. `-dirty` marks uncommitted changes."),
+  ),
+  filtered: Optional(flag("True if a filter left out some of the suite's cases.")),
+  open: Optional(list(OpenCase, "The cases that have no expected answer.")),
+  comparison: Optional(described(Comparison, "How the answers in `open` are compared.")),
+});
+
 export const JoinedMatrix = Type.Object({
-  suite: string("The suite's name."),
+  suite: string("The suite's name, or `AREA:ID` for the jobs of one row."),
+  by_port: Optional(flag("True if this joins the jobs of one row, and not a `suite`.")),
+  reference: Optional(string("The port whose copy of the suite is current, from `--reference`.")),
+  rows: list(
+    Type.Object({ repo: string("Its repository."), area: string("Its area."), id: string("Its id.") }),
+    "The rows that were joined.",
+  ),
   ports: list(string(), "The ports that ran it, in any of the results."),
-  versions: Matrix.properties.versions,
+  versions: Versions,
   revisions: Optional(map(string(), "The tag or commit of the suite that each port ran, if git knew it.")),
   groups: Matrix.properties.groups,
   drift: list(string(), "What only the joined results show, such as a port that lacks cases."),
@@ -112,5 +158,9 @@ export type CaseStatus = Static<typeof CaseStatus>;
 export type PortAnswer = Static<typeof PortAnswer>;
 export type MatrixCase = Static<typeof MatrixCase>;
 export type MatrixGroup = Static<typeof MatrixGroup>;
+export type SavedAnswer = Static<typeof SavedAnswer>;
+export type OpenCase = Static<typeof OpenCase>;
+export type Comparison = Static<typeof Comparison>;
+export type SuiteRun = Static<typeof SuiteRun>;
 export type JoinedMatrix = Static<typeof JoinedMatrix>;
 export type Matrix = Static<typeof Matrix>;

@@ -3,7 +3,7 @@
 import * as Type from "@sinclair/typebox";
 import { Optional, type Static } from "@sinclair/typebox";
 import { Port, UpgradePolicy } from "./manifest.ts";
-import { JoinedMatrix, Matrix, PortApi, PortCases } from "./parity-results.ts";
+import { JoinedMatrix, Matrix, PortApi, PortCases, SuiteRun, Versions } from "./parity-results.ts";
 import { count, described, flag, list, map, nullable, oneOf, string } from "./parts.ts";
 
 const stringOrNull = (description: string): Type.TUnion<[Type.TString, Type.TNull]> =>
@@ -143,6 +143,14 @@ export const RowReport = Type.Union([
     cases: Optional(map(PortCases, "The results of each port that ran cases.")),
     api: Optional(map(PortApi, "If an `api` assertion ran, the results of each port but the reference.")),
     matrix: Optional(described(Matrix, "Every case and symbol on every port, if such assertions ran.")),
+    versions: Versions,
+    checked_ports: Optional(list(string(), "The ports that `--port` selected.")),
+    suites: Optional(
+      list(
+        SuiteRun,
+        "What `xport report` needs to join each assertion that has a `suite`, or ran with `--port`.",
+      ),
+    ),
   }),
 ]);
 
@@ -168,6 +176,7 @@ export const CheckResult = Type.Object({
 
 export const RepoCheck = Type.Object({
   name: string("The repository's name."),
+  unnamed: Optional(flag("True if the result named no repository, so that `name` is its file's.")),
   status: described(Status, "The verdict on the repository."),
   manifest: flag("Whether the member has a manifest."),
   errors: list(Problem, "Why it could not be checked."),
@@ -418,7 +427,9 @@ export const ReportResult = Type.Object({
   ...header("report"),
   sync: described(nullable(SyncResult), "The merged result of `sync` or `each`, or null."),
   checks: list(RepoCheck, "One item for each repository, as in `check --fleet`."),
-  matrices: Optional(list(JoinedMatrix, "One matrix for each `suite`, joined from all the results.")),
+  matrices: Optional(
+    list(JoinedMatrix, "One matrix for each `suite`, and for each row whose ports ran in separate jobs."),
+  ),
   guard: Optional(described(GuardResult, "The merged result of `guard`, if there is one.")),
   errors: list(Problem, "Errors in the merge or from the forge, such as a missing shard."),
   warnings: list(string(), "Warnings about the merge or the forge."),

@@ -15,8 +15,8 @@ import {
 
 /** Writes `SUITE/PORT.svg` in the folder, for each port of each matrix. */
 export function writeBadges(result: ReportResult, folder: string): void {
-  const badges = listMatrixViews(result).flatMap(({ repo, row, label }) => {
-    const suite = toFileName(repo && result.checks.length > 1 ? `${repo}:${label}` : label);
+  const badges = listMatrixViews(result).flatMap(({ repo, row, label, joined }) => {
+    const suite = toFileName(!joined && result.checks.length > 1 ? `${repo}:${label}` : label);
     return (row.matrix?.ports ?? []).map((port) => ({
       path: join(folder, suite, `${toFileName(port)}.svg`),
       svg: renderBadge(formatPort(row, port), getPortTotals(row, port)),

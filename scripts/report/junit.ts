@@ -1,12 +1,12 @@
 import { posix } from "node:path";
 import type { MatrixCase } from "../../schema/parity-results.ts";
-import type { RepoCheck, ReportResult } from "../../schema/results.ts";
+import type { ReportResult } from "../../schema/results.ts";
 import { groupBy } from "../lib/system/collections.ts";
 import { escapeMarkup } from "../lib/text/sanitize.ts";
 import { describeAnswer, formatCaseText, groupAnswers } from "./results/failing-cases.ts";
 import { getMessagesWithNext, isFailing, type Item } from "./results/item.ts";
 import { toItems } from "./results/items.ts";
-import { isParityRow, listPortsWithStatus } from "./results/matrix.ts";
+import { listMatrixViews, listPortsWithStatus, type MatrixView } from "./results/matrix.ts";
 import { shortenEnd } from "./shorten.ts";
 
 const MAX_MESSAGE_LENGTH = 500;
@@ -28,7 +28,7 @@ export function renderJunit(result: ReportResult): string {
       name,
       tests: items.map((item) => toItemTest(item, name)),
     })),
-    ...result.checks.flatMap(toCaseSuites),
+    ...listMatrixViews(result).flatMap(toCaseSuite),
   ];
   return [
     '<?xml version="1.0" encoding="UTF-8"?>',
@@ -53,25 +53,23 @@ function toItemTest(item: Item, suite: string): TestCase {
   return isFailing(item) ? { xml, countedIn: `${element}s` } : { xml };
 }
 
-function toCaseSuites({ name: repo, root = ".", reports }: RepoCheck): Suite[] {
-  return reports.filter(isParityRow).flatMap(({ area, id, matrix }) => {
-    const name = `${repo}.${area}:${id}`;
-    const tests = matrix?.groups.flatMap(({ cases }) => cases.map((entry) => toCaseTest(entry, name, root)));
-    return tests ? { name, tests } : [];
-  });
+function toCaseSuite({ repo, row, label, check }: MatrixView): Suite[] {
+  const name = repo ? `${repo}.${label}` : label;
+  const cases = row.matrix?.groups.flatMap((group) => group.cases);
+  return cases ? [{ name, tests: cases.map((entry) => toCaseTest(entry, name, check?.root ?? ".")) }] : [];
 }
 
 /** One test stands for all ports, so that a case that several of them fail is shown once. */
 function toCaseTest(entry: MatrixCase, classname: string, root: string): TestCase {
   const { key: name, file, line } = entry;
-  const answers = groupAnswers(entry, "failed", "fixed", "known", "unsupported");
+  const answers = groupAnswers(entry, "failed", "fixed", "known", "unsupported", "not_run");
   if (answers.length === 0) return { xml: `<testcase${formatAttributes({ name, classname })}/>` };
   const summaries = answers.map(
     (answer) => `${answer.ports.join(", ")}: ${describeAnswer(answer).split("\n")[0]}`,
   );
   const message = shortenEnd(summaries.join(" "), MAX_MESSAGE_LENGTH);
   const start = `<testcase${formatAttributes({ name, classname, file: posix.join(root, file), line })}>`;
-  if (listPortsWithStatus(entry, "failed", "fixed").length === 0)
+  if (listPortsWithStatus(entry, "failed", "fixed", "not_run").length === 0)
     return { xml: `${start}<skipped${formatAttributes({ message })}/></testcase>`, countedIn: "skipped" };
   const text = formatCaseText(entry).split("\n").map(escapeMarkup).join("&#10;");
   const failure = `<failure${formatAttributes({ message, type: "drift" })}>${text}</failure>`;

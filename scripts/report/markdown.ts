@@ -45,7 +45,7 @@ export function renderMarkdown(result: ReportResult, verbose = false): string {
   const items = toItems(result);
   const withRepo = unique(items.map(({ repo }) => repo)).length > 1 || result.sync !== null;
   const resolved = (result.since?.resolved ?? []).map(
-    ({ repo, name }) => `${toInlineCode(name)} in ${toInlineCode(repo)}`,
+    ({ repo, name }) => toInlineCode(name) + (repo && ` in ${toInlineCode(repo)}`),
   );
   const withoutManifest = result.checks.flatMap(({ manifest, name }) => (manifest ? [] : toInlineCode(name)));
   const parityRows = listParityRows(result, withRepo);
@@ -205,11 +205,9 @@ function listPlannedLines(rows: TitledRow[]): string[] {
 
 /** Shows a few cases of each row, and first those that `--since` marks as new. */
 function formatCaseDetails(rows: TitledRow[], newKeys: Set<string>, maxLength: number): string[] {
-  const blocks = rows.flatMap(({ sources, row, title }) => {
+  const blocks = rows.flatMap(({ repo, row, title }) => {
     const isNew = (entry: MatrixCase): boolean =>
-      listPortsWithStatus(entry, "failed").some((port) =>
-        sources.some((source) => newKeys.has(toCaseKey(source.repo, source.row, entry.key, port))),
-      );
+      listPortsWithStatus(entry, "failed").some((port) => newKeys.has(toCaseKey(repo, row, entry.key, port)));
     const failing = listCasesWithStatus(row, "failed");
     const ordered = [...failing.filter(isNew), ...failing.filter((entry) => !isNew(entry))];
     return [

@@ -10,6 +10,7 @@ import { sanitizeLine } from "../lib/text/sanitize.ts";
 const LEVELS = { error: "error", drift: "warning", warning: "note", ok: "none" };
 
 const RULES: Record<string, string> = {
+  suite: "Every port runs the same cases of a suite, and agrees with the others.",
   "file-fork": "A copied file is in sync with its upstream.",
   "version-pin": "A pinned upstream is up to date.",
   "feature-parity": "A rewritten feature has its code, tests and fixture.",

@@ -37,6 +37,7 @@ import { awaitAllOrThrow, getProblems, XportError, hasCode, getMessage } from ".
 import { sha256 } from "../../lib/system/hash.ts";
 import { type ConcurrencyOptions, mapConcurrent } from "../../lib/system/progress.ts";
 import { decode } from "../../lib/text/encoding.ts";
+import { joinMatrices } from "../../ports/join/join.ts";
 import { writeBadges } from "../../report/badges.ts";
 import { renderMarkdown } from "../../report/markdown.ts";
 import { toItems } from "../../report/results/items.ts";
@@ -45,12 +46,15 @@ import { compareResults } from "../../report/results/since.ts";
 
 /** Merges saved results. Throws an `XportError` only if one cannot be read. */
 export async function report(options: ReportOptions & ConcurrencyOptions): Promise<ReportResult> {
-  const { files, since, issue, cwd = "." } = options;
+  const { files, since, issue, reference, cwd = "." } = options;
   if (issue !== undefined && !/^[\w.-]+(\/[\w.-]+)+$/.test(issue))
     throw new XportError(`--issue ${issue} is not a repository name. Give OWNER/NAME.`);
-  const result = mergeResults(await awaitAllOrThrow(files.map((file) => readSavedResult(file, cwd))));
-  if (since !== undefined)
-    result.since = compareResults(mergeResults([await readSavedResult(since, cwd)]), result);
+  const saved = await awaitAllOrThrow(files.map((file) => readSavedResult(file, cwd)));
+  const result = await joinMatrices(mergeResults(saved), reference);
+  if (since !== undefined) {
+    const earlier = mergeResults([await readSavedResult(since, cwd)]);
+    result.since = compareResults(await joinMatrices(earlier), result);
+  }
   if (options.badges !== undefined) writeBadges(result, resolve(cwd, options.badges));
   // The report is still useful if the forge fails.
   if (issue !== undefined)

@@ -20,10 +20,7 @@ export class Verdict<Fields = unknown> {
   constructor(
     readonly fields: Fields,
     readonly row: ManifestRow,
-  ) {
-    if (row.row.kind === "lang-parity" && row.row.name)
-      Object.assign(fields as object, { name: row.row.name });
-  }
+  ) {}
 
   error(message: string, next?: string): void {
     if (this.severity !== "error") this.next = next;

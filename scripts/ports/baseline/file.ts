@@ -41,6 +41,7 @@ export async function writeBaseline(
   file: string,
   row: string,
   changes: BaselineChanges,
+  renames: Map<string, string>,
 ): Promise<{ removedNotes: string[]; warnings: string[] }> {
   if (!isRepoPath(file))
     throw new XportError(`the baseline ${file} lies outside the project, so it is not written. Move it.`);
@@ -51,7 +52,7 @@ export async function writeBaseline(
   const path = join(root, file);
   return withTransaction(root, async (transaction) => {
     const original = openText(existsSync(path) ? readFileSync(path) : Buffer.from(NEW_FILE), file);
-    const { text, removedNotes } = editBaseline(original.text, file, row, changes);
+    const { text, removedNotes } = editBaseline(original.text, file, row, changes, renames);
     const warnings = await transaction.writeFile(path, original.save(text));
     return { removedNotes, warnings: [...transaction.warnings, ...warnings] };
   });
@@ -66,12 +67,14 @@ export function editBaseline(
   file: string,
   row: string,
   changes: BaselineChanges,
+  renames = new Map<string, string>(),
 ): { text: string; removedNotes: string[] } {
   const document = parseForEditing(text, file);
   const rows = ensureMapping(document.contents as Mapping, "rows");
   const section = ensureMapping(rows, row);
   const before = section.items as BaselinePair[];
   keepTrailingComment(section, before.at(-1));
+  for (const { key } of before) key.value = renames.get(key.value) ?? key.value;
   const entries = new Map(before.map((entry) => [entry.key.value, entry]));
   moveRenamedEntries(entries, changes);
   for (const [key, signature] of changes) {

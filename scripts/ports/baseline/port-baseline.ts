@@ -11,12 +11,14 @@ type Standing = "passed" | "known" | "new" | "changed" | "fixed";
 /** One port's entries for one row, and the changes that would bring them up to date. */
 export class PortBaseline {
   readonly changes: BaselineChanges = new Map();
+  /** Each old key maps to the one that its entry has now. */
+  readonly renames = new Map<string, string>();
   readonly #unmatched: Set<string>;
 
   constructor(
     readonly port: string,
     readonly file: string,
-    readonly entries: ReadonlyMap<string, BaselineEntry>,
+    readonly entries: Map<string, BaselineEntry>,
   ) {
     this.#unmatched = new Set(entries.keys());
   }
@@ -26,8 +28,13 @@ export class PortBaseline {
     return [...this.#unmatched];
   }
 
-  /** A case that exists keeps its entry, even if it is not run. */
-  markExisting(key: string): void {
+  /** A case that exists keeps its entry, even if it is not run, or is listed under the key from before `suite`. */
+  markExisting(key: string, formerKey = key): void {
+    if (!this.entries.has(key) && this.#unmatched.delete(formerKey)) {
+      this.entries.set(key, this.entries.get(formerKey)!);
+      this.entries.delete(formerKey);
+      this.renames.set(formerKey, key);
+    }
     this.#unmatched.delete(key);
   }
 

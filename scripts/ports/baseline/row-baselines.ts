@@ -18,6 +18,7 @@ export class RowBaselines {
     template: string | undefined,
     ports: ResolvedPort[],
     keys: string[],
+    formerKeys: (string | undefined)[] = [],
   ): Promise<Map<string, PortBaseline>> {
     const opened = new Map<string, PortBaseline>();
     if (template === undefined) return opened;
@@ -25,7 +26,7 @@ export class RowBaselines {
       throw new XportError(`the ports would share the baseline ${template}. Put {port} in its name.`);
     for (const { name } of ports.filter(({ isSelected }) => isSelected)) {
       const baseline = await this.#open(toBaselinePath(template, name), name);
-      for (const key of keys) baseline.markExisting(key);
+      for (const [index, key] of keys.entries()) baseline.markExisting(key, formerKeys[index]);
       opened.set(name, baseline);
     }
     return opened;
@@ -85,17 +86,22 @@ export class RowBaselines {
     report(removed, "passes now", "pass now");
     report(changed, "fails differently", "fail differently");
     report(unmatched, "no longer exists", "no longer exist");
+    if (baseline.renames.size > 0)
+      this.context.findings.note(
+        `the keys in ${baseline.file} still start at the project root. --update-baseline makes them start at suite.root.`,
+      );
   }
 
   async #write(baseline: PortBaseline, unmatched: string[]): Promise<void> {
     const { root, rowName, findings, sources } = this.context;
-    const { file, changes } = baseline;
+    const { file, changes, renames } = baseline;
     for (const key of unmatched) changes.set(key, undefined);
-    if (changes.size === 0 && existsSync(sources.resolvePath(file))) return;
+    if (changes.size + renames.size === 0 && existsSync(sources.resolvePath(file))) return;
     const { writeBaseline } = await import("./file.ts");
-    const { removedNotes, warnings } = await writeBaseline(root, file, rowName, changes);
+    const { removedNotes, warnings } = await writeBaseline(root, file, rowName, changes, renames);
     for (const warning of warnings) findings.warn(warning);
     const counts = Object.entries(baseline.groupChanges()).map(([what, keys]) => `${keys.length} ${what}`);
+    if (renames.size > 0) counts.push(`${renames.size} renamed`);
     findings.note(`wrote the baseline ${file}: ${counts.join(", ")}.`);
     if (removedNotes.length > 0)
       findings.diff(

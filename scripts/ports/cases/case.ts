@@ -10,6 +10,8 @@ export interface Case {
   group: string;
   /** This is unique in the assertion, and stays the same when other parts of the suite change. */
   key: string;
+  /** This is the key from the project root, if `suite.root` has changed it. A baseline may still have it. */
+  formerKey?: string;
   input: Payload;
   /** This is the input as JSON, if that has been written already for another port. */
   inputJson?: string;

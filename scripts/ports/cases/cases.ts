@@ -4,8 +4,10 @@ import { getMessage } from "../../lib/system/error.ts";
 import { pluralize, suggest } from "../../lib/system/text.ts";
 import { type AssertionContext, findReference, type ResolvedPort } from "../check/assertion.ts";
 import type { CaseTally, MatrixBuilder, RowResults } from "../check/row-results.ts";
+import { JOIN_ADVICE, saveOpenCases } from "../join/open-cases.ts";
 import { DEFAULT_TIMEOUT_MS, describeExit, type RunnerAnswers, withStderr } from "../runners/protocol.ts";
 import { loadCases } from "../suites/load.ts";
+import { digestCase, findRevision } from "../suites/named-suite.ts";
 import { hasIgnoredValue } from "../values/compare.ts";
 import { type Answer, type Case, type CasesAssertion, hasNoExpectation } from "./case.ts";
 import { compactCases, expandAnswer, expandCase } from "./compact.ts";
@@ -14,6 +16,7 @@ import { filterCases, labelCases, type LabelledCase } from "./label-cases.ts";
 import {
   type Allowances,
   KnownFailures,
+  pickComparison,
   type PortScore,
   scoreCase,
   type ScoreOptions,
@@ -27,6 +30,7 @@ export async function checkCases(
   results: RowResults,
 ): Promise<void> {
   const { caseRunner, findings, options } = context;
+  const suite = results.startSuite(assertion.suite?.name, ports);
   if (!caseRunner || options.case !== undefined) results.markIncomplete(assertion);
   if (!caseRunner) return findings.warn("its cases were not run. Add --run.");
   const allCases = await loadCases(
@@ -36,6 +40,8 @@ export async function checkCases(
     caseRunner,
     results.casesAssertions,
   );
+  const revision = assertion.suite && (await findRevision(assertion, allCases, context.root));
+  if (revision) suite.revision = revision;
   compactCases(allCases);
   const labelled = await labelCases(allCases, results.matrix);
   const selected = filterCases(labelled, options.case);
@@ -67,10 +73,19 @@ export async function checkCases(
     describer: new CaseDescriber({ ...assertion, allAnswers: options.allAnswers, formatRerunCommand }),
     matrix: results.matrix,
   });
+  const isJoinable = assertion.suite ?? (options.ports && assertion.reference === undefined);
+  const open = isJoinable ? selected.filter(({ testCase }) => hasNoExpectation(testCase)) : [];
+  if (open.length > 0) {
+    const answered = open.map((entry) => ({ ...entry, answers: collectAnswers(entry.testCase, runs) }));
+    suite.comparison = pickComparison(assertion);
+    suite.open = await saveOpenCases(answered, allowances, suite.comparison, formatRerunCommand);
+  }
   const why =
     runs.size === 1 ? "only one port ran" : "the reference or all other ports gave no answer to compare with";
   if (unchecked > 0)
-    findings.warn(`${pluralize(unchecked, "case")} could not be checked: ${why}, and no answer is expected.`);
+    findings.warn(
+      `${pluralize(unchecked, "case")} could not be checked: ${why}, and no answer is expected.${suite.open ? ` ${JOIN_ADVICE}` : ""}`,
+    );
   for (const [port, tally] of tallies) {
     const { passed, failed, known, unsupported = 0 } = tally;
     const total = pluralize(passed + failed + known + unsupported, "case");
@@ -104,8 +119,8 @@ async function loadAllowances(
     findings.drift(
       `known_failures lists "${name}", which is not a port that runs these cases. ${suggest(name, names)}`,
     );
-  const keys = cases.map(({ key }) => key);
-  const byPort = await baselines.openAll(template, ports, keys);
+  const [keys, formerKeys] = [cases.map(({ key }) => key), cases.map(({ formerKey }) => formerKey)];
+  const byPort = await baselines.openAll(template, ports, keys, formerKeys);
   return new Map(
     ports
       .filter(({ isSelected }) => isSelected)
@@ -126,7 +141,7 @@ const BATCH_SIZE = 200;
 async function scoreCases(
   cases: LabelledCase[],
   runs: Map<string, RunnerAnswers>,
-  options: ScoreOptions & { describer: CaseDescriber; matrix: MatrixBuilder },
+  options: ScoreOptions & Pick<CasesAssertion, "suite"> & { describer: CaseDescriber; matrix: MatrixBuilder },
 ): Promise<{ tallies: Map<string, CaseTally>; unchecked: number; unlisted: Map<string, number> }> {
   const unlisted = new Map<string, number>();
   let unchecked = 0;
@@ -142,8 +157,9 @@ async function scoreCases(
     for (const { port, isKnown } of scored.flatMap(({ scores }) => scores))
       if (isKnown === false) unlisted.set(port, (unlisted.get(port) ?? 0) + 1);
     const checked = scored.filter(({ scores }) => scores.length > 0);
-    for (const { group, entry, failures } of await options.describer.describe(checked)) {
-      options.matrix.add(group, entry);
+    for (const [index, { group, entry, failures }] of (await options.describer.describe(checked)).entries()) {
+      if (options.suite) entry.digest = digestCase(checked[index]!.testCase);
+      options.matrix.add(group, entry, options.suite?.name);
       for (const [port, failure] of failures) tallies.get(port)!.failures.push(failure);
     }
   }

@@ -9,26 +9,33 @@ export interface LabelledCase {
   testCase: Case;
   id: string;
   key: string;
+  formerKey?: string;
   file: string;
   group: string;
 }
 
 export async function labelCases(cases: Case[], matrix: MatrixBuilder): Promise<LabelledCase[]> {
-  const labelled = await buildRedacted((redact) =>
-    cases.map((testCase) => {
-      const { id, key, file, group } = testCase;
-      const shownKey = redact(key);
+  const labelled = await buildRedacted((redact) => {
+    // The hash keeps hidden keys apart.
+    const redactKey = (key: string): string =>
+      redact(key) === key ? key : `${redact(key)} #${sha256(key).slice(0, 8)}`;
+    return cases.map((testCase) => {
+      const { id, key, formerKey, file, group } = testCase;
       return {
         testCase,
         id: redact(id),
-        // The hash keeps hidden keys apart.
-        key: shownKey === key ? key : `${shownKey} #${sha256(key).slice(0, 8)}`,
+        key: redactKey(key),
+        ...(formerKey && { formerKey: redactKey(formerKey) }),
         file: redact(file),
         group: redact(group),
       };
-    }),
-  );
-  for (const entry of labelled) entry.key = matrix.claimKey(entry.key);
+    });
+  });
+  for (const entry of labelled) {
+    const claimed = matrix.claimKey(entry.key);
+    if (entry.formerKey) entry.formerKey += claimed.slice(entry.key.length);
+    entry.key = claimed;
+  }
   return labelled;
 }
 

@@ -156,6 +156,12 @@ export interface JudgeOptions extends CompareOptions {
   error_text?: boolean;
 }
 
+/** Returns the keys of an assertion that decide whether two answers agree. */
+export function pickComparison(options: JudgeOptions): JudgeOptions {
+  const { tolerance = "semantic", ignore, epsilon, reference, subset, null_is_absent, error_text } = options;
+  return { tolerance, ignore, epsilon, reference, subset, null_is_absent, error_text };
+}
+
 /** Returns the failure of each port that fails a case. `excused` ports are known to fail it, so they have no vote. */
 export function findFailures(
   testCase: Case,
@@ -186,7 +192,7 @@ function isMessageCompared(testCase: Case, { error_text = false }: JudgeOptions)
 }
 
 /** A crash, an unsupported case and the rejection of a valid input are judged whatever the other ports answer. */
-function isComparable({ accepts }: Case, answer: Answer): boolean {
+export function isComparable({ accepts }: Case, answer: Answer): boolean {
   return "output" in answer || ("rejection" in answer && !accepts);
 }
 

@@ -34,6 +34,8 @@ export interface AssertionContext {
   findings: Verdict;
   /** This is set only under `--run`. */
   caseRunner?: CaseRunner;
+  /** Tests whether a filter leaves out some cases of this suite, in any row. */
+  isSuiteFiltered(name: string): boolean;
   /** Returns the command that checks this row again, with further flags. */
   formatCheckCommand(...flags: string[]): string;
 }

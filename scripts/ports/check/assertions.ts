@@ -2,7 +2,8 @@ import { type AssertionKind, type AssertionOf, ASSERTIONS } from "../../../schem
 import type { RowOf } from "../../../schema/manifest.ts";
 import { findMismatches } from "../../lib/config/validate.ts";
 import { toPointer } from "../../lib/document/pointer.ts";
-import { describeProblem, getProblems } from "../../lib/system/error.ts";
+import { unique } from "../../lib/system/collections.ts";
+import { describeProblem, getMessage, getProblems, XportError } from "../../lib/system/error.ts";
 import { findNearest, suggest } from "../../lib/system/text.ts";
 import type { AssertionContext, ResolvedPort } from "./assertion.ts";
 import { checkLockStepHeaders, checkLockStepRefs } from "./lock-step.ts";
@@ -64,7 +65,26 @@ export async function checkAssertions(
     });
   }
   await results.baselines.finish();
-  return results.toReportFields(Object.keys(row.ports));
+  const fields = results.toReportFields(Object.keys(row.ports));
+  const ports = unique([fields.matrix, ...(fields.suites ?? [])].flatMap((part) => part?.ports ?? []));
+  const versions = (await Promise.all(ports.map((port) => readVersion(port, context)))).flat();
+  return versions.length > 0 ? { ...fields, versions: Object.fromEntries(versions) } : fields;
+}
+
+/** The list is empty if the site gives no version, or if its command may not run or fails. */
+async function readVersion(
+  port: string,
+  { sites, caseRunner, findings }: AssertionContext,
+): Promise<[port: string, version: string][]> {
+  const site = sites.get(port)!;
+  if (!Array.isArray(site.version)) return site.version ? [[port, site.version]] : [];
+  try {
+    if (!caseRunner) throw new XportError("its command needs --run.");
+    return [[port, await caseRunner.readVersion(site)]];
+  } catch (error) {
+    findings.warn(`the version of port ${port} is unknown: ${getMessage(error)}`);
+    return [];
+  }
 }
 
 export function describeMismatches(assertion: Record<string, unknown>): string[] {
@@ -94,7 +114,7 @@ export function isMeantAsCases(assertion: Record<string, unknown>): boolean {
 /** An older manifest may have its own `results`, so the kind alone is not enough. */
 function isMeantAsResults({ kind, ...rest }: Record<string, unknown>): boolean {
   if (typeof kind !== "string" || findNearest(kind, Object.keys(ASSERTIONS)) !== "results") return false;
-  return Object.keys(rest).some((key) => findNearest(key, ["files", "case_name"]));
+  return Object.keys(rest).some((key) => findNearest(key, ["files", "case_name", "suite"]));
 }
 
 function selectPorts(

@@ -3,10 +3,11 @@ import type { Checker } from "../../lib/project/verdict.ts";
 import type { PortsProject } from "./project.ts";
 
 export const langParity: Checker<"lang-parity", PortsProject> = {
-  fields: ({ category, ports }) => ({ category, ports }),
+  fields: ({ name, category, ports }) => ({ ...(name && { name }), category, ports }),
 
   async check(row, verdict, project) {
     const { sites } = project.manifest;
+    if (project.options.ports) verdict.fields.checked_ports = project.options.ports;
     const ports = new Map(Object.entries(row.ports));
     const warnIfMissing = (label: string, path?: string): void => {
       if (path && !project.has(path)) verdict.warn(`${label} ${path} does not exist. Correct the path.`);
@@ -50,6 +51,7 @@ export const langParity: Checker<"lang-parity", PortsProject> = {
       sources,
       findings: verdict,
       caseRunner,
+      isSuiteFiltered: (name) => options.case !== undefined || project.listSkippedSuites().includes(name),
       formatCheckCommand: (...flags) => project.formatXportCommand("check", ...sameFlags, ...flags),
     });
     Object.assign(verdict.fields, fields);

@@ -1,5 +1,5 @@
 import type { AssertionOf } from "../../../schema/assertions.ts";
-import type { MatrixCase, PortCases } from "../../../schema/parity-results.ts";
+import type { MatrixCase } from "../../../schema/parity-results.ts";
 import { buildRedacted, redactMessage } from "../../guard/secrets/build-redacted.ts";
 import type { Verdict } from "../../lib/project/verdict.ts";
 import { groupBy } from "../../lib/system/collections.ts";
@@ -11,7 +11,7 @@ import { formatList, pluralize, suggest } from "../../lib/system/text.ts";
 import { type PortBaseline, toCaseStatus } from "../baseline/port-baseline.ts";
 import type { AssertionContext, ResolvedPort } from "./assertion.ts";
 import { parseJunit, type TestResult } from "./junit.ts";
-import type { RowResults } from "./row-results.ts";
+import type { CaseTally, RowResults } from "./row-results.ts";
 
 type ResultsAssertion = AssertionOf<"results">;
 
@@ -28,6 +28,7 @@ export async function checkResults(
   results: RowResults,
 ): Promise<void> {
   const { findings, options, sites } = context;
+  const suite = results.startSuite(assertion.suite?.name, ports).name;
   if (options.case !== undefined) return results.markIncomplete(assertion);
   if (ports.length === 0) return findings.warn("no port is implemented, so no results were read.");
   if (ports.length > 1 && typeof assertion.files === "string" && !assertion.files.includes("{port}"))
@@ -77,7 +78,7 @@ export async function checkResults(
         `port ${port} fails or skips ${tally.failed - before} of ${pluralize(tests.size, "case")}.`,
       );
   }
-  for (const entry of entries.values()) results.matrix.add(group, entry);
+  for (const entry of entries.values()) results.matrix.add(group, entry, suite);
   if (byPort.size > 1) reportUnsharedNames([...entries.values()], [...byPort.keys()], findings);
 }
 
@@ -170,7 +171,7 @@ function scoreTest(
     group,
     tally,
     baseline,
-  }: { port: string; group: string; tally: Required<PortCases>; baseline?: PortBaseline },
+  }: { port: string; group: string; tally: CaseTally; baseline?: PortBaseline },
   context: AssertionContext,
 ): void {
   const { key, id } = entry;

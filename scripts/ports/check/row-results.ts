@@ -5,13 +5,14 @@ import type {
   MatrixGroup,
   PortApi,
   PortCases,
+  SuiteRun,
 } from "../../../schema/parity-results.ts";
 import type { ReportOf } from "../../../schema/results.ts";
 import { RowBaselines } from "../baseline/row-baselines.ts";
 import type { CasesAssertion } from "../cases/case.ts";
-import type { AssertionContext } from "./assertion.ts";
+import type { AssertionContext, ResolvedPort } from "./assertion.ts";
 
-export type ParityFields = Pick<ReportOf<"lang-parity">, "cases" | "api" | "matrix">;
+export type ParityFields = Pick<ReportOf<"lang-parity">, "cases" | "api" | "matrix" | "suites" | "versions">;
 
 export type CaseTally = PortCases & { matched: number; agreed: number };
 
@@ -21,9 +22,10 @@ export class RowResults {
   readonly api = new Map<string, PortApi>();
   readonly matrix = new MatrixBuilder();
   readonly baselines: RowBaselines;
+  readonly #suites: SuiteRun[] = [];
 
   constructor(
-    context: AssertionContext,
+    private readonly context: AssertionContext,
     readonly casesAssertions: CasesAssertion[],
   ) {
     this.baselines = new RowBaselines(context);
@@ -34,12 +36,25 @@ export class RowResults {
     if (typeof baseline === "string") this.baselines.markIncomplete(baseline);
   }
 
+  /** Call this before the cases are read, so that a port which never gets to them lacks them in a joined matrix. */
+  startSuite(name: string | undefined, ports: ResolvedPort[]): SuiteRun {
+    const run = {
+      ...(name !== undefined && { name }),
+      ports: ports.flatMap((port) => (port.isSelected ? port.name : [])),
+      ...(name !== undefined && this.context.isSuiteFiltered(name) && { filtered: true }),
+    };
+    this.#suites.push(run);
+    return run;
+  }
+
   toReportFields(ports: string[]): ParityFields {
     const matrix = this.matrix.build(ports);
+    const suites = this.#suites.filter(({ name, open }) => name ?? open);
     return {
       ...(this.cases.size > 0 && { cases: Object.fromEntries(this.cases) }),
       ...(this.api.size > 0 && { api: Object.fromEntries(this.api) }),
       ...(matrix && { matrix }),
+      ...(suites.length > 0 && { suites }),
     };
   }
 }
@@ -68,9 +83,15 @@ export class MatrixBuilder {
     return claimed;
   }
 
-  add(name: string, entry: MatrixCase): void {
-    const group: MatrixGroup = this.#groups.get(name) ?? { name, ports: {}, cases: [] };
-    this.#groups.set(name, group);
+  add(name: string, entry: MatrixCase, suite?: string): void {
+    const groupKey = `${suite ?? ""}\0${name}`;
+    const group: MatrixGroup = this.#groups.get(groupKey) ?? {
+      name,
+      ...(suite && { suite }),
+      ports: {},
+      cases: [],
+    };
+    this.#groups.set(groupKey, group);
     group.cases.push(entry);
     for (const [port, status] of Object.entries(entry.status)) {
       this.#ports.add(port);

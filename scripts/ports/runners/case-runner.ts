@@ -19,6 +19,7 @@ import type { Case } from "../cases/case.ts";
 import { PROTOCOLS, type RunnerAnswers, type RunnerCommand, withStderr } from "./protocol.ts";
 
 const MAX_CONCURRENT_FIXTURES = 4;
+const MAX_VERSION_LENGTH = 60;
 const MAX_SUITE_BYTES = 128 * 1024 * 1024;
 
 /** Runs a manifest's commands, for one `--run`. Ports run concurrently, each on one row at a time. */
@@ -75,6 +76,17 @@ export class CaseRunner {
       throw new XportError(withStderr(`the fixture's command ${failure}`, await redactMessage(stderr)));
     return stdout;
   }
+
+  /** Returns the first line that a site's `version` command prints, and throws if it fails. */
+  readonly readVersion = memoize(async ({ version, path }: Site): Promise<string> => {
+    const command = this.#toCommand(version as string[], resolve(this.root, path));
+    const { failure, stdout, stderr } = await captureUserCommand(command);
+    const [line] = (await redactMessage(stdout.toString())).trim().split(/[\r\n]/, 1);
+    if (!failure && line) return line.slice(0, MAX_VERSION_LENGTH).toWellFormed();
+    throw new XportError(
+      withStderr(`its command ${failure ?? "printed nothing"}`, await redactMessage(stderr)),
+    );
+  });
 
   /** Returns the cases that an assertion's command prints, and throws if it fails. */
   async runSuiteCommand(argv: string[], label: string): Promise<Buffer> {

@@ -11,6 +11,7 @@ import type { ExactValue } from "../values/exact-json.ts";
 import { toExactValue } from "../values/payload.ts";
 import { makeNamesUnique } from "./case-names.ts";
 import { findFiles } from "./find-files.ts";
+import { moveKeysToRoot } from "./named-suite.ts";
 import { loadPairedCases } from "./pairs.ts";
 import { readSuiteFile, readSuiteOutput } from "./read-suite.ts";
 import {
@@ -53,6 +54,7 @@ export async function loadCases(
   const cases = assertion.command
     ? await loadPrintedCases(assertion.command, assertion, runner, keep)
     : await loadStoredCases(assertion, others, root, keep);
+  moveKeysToRoot(cases, assertion);
   if (assertion.error_text && !cases.some((testCase) => testCase.errorText || hasNoExpectation(testCase)))
     keep(
       '"error_text" has no effect, since no case has a message in "error". Point select.error at one, or remove it.',

@@ -241,6 +241,7 @@ function formatTitle(items: Item[], isIncomplete: boolean, guard?: GuardResult):
   if (failing === 0 && isIncomplete) return "This report is incomplete";
   if (guard && failing === 0 && (total === 0 || guard.findings.length > 0))
     return `The guard has ${pluralize(guard.findings.length, "finding")} in ${pluralize(guard.scanned, "file")}`;
+  if (failing === 0 && items.some(isFailing)) return "The ports are out of step";
   if (total === 0) return "Nothing was checked";
   if (total === 1)
     return `${items.find(({ repo }) => repo)!.repo} ${failing > 0 ? "needs attention" : "is in sync"}`;

@@ -48,19 +48,17 @@ export function renderMatrices(result: ReportResult): { section: Section; data: 
     .filter(({ row }) => row.matrix)
     .toSorted((a, b) => LEVEL_ORDER[getRowLevel(a.row)] - LEVEL_ORDER[getRowLevel(b.row)]);
   const parts = rows.map((view, index) => {
-    const { row, sources } = view;
+    const { repo, row, joined } = view;
     const findChange: FindChange | undefined =
-      since &&
-      ((key, port) =>
-        sources.map((source) => changes.get(toCaseKey(source.repo, source.row, key, port))).find(Boolean));
+      since && ((key, port) => changes.get(toCaseKey(repo, row, key, port)));
     const groups = rankGroups(row.matrix!.groups);
-    const isNew = sources.some((source) => newRows.has(toRowKey(source.repo, source.row)));
+    const isNew = newRows.has(toRowKey(repo, row));
     const isOpen = index === 0 || rows.length <= MAX_OPEN_ROWS;
     const id = `cases-${index}`;
-    const notes = [...(view.repo ? [] : row.messages), describeFailingFiles(row), describePlans(row)];
+    const notes = [...(joined ? row.messages : []), describeFailingFiles(row), describePlans(row)];
     const panel = markup`<details class="suite" data-cases="${id}"
       ${" "}data-state="${toFilterState(getRowLevel(row), isNew)}"${isOpen && " open"}>
-      <summary>${renderHeading(view, checks.length > 1 ? view.repo : "", isNew)}</summary>
+      <summary>${renderHeading(view, checks.length > 1 && !joined ? repo : "", isNew)}</summary>
       ${renderMatrixTable(row, groups, isNew ? findChange : undefined)}
       ${notes.map((note) => note && markup`<p class="note faint">${note}</p>`)}</details>`;
     return { panel, data: renderJsonData(id, packCases(row, groups, findChange)) };

@@ -19,6 +19,7 @@ import {
   findRowKeyOfCase,
   formatPassRate,
   formatPort,
+  getForPort,
   getPortTotals,
   isParityRow,
   listMatrixViews,
@@ -84,11 +85,13 @@ function renderLead(result: ReportResult): Markup | undefined {
   const [view, ...others] = listMatrixViews(result).filter(({ row }) => row.matrix);
   const hasOtherKinds = result.sync || result.checks.some(({ reports }) => !reports.every(isParityRow));
   if (!view || others.length > 0 || hasOtherKinds) return undefined;
-  const { row, label } = view;
-  const rates = row.matrix!.ports.map(
-    (port) =>
-      markup`<div><dt>${formatPort(row, port)}</dt><dd>${formatPassRate(getPortTotals(row, port))}</dd></div>`,
-  );
+  const { row, label, joined } = view;
+  const rates = row.matrix!.ports.map((port) => {
+    const revision = getForPort(joined?.revisions, port) ?? row.suites?.find((run) => run.revision)?.revision;
+    const shown = revision?.replace(/^[\da-f]{40,}/, shortenRef);
+    return markup`<div><dt>${formatPort(row, port)}</dt><dd>${formatPassRate(getPortTotals(row, port))}</dd>
+      ${shown && markup`<dt class="faint">suite at ${shown}</dt>`}</div>`;
+  });
   return markup`<h1>${row.name ?? label}</h1><dl>${rates}</dl>`;
 }
 
@@ -162,7 +165,7 @@ function renderPortsSection({ checks, matrices = [] }: ReportResult, newKeys: Se
       .map((row) => {
         const ports = Object.keys(row.ports).toSorted();
         // A port's own count would hide the cases that it lacks.
-        const own = omitJoinedGroups(row, matrices) === row ? row : { ...row, cases: undefined };
+        const own = omitJoinedGroups(name, row, matrices) === row ? row : { ...row, cases: undefined };
         const cells = ports.map((port) => markup`<td>${renderPortCell(own, port)}</td>`);
         return { ports, ...toTableRow(name, row, cells, newKeys) };
       }),

@@ -1,4 +1,4 @@
-import type { JoinedMatrix, MatrixCase } from "../../../schema/parity-results.ts";
+import type { MatrixCase } from "../../../schema/parity-results.ts";
 import type { CheckResult, RepoCheck, RowReport } from "../../../schema/results.ts";
 import { describeProblem } from "../../lib/system/error.ts";
 import { pluralize, shortenSha } from "../../lib/system/text.ts";
@@ -24,8 +24,8 @@ import {
   hasMatrixOrPlannedPort,
   listPortsThatRan,
   listPortsWithStatus,
+  type MatrixView,
   type ParityRow,
-  toJoinedRow,
 } from "../results/matrix.ts";
 import { describeCounts } from "../results/outcome.ts";
 import { shortenMiddle } from "../shorten.ts";
@@ -51,11 +51,10 @@ export function showCheck({ reports, summaries, warnings }: CheckResult | RepoCh
   if (reports.length === 0) out.line("The manifest has no rows.");
 }
 
-export function showJoinedMatrix(matrix: JoinedMatrix, out: Terminal): void {
-  const row = toJoinedRow(matrix);
+export function showJoinedMatrix({ row, label }: MatrixView, out: Terminal): void {
   if (out.view.quiet && row.severity === "ok") return;
   out.gap();
-  out.heading(getRowLevel(row), matrix.suite, `suite, ${pluralize(matrix.ports.length, "port")}`);
+  out.heading(getRowLevel(row), label, `joined, ${pluralize(listPortsThatRan(row).length, "port")}`);
   showCaseSummary(row, out);
   for (const message of row.messages) out.message(message);
   showCases(row, out);

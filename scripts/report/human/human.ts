@@ -10,6 +10,7 @@ import {
   findRowKeyOfCase,
   hasMatrixOrPlannedPort,
   isParityRow,
+  listJoinedViews,
   omitJoinedGroups,
 } from "../results/matrix.ts";
 import { describeCounts, type Result, countStatuses, listChecks } from "../results/outcome.ts";
@@ -43,15 +44,22 @@ function showOverview(result: ReportResult, out: Terminal): void {
   const { sync, guard, checks, errors, warnings, since, issue, pull_requests, matrices = [] } = result;
   if (sync) showSync(sync, out);
   if (guard) showGuard(guard, out);
-  for (const matrix of matrices) showJoinedMatrix(matrix, out);
+  const joined = listJoinedViews(result);
+  for (const view of joined) showJoinedMatrix(view, out);
   for (const check of checks) {
-    const reports = check.reports.map((row) => (isParityRow(row) ? omitJoinedGroups(row, matrices) : row));
+    const reports = check.reports.map((row) =>
+      isParityRow(row) ? omitJoinedGroups(check.name, row, matrices) : row,
+    );
     showMember({ ...check, reports }, out);
   }
   out.gap();
   const counts = describeCounts(countStatuses(checks.map(({ status }) => status)));
   if (checks.length > 0 && !out.view.quiet)
     out.line(`${pluralize(checks.length, "repository", "repositories")} checked: ${counts}`);
+  if (joined.length > 0 && !out.view.quiet)
+    out.line(
+      `${pluralize(joined.length, "matrix", "matrices")} joined: ${describeCounts(countStatuses(joined.map(({ row }) => row.severity)))}`,
+    );
   if (pull_requests && !out.view.quiet) showPulls(pull_requests, out);
   showMarks(since?.new ?? [], ["drift", "new      "], out);
   showMarks(since?.resolved ?? [], ["ok", "resolved "], out);

@@ -10,7 +10,7 @@ export interface Item {
   key: string;
   repo: string;
   name: string;
-  /** A row's kind, a guard's rule, `template`, `manifest`, `security` or `run`. */
+  /** A row's kind, a guard's rule, `template`, `manifest`, `security`, `suite` or `run`. */
   rule: string;
   level: Level;
   /** Only guard findings have this. Under `--strict` a warning has the level `drift`, but is shown as a warning. */
@@ -72,7 +72,8 @@ export function formatHeadline(items: Item[]): string {
   ].filter(Boolean);
   const isStrict = items.some(({ level, severity }) => severity && level === "drift");
   const status = failures.join(", ") || (isStrict ? "failed under --strict" : "all in sync");
-  const failingRepos = failures.length > 0 ? `${countRepos(items.filter(isFailing))} of ` : "";
+  const failingCount = failures.length > 0 ? countRepos(items.filter(isFailing)) : 0;
+  const failingRepos = failingCount > 0 ? `${failingCount} of ` : "";
   const where = countRepos(items) > 1 ? ` in ${failingRepos}${countRepos(items)} repositories` : "";
   return `${status}${where}${warnings > 0 ? `, ${pluralize(warnings, "warning")}` : ""}`;
 }

@@ -11,7 +11,7 @@ import { groupBy } from "../../lib/system/collections.ts";
 import { shortenSha } from "../../lib/system/text.ts";
 import { describeFinding, toGuardItems } from "./guard-items.ts";
 import { type Item, toKey, type Level, getRowLevel, LEVEL_ORDER } from "./item.ts";
-import { findRowKeyOfCase } from "./matrix.ts";
+import { findRowKeyOfCase, listJoinedViews, type MatrixView } from "./matrix.ts";
 import { UNNAMED } from "./report-result.ts";
 import { describeSecurityFixes } from "./security.ts";
 import { formatSyncCommand } from "./sync-commands.ts";
@@ -35,6 +35,7 @@ export function toItems(result: ReportResult): Item[] {
     ...errors.map((problem) => toProblemItem("", "run", "error", problem)),
     ...warnings.map((message) => toProblemItem("", "run", "warning", { message })),
     ...(sync?.repos ?? []).flatMap((repo) => toSyncItems(repo, isSync && !proposed.has(repo.name))),
+    ...listJoinedViews(result).map(toMatrixItem),
     ...checks.flatMap(toCheckItems),
     ...(guard ? toGuardItems(guard) : []),
   ];
@@ -59,7 +60,7 @@ export function selectNeedingAttention(items: Item[]): Item[] {
     );
 }
 
-export function toRowKey(repo: string, { area, id }: RowReport): string {
+export function toRowKey(repo: string, { area, id }: Pick<RowReport, "area" | "id">): string {
   return toKey(repo, "row", area, id);
 }
 
@@ -69,6 +70,18 @@ export function toSecurityKey(repo: string, { area, id }: RowReport): string {
 
 export function toChangeKey(repo: string, { path }: { path: string }): string {
   return toKey(repo, "file", path);
+}
+
+/** The item has only what the join found, since each job's failures are in the item of its own row. */
+function toMatrixItem({ repo, row, label }: MatrixView): Item {
+  return {
+    key: toRowKey(repo, row),
+    repo: "",
+    name: label,
+    rule: "suite",
+    level: getRowLevel({ ...row, severity: row.messages.length > 0 ? "drift" : "ok" }),
+    messages: [...row.messages, ...row.warnings.map((warning) => `warning: ${warning}`)],
+  };
 }
 
 function toCheckItems({ name: repo, root = ".", manifest, errors, warnings, reports }: RepoCheck): Item[] {

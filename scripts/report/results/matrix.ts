@@ -1,8 +1,9 @@
 // Every format reads the results by case through these functions, so that all of them show the same numbers.
-import type { CaseStatus, JoinedMatrix, MatrixCase, MatrixGroup } from "../../../schema/parity-results.ts";
-import type { ReportOf, ReportResult, RowReport } from "../../../schema/results.ts";
+import type { CaseStatus, JoinedMatrix, MatrixCase } from "../../../schema/parity-results.ts";
+import type { RepoCheck, ReportOf, ReportResult, RowReport } from "../../../schema/results.ts";
 import { unique } from "../../lib/system/collections.ts";
 import { toKey } from "./item.ts";
+import { UNNAMED } from "./report-result.ts";
 
 export type ParityRow = ReportOf<"lang-parity">;
 
@@ -53,72 +54,81 @@ export function hasMatrixOrPlannedPort(row: RowReport): boolean {
   return isParityRow(row) && (row.matrix !== undefined || listPlannedPorts(row).length > 0);
 }
 
-export interface PlacedRow {
+/** Tests whether the results of one row come from jobs that each ran other ports. */
+export function isSplitByPort(results: { check: RepoCheck; row: RowReport }[]): boolean {
+  // Release 0.2 did not record `--port`.
+  const lists = results.map(({ check, row }) =>
+    isParityRow(row) && check.filtered ? unique(row.checked_ports ?? listPortsThatRan(row)) : [],
+  );
+  return lists.every(({ length }) => length > 0) && unique(lists.flat()).length === lists.flat().length;
+}
+
+/** A matrix to show. That of a joined suite belongs to no repository. */
+export interface MatrixView {
   repo: string;
   row: ParityRow;
+  label: string;
+  /** This is undefined for a joined suite. */
+  check?: RepoCheck;
+  joined?: JoinedMatrix;
 }
 
-/** A joined matrix is shown as a row of no repository. `--since` marks its cases under its `sources`. */
-export interface MatrixView extends PlacedRow {
-  label: string;
-  sources: PlacedRow[];
-}
+type Results = Pick<ReportResult, "checks" | "matrices">;
 
 /** Lists the joined matrices, and then each row without the groups that those show. */
-export function listMatrixViews({
-  checks,
-  matrices = [],
-}: Pick<ReportResult, "checks" | "matrices">): MatrixView[] {
-  const rows = checks.flatMap(({ name, reports }) =>
-    reports.filter(isParityRow).map((row) => ({ repo: name, row })),
+export function listMatrixViews(result: Results): MatrixView[] {
+  const own = result.checks.flatMap((check) =>
+    check.reports.filter(isParityRow).map((row) => ({
+      repo: check.name,
+      row: omitJoinedGroups(check.name, row, result.matrices),
+      label: `${row.area}:${row.id}`,
+      check,
+    })),
   );
-  const joined = matrices.map((matrix) => {
-    const sources = rows.filter(({ row }) =>
-      row.matrix?.groups.some((group) => isJoined(row, group, [matrix])),
-    );
-    return { repo: "", row: toJoinedRow(matrix), label: matrix.suite, sources };
+  return [...listJoinedViews(result), ...own];
+}
+
+/** The jobs of one row keep its name, so that `--since` can compare them with a run of the whole row. */
+export function listJoinedViews({ checks, matrices = [] }: Results): MatrixView[] {
+  return matrices.map((joined) => {
+    const { suite, ports, versions, groups, drift, warnings, by_port, rows } = joined;
+    const { repo, area, id } = by_port ? rows[0]! : { repo: "", area: "suite", id: suite };
+    const check = checks.find(({ name }) => name === repo);
+    const source = check?.reports.find((row) => row.area === area && row.id === id) as ParityRow | undefined;
+    const hasFailures = groups.some((group) => sumCounts(Object.values(group.ports)).failed > 0);
+    const row: ParityRow = {
+      kind: "lang-parity",
+      area,
+      id,
+      name: source?.name,
+      category: "",
+      file: "",
+      line: 0,
+      severity: drift.length > 0 || hasFailures ? "drift" : "ok",
+      messages: drift,
+      warnings,
+      ports: source?.ports ?? {},
+      versions,
+      matrix: { ports, groups },
+    };
+    return { repo: check?.unnamed ? UNNAMED : repo, row, label: suite, check, joined };
   });
-  const own = rows.map(({ repo, row }) => ({
-    repo,
-    row: omitJoinedGroups(row, matrices),
-    label: `${row.area}:${row.id}`,
-    sources: [{ repo, row }],
-  }));
-  return [...joined, ...own];
 }
 
-function isJoined({ area, id }: ParityRow, group: MatrixGroup, matrices: JoinedMatrix[]): boolean {
-  return matrices.some(({ suite }) => suite === (group.suite ?? `${area}:${id}`));
-}
-
-export function omitJoinedGroups(row: ParityRow, matrices: JoinedMatrix[]): ParityRow {
-  const groups = row.matrix?.groups.filter((group) => !isJoined(row, group, matrices)) ?? [];
-  if (!row.matrix || groups.length === row.matrix.groups.length) return row;
+export function omitJoinedGroups(repo: string, row: ParityRow, matrices: JoinedMatrix[] = []): ParityRow {
+  const joined = matrices
+    .filter(({ rows }) => rows.some((one) => one.repo === repo && one.area === row.area && one.id === row.id))
+    .map(({ suite, by_port }) => (by_port ? undefined : suite));
+  if (joined.length === 0) return row;
+  const groups = row.matrix?.groups.filter(({ suite }) => !joined.includes(suite)) ?? [];
   return groups.length > 0
-    ? { ...row, matrix: { ...row.matrix, groups } }
+    ? { ...row, matrix: { ...row.matrix!, groups } }
     : { ...row, matrix: undefined, cases: undefined };
 }
 
-export function toJoinedRow({ suite, ports, versions, groups, drift, warnings }: JoinedMatrix): ParityRow {
-  const hasFailures = groups.some((group) => sumCounts(Object.values(group.ports)).failed > 0);
-  return {
-    kind: "lang-parity",
-    area: "suite",
-    id: suite,
-    category: "",
-    file: "",
-    line: 0,
-    severity: drift.length > 0 || hasFailures ? "drift" : "ok",
-    messages: drift,
-    warnings,
-    ports: {},
-    matrix: { ports, versions, groups },
-  };
-}
-
 /** Names a port with its version, if it has one. */
-export function formatPort({ matrix }: ParityRow, port: string): string {
-  return [port, getForPort(matrix?.versions, port)].filter(Boolean).join(" ");
+export function formatPort({ versions }: ParityRow, port: string): string {
+  return [port, getForPort(versions, port)].filter(Boolean).join(" ");
 }
 
 export function countCases({ passed, failed, known, unsupported = 0, not_run = 0 }: Counts): number {

@@ -1,7 +1,15 @@
 import { posix } from "node:path";
-import type { GuardResult, Problem, ReportResult, SavedResult, SyncResult } from "../../../schema/results.ts";
+import type {
+  GuardResult,
+  Problem,
+  RepoCheck,
+  ReportResult,
+  SavedResult,
+  SyncResult,
+} from "../../../schema/results.ts";
 import { compareStrings, groupBy, unique } from "../../lib/system/collections.ts";
 import { formatList } from "../../lib/system/text.ts";
+import { isSplitByPort } from "./matrix.ts";
 import { countStatuses } from "./outcome.ts";
 import { toReportResult, toErrorReport, UNNAMED } from "./report-result.ts";
 import { mergeWaves } from "./waves.ts";
@@ -26,27 +34,23 @@ export function mergeResults(saved: SavedFile[]): ReportResult {
   const checks = parts.flatMap((part, index) =>
     part.checks.map((check) =>
       areAmbiguous && check.name === UNNAMED
-        ? { ...check, name: saved[index]!.file.replace(/\.json$/, "") }
+        ? { ...check, name: saved[index]!.file.replace(/\.json$/, ""), unnamed: true }
         : check,
     ),
   );
   const sync = mergeSyncs(parts.flatMap((part) => part.sync ?? []));
-  const rows = checks.flatMap(({ name, root, reports }) =>
-    reports.length === 0
-      ? posix.join(name, root ?? "")
-      : reports.map(({ area, id }) => `${name} (${root ? `${root}, ` : ""}${area}:${id})`),
-  );
   return {
     version: 1,
     command: "report",
     sync,
     ...mergeGuards(parts.flatMap(({ guard }) => guard ?? [])),
     checks: checks.toSorted(compareNames),
+    matrices: parts.flatMap(({ matrices = [] }) => matrices),
     errors: [
       ...parts.flatMap(({ errors }) => errors),
       ...findMissingShards(saved),
       ...findDuplicates(sync?.repos.map(({ name }) => name) ?? []),
-      ...findDuplicates(rows),
+      ...findDuplicates(listRowNames(checks)),
       // A scan names no repository, so only its file can show that it came twice.
       ...findDuplicates(
         saved.filter((_, index) => parts[index]!.guard).map(({ file }) => `the scan in ${file}`),
@@ -55,6 +59,21 @@ export function mergeResults(saved: SavedFile[]): ReportResult {
     warnings: unique(parts.flatMap(({ warnings }) => warnings)),
     ...(listings.length > 0 && { pull_requests: open }),
   };
+}
+
+/** The jobs of one row that each ran other ports count as one. */
+function listRowNames(checks: RepoCheck[]): string[] {
+  const rows = checks.flatMap((check) => check.reports.map((row) => ({ check, row })));
+  const byName = groupBy(
+    rows,
+    ({ check: { name, root }, row }) => `${name} (${root ? `${root}, ` : ""}${row.area}:${row.id})`,
+  );
+  return [
+    ...checks.flatMap(({ name, root, reports }) =>
+      reports.length === 0 ? posix.join(name, root ?? "") : [],
+    ),
+    ...[...byName].flatMap(([name, same]) => (isSplitByPort(same) ? name : same.map(() => name))),
+  ];
 }
 
 function toPart({ file, result }: SavedFile): ReportResult {

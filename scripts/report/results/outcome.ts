@@ -78,9 +78,10 @@ function getResultStatus(result: Result | ListResult): Status {
   if (result.command === "guard")
     return result.findings.some(({ severity }) => severity === "error" || result.strict) ? "drift" : "ok";
   if (result.command !== "report") return getWorstStatus(result.repos.map(getRepoStatus));
-  const { errors, sync, guard, checks } = result;
+  const { errors, sync, guard, checks, matrices = [] } = result;
   if (errors.length > 0) return "error";
   const statuses = [sync, guard].flatMap((part) => (part ? getResultStatus(part) : []));
+  if (matrices.some(({ drift }) => drift.length > 0)) statuses.push("drift");
   return getWorstStatus([...statuses, ...checks.map(({ status }) => status)]);
 }
 

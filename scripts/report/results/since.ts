@@ -7,9 +7,9 @@ import {
   countCases,
   getForPort,
   getPortTotals,
-  isParityRow,
+  listMatrixViews,
   listPortsThatRan,
-  type ParityRow,
+  type MatrixView,
   toCaseKey,
 } from "./matrix.ts";
 import { UNNAMED } from "./report-result.ts";
@@ -68,9 +68,7 @@ function toMark({ key, repo, name }: Item): Mark {
   return { key, repo, name };
 }
 
-interface Run {
-  repo: string;
-  row: ParityRow;
+interface Run extends MatrixView {
   filtered: boolean;
   cases: MatrixCase[];
 }
@@ -83,7 +81,7 @@ interface Changes {
 interface CaseComparison {
   new: Mark[];
   resolved: Mark[];
-  /** These rows may look fine only because a filter left out the cases that they failed. */
+  /** These rows may look fine only because the cases that they failed were not run. */
   partlyRunRows: Set<string>;
 }
 
@@ -95,7 +93,8 @@ function compareCases(earlier: ReportResult, current: ReportResult): CaseCompari
     const before = earlierRuns.get(rowKey);
     if (!before) continue;
     if (listPortsThatRan(before.row).some((port) => isPartlyRun(before, now, port)))
-      comparison.partlyRunRows.add(rowKey);
+      for (const key of [rowKey, ...(now.joined?.rows.map((row) => toRowKey(row.repo, row)) ?? [])])
+        comparison.partlyRunRows.add(key);
     const compare = before.row.matrix && now.row.matrix ? compareByKey : compareById;
     for (const port of listPortsThatRan(now.row)) {
       if (isImplemented(before, port) && !listPortsThatRan(before.row).includes(port)) continue;
@@ -107,13 +106,16 @@ function compareCases(earlier: ReportResult, current: ReportResult): CaseCompari
   return comparison;
 }
 
-function listRuns({ checks }: ReportResult): Map<string, Run> {
+/** A joined matrix comes last, so that it takes the place of the jobs that share its key. */
+function listRuns(result: ReportResult): Map<string, Run> {
   return new Map(
-    checks.flatMap(({ name: repo, reports, filtered = false }) =>
-      reports
-        .filter(isParityRow)
-        .map((row) => [toRowKey(repo, row), { repo, row, filtered, cases: listCasesByGroup(row).flat() }]),
-    ),
+    listMatrixViews(result)
+      .toReversed()
+      .map((view) => {
+        const { repo, row, check } = view;
+        const run = { ...view, filtered: check?.filtered ?? false, cases: listCasesByGroup(row).flat() };
+        return [toRowKey(repo, row), run];
+      }),
   );
 }
 
@@ -166,6 +168,13 @@ function passesAgain(entry: MatrixCase, before: Run, now: Run, port: string): bo
 }
 
 function isPartlyRun(before: Run, now: Run, port: string): boolean {
+  if (now.joined && !now.joined.by_port) {
+    if (!listPortsThatRan(now.row).includes(port)) return true;
+    const ran = new Set(
+      now.cases.flatMap((entry) => ((getStatus(entry, port) ?? "not_run") === "not_run" ? [] : entry.key)),
+    );
+    return listWithStatus(before, port, "failed", "fixed", "not_run").some(({ key }) => !ran.has(key));
+  }
   const [earlier, current] = [getPortTotals(before.row, port), getPortTotals(now.row, port)];
   if (!now.filtered || !isImplemented(now, port) || earlier.failed + (earlier.fixed ?? 0) === 0) return false;
   return countCases(current) < countCases(earlier);
