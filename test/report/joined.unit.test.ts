@@ -49,6 +49,7 @@ const result = {
   matrices: [
     {
       suite: "../sdk",
+      rows: [{ repo: "acme/go", area: "sdk", id: "cases" }],
       ports: ["go", "js"],
       versions: { go: "<1.2>" },
       groups: [group],

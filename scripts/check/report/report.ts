@@ -49,12 +49,8 @@ export async function report(options: ReportOptions & ConcurrencyOptions): Promi
   const { files, since, issue, reference, cwd = "." } = options;
   if (issue !== undefined && !/^[\w.-]+(\/[\w.-]+)+$/.test(issue))
     throw new XportError(`--issue ${issue} is not a repository name. Give OWNER/NAME.`);
-  const saved = await awaitAllOrThrow(files.map((file) => readSavedResult(file, cwd)));
-  const result = await joinMatrices(mergeResults(saved), reference);
-  if (since !== undefined) {
-    const earlier = mergeResults([await readSavedResult(since, cwd)]);
-    result.since = compareResults(await joinMatrices(earlier), result);
-  }
+  const result = await readAndJoin(files, cwd, reference);
+  if (since !== undefined) result.since = compareResults(await readAndJoin([since], cwd), result);
   if (options.badges !== undefined) writeBadges(result, resolve(cwd, options.badges));
   // The report is still useful if the forge fails.
   if (issue !== undefined)
@@ -62,6 +58,12 @@ export async function report(options: ReportOptions & ConcurrencyOptions): Promi
       result.errors.push(...getProblems(error)),
     );
   return result;
+}
+
+async function readAndJoin(files: string[], cwd: string, reference?: string): Promise<ReportResult> {
+  const saved = await awaitAllOrThrow(files.map((file) => readSavedResult(file, cwd)));
+  const earlier = saved.flatMap(({ result }) => ("matrices" in result && result.matrices) || []);
+  return joinMatrices(mergeResults(saved), reference, earlier);
 }
 
 async function updateTracking(

@@ -1,41 +1,42 @@
 import type { CaseStatus, JoinedMatrix, MatrixCase } from "../../../schema/parity-results.ts";
 import type { ReportResult } from "../../../schema/results.ts";
 import { groupBy, unique } from "../../lib/system/collections.ts";
-import { formatList, pluralize, suggest } from "../../lib/system/text.ts";
+import { formatList, suggest } from "../../lib/system/text.ts";
 import { getForPort } from "../../report/results/matrix.ts";
 import { MatrixBuilder } from "../check/row-results.ts";
+import { type Finding, Findings } from "./findings.ts";
 import { getFirst, type JoinedCase, matchCases } from "./match-cases.ts";
 import { compareOpenCase, JOIN_ADVICE } from "./open-cases.ts";
 import { type Join, listJoins, listPorts, listResults, type PortResult } from "./sources.ts";
 
-/** Adds one matrix for each `suite`, and for each row whose ports ran in separate jobs. */
-export async function joinMatrices(result: ReportResult, reference?: string): Promise<ReportResult> {
+/**
+ * Adds one matrix for each `suite`, and for each row whose ports ran in separate jobs. `earlier` has the matrices of the
+ * saved reports among the results, which keep their reference.
+ */
+export async function joinMatrices(
+  result: ReportResult,
+  reference: string | undefined,
+  earlier: JoinedMatrix[],
+): Promise<ReportResult> {
   const matrices: JoinedMatrix[] = [];
+  const errors: string[] = [];
   for (const join of listJoins(result.checks)) {
-    // A saved report remembers the reference that it was made with.
-    const saved = result.matrices?.find(({ suite }) => suite === join.name)?.reference;
-    const joiner = new Joiner(join, reference ?? saved);
-    const matrix = await joiner.build();
+    const current = reference ?? earlier.find(({ suite }) => suite === join.name)?.reference;
+    const matrix = await new Joiner(join, current).build(errors);
     if (matrix) matrices.push(matrix);
-    result.errors.push(
-      ...joiner.errors.filter((error) => !result.errors.some((e) => e.message === error.message)),
-    );
   }
   if (reference !== undefined && !matrices.some((matrix) => matrix.reference === reference)) {
     const ports = unique(matrices.flatMap((matrix) => (matrix.by_port ? [] : matrix.ports)));
     const advice = ports.length > 0 ? suggest(reference, ports) : 'Add "suite" to the assertions.';
-    result.errors.push({ message: `--reference ${reference} ran no suite in these results. ${advice}` });
+    errors.push(`--reference ${reference} ran no suite in these results. ${advice}`);
   }
-  return { ...result, matrices };
+  for (const message of errors)
+    if (!result.errors.some((known) => known.message === message)) result.errors.push({ message });
+  return matrices.length > 0 ? { ...result, matrices } : result;
 }
 
-/** What the join found, as the names of the cases under each kind of finding and port. */
-type Finding = "lacks" | "older" | "differs" | "extra" | "lone" | "uncompared" | "rules" | "failed" | "fixed";
-
 class Joiner {
-  readonly errors: { message: string }[] = [];
-  readonly #warnings: string[] = [];
-  readonly #found: { finding: Finding; port: string; name: string }[] = [];
+  readonly #findings = new Findings();
   readonly #ports: string[];
   readonly #results: PortResult[];
   readonly #reference?: string;
@@ -56,13 +57,13 @@ class Joiner {
       .toSorted((a, b) => Number(b.port === reference) - Number(a.port === reference));
     if (suite === undefined || reference === undefined) return;
     if (this.#results[0]?.port === reference) this.#reference = reference;
-    else this.#warnings.push(`${reference} did not run this suite, so it is the union of the ports' cases.`);
+    else this.#findings.warn(`${reference} did not run this suite, so it is the union of the ports' cases.`);
   }
 
-  async build(): Promise<JoinedMatrix | undefined> {
+  async build(errors: string[]): Promise<JoinedMatrix | undefined> {
     if (this.#results.length === 0) return undefined;
     const { name, suite, sources } = this.join;
-    const cases = matchCases(this.#dropRepeats(), suite !== undefined, (text) => this.#warnings.push(text));
+    const cases = matchCases(this.#dropRepeats(errors), suite !== undefined, this.#findings);
     const isExempt = this.#createExemptionTest(cases);
     const builder = new MatrixBuilder();
     for (const joined of cases) {
@@ -83,20 +84,20 @@ class Joiner {
       versions: Object.fromEntries(versions.filter(([port]) => this.#ports.includes(port))),
       revisions: Object.fromEntries(revisions),
       groups: builder.build(this.#ports)?.groups ?? [],
-      ...this.#describeFindings(),
+      ...this.#findings.describe(),
     };
   }
 
   /** A column can show only one result of a port on a case. */
-  #dropRepeats(): PortResult[] {
+  #dropRepeats(errors: string[]): PortResult[] {
     const same = groupBy(this.#results, ({ port, entry }) => JSON.stringify([port, entry.key, entry.digest]));
     const repeats = new Set<PortResult>();
     for (const [first, ...others] of same.values())
       for (const other of others) if (other.source.check !== first!.source.check) repeats.add(other);
     for (const port of unique([...repeats].map((repeat) => repeat.port)))
-      this.errors.push({
-        message: `more than one result has the port ${port} of the suite ${this.join.name}. Give each once, or give the sites different names.`,
-      });
+      errors.push(
+        `more than one result has the port ${port} of the suite ${this.join.name}. Give each once, or give the sites different names.`,
+      );
     return this.#results.filter((result) => !repeats.has(result));
   }
 
@@ -122,7 +123,7 @@ class Joiner {
   /** Returns undefined for a case that is not part of the suite, or on which no port has a verdict. */
   async #joinCase(joined: JoinedCase, isExempt: (port: string) => boolean): Promise<MatrixCase | undefined> {
     const { key, id, file, line, digest } = getFirst(joined).entry;
-    const note = (finding: Finding, port: string): void => void this.#found.push({ finding, port, name: id });
+    const note = (finding: Finding, port: string): void => this.#findings.note(finding, port, id);
     const [reference, results] = [this.#reference, [...joined.values()]];
     if (reference !== undefined && !joined.has(reference) && !isExempt(reference)) {
       for (const port of joined.keys()) note("extra", port);
@@ -142,7 +143,7 @@ class Joiner {
     const rules = current.flatMap(({ open }) =>
       open ? JSON.stringify({ ...open.comparison, reference: undefined }) : [],
     );
-    if (unique(rules).length > 1) note("rules", "the manifests");
+    if (unique(rules).length > 1) note("rules", current.map(({ port }) => port).join(", "));
     const compared = await Promise.all([...copies.values()].map(compareAcrossJobs));
 
     const joinedEntry: MatrixCase = {
@@ -157,7 +158,8 @@ class Joiner {
       const own = joined.get(port);
       if (!own && isExempt(port)) continue;
       if (!own || !current.includes(own)) {
-        note(own ? "older" : "lacks", port);
+        note("lacks", port);
+        if (own) note("older", port);
         const reason = own ? `its copy of the case differs from that of ${reference}.` : "it lacks the case.";
         addVerdict(joinedEntry, port, "not_run", { answers: { [port]: { actual: null, reason } } });
         continue;
@@ -174,7 +176,7 @@ class Joiner {
   /** Warns of results that cover less than they seem to, and drops the jobs' warnings that the join has settled. */
   #checkSources(cases: JoinedCase[]): void {
     const { sources } = this.join;
-    const warn = (message: string): void => void this.#warnings.push(message);
+    const warn = (message: string): void => this.#findings.warn(message);
     const missing = sources.flatMap(({ row }) =>
       Object.keys(row.checked_ports ? row.ports : {}).filter(
         (port) =>
@@ -194,64 +196,6 @@ class Joiner {
       if (summary) summary.warnings -= row.warnings.length - kept.length;
       row.warnings = kept;
     }
-  }
-
-  #describeFindings(): Pick<JoinedMatrix, "drift" | "warnings"> {
-    const describe = (
-      findings: Finding[],
-      format: (port: string, count: string, older: number) => string,
-      advice = "",
-    ): string[] =>
-      [
-        ...groupBy(
-          this.#found.filter(({ finding }) => findings.includes(finding)),
-          ({ port }) => port,
-        ),
-      ].map(([port, found]) => {
-        const older = found.filter(({ finding }) => finding === "older").length;
-        const names = found.map(({ name }) => name);
-        return `${format(port, pluralize(found.length, "case"), older)}: ${formatList(names, 3)}.${advice}`;
-      });
-    return {
-      drift: [
-        ...describe(
-          ["lacks", "older"],
-          (port, count, older) =>
-            `${port} lacks ${count}${older ? `, of which it has ${older} in another version` : ""}`,
-        ),
-        ...describe(
-          ["differs"],
-          (ports, count) => `the copies of ${ports} differ in ${count}`,
-          " Update the older copy, or name the current one with --reference.",
-        ),
-        ...describe(["failed"], (port, count) => `${port} disagrees with other ports on ${count}`),
-        ...describe(
-          ["fixed"],
-          (port, count) => `${port} now passes ${count} that it lists as known failures`,
-        ),
-      ],
-      warnings: [
-        ...describe(
-          ["extra"],
-          (port, count) => `the matrix leaves out ${count} of ${port} that ${this.#reference} lacks`,
-        ),
-        ...describe(
-          ["lone"],
-          (port, count) => `${port} has ${count} that no other port has`,
-          ' Add the tests there, or correct "case_name".',
-        ),
-        ...describe(
-          ["uncompared"],
-          (port, count) => `no other port's answer could be compared with ${port}'s on ${count}`,
-        ),
-        ...describe(
-          ["rules"],
-          (who, count) => `${who} have different tolerances for ${count}`,
-          " The first one's are used. Give all the same.",
-        ),
-        ...this.#warnings,
-      ],
-    };
   }
 }
 

@@ -1,5 +1,6 @@
 // Decides which results of different ports are about the same case.
 import { groupBy } from "../../lib/system/collections.ts";
+import type { Findings } from "./findings.ts";
 import type { PortResult } from "./sources.ts";
 
 /** The results on one case, by port. The first one names the case. */
@@ -31,11 +32,7 @@ const byKeyAndContent: Identify = ({ entry }) => `${entry.digest} ${entry.key}`;
  * Under a `suite`, a result without a digest is a test from JUnit XML, which has only its name. `results` are in the
  * order of their ports.
  */
-export function matchCases(
-  results: PortResult[],
-  isSuite: boolean,
-  warn: (text: string) => void,
-): JoinedCase[] {
+export function matchCases(results: PortResult[], isSuite: boolean, findings: Findings): JoinedCase[] {
   const cases: JoinedCase[] = [];
   const byIsTest = groupBy(results, ({ entry }) => isSuite && entry.digest === undefined);
   for (const own of groupBy(byIsTest.get(false) ?? [], ({ port }) => port).values())
@@ -48,7 +45,7 @@ export function matchCases(
       const lacking = byName.get(name)?.filter((joined) => !joined.has(port)) ?? [];
       if (lacking.length === 0 || others.length > 0) continue;
       for (const joined of lacking) joined.set(port, test!);
-      warn(
+      findings.warn(
         `${lacking.length + 1} cases have the name "${test!.entry.id}", so one test of ${port} counts for all.`,
       );
     }

@@ -45,12 +45,11 @@ export function mergeResults(saved: SavedFile[]): ReportResult {
     sync,
     ...mergeGuards(parts.flatMap(({ guard }) => guard ?? [])),
     checks: checks.toSorted(compareNames),
-    matrices: parts.flatMap(({ matrices = [] }) => matrices),
     errors: [
       ...parts.flatMap(({ errors }) => errors),
       ...findMissingShards(saved),
       ...findDuplicates(sync?.repos.map(({ name }) => name) ?? []),
-      ...findDuplicates(listRowNames(checks)),
+      ...findDuplicates(listRowNames(checks).toSorted()),
       // A scan names no repository, so only its file can show that it came twice.
       ...findDuplicates(
         saved.filter((_, index) => parts[index]!.guard).map(({ file }) => `the scan in ${file}`),
