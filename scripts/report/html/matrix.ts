@@ -190,7 +190,9 @@ export function packCases(row: ParityRow, groups: MatrixGroup[], findChange?: Fi
     const packedAnswers = (answers ? ports : []).map((port): PackedAnswer => {
       const { actual, reason, diff, note } = getForPort(answers, port) ?? {};
       // A symbol's answer is its place in the port, or null if it is missing.
-      const shown = line !== undefined && actual === null ? undefined : actual;
+      const hasNone =
+        line !== undefined || ["not_run", "unsupported"].includes(getForPort(status, port) ?? "");
+      const shown = hasNone && actual === null ? undefined : actual;
       return [storeValue(shown), storeStart(reason), storeStart(diff), storeStart(note)];
     });
     return [

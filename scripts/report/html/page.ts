@@ -89,8 +89,8 @@ function renderLead(result: ReportResult): Markup | undefined {
   const rates = row.matrix!.ports.map((port) => {
     const revision = getForPort(joined?.revisions, port) ?? row.suites?.find((run) => run.revision)?.revision;
     const shown = revision?.replace(/^[\da-f]{40,}/, shortenRef);
-    return markup`<div><dt>${formatPort(row, port)}</dt><dd>${formatPassRate(getPortTotals(row, port))}</dd>
-      ${shown && markup`<dt class="faint">suite at ${shown}</dt>`}</div>`;
+    return markup`<div><dt>${formatPort(row, port)}${shown && `, suite at ${shown}`}</dt>
+      <dd>${formatPassRate(getPortTotals(row, port))}</dd></div>`;
   });
   return markup`<h1>${row.name ?? label}</h1><dl>${rates}</dl>`;
 }
