@@ -137,6 +137,12 @@ test("a misread character is one finding, wherever it shows in the answer", asyn
   expect(await findInputs(TEXTS, [split, (text) => split(text.replaceAll("\t", " "))], 1)).toEqual(['"\\t"']);
 });
 
+test.each(["", "\t"])("a bug about %j does not hide one about a letter", async (text) => {
+  const port = (input) => (input === text ? "?" : input.replace("ß", "s"));
+
+  expect(await findInputs(TEXTS, [same, port], 1)).toEqual([JSON.stringify(text), '"ß"']);
+});
+
 test("a bug is one finding, whatever the cases call their variables", async () => {
   const inputs = ["host", "path", "query"].map((name) => ({ text: `{${name}}`, values: { [name]: "x" } }));
   const expand = ({ text, values }) => text.replace(/\{(\w+)\}/, (_, name) => values[name] ?? "");

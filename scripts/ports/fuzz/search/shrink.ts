@@ -304,6 +304,8 @@ function listTextEdits(text: string, path: Path, isThorough: boolean): Edit[] {
   const characters = [...text];
   const { length } = characters;
   const ranges = listRemovals(length, isThorough);
+  // An empty string often has a bug of its own, so a text is emptied only once "a" has shown that it does not matter.
+  if (length > 0 && text !== "a") ranges[0]!.text = "a";
   const wholes = length > 1 ? unique(characters).slice(0, MAX_EXHAUSTIVE_LENGTH) : [];
   if (isThorough) {
     for (const [from, character] of characters.entries()) {
@@ -340,16 +342,16 @@ function listRemovals(length: number, isThorough: boolean): Range[] {
 
 /** A bug that any of many characters causes ends at the same one each time, and so is reported once. */
 function listPlainerCharacters(character: string): string[] {
-  const rank = PLAIN_CHARACTERS.indexOf(character);
-  if (rank >= 0) return PLAIN_CHARACTERS.slice(0, rank);
+  // A visible character becomes a space or a mark only by way of "é", or a bug about those would hide its own.
+  const isVisible = /[^\p{ASCII}\p{C}\p{Z}\u00E9]/u.test(character);
+  const plains = PLAIN_CHARACTERS.filter((plain) => !isVisible || /[aA\P{ASCII}]/u.test(plain));
+  if (plains.includes(character)) return plains.slice(0, plains.indexOf(character));
   if (/[b-z]/.test(character)) return ["a"];
   const kind = classifyCharacter(character);
   if (kind === "digit") return character === "1" ? ["a", "0"] : ["a", "0", "1"];
   if (kind === "upper case") return ["a", "A", character.toLowerCase()];
-  if (kind === "astral") return PLAIN_CHARACTERS;
-  return PLAIN_CHARACTERS.filter(
-    (plain) => plain.length === 1 && (plain < "\u0080" || character >= "\u0080"),
-  );
+  if (kind === "astral") return plains;
+  return plains.filter((plain) => plain.length === 1 && (plain < "\u0080" || character >= "\u0080"));
 }
 
 function listPlainerNumbers({ text }: Decimal): Decimal[] {
