@@ -137,10 +137,13 @@ test("a misread character is one finding, wherever it shows in the answer", asyn
   expect(await findInputs(TEXTS, [split, (text) => split(text.replaceAll("\t", " "))], 1)).toEqual(['"\\t"']);
 });
 
-test.each(["", "\t"])("a bug about %j does not hide one about a letter", async (text) => {
-  const port = (input) => (input === text ? "?" : input.replace("ß", "s"));
+test.each([
+  ["", (text) => text || "none"],
+  ["\t", (text) => text.replace("\t", " ")],
+])("a bug about %j does not hide one about a letter", async (input, bug) => {
+  const port = (text) => bug(text).replace("ß", "s");
 
-  expect(await findInputs(TEXTS, [same, port], 1)).toEqual([JSON.stringify(text), '"ß"']);
+  expect(await findInputs(TEXTS, [same, port], 1)).toEqual([JSON.stringify(input), '"ß"']);
 });
 
 test("a bug is one finding, whatever the cases call their variables", async () => {
