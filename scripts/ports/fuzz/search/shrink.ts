@@ -224,13 +224,16 @@ interface Range {
 const MAX_EXHAUSTIVE_LENGTH = 32;
 const COARSE_PIECES = 16;
 const PLAIN_CHARACTERS = ["a", "0", "A", " ", "!", "\t", "\u0001", "\u00E9", "\u4E2D", "\u{1F600}"];
+/** The first name may be taken, by the input or by a case in which it holds another type. */
+const PLAIN_NAMES = ["a", "aa", "aaa"];
 const PLAIN_INTEGERS = [0n, 1n, -1n, 2n ** 31n, 2n ** 53n + 1n];
 
 /** Without `isThorough`, this lists only a few large removals. */
 export function listEdits({ value, family }: FuzzInput, isThorough: boolean): Edit[] {
   return splitInput(value, family.keep).parts.flatMap((part) => {
     const [place, size] = [family.getPlace(part), measureSize(part.value)];
-    const renames = isThorough && part.path.length === 0 ? listRenames(part) : [];
+    const renames =
+      isThorough && part.path.length === 0 ? PLAIN_NAMES.flatMap((name) => listRenames(part, name)) : [];
     return [...listPartEdits(part, family, isThorough), ...renames].flatMap((edit) => {
       if (edit.value !== undefined)
         return place.admits(edit.value, part.keep) ? { ...edit, saving: size - measureSize(edit.value) } : [];
@@ -262,8 +265,7 @@ function listPartEdits(part: Part, family: Family, isThorough: boolean): Edit[] 
     !requiredKeys.has(key) && !hasIgnoredPart(inner, descendIgnored(keep, key));
   const optional = [...value].filter(([key, inner]) => isFree(key, inner));
   const renamed = (isThorough && isDictionary ? optional : []).flatMap(([key, inner]) =>
-    listTextEdits(key, [], true)
-      .map((edit) => edit.value as string)
+    ["", ...listTextEdits(key, [], true).map((edit) => edit.value as string)]
       .filter((name) => !value.has(name) && isFree(name, inner))
       .map((name) => ({
         path,
@@ -277,12 +279,11 @@ function listPartEdits(part: Part, family: Family, isThorough: boolean): Edit[] 
  * A key that the input also names elsewhere, such as a template's variable, can change only in all places at once.
  * Otherwise one bug would be reported for each name that the cases use.
  */
-function listRenames({ path, value: root, keep: rootKeep }: Part): Edit[] {
+function listRenames({ path, value: root, keep: rootKeep }: Part, plain: string): Edit[] {
   const keys = splitInput(root, rootKeep).parts.flatMap(({ value }) =>
     value instanceof Map ? [...value.keys()] : [],
   );
-  let plain = "a";
-  while (keys.includes(plain)) plain += "a";
+  if (keys.includes(plain)) return [];
   const rename = (name: string, value: ExactValue, keep: IgnoredSteps): ExactValue => {
     if (isIgnored(keep)) return value;
     if (typeof value === "string") return value.replaceAll(name, plain);
