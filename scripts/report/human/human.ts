@@ -54,8 +54,11 @@ function showOverview(result: ReportResult, out: Terminal): void {
   }
   out.gap();
   const counts = describeCounts(countStatuses(checks.map(({ status }) => status)));
+  const noun: [string, string] = matrices.some(({ by_port }) => by_port)
+    ? ["job", "jobs"]
+    : ["repository", "repositories"];
   if (checks.length > 0 && !out.view.quiet)
-    out.line(`${pluralize(checks.length, "repository", "repositories")} checked: ${counts}`);
+    out.line(`${pluralize(checks.length, ...noun)} checked: ${counts}`);
   if (joined.length > 0 && !out.view.quiet)
     out.line(
       `${pluralize(joined.length, "matrix", "matrices")} joined: ${describeCounts(countStatuses(joined.map(({ row }) => row.severity)))}`,
