@@ -23,7 +23,7 @@ import { isSemantic } from "../values/compare.ts";
 import { type ExactValue, toPlainValue, writeExact } from "../values/exact-json.ts";
 import { redactValue } from "../values/payload.ts";
 import { CaseFile } from "./case-file.ts";
-import { listCasesAssertions, loadTargets } from "./load-targets.ts";
+import { getComparisonSettings, listCasesAssertions, loadTargets } from "./load-targets.ts";
 import { type Exploration, explore } from "./search/explore.ts";
 import { confirmShape, type Discovery, findShapes, omitKnownShapes } from "./search/shapes.ts";
 import type { Watcher } from "./search/shrink.ts";
@@ -290,18 +290,12 @@ function formatNote({ answers, agree }: FuzzFinding): string {
 }
 
 function formatAssertion(assertion: CasesAssertion, { name }: CaseFile): string {
-  const { ports, reference, tolerance, ignore, epsilon, timeout_ms, subset, null_is_absent, error_text } =
-    assertion;
-  const settings = {
+  const { ports, timeout_ms } = assertion;
+  return JSON.stringify({
+    kind: "cases",
+    files: name,
     ports,
-    reference,
-    tolerance,
-    ignore,
-    epsilon,
+    ...getComparisonSettings(assertion),
     timeout_ms,
-    subset,
-    null_is_absent,
-    error_text,
-  };
-  return JSON.stringify({ kind: "cases", files: name, ...settings });
+  });
 }

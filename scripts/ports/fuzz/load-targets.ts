@@ -113,17 +113,14 @@ export async function loadTargets(
   return targets;
 }
 
+/** Returns the settings that decide whether two answers agree. */
+export function getComparisonSettings(assertion: CasesAssertion): Partial<CasesAssertion> {
+  const { reference, tolerance, ignore, epsilon, subset, null_is_absent, error_text } = assertion;
+  return { reference, tolerance, ignore, epsilon, subset, null_is_absent, error_text };
+}
+
 function toComparisonKey(assertion: CasesAssertion): string {
-  const {
-    tolerance = "semantic",
-    ignore,
-    epsilon,
-    reference,
-    subset,
-    null_is_absent,
-    error_text,
-  } = assertion;
-  return JSON.stringify([tolerance, ignore, epsilon, reference, subset, null_is_absent, error_text]);
+  return JSON.stringify(getComparisonSettings({ tolerance: "semantic", ...assertion }));
 }
 
 /** As in `check`, a reference runs even if `--port` or the assertion's `ports` leaves it out. */
