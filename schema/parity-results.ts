@@ -70,7 +70,11 @@ export const MatrixCase = Type.Object({
   id: string("The case's id. A symbol of an `api` assertion is a case too."),
   file: string("The file that has it."),
   line: Optional(count("For a symbol, its line.")),
-  digest: Optional(string("Under `suite`, a hash of the case's input and expected answer.")),
+  digest: Optional(
+    string(
+      "Under `suite`, a hash of the case's input and expected answer. A joined case has none if its copies differ.",
+    ),
+  ),
   status: map(CaseStatus, "The verdict on each port that ran the case."),
   input: Optional(value("The input, where there are `answers`.")),
   expected: Optional(value("The expected answer, where there are `answers` and the suite gives one.")),
@@ -106,7 +110,7 @@ const SavedAnswer = Type.Object({
 });
 
 export const OpenCase = Type.Object({
-  ...Type.Required(Type.Pick(MatrixCase, ["key", "id", "file", "digest", "next"])).properties,
+  ...Type.Required(Type.Pick(MatrixCase, ["key", "id", "file", "digest"])).properties,
   group: string("The case's group."),
   input: value("The input."),
   answers: map(SavedAnswer, "The answer of each port that gave one."),
@@ -146,6 +150,7 @@ export const JoinedMatrix = Type.Object({
   ports: list(string(), "The ports that ran it, in any of the results."),
   versions: Versions,
   revisions: Optional(map(string(), "The tag or commit of the suite that each port ran, if git knew it.")),
+  filtered: Optional(list(string(), "The ports of which a filter left out some cases.")),
   groups: Matrix.properties.groups,
   drift: list(string(), "What only the joined results show, such as a port that lacks cases."),
   warnings: list(string(), "What deserves a look, or could not be compared."),

@@ -19,7 +19,7 @@ export function writeBadges(result: ReportResult, folder: string): void {
     const suite = toFileName(!joined && result.checks.length > 1 ? `${repo}:${label}` : label);
     return (row.matrix?.ports ?? []).map((port) => ({
       path: join(folder, suite, `${toFileName(port)}.svg`),
-      svg: renderBadge(formatPort(row, port), getPortTotals(row, port)),
+      svg: renderBadge(formatPort(row, port), getPortTotals(row, port), joined?.filtered?.includes(port)),
     }));
   });
   if (badges.length === 0)
@@ -45,10 +45,10 @@ function toFileName(name: string): string {
 }
 
 /** A fixed-width font makes the width of a text known without measuring it. */
-function renderBadge(name: string, counts: Counts): string {
-  const rate = formatPassRate(counts);
+function renderBadge(name: string, counts: Counts, isFiltered = false): string {
+  const rate = isFiltered ? "partial run" : formatPassRate(counts);
   const [left, right] = [name.length * 7 + 12, rate.length * 7 + 12];
-  const isComplete = counts.passed > 0 && counts.passed === countCases(counts);
+  const isComplete = !isFiltered && counts.passed > 0 && counts.passed === countCases(counts);
   const shortfall = counts.failed || counts.not_run ? "#cf222e" : "#9a6700";
   const colour = isComplete ? "#1a7f37" : shortfall;
   return `<svg xmlns="http://www.w3.org/2000/svg" width="${left + right}" height="20" role="img">

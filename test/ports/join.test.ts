@@ -94,6 +94,13 @@ test("a failure that a port no longer runs is not resolved, and one that it pass
   await runPort(sandbox, "go", [...echo("a"), { id: "b", input: "x", expected: "x" }]);
   const { since } = await report(sandbox, ...args, "--since", "before.json");
   expect(since.resolved.map(({ name }) => name)).toEqual(["suite:sdk [go] cases.json > a"]);
+  expect(since.new.map(({ name }) => name)).toEqual(
+    expect.arrayContaining(["suite:sdk [go] cases.json > c"]),
+  );
+
+  await runPort(sandbox, "go", [{ id: "a", input: "a", expected: "?" }], { answers: { a: "?" } });
+  const edited = await report(sandbox, "js.json", "go.json", "--since", "before.json");
+  expect(edited.since.resolved).toEqual([]);
 });
 
 test("ports are compared across results where no answer is expected", async () => {
@@ -108,11 +115,15 @@ test("ports are compared across results where no answer is expected", async () =
     answers: { same: 1, odd: "?", excused: "?", secret: secret("y") },
   });
   expect(readFileSync(sandbox.path("go.json"), "utf8")).not.toContain("ghp_");
-  const { status, code, matrix, checks } = await report(sandbox, "js.json", "py.json", "go.json");
+  const { status, code, matrix, checks, cases } = await report(sandbox, "js.json", "py.json", "go.json");
   expect(Object.values(status).map(({ go }) => go)).toEqual(["agreed", "failed", "known", "failed"]);
   expect([code, status.odd.js, checks[0].reports[0].warnings]).toEqual([2, "agreed", []]);
+  expect(cases.filter(({ next }) => next)).toEqual([]);
   expect(matrix.drift).toEqual(["go disagrees with other ports on 2 cases: odd, secret."]);
-  expect((await report(sandbox, "js.json")).matrix.warnings[0]).toMatch(/^no other port's answer .* 4 cases/);
+  expect((await report(sandbox, "js.json")).matrix.warnings).toEqual([
+    expect.stringMatching(/^no other port's answer .* 4 cases/),
+    expect.stringMatching(/^only js ran this suite/),
+  ]);
 });
 
 test("filtered runs and opted-out ports lack nothing, but a port whose runner is broken does", async () => {
@@ -132,7 +143,8 @@ test("filtered runs and opted-out ports lack nothing, but a port whose runner is
     flags: ["--id", "core"],
   });
   await runPort(sandbox, "rb", all, { flags: ["--case", "a"] });
-  const exempt = await report(sandbox, "js.json", "go.json", "py.json", "rb.json");
+  const exempt = await report(sandbox, "js.json", "go.json", "py.json", "rb.json", "--badges", ".");
+  expect(readFileSync(sandbox.path("sdk/rb.svg"), "utf8")).toContain("<title>rb: partial run</title>");
   expect([exempt.code, exempt.status.x]).toEqual([0, { js: "matched" }]);
   expect(exempt.matrix.warnings).toEqual(["a filter left out cases of py, rb."]);
 
@@ -146,9 +158,11 @@ test("filtered runs and opted-out ports lack nothing, but a port whose runner is
 
 test("tests from JUnit XML, and cases whose name was used again, join the cases of their name", async () => {
   const sandbox = new Sandbox();
-  await runPort(sandbox, "js", [...echo("a b", "twice"), { id: "twice", input: "2", expected: "2" }]);
-  await runPort(sandbox, "py", echo("a b", "twice"));
-  const tests = ["a_b", "twice", "twice#01", "stray"].map((name) => `<testcase name="TestCases/${name}"/>`);
+  await runPort(sandbox, "js", [...echo("a é", "twice"), { id: "twice", input: "2", expected: "2" }]);
+  await runPort(sandbox, "py", echo("a é", "twice"));
+  const tests = ["a_\\xe9", "twice", "twice#01", "stray"].map(
+    (name) => `<testcase name="TestCases/${name}"/>`,
+  );
   sandbox.write({ "go/r.xml": `<testsuite>${tests.join("")}</testsuite>` });
   const results = { kind: "results", files: "r.xml", case_name: "/(.*)", suite: { name: "sdk" } };
   await runPort(sandbox, "go", [], { assertion: results });
@@ -183,7 +197,10 @@ test("the jobs of one row are joined if each ran other ports", async () => {
     { a: "agreed", b: "failed", c: "agreed" },
   ]);
   const some = await report(sandbox, "a.json", "c.json");
-  expect([some.code, some.matrix.warnings]).toEqual([0, ["no result has b. Give the result of every job."]]);
+  expect([some.code, some.errors[0].message]).toEqual([
+    1,
+    "no result of root:core has b. Give the result of every job.",
+  ]);
   expect((await report(sandbox, "a.json", "a.json")).code).toBe(1);
 });
 

@@ -78,7 +78,7 @@ export async function checkCases(
   if (open.length > 0) {
     const answered = open.map((entry) => ({ ...entry, answers: collectAnswers(entry.testCase, runs) }));
     suite.comparison = pickComparison(assertion);
-    suite.open = await saveOpenCases(answered, allowances, suite.comparison, formatRerunCommand);
+    suite.open = await saveOpenCases(answered, allowances, suite.comparison);
   }
   const why =
     runs.size === 1 ? "only one port ran" : "the reference or all other ports gave no answer to compare with";

@@ -14,10 +14,10 @@ import { DEFAULT_TIMEOUT_MS } from "../runners/protocol.ts";
 import { loadCases } from "../suites/load.ts";
 import { type ExactValue, writeExact } from "../values/exact-json.ts";
 import { hasIgnoredPart, omitIgnored } from "../values/ignore.ts";
-import { redactValue } from "../values/payload.ts";
+import { redactValue, toExactValue } from "../values/payload.ts";
 import { type CaseFile, SAVED_ID } from "./case-file.ts";
 import { loadSchema } from "./load-schema.ts";
-import { buildCorpus, isWellFormed, splitInput } from "./search/inputs.ts";
+import { areDictionaries, buildCorpus, isWellFormed, splitInput } from "./search/inputs.ts";
 import { PortDriver, type Target } from "./search/target.ts";
 
 type ParityRow = RowOf<"lang-parity">;
@@ -103,7 +103,7 @@ export async function loadTargets(
       assertions: group.map((entry) => entry.index),
       corpus: buildCorpus(valid, keep.map(parsePointer), validate),
       drivers: ports.map((name) => new PortDriver(name, manifest.sites.get(name)!, runner, options)),
-      options: assertion,
+      options: { ...assertion, outputIsDictionary: areDictionaries(cases.flatMap(readExpected)) },
     });
   }
   if (targets.length === 0)
@@ -117,6 +117,11 @@ export async function loadTargets(
 export function getComparisonSettings(assertion: CasesAssertion): Partial<CasesAssertion> {
   const { reference, tolerance, ignore, epsilon, subset, null_is_absent, error_text } = assertion;
   return { reference, tolerance, ignore, epsilon, subset, null_is_absent, error_text };
+}
+
+function readExpected({ expected }: Case): ExactValue[] {
+  const value = expected && toExactValue(expected);
+  return value === undefined ? [] : [value];
 }
 
 function toComparisonKey(assertion: CasesAssertion): string {

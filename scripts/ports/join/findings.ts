@@ -9,7 +9,7 @@ type Describe = (who: string, cases: string, names: string) => string;
 const DRIFT = {
   lacks: (port, cases, names) => `${port} lacks ${cases}: ${names}.`,
   differs: (ports, cases, names) =>
-    `the copies of ${ports} differ in ${cases}: ${names}. Update the older copy, or name the current one with --reference.`,
+    `the copies of ${ports} differ in ${cases}: ${names}. Update the older copy, or name with --reference a port whose runner has the current one.`,
   failed: (port, cases, names) => `${port} disagrees with other ports on ${cases}: ${names}.`,
   fixed: (port, cases, names) => `${port} now passes ${cases} that it is known to fail: ${names}.`,
 } satisfies Record<string, Describe>;

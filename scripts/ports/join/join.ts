@@ -27,7 +27,8 @@ export async function joinMatrices(
   }
   if (reference !== undefined && !matrices.some((matrix) => matrix.reference === reference)) {
     const ports = unique(matrices.flatMap((matrix) => (matrix.by_port ? [] : matrix.ports)));
-    const advice = ports.length > 0 ? suggest(reference, ports) : 'Add "suite" to the assertions.';
+    let advice = ports.length > 0 ? suggest(reference, ports) : 'Add "suite" to the assertions.';
+    if (ports.includes(reference)) advice = "Check it with --run.";
     errors.push(`--reference ${reference} ran no suite in these results. ${advice}`);
   }
   for (const message of errors)
@@ -70,7 +71,7 @@ class Joiner {
       const entry = await this.#joinCase(joined, (port) => isExempt(joined, port));
       if (entry) builder.add(getFirst(joined).group, { ...entry, key: builder.claimKey(entry.key) });
     }
-    this.#checkSources(cases);
+    this.#checkSources(cases, errors);
     const revisions = sources.flatMap(({ runs }) =>
       runs.flatMap(({ ports, revision }) => (revision ? ports.map((port) => [port, revision]) : [])),
     );
@@ -83,6 +84,7 @@ class Joiner {
       ports: this.#ports,
       versions: Object.fromEntries(versions.filter(([port]) => this.#ports.includes(port))),
       revisions: Object.fromEntries(revisions),
+      ...(this.#filtered.length > 0 && { filtered: this.#filtered }),
       groups: builder.build(this.#ports)?.groups ?? [],
       ...this.#findings.describe(),
     };
@@ -151,7 +153,7 @@ class Joiner {
       id,
       file,
       ...(line && { line }),
-      ...(digest && { digest }),
+      ...(digest && copies.size <= 1 && { digest }),
       status: {},
     };
     for (const port of this.#ports) {
@@ -173,9 +175,9 @@ class Joiner {
     return Object.keys(joinedEntry.status).length > 0 ? joinedEntry : undefined;
   }
 
-  /** Warns of results that cover less than they seem to, and drops the jobs' warnings that the join has settled. */
-  #checkSources(cases: JoinedCase[]): void {
-    const { sources } = this.join;
+  /** Reports results that cover less than they seem to, and drops the jobs' warnings that the join has settled. */
+  #checkSources(cases: JoinedCase[], errors: string[]): void {
+    const { name, suite, sources } = this.join;
     const warn = (message: string): void => this.#findings.warn(message);
     const missing = sources.flatMap(({ row }) =>
       Object.keys(row.checked_ports ? row.ports : {}).filter(
@@ -186,7 +188,11 @@ class Joiner {
       ),
     );
     if (missing.length > 0)
-      warn(`no result has ${formatList(unique(missing))}. Give the result of every job.`);
+      errors.push(`no result of ${name} has ${formatList(unique(missing))}. Give the result of every job.`);
+    else if (suite !== undefined && this.#ports.length === 1)
+      warn(
+        `only ${this.#ports[0]} ran this suite, so its copy may be behind. Give every port's result, and check suite.name.`,
+      );
     if (this.#filtered.length > 0) warn(`a filter left out cases of ${formatList(this.#filtered)}.`);
     if (unique(this.#results.map(({ port }) => port)).length > 1 && cases.every(({ size }) => size === 1))
       warn('the ports have no case in common. Check suite.root, "select" and "case_name" in each manifest.');

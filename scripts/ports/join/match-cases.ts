@@ -15,10 +15,13 @@ function removeSuffix(name: string): string {
   return name.replace(/(?<!>) #[\da-f]{8}(-[\da-z]+)*( \(\d+\))?$| \(\d+\)$/, "");
 }
 
-/** Go writes a space in a test's name as `_`, and numbers a repeated name. */
+/** Go writes a space in a test's name as `_`, and numbers a repeated name. pytest escapes all but ASCII. */
 function toTestName({ entry }: PortResult): string {
   return removeSuffix(entry.id)
     .replace(/#\d\d$/, "")
+    .replaceAll(/\\(x[\da-f]{2}|u[\da-f]{4}|U000[\da-f]{5})/g, (escape) =>
+      String.fromCodePoint(Number.parseInt(escape.slice(2), 16)),
+    )
     .replaceAll(/\s/g, "_");
 }
 

@@ -22,7 +22,6 @@ export function saveOpenCases(
   cases: (LabelledCase & { answers: Map<string, Answer> })[],
   ports: Map<string, Allowances>,
   comparison: Comparison,
-  formatRerunCommand: (id: string) => string,
 ): Promise<OpenCase[]> {
   return buildRedacted((redact) =>
     cases.map(({ testCase, answers, key, id, file, group }) => {
@@ -40,7 +39,6 @@ export function saveOpenCases(
         digest: digestCase(testCase),
         input: toReportedValue(redactPayload(testCase.input, redact, false)),
         answers: Object.fromEntries(saved),
-        next: formatRerunCommand(id === testCase.id ? id : ""),
       };
     }),
   );
@@ -80,7 +78,7 @@ export async function compareOpenCase(
   comparison: Comparison,
 ): Promise<MatrixCase> {
   const records = [...saved.values()];
-  const { key, id, file, group, input, next } = records[0]!;
+  const { key, id, file, group, input } = records[0]!;
   const answers = new Map(records.flatMap((record) => Object.entries(record.answers)));
   const toAllowances = (port: string): [string, Allowances] => {
     const { excuse, baseline } = answers.get(port)!;
@@ -97,7 +95,9 @@ export async function compareOpenCase(
       haveAllPortsRun: true,
     },
   );
-  const describer = new CaseDescriber({ ...comparison, formatRerunCommand: () => next });
+  const describer = new CaseDescriber({ ...comparison, formatRerunCommand: () => "" });
   const { entry } = (await describer.describe([scored]))[0]!;
+  // One job alone would pass the case, so no command repeats this failure.
+  delete entry.next;
   return entry.answers ? { ...entry, input } : entry;
 }

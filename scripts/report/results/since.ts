@@ -120,13 +120,25 @@ function listRuns(result: ReportResult): Map<string, Run> {
 }
 
 function compareByKey(before: Run, now: Run, port: string): Changes {
-  const earlier = new Map(before.cases.map((entry) => [entry.key, getStatus(entry, port)]));
+  const earlier = new Map(before.cases.map((entry) => [entry.key, entry]));
   const isNew = (entry: MatrixCase): boolean => {
-    const was = earlier.get(entry.key);
-    return getStatus(entry, port) === "failed" && was !== "failed" && (was !== undefined || !before.filtered);
+    const [old, status] = [earlier.get(entry.key), getStatus(entry, port)];
+    const was = old && getStatus(old, port);
+    return (
+      (status === "failed" || status === "not_run") &&
+      was !== status &&
+      (was !== undefined || !before.filtered)
+    );
   };
-  const isResolved = (entry: MatrixCase): boolean =>
-    ["failed", "known"].includes(earlier.get(entry.key) ?? "") && passesAgain(entry, before, now, port);
+  const isResolved = (entry: MatrixCase): boolean => {
+    const old = earlier.get(entry.key);
+    // A case that was edited is not the one that failed.
+    if (!old || (old.digest && old.digest !== entry.digest)) return false;
+    return (
+      ["failed", "known", "not_run"].includes(getStatus(old, port) ?? "") &&
+      passesAgain(entry, before, now, port)
+    );
+  };
   return { new: now.cases.filter(isNew), resolved: now.cases.filter(isResolved) };
 }
 

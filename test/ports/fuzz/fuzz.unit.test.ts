@@ -155,6 +155,16 @@ test("a bug is one finding, whatever the cases call their variables", async () =
   expect(await findInputs(inputs, [expand, escape], 1)).toEqual(['{"text":"{a}","values":{"a":"%"}}']);
 });
 
+test("a rounded number is one finding, under whichever key of a document", async () => {
+  const inputs = [{ doc: { foo: 1 } }, { doc: { bar: 2 } }, { doc: { baz: [3] } }];
+  const markHuge = ({ doc }) =>
+    JSON.parse(JSON.stringify(doc, (_, value) => (Math.abs(value) >= 2 ** 53 ? 0 : value)));
+
+  expect(
+    await findInputs(inputs, [({ doc }) => doc, markHuge], 1, { outputIsDictionary: true }),
+  ).toHaveLength(1);
+});
+
 test("a difference that the assertion ignores is no finding", async () => {
   const ports = [1, 2].map((at) => (text) => ({ text, at }));
 

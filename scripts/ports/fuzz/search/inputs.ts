@@ -116,6 +116,12 @@ export class Family {
   }
 }
 
+/** Says whether the keys of these values are data, and not the fields of a record. */
+export function areDictionaries(values: ExactValue[]): boolean {
+  const examples = values.map((value) => ({ value, keep: [] }));
+  return values.some((value) => value instanceof Map) && new Place(examples, false).isDictionary;
+}
+
 export interface FuzzInput {
   value: ExactValue;
   family: Family;

@@ -15,7 +15,7 @@ const MAX_PASSES = 6;
 /** A pass shrinks one sample for each symptom, and then more until it has this many. */
 const SAMPLES_PER_PASS = 24;
 const MAX_SAMPLES_PER_PASS = 100;
-const UNUSUAL_CHARACTERS = new Set(["\t", "line end", "odd space", "control", "invisible", "astral"]);
+const UNUSUAL = new Set(["\t", "line end", "odd space", "control", "invisible", "astral", "past 2^53"]);
 
 interface Cause {
   symptoms: Symptom[];
@@ -77,8 +77,8 @@ export async function findShapes(
 }
 
 /**
- * A port that misreads an unusual character answers wrongly in one input, and rejects another. If such a character is
- * all that one shape needs, the larger shapes that need it too, between the same ports, count for that one.
+ * A port that misreads an unusual character or a huge number answers wrongly in one input, and rejects another. If that
+ * is all that one shape needs, the larger shapes that need it too, between the same ports, count for that one.
  */
 function mergeEchoes(shapes: Shape[]): Shape[] {
   const listPairs = ({ symptoms }: Shape): Set<string> =>
@@ -88,21 +88,26 @@ function mergeEchoes(shapes: Shape[]): Shape[] {
   );
   const sources = comparable
     .filter(({ features }) => {
-      const needed = [...features].filter((name) => !name.startsWith("kept "));
-      return needed.length === 1 && UNUSUAL_CHARACTERS.has(needed[0]!);
+      const needed = [...listNeeded(features)].filter((name) => !/^kept |^past 2\^31/.test(name));
+      return needed.length === 1 && UNUSUAL.has(needed[0]!);
     })
     .toSorted((a, b) => a.size - b.size);
   return shapes.filter((shape) => {
     const source = sources.find(
       (other) =>
         other.size < shape.size &&
-        isSubset(other.features, shape.features) &&
+        isSubset(listNeeded(other.features), shape.features) &&
         isSubset(listPairs(shape), listPairs(other)),
     );
     if (!source || !comparable.includes(shape)) return true;
     source.count += shape.count;
     return false;
   });
+}
+
+/** Parts that do not matter end up empty. */
+function listNeeded(features: Set<string>): Set<string> {
+  return new Set([...features].filter((name) => !name.startsWith("empty ")));
 }
 
 function selectSamples(samples: Sample[], shapes: Shape[], looksForVariants: boolean): Shrinker[] {
@@ -229,10 +234,10 @@ export async function omitKnownShapes(
 
 /**
  * Shrinking can slip from one bug into another, so a case covers only a shape whose features it had from the start.
- * Parts that do not matter end up empty, so those count only if the shape has nothing else.
+ * Empty parts count only if the shape has nothing else.
  */
 function isContainedIn({ features }: Cause, original: Set<string>): boolean {
-  const filled = new Set([...features].filter((name) => !name.startsWith("empty ")));
+  const filled = listNeeded(features);
   const isBare = [...filled].every((name) => name.startsWith("kept "));
   return isSubset(isBare ? features : filled, original);
 }

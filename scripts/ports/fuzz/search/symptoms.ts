@@ -19,10 +19,15 @@ export interface Symptom {
   detail?: string;
 }
 
+export interface SymptomOptions extends JudgeOptions {
+  /** The keys of an output come from the input, so they do not tell one bug from another. */
+  outputIsDictionary?: boolean;
+}
+
 const OPEN_CASE: Case = { id: "", file: "", group: "", key: "", input: { value: null }, rejects: false };
 
 /** Returns no symptom exactly if `check --run` would pass these answers to a case that has no expected one. */
-export function listSymptoms(given: Map<string, Answer>, options: JudgeOptions): Symptom[] {
+export function listSymptoms(given: Map<string, Answer>, options: SymptomOptions): Symptom[] {
   if (areIdentical(given, options)) return [];
   const answers = new Map([...given].filter(([, answer]) => !("unsupported" in answer)));
   const failures = findFailures(OPEN_CASE, answers, new Set(), options);
@@ -66,7 +71,7 @@ interface Difference {
   detail?: string;
 }
 
-function describeDifference(a: Answer, b: Answer, options: JudgeOptions): Difference {
+function describeDifference(a: Answer, b: Answer, options: SymptomOptions): Difference {
   if (!("output" in a || "output" in b)) return { place: "both reject" };
   if (!("output" in a)) return { place: "first rejects" };
   if (!("output" in b)) return { place: "second rejects" };
@@ -74,7 +79,7 @@ function describeDifference(a: Answer, b: Answer, options: JudgeOptions): Differ
     "value" in output ? output.value : (toExactValue(output) ?? output.bytes.toString()),
   );
   const found = findDifference(first!, second!, options, (options.ignore ?? []).map(parsePointer), 0);
-  return { ...found, place: `output ${found?.place ?? ""}` };
+  return { ...found, place: `output ${options.outputIsDictionary ? "" : (found?.place ?? "")}` };
 }
 
 /** Only the outermost key names the place, since deeper ones and indexes often come from the input. */

@@ -2,11 +2,11 @@ import type { Site } from "../../../../schema/manifest.ts";
 import { redactMessage } from "../../../guard/secrets/build-redacted.ts";
 import { awaitAllOrThrow, getMessage, XportError } from "../../../lib/system/error.ts";
 import type { Answer, Case } from "../../cases/case.ts";
-import type { JudgeOptions } from "../../cases/score-case.ts";
 import type { CaseRunner } from "../../runners/case-runner.ts";
 import { toRunnerError } from "../../runners/protocol.ts";
 import { type ExactValue, writeExact } from "../../values/exact-json.ts";
 import { type CorpusInput, type FuzzInput, listFeatures } from "./inputs.ts";
+import type { SymptomOptions } from "./symptoms.ts";
 
 /** The `cases` assertions of a row that have the same ports and settings. */
 export interface Target {
@@ -16,7 +16,7 @@ export interface Target {
   /** `check` compares these ports on these inputs already. */
   checkedInputs: ExactValue[];
   drivers: PortDriver[];
-  options: JudgeOptions;
+  options: SymptomOptions;
 }
 
 /** Runs the ports concurrently, each on its own inputs, and returns a function that gives an input's answers. */
