@@ -10,6 +10,7 @@ vars:
   # Here xport is the package itself, which its `prepare` script builds.
   install_scripts: true
   xport_executable: dist/xport.js
+  xport_action: ./
 rules:
   - { path: .gitattributes, mode: block, begin: "# BEGIN FLEET", end: "# END FLEET" }
   - { path: AGENTS.md, mode: block, begin: "<!-- BEGIN FLEET", end: "<!-- END FLEET" }

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=node_modules/xport/schemas/fleet.schema.json
 version: 1
 
 # Each layer is a folder of shared files. If two layers hold the same path, the later one wins.
@@ -21,8 +22,9 @@ vars:
   min_age_days: 7
   shards: 2
   fleet_file: fleet.yaml
-  install_scripts: false # use true if xport is installed from a git URL, and so has to be built
+  install_scripts: false # use true if xport is installed from a commit of its source, and so has to be built
   xport_executable: node_modules/xport/dist/xport.js
+  xport_action: ./node_modules/xport
 
 # A file is copied whole, unless a rule leaves part of it to the repository. With follow_removals, a key that
 # leaves the template also leaves each repository that has not changed it.

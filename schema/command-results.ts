@@ -193,6 +193,30 @@ export interface AddResult {
   next: string;
 }
 
+export interface CheckoutResult {
+  /** The format's version. */
+  version: 1;
+  /** Which result this is. */
+  command: "checkout";
+  /** One report for each submodule. */
+  submodules: CheckoutReport[];
+  /** Warnings about the run. */
+  warnings: string[];
+}
+
+export interface CheckoutReport {
+  /** The upstream's alias. */
+  upstream: string;
+  /** The submodule's path. */
+  path: string;
+  /** It was `cloned`, `moved` to its pin or `unchanged`. Otherwise local work `held` it, or there was an `error`. */
+  state: "cloned" | "moved" | "unchanged" | "held" | "error";
+  /** The commit that it is at now, or null. */
+  commit: string | null;
+  /** Why it was held, what went wrong, or what deserves a look. */
+  messages: string[];
+}
+
 export interface InitResult {
   /** The format's version. */
   version: 1;
@@ -202,6 +226,10 @@ export interface InitResult {
   written: string[];
   /** The files that already existed. */
   kept: string[];
+  /** With `--with`, the change to each existing file in `written`, as a diff. */
+  diffs?: Record<string, string>;
+  /** With `--with`, what is left for you to do. */
+  steps?: string[];
   /** With `--import`, what was written into the fleet file. */
   imported?: {
     /** How many entries `repos` has. */

@@ -115,7 +115,7 @@ const VersionPin = closedObject(
     materialization: Optional(
       oneOf(["full", "sparse"], "With `sparse`, only commits in `sparse_cone` count."),
     ),
-    sparse_cone: Optional(list(path(), "The upstream paths that a sparse pin uses.")),
+    sparse_cone: Optional(list(path(), "The upstream paths or globs that a sparse pin uses.")),
     move_with_forks: Optional(flag("The pin and the forks of its upstream move together, or not at all.")),
     after,
   },

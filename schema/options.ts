@@ -60,6 +60,15 @@ export const CheckOptions = {
   ...project,
   /** Reads each upstream from its URL, through the cache, instead of from its submodule. */
   remote: option.boolean("--remote", "ask each upstream itself, instead of its submodule"),
+  /**
+   * Reads from its URL each upstream that has no checkout, or a shallow one. It reuses a recent answer, and falls back on
+   * the last one if the upstream cannot be reached. [The gate](../guides/ci.md#the-gate) has the details.
+   */
+  fetch: option.boolean("--fetch", "ask only the upstreams that have no full checkout, at most once a day", {
+    conflicts: ["remote"],
+  }),
+  /** With `--fetch`, reuses an answer that is younger than this many days. The default is 1, and 0 always asks. */
+  maxAge: option.count("--max-age <days>", "with --fetch: reuse an answer that is younger (default: 1)"),
   /** Reads nothing outside the repository, for a branch that you do not trust. */
   confine: option.boolean("--confine", "read nothing outside the repository, for an untrusted branch"),
   /** Warns where another upstream commit is clearly closer to a copy than its fork point. */
@@ -150,6 +159,13 @@ export const DiffOptions = {
   local: option.boolean("--local", "compare the local copy with its fork point instead"),
   /** Reads the upstream from its URL. By default, `diff` reads the submodule, as `check` does. */
   remote: option.boolean("--remote", "ask the upstream itself, instead of the submodule"),
+};
+
+export type CheckoutOptions = ValuesOf<typeof CheckoutOptions>;
+export const CheckoutOptions = {
+  /** The upstreams, by alias or by their submodule's path. The default is every upstream that has a submodule. */
+  upstreams: option.list("[upstreams...]", "aliases or submodule paths; default: all"),
+  ...project,
 };
 
 export type UpdateOptions = ValuesOf<typeof UpdateOptions>;

@@ -24,7 +24,7 @@ const runWarnings = list(string(), "Warnings about the run as a whole.");
 
 export const Tally = Type.Object({
   total: count("How many there are."),
-  ok: count("How many are in sync."),
+  ok: count("How many have neither drift nor an error."),
   drift: count("How many have drift."),
   error: count("How many have an error."),
 });
@@ -77,7 +77,14 @@ const commonRowFields = {
   component: Optional(
     described(Component, "With the option `components`, what an SBOM says of a fork or a pin."),
   ),
-  checked: Optional(flag("False if a fork, pin or specification could not be compared with its upstream.")),
+  checked: Optional(
+    flag(
+      "False if the row was not compared, or only in part: its upstream is missing or shallow, its cases or its fixture's command did not run, or an error stopped a copy's check.",
+    ),
+  ),
+  fetched_at: Optional(
+    string("If `--fetch` used a saved answer of the upstream, the time of that answer, in ISO 8601."),
+  ),
   security: Optional(
     list(
       Commit,
@@ -157,6 +164,9 @@ export const RowReport = Type.Union([
 export const AreaSummary = Type.Object({
   area: string("The area."),
   ...Tally.properties,
+  unchecked: Optional(
+    count("How many of its rows have `checked: false`. They count under their severity too."),
+  ),
   warnings: count("How many warnings its rows have."),
 });
 
@@ -187,7 +197,10 @@ export const FleetCheckResult = Type.Object({
   ...header("check-fleet"),
   shard,
   repos: list(RepoCheck, "One item for each member."),
-  summary: described(Tally, "The counts of repositories."),
+  summary: Type.Object(
+    { ...Tally.properties, unchecked: Optional(count("How many have a row with `checked: false`.")) },
+    { description: "The counts of repositories." },
+  ),
   warnings: runWarnings,
 });
 

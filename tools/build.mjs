@@ -47,7 +47,11 @@ if (values.types) write("index.d.mts", await (await import("./declarations.mjs")
 function bundle() {
   return build({
     ...TARGET,
-    entryPoints: { xport: "scripts/xport.ts", "chunks/library": "scripts/index.ts" },
+    entryPoints: {
+      xport: "scripts/xport.ts",
+      action: "scripts/action.ts",
+      "chunks/library": "scripts/index.ts",
+    },
     bundle: true,
     splitting: true,
     format: "esm",

@@ -1,6 +1,6 @@
 /** The parts of scripts/. Each may import only itself and those in the rows below it. */
 export const IMPORT_ORDER = [
-  ["xport.ts"],
+  ["xport.ts", "action.ts"],
   ["cli/", "index.ts"],
   ["check/"],
   ["copies/", "ports/", "fleet/"],

@@ -37,8 +37,6 @@ jobs:
       fail-fast: false
       matrix:
         shard: [1]
-    env:
-      SHARD: ${{ matrix.shard }}
     steps:
       - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
         with:
@@ -50,20 +48,31 @@ jobs:
       - uses: ./.github/actions/xport
       - name: Cascade the template
         id: cascade
+        uses: ./
+        with:
+          args: >-
+            sync --fleet '${{ env.FLEET }}' --shard ${{ matrix.shard }}/${{ env.SHARDS }} --pr --diff
+            --json --output '${{ runner.temp }}/sync-${{ matrix.shard }}.json'
+          token: ${{ secrets.XPORT_FLEET_TOKEN || github.token }}
+          fail-on: error
+          summary: false
+          cache: false
         env:
-          GITHUB_TOKEN: ${{ secrets.XPORT_FLEET_TOKEN || github.token }}
           XPORT_APP_KEY: ${{ secrets.XPORT_APP_KEY }}
-        run: >-
-          xport sync --fleet "$FLEET" --shard "$SHARD/$SHARDS" --pr --diff
-          --json --output "$RUNNER_TEMP/sync-$SHARD.json" --fail-on error
       - name: Check the members' manifests
         if: ${{ !cancelled() && steps.cascade.outcome != 'skipped' }}
+        uses: ./
+        with:
+          args: >-
+            check --fleet '${{ env.FLEET }}' --shard ${{ matrix.shard }}/${{ env.SHARDS }}
+            --json --output '${{ runner.temp }}/check-${{ matrix.shard }}.json'
+          token: ${{ secrets.XPORT_FLEET_TOKEN || github.token }}
+          fail-on: error
+          summary: false
+          # Whoever can run a workflow here could read the members' private upstreams in the cache.
+          cache: false
         env:
-          GITHUB_TOKEN: ${{ secrets.XPORT_FLEET_TOKEN || github.token }}
           XPORT_APP_KEY: ${{ secrets.XPORT_APP_KEY }}
-        run: >-
-          xport check --fleet "$FLEET" --shard "$SHARD/$SHARDS"
-          --json --output "$RUNNER_TEMP/check-$SHARD.json" --fail-on error
       - uses: actions/upload-artifact@bbbca2ddaa5d8feaa63e36b76fdaad77386f024f # v7.0.0
         if: ${{ !cancelled() }}
         with:

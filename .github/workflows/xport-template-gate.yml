@@ -23,6 +23,12 @@ jobs:
           fetch-depth: 0
           persist-credentials: false
       - uses: ./.github/actions/xport
-      - run: xport sync --target . --format github
+      - uses: ./
+        with:
+          args: sync --target .
+          cache: false
       - if: ${{ !cancelled() }}
-        run: xport guard --strict --format github
+        uses: ./
+        with:
+          args: guard --strict
+          cache: false

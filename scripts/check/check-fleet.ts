@@ -10,7 +10,7 @@ import { selectMembers, SINGLE_SHARD } from "../deliver/members/selection.ts";
 import type { Snapshot } from "../lib/git/snapshot.ts";
 import { RepoReader } from "../deliver/members/repo-reader.ts";
 import { isOnThisMachine, isUrl } from "../lib/git/url.ts";
-import { countStatuses } from "../report/results/outcome.ts";
+import { summarizeChecks } from "../report/results/outcome.ts";
 import { toRepoCheck } from "../report/results/report-result.ts";
 import { getProblems } from "../lib/system/error.ts";
 import { type ConcurrencyOptions, mapConcurrent } from "../lib/system/progress.ts";
@@ -41,13 +41,12 @@ export async function checkFleet(
         })),
     ),
   );
-  const summary = countStatuses(repos.map(({ status }) => status));
   return {
     version: 1,
     command: "check-fleet",
     shard: options.shard ?? SINGLE_SHARD,
     repos,
-    summary,
+    summary: summarizeChecks(repos),
     warnings: fleet.warnings,
   };
 }

@@ -5,7 +5,7 @@ import type { AreaSummary, CheckResult, RowReport } from "../../schema/results.t
 import { loadManifest, type ManifestRow } from "../lib/config/manifest.ts";
 import { findCiRepoName } from "../deliver/forge/registry.ts";
 import { warnIfUnfinished } from "../deliver/transaction/journal.ts";
-import { countStatuses } from "../report/results/outcome.ts";
+import { countStatuses, countUnchecked } from "../report/results/outcome.ts";
 import { compareStrings, groupBy, memoize } from "../lib/system/collections.ts";
 import { XportError } from "../lib/system/error.ts";
 import { getRelativePath, findRepoRoot } from "../lib/system/paths.ts";
@@ -39,7 +39,11 @@ const loadChecker = memoize((kind: RowKind) => CHECKERS[kind]());
 
 /** Checks a manifest's rows. Throws an `XportError` only if the run cannot start. */
 export async function check(options: CheckOptions = {}): Promise<CheckResult> {
-  if (!options.remote) return checkProject(options, {});
+  if (options.fetch && options.remote)
+    throw new XportError("--fetch and --remote are two ways to read upstreams. Drop one of them.");
+  if (options.maxAge !== undefined && !options.fetch)
+    throw new XportError("--max-age applies only to --fetch. Add that, or drop it.");
+  if (!options.remote && !options.fetch) return checkProject(options, {});
   const { withMirrors } = await import("../copies/upstream/mirrors.ts");
   return withMirrors((mirrors) => checkProject(options, { mirrors }));
 }
@@ -71,34 +75,31 @@ export async function checkProject(
   const place = { cwd: resolve(options.cwd ?? "."), manifest: options.manifest, ...context };
   const copies = new CopiesProject(manifest, place);
   const ports = new PortsProject(manifest, place, options, caseRunner);
-  const projects: Projects = {
-    "file-fork": copies,
-    "version-pin": copies,
-    "spec-conformance": copies,
-    "feature-parity": ports,
-    "lang-parity": ports,
-  };
-  const verifyFork = options.verifyForks
-    ? (await import("../copies/check/verify-fork.ts")).createForkVerifier(copies)
-    : undefined;
-  const searchSecurity = rows.some(isCommitRow)
-    ? (await import("../copies/check/security.ts")).createSecuritySearch(copies, options.security)
-    : undefined;
-  const readComponent = options.components
-    ? (await import("../copies/check/component.ts")).readComponent
-    : undefined;
+  const local = options.fetch ? new CopiesProject(manifest, { ...place, mirrors: undefined }) : copies;
+  const fetching = options.fetch ? await import("../copies/check/fetch.ts") : undefined;
+  const fetched = await fetching?.selectFetched(local, context.mirrors!, options);
+  const getCopies = (alias: string): CopiesProject => (fetched?.has(alias) ? copies : local);
+  const getProject = (entry: ManifestRow): Projects[RowKind] =>
+    isCommitRow(entry) ? getCopies(entry.row.upstream) : ports;
+  const getInspector = memoize(async (project: CopiesProject) =>
+    (await import("../copies/check/inspect.ts")).createInspector(project, options),
+  );
   const inspectCopy = async (entry: ManifestRow, verdict: Verdict): Promise<void> => {
     if (!isCommitRow(entry)) return;
     const { row } = entry;
-    await searchSecurity!(row, verdict);
-    if (row.kind === "file-fork" && verdict.severity !== "error") await verifyFork?.(row, verdict);
-    if (row.kind !== "spec-conformance") verdict.component = await readComponent?.(row, verdict, copies);
+    await (
+      await getInspector(getCopies(row.upstream))
+    )(row, verdict);
+    const savedAt = fetched?.get(row.upstream)?.answer?.savedAt;
+    if (savedAt !== undefined) verdict.fetchedAt = new Date(savedAt).toISOString().replace(/\.\d+/, "");
   };
   // All rows run at once, so that their git queries and source searches are batched.
-  const verdicts = await Promise.all(rows.map((row) => checkRow(row, projects[row.row.kind])));
+  const verdicts = await Promise.all(rows.map((row) => checkRow(row, getProject(row))));
   // Rows finish at different times, so the inspections share their queries only if they start together.
   await Promise.all(verdicts.map((verdict) => inspectCopy(verdict.row, verdict)));
-  const reports = verdicts.map((verdict) => finishRow(verdict, projects[verdict.row.row.kind], options));
+  warnings.push(...(fetching?.describeOldAnswers(fetched!) ?? []));
+  if (options.strict && warnings.length > 0) throw new XportError(warnings);
+  const reports = verdicts.map((verdict) => finishRow(verdict, getProject(verdict.row), options));
   const hasErrors = reports.some(({ severity }) => severity === "error");
   if (!hasErrors) await caseRunner?.throwIfCaseUnmatched();
   const isFiltered = reports.length < manifest.rows.length || options.case !== undefined || options.ports;
@@ -136,12 +137,14 @@ function finishRow(
   if (strict && verdict.warnings.length > 0)
     verdict.error("--strict makes its warnings errors.", verdict.next);
   const { kind, id, criticality } = row;
-  const { severity, messages, warnings, next, diffs, checked, security, component, fields } = verdict;
+  const { severity, messages, warnings, next, diffs, checked, fetchedAt, security, component, fields } =
+    verdict;
   const optional = {
     ...(criticality && { criticality }),
     ...(next && { next }),
     ...(diffs.length > 0 && { diffs }),
     ...(!checked && { checked }),
+    ...(fetchedAt && { fetched_at: fetchedAt }),
     ...(security && { security }),
     ...(component && { component }),
   };
@@ -159,6 +162,7 @@ function summarize(reports: RowReport[]): AreaSummary[] {
   const summaries = [...groupBy(reports, ({ area }) => area)].map(([area, rows]) => ({
     area,
     ...countStatuses(rows.map(({ severity }) => severity)),
+    unchecked: countUnchecked(rows),
     warnings: rows.reduce((sum, { warnings }) => sum + warnings.length, 0),
   }));
   return summaries.toSorted((a, b) => compareStrings(a.area, b.area));

@@ -22,6 +22,8 @@ export const command = defineCommand({
     fleet: option.string("--fleet <file>", "check every member's own manifest, as --remote --confine does", {
       conflicts: [
         "manifest",
+        "fetch",
+        "maxAge",
         "verifyForks",
         "run",
         "case",
@@ -41,9 +43,10 @@ export const command = defineCommand({
   },
   library: { check: CheckOptions, checkFleet: FleetCheckOptions },
   examples: [
-    ["xport check", "the gate: 0 in sync, 1 error, 2 drift"],
+    ["xport check --fetch", "the gate: 0 in sync, 1 error, 2 drift"],
+    ["xport check", "use no network, and compare only with the submodules"],
     ["xport check --remote --kind version-pin --json", "compare the pins with their upstreams, as JSON"],
-    ["xport check --confine", "the gate for a branch that you do not trust"],
+    ["xport check --fetch --confine", "the gate for a branch that you do not trust"],
     ["xport check --remote --verify-forks", "also test each fork point against the content of the copy"],
     ["xport check --remote --fail-on security", "exit 2 only where a security fix seems to be missing"],
     ["xport check --run", "also run shared cases on every port"],

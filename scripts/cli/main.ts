@@ -6,7 +6,7 @@ import { findNearest, suggest } from "../lib/system/text.ts";
 import { command as check } from "./check.ts";
 import { enableDebugLog, formatStackTrace } from "./diagnostics.ts";
 import { type CommandDeclaration, configureCommand, rejectEmptyValues } from "./flags.ts";
-import { printFailure } from "./output.ts";
+import { type Observer, printFailure } from "./output.ts";
 import { stderr, stdout } from "./streams.ts";
 
 /** Commands are loaded on demand, except for the default one. */
@@ -15,6 +15,7 @@ export const COMMANDS: Record<string, () => Promise<{ command: CommandDeclaratio
   add: () => import("./add.ts"),
   diff: () => import("./diff.ts"),
   update: () => import("./update.ts"),
+  checkout: () => import("./checkout.ts"),
   fuzz: () => import("./fuzz.ts"),
   inventory: () => import("./inventory.ts"),
   sync: () => import("./sync.ts"),
@@ -27,16 +28,23 @@ export const COMMANDS: Record<string, () => Promise<{ command: CommandDeclaratio
   schema: () => import("./schema.ts"),
 };
 
-export async function main(args: string[]): Promise<void> {
+export async function main(args: string[], observer?: Observer): Promise<void> {
   // Exiting, unlike dying of the signal, stops child processes and removes temporary folders.
   for (const [signal, code] of Object.entries({ SIGHUP: 129, SIGINT: 130, SIGTERM: 143 }))
     process.once(signal, () => process.exit(code));
   const program = await createProgram(args);
+  // Every command gets the program's own options among its flags.
+  if (observer)
+    program.setOptionValue("observer", observer).hook("preAction", (_, command) => observer.prepare(command));
   try {
     await program.parseAsync(args, { from: "user" });
   } catch (error) {
     if (error instanceof CommanderError && error.exitCode === 0) return;
-    await printFailure(error instanceof CommanderError ? toUsageError(error, program) : error, args);
+    await printFailure(
+      error instanceof CommanderError ? toUsageError(error, program) : error,
+      args,
+      observer,
+    );
     process.exitCode = 1;
   }
 }

@@ -1,5 +1,6 @@
 import { appendFileSync } from "node:fs";
 import { resolve } from "node:path";
+import type { Command } from "commander";
 import { option, type ValuesOf } from "../../schema/option.ts";
 import type { Problem } from "../../schema/results.ts";
 import { type Format, FORMATS, render } from "../report/formats.ts";
@@ -65,10 +66,21 @@ export const checkFailOnFlag = {
   }),
 };
 
-export type OutputFlags = ValuesOf<typeof outputFlags & typeof checkFailOnFlag> & { verbose?: boolean };
+export type OutputFlags = ValuesOf<typeof outputFlags & typeof checkFailOnFlag> & {
+  verbose?: boolean;
+  observer?: Observer;
+};
+
+/** The action watches a command through this. Only a result that has no formats comes with its text. */
+export interface Observer {
+  /** This may change the command's options, once they are parsed. */
+  prepare(command: Command): Promise<void>;
+  record(result: object, text?: string): void;
+}
 
 /** Prints a result in the format asked for, and sets the exit code. */
 export async function printResult(result: Result | ListResult, flags: OutputFlags): Promise<void> {
+  flags.observer?.record(result);
   const format = flags.json ? "json" : (flags.format ?? "human");
   const renderChunks = async (view: View): Promise<Iterable<string>> =>
     format === "json" ? formatJsonChunks(result) : [await render(result, format, view)];
@@ -100,12 +112,13 @@ export function printSimpleResult<R extends object>(
 ): void {
   const out = new Terminal(toView(flags, stdout));
   const asJson = flags.json || flags.format === "json";
-  if (!asJson) show(result, out);
+  if (!asJson || flags.observer) show(result, out);
+  flags.observer?.record(result, out.toString());
   stdout.write(asJson ? formatJson(result) : out.toString());
 }
 
 /** Reports a run that could not start. The arguments are read again here, since they may be what failed to parse. */
-export async function printFailure(error: unknown, args: string[]): Promise<void> {
+export async function printFailure(error: unknown, args: string[], observer?: Observer): Promise<void> {
   const words = (args.includes("--") ? args.slice(0, args.indexOf("--")) : args).flatMap(
     (word) => /^(--\w+)=(.*)$/.exec(word)?.slice(1) ?? word,
   );
@@ -115,6 +128,7 @@ export async function printFailure(error: unknown, args: string[]): Promise<void
   const requested = words.includes("--json") ? "json" : getValue("--format");
   const format = COMMON_FORMATS.find((common) => common === requested) ?? "human";
   const result = toErrorReport(problems.map(relativizeToRepoRoot));
+  observer?.record(result);
   const text = format === "json" ? formatJsonErrors(problems) : await render(result, format);
   // A saved failure reaches the report that joins the shards, and replaces any older result in that file.
   const isSaved =

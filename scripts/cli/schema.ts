@@ -3,13 +3,14 @@ import { formatJson } from "../report/json.ts";
 import { defineCommand } from "./flags.ts";
 import { stdout } from "./streams.ts";
 
-const SCHEMAS = {
+export const SCHEMAS = {
   manifest: async () => (await import("../../schema/manifest.ts")).ManifestFile,
   fleet: async () => (await import("../../schema/fleet.ts")).FleetFile,
   member: async () => (await import("../../schema/fleet.ts")).OwnSettings,
   guard: async () => (await import("../../schema/guard.ts")).GuardFile,
   lock: async () => (await import("../../schema/lock.ts")).LockFile,
   baseline: async () => (await import("../../schema/baseline.ts")).BaselineFile,
+  cases: async () => (await import("../../schema/cases.ts")).CaseFile,
   result: async () => (await import("../../schema/results.ts")).SavedResult,
 };
 

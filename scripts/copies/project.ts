@@ -111,16 +111,16 @@ export class CopiesProject extends Project {
   async requireUpstream(alias: string): Promise<Upstream> {
     const upstream = await this.getUpstream(alias);
     if (upstream) return upstream;
-    const { submodule, repo } = this.getDeclaration(alias);
+    const { submodule } = this.getDeclaration(alias);
     if (submodule === undefined)
       throw new NotFoundError(
         `the upstream ${alias} has no submodule.`,
-        this.formatXportCommand("check", "--remote"),
+        this.formatXportCommand("check", "--fetch"),
       );
-    const next = (await this.getGitlink(alias))
-      ? formatCommand("git", "submodule", "update", "--init", "--", this.#getPathFromCwd(alias))
-      : formatCommand("git", "clone", "--", stripCredentials(repo), this.#getPathFromCwd(alias));
-    throw new NotFoundError(`the submodule ${submodule} is not checked out.`, next);
+    throw new NotFoundError(
+      `the submodule ${submodule} is not checked out. Check it out, or add --fetch.`,
+      this.formatXportCommand("checkout", alias),
+    );
   }
 
   /** `label` names the SHA in the error, such as "forked_at_sha". */
@@ -133,7 +133,7 @@ export class CopiesProject extends Project {
       throw new NotFoundError(`${missing} the upstream, which may have been force-pushed. Correct it.`);
     const clone = `${upstream.shallow ? "the shallow clone " : ""}${this.getSubmodulePath(alias)}`;
     const next = upstream.shallow
-      ? this.formatXportCommand("check", "--remote")
+      ? this.formatXportCommand("check", "--fetch")
       : this.formatGitCommand(alias, "fetch", "--tags", "origin");
     throw new NotFoundError(`${missing} ${clone}. Fetch it, or correct it.`, next);
   }

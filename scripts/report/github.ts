@@ -3,7 +3,7 @@ import { sanitizeLine } from "../lib/text/sanitize.ts";
 import { formatHeadline, getMessagesWithNext, type Item } from "./results/item.ts";
 import { formatItemTitle, selectNeedingAttention, toItems } from "./results/items.ts";
 
-const COMMANDS = { error: "error", drift: "warning", warning: "notice", ok: "notice" };
+const COMMANDS = { error: "error", drift: "warning", unchecked: "notice", warning: "notice", ok: "notice" };
 
 /** Renders workflow commands, which GitHub shows as annotations on the manifest's own lines. */
 export function renderGithub(result: ReportResult, isFleetCheck = false): string {

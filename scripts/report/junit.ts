@@ -48,8 +48,10 @@ function toItemTest(item: Item, suite: string): TestCase {
   const text = getMessagesWithNext(item).map(escapeMarkup).join("&#10;");
   const element = level === "error" ? "error" : "failure";
   const failed = `<${element}${formatAttributes({ message: messages[0], type: severity ?? level })}>${text}</${element}>`;
-  const body = isFailing(item) ? failed : text && `<system-out>${text}</system-out>`;
+  const skipped = level === "unchecked" ? `<skipped${formatAttributes({ message: messages.at(-1) })}/>` : "";
+  const body = isFailing(item) ? failed : skipped + (text && `<system-out>${text}</system-out>`);
   const xml = `<testcase${formatAttributes({ name, classname: `${suite}.${rule}`, file, line })}>${body}</testcase>`;
+  if (skipped) return { xml, countedIn: "skipped" };
   return isFailing(item) ? { xml, countedIn: `${element}s` } : { xml };
 }
 

@@ -7,7 +7,7 @@ import { formatItemTitle, selectNeedingAttention, toItems } from "./results/item
 import { formatJson } from "./json.ts";
 import { sanitizeLine } from "../lib/text/sanitize.ts";
 
-const LEVELS = { error: "error", drift: "warning", warning: "note", ok: "none" };
+const LEVELS = { error: "error", drift: "warning", unchecked: "note", warning: "note", ok: "none" };
 
 const RULES: Record<string, string> = {
   suite: "Every port runs the same cases of a suite, and agrees with the others.",

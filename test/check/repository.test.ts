@@ -24,12 +24,15 @@ test("an uninitialised submodule is not mistaken for the repository around it", 
     rows.spec(outer),
     rows.feature(),
   ]);
-  const error = ["error", "the submodule vendor/up is not checked out."];
+  const error = ["error", "the submodule vendor/up is not checked out. Check it out, or add --fetch."];
   expect(reports.map(verdictOf)).toEqual([
     error,
     error,
     error,
-    ["ok", "warning: revisions of the specification cannot be seen: its submodule is not checked out."],
+    [
+      "ok",
+      "warning: revisions of the specification cannot be seen: its submodule is not checked out. Check it out, or add --fetch.",
+    ],
     ["ok"],
   ]);
   expect(reports[0]).toMatchObject({ head_sha: null, next: "git submodule update --init -- vendor/up" });

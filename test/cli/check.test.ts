@@ -32,11 +32,11 @@ drift   root:fork  file-fork, criticality 2, xport.json:14
         next: xport diff fork
 `;
   const stdout = `${failing}
-warning root:spec  spec-conformance, xport.json:26
+unchecked root:spec  spec-conformance, xport.json:26
         warning: revisions of the specification cannot be seen: "draft" is not a tag or commit. Add "spec_sha".
 
 api:   2 rows  1 ok, 0 drift, 1 error
-root:  4 rows  3 ok, 1 drift, 0 errors, 1 warning
+root:  4 rows  2 ok, 1 drift, 0 errors, 1 unchecked, 1 warning
 `;
   expect(await project.xport([])).toEqual({ code: 1, stdout, stderr: "" });
   expect((await project.xport(["check", "--quiet"])).stdout).toBe(failing);
@@ -76,8 +76,8 @@ test("JSON is one object that fits its schema, with rows in order and areas by n
     command: "check",
     reports: ["fork", "spec", "pin", "lang", "lang", "feature"],
     summaries: [
-      { area: "api", total: 2, ok: 1, drift: 0, error: 1, warnings: 0 },
-      { area: "root", total: 4, ok: 3, drift: 1, error: 0, warnings: 1 },
+      { area: "api", total: 2, ok: 1, drift: 0, error: 1, unchecked: 0, warnings: 0 },
+      { area: "root", total: 4, ok: 3, drift: 1, error: 0, unchecked: 1, warnings: 1 },
     ],
     warnings: [],
   });

@@ -19,7 +19,7 @@ test.each([
   ],
   [
     "schema flet",
-    `command-argument value 'flet' is invalid for argument 'file'. Allowed choices are manifest, fleet, member, guard, lock, baseline, result. Did you mean "fleet"?`,
+    `command-argument value 'flet' is invalid for argument 'file'. Allowed choices are manifest, fleet, member, guard, lock, baseline, cases, result. Did you mean "fleet"?`,
   ],
   ["--strict sync", 'flags go after their command. Put "sync" first.'],
   ["update --jobs 2", "--jobs applies only to pull requests. Add --pr, or drop it."],

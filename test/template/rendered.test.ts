@@ -1,33 +1,16 @@
 import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { join } from "node:path";
-import { buildSync } from "esbuild";
 import fastGlob from "fast-glob";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { PROJECT, Sandbox } from "../support/sandbox.ts";
+import { listErrors, loadParser } from "./parser.ts";
 import { groups, startFleet } from "./starter.ts";
 
 const ACTION = "actions/xport/action.yml";
 const [DRIFT, GATE, TEMPLATE_GATE, UPDATE] = ["drift", "gate", "template-gate", "update"].map(
   (name) => `workflows/xport-${name}.yml`,
 );
-
-/** The package imports JSON in a way that only a bundler accepts. */
-function loadParser(box: Sandbox) {
-  const outfile = box.path("parser.cjs");
-  const contents = `export * from "@actions/workflow-parser";
-    export { parseAction } from "./node_modules/@actions/workflow-parser/dist/actions/action-parser.js";`;
-  buildSync({ stdin: { contents, resolveDir: PROJECT }, bundle: true, platform: "node", outfile });
-  return createRequire(import.meta.url)(outfile);
-}
-
-async function listErrors(parser, name: string, content: string) {
-  const read = name === ACTION ? parser.parseAction : parser.parseWorkflow;
-  const { context, value } = read({ name, content }, new parser.NoOperationTraceWriter());
-  if (value && name !== ACTION) await parser.convertWorkflowTemplate(context, value);
-  return context.errors.getErrors().map(({ message }) => message);
-}
 
 function expectHardened(content: string) {
   const { runs, jobs = {}, on, permissions, concurrency } = parse(content);
@@ -80,8 +63,15 @@ test("each repository gets valid, hardened copies of the workflows that can work
   expect(parse(readFileSync(box.path("member/.github", GATE), "utf8")).on.pull_request.branches).toEqual([
     "master",
   ]);
-  expect(hub.read(`.github/${GATE}`)).toContain("xport check --confine");
+  expect(hub.read(`.github/${GATE}`)).toContain("args: check --fetch --confine");
   expect(
     await listErrors(parser, GATE, hub.read(`.github/${GATE}`).replace("runs-on", "run-on")),
   ).not.toEqual([]);
+});
+
+test.each(["action.yml", ".github/workflows/release.yml"])("%s is valid and hardened", async (name) => {
+  const content = readFileSync(join(PROJECT, name), "utf8");
+
+  expect(await listErrors(loadParser(new Sandbox()), name, content)).toEqual([]);
+  expectHardened(content);
 });

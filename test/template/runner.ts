@@ -4,7 +4,7 @@ import { basename, delimiter, dirname, join } from "node:path";
 import fastGlob from "fast-glob";
 import { parse } from "yaml";
 import type { FakeForge } from "../support/forge/server.ts";
-import { EXECUTABLE, type Sandbox } from "../support/sandbox.ts";
+import { EXECUTABLE, PROJECT, type Sandbox } from "../support/sandbox.ts";
 
 interface Job {
   needs?: string;
@@ -17,6 +17,7 @@ export class WorkflowRunner {
   log = "";
   private artifacts = "";
   private temp = "";
+  private context = {};
 
   constructor(
     private readonly box: Sandbox,
@@ -48,12 +49,21 @@ export class WorkflowRunner {
 
   private async runJob(workflow, job, shard) {
     this.temp = mkdtempSync(this.box.path("job-"));
-    const context = { "matrix.shard": shard, "runner.temp": this.temp, "github.token": this.forge.token };
+    this.context = {
+      "matrix.shard": shard,
+      "runner.temp": this.temp,
+      "github.token": this.forge.token,
+      "github.repository": this.name,
+      "secrets.XPORT_FLEET_TOKEN": this.forge.token,
+      ...Object.fromEntries(
+        Object.entries(workflow.env ?? {}).map(([name, value]) => [`env.${name}`, value]),
+      ),
+    };
     const expand = (value) =>
       JSON.parse(
         JSON.stringify(value).replaceAll(
           /\$\{\{ (?:secrets\.\w+ \|\| )?([\w.]+) \}\}/g,
-          (_, key) => context[key],
+          (_, key) => this.context[key] ?? "",
         ),
       );
     let hasFailed = false;
@@ -73,7 +83,8 @@ export class WorkflowRunner {
 
   private async runStep(step) {
     if (step.run) return this.runBash(step);
-    if (step.uses.startsWith("./")) return this.install(step.uses);
+    if (step.uses.startsWith("./.github/")) return this.install(step.uses);
+    if (!step.uses.startsWith("actions/")) return this.runAction(step);
     const actions = {
       "actions/checkout": () => this.checkOut(step.with),
       "actions/upload-artifact": () => this.copy(step.with.path, join(this.artifacts, step.with.name)),
@@ -103,6 +114,24 @@ export class WorkflowRunner {
     mkdirSync(dirname(executable), { recursive: true });
     symlinkSync(EXECUTABLE, executable);
     return this.runBash(last);
+  }
+
+  /** Runs the step of the root action that starts xport, with the inputs as that action passes them. */
+  private async runAction({ id, with: given, env }) {
+    const { inputs, runs } = parse(readFileSync(join(PROJECT, "action.yml"), "utf8"));
+    const step = runs.steps.find((one) => one.id === "xport");
+    const expand = (text) =>
+      String(text).replaceAll(/\$\{\{ (inputs\.)?([\w.-]+) \}\}/g, (_, isInput, key) =>
+        isInput ? expand(given?.[key] ?? inputs[key].default) : this.context[key],
+      );
+    const output = join(mkdtempSync(join(this.temp, "step-")), "output");
+    symlinkSync(dirname(EXECUTABLE), join(dirname(output), "dist"));
+    const own = Object.fromEntries(Object.entries(step.env).map(([name, value]) => [name, expand(value)]));
+    const runner = { GITHUB_ACTION_PATH: dirname(output), GITHUB_OUTPUT: output };
+    const passed = await this.runBash({ run: step.run, env: { ...env, ...own, ...runner } });
+    for (const [, name, value] of readFileSync(output, "utf8").matchAll(/^(.+?)=(.*)$/gm))
+      this.context[`steps.${id}.outputs.${name}`] = value;
+    return passed;
   }
 
   private copy(patterns: string, folder: string) {

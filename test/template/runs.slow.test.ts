@@ -52,6 +52,27 @@ test("a member's gate, drift and update workflows follow its state", async () =>
   expect(runner.readArtifact("drift-report", "report.json")).toContain("could not start");
 });
 
+test("the workflow of init --with schedule reports a new release, and proposes it", async () => {
+  const fixture = new UpdateFixture();
+  const box = fixture.sandbox;
+  fixture.declare([fixture.pin()]);
+  const forge = await startForge(box, "github");
+  const { bare } = forge.addRepo(API);
+  await box.json(["init", "--with", "schedule"], { cwd: fixture.repo.dir });
+  publish(fixture.repo, bare);
+  fixture.release("v1.1.0");
+  const runner = new WorkflowRunner(box, forge, API, bare);
+
+  expect(await runner.run("xport.yml"), runner.log).toEqual({ update: "success" });
+  expect(forge.issues(API)).toMatchObject([{ state: "open", body: expect.stringContaining("v1.1.0") }]);
+  const workflow = ".github/workflows/xport.yml";
+  publish(fixture.repo, bare, {
+    [workflow]: fixture.repo.read(workflow).replace("--min-age 7", "--min-age 0"),
+  });
+  expect(await runner.run("xport.yml"), runner.log).toEqual({ update: "success" });
+  expect(listStates(forge.pulls(API))).toEqual(["open"]);
+});
+
 test("the template's repository cascades in shards, and reports those that fail", async () => {
   const box = new Sandbox();
   const forge = await startForge(box, "github");

@@ -35,6 +35,7 @@ const SECTIONS = {
   "guard --explain": {
     text: "The result is `{rules}`. Each rule has its `id` and `severity`, its `impact`, which says what can go wrong, and its `fix`.",
   },
+  checkout: "CheckoutResult",
   init: "InitResult",
   "A run that cannot start": "FailedResult",
 };

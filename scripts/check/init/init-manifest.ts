@@ -3,7 +3,12 @@ import type { InitResult } from "../../../schema/command-results.ts";
 import type { RowOf, UpstreamEntry } from "../../../schema/manifest.ts";
 import { findTaggedCommit } from "../../copies/rows/pin.ts";
 import { type Transaction, withTransaction } from "../../deliver/transaction/transaction.ts";
-import { chooseManifest, listManifestFiles, NEW_MANIFEST } from "../../lib/config/find-manifest.ts";
+import {
+  chooseManifest,
+  createManifest,
+  findManifest,
+  listManifestFiles,
+} from "../../lib/config/find-manifest.ts";
 import type { Tags } from "../../lib/git/tags.ts";
 import { resolveLocation, stripCredentials } from "../../lib/git/url.ts";
 import { formatJson } from "../../report/json.ts";
@@ -29,11 +34,32 @@ export function initManifest(cwd: string): Promise<InitResult> {
   return withTransaction(cwd, (transaction) => writeManifest(cwd, transaction));
 }
 
-async function writeManifest(cwd: string, transaction: Transaction): Promise<InitResult> {
+export function findExistingManifest(cwd: string): { path: string; root: string } | undefined {
   const root = findRepoRoot(resolve(cwd)) ?? resolve(cwd);
-  const existing = chooseManifest(listManifestFiles(unique([root, resolve(cwd)])), cwd);
+  const manifest = chooseManifest(listManifestFiles(unique([resolve(cwd), root])), cwd);
+  return manifest === undefined ? undefined : findManifest({ manifest });
+}
+
+async function writeManifest(cwd: string, transaction: Transaction): Promise<InitResult> {
+  const existing = findExistingManifest(cwd);
   if (existing)
-    throw new XportError(`${getRelativePath(cwd, existing)} exists already. Edit it, or move it away.`);
+    throw new XportError(`${getRelativePath(cwd, existing.path)} exists already. Edit it, or move it away.`);
+  const root = findRepoRoot(resolve(cwd)) ?? resolve(cwd);
+  const { bytes, warnings } = await draftManifest(root);
+  const path = join(root, "xport.json");
+  const ignored = await transaction.writeFile(path, bytes);
+  return {
+    version: 1,
+    command: "init",
+    written: [getRelativePath(cwd, path)],
+    kept: [],
+    warnings: [...transaction.warnings, ...warnings, ...ignored],
+  };
+}
+
+export async function draftManifest(
+  root: string,
+): Promise<{ bytes: Buffer; rowCount: number; warnings: string[] }> {
   const superproject = new Superproject(root);
   const submodules = [...(await readGitmodules(root))];
   const drafts = await withMirrors((mirrors) =>
@@ -48,18 +74,8 @@ async function writeManifest(cwd: string, transaction: Transaction): Promise<Ini
   const rows = drafts.flatMap(({ pin }, index) =>
     pin ? [{ kind: "version-pin", id: ids[index], upstream: ids[index], ...pin }] : [],
   );
-  const path = join(root, "xport.json");
-  const ignored = await transaction.writeFile(
-    path,
-    Buffer.from(formatJson({ ...NEW_MANIFEST, upstreams, rows })),
-  );
-  return {
-    version: 1,
-    command: "init",
-    written: [getRelativePath(cwd, path)],
-    kept: [],
-    warnings: [...transaction.warnings, ...drafts.flatMap(({ warnings }) => warnings), ...ignored],
-  };
+  const bytes = Buffer.from(formatJson({ ...createManifest(join(root, "xport.json")), upstreams, rows }));
+  return { bytes, rowCount: rows.length, warnings: drafts.flatMap(({ warnings }) => warnings) };
 }
 
 async function draftPin(
@@ -76,9 +92,7 @@ async function draftPin(
     const warning = `${path} got no row: it has no ${url ? "commit" : "URL"}. Fix or remove its section in .gitmodules.`;
     return { warnings: [warning] };
   }
-  const warnings = checkout
-    ? []
-    : [`${path} is not checked out. Run git submodule update --init, or check with --remote.`];
+  const warnings = checkout ? [] : [`${path} is not checked out. Run xport checkout, or check with --fetch.`];
   let tags: Tags = (await checkout?.getTags()) ?? new Map();
   // A shallow or absent clone cannot tell whether it is at a release.
   if (checkout?.shallow !== false && !findReleaseTag(recorded, tags, [])) {

@@ -40,6 +40,7 @@ import { decode } from "../../lib/text/encoding.ts";
 import { joinMatrices } from "../../ports/join/join.ts";
 import { writeBadges } from "../../report/badges.ts";
 import { renderMarkdown } from "../../report/markdown.ts";
+import { isFailing } from "../../report/results/item.ts";
 import { toItems } from "../../report/results/items.ts";
 import { mergeResults, type SavedFile } from "../../report/results/merge.ts";
 import { compareResults } from "../../report/results/since.ts";
@@ -138,16 +139,20 @@ async function ensureTrackingIssue(
   const content = truncateBody(renderMarkdown({ ...result, since: undefined }));
   const change = sha256(content).slice(0, 32);
   const body = withMarker(`${content}\n${FOOTER}\n\n${TAG}`, { change });
-  const isInSync = toItems(result).every(({ level }) => level === "ok" || level === "warning");
+  const items = toItems(result);
+  const hasFailures = items.some(isFailing);
+  // A copy that was not compared may still be behind. A check of a fleet never runs cases, so those rows are exempt.
+  const isUnsure = items.some(({ level, rule }) => level === "unchecked" && !rule.endsWith("-parity"));
   // The warning is added only now, because it is for whoever runs xport and not for the readers of the issue.
   result.warnings.push(...warnIfMoved(repo, await forge.getRepository(repo)));
   const issue = await forge.findIssue(repo, TAG);
   if (!issue) {
-    if (isInSync) return { state: "none", url: null };
+    if (!hasFailures) return { state: "none", url: null };
     return { state: "opened", url: (await forge.openIssue(repo, TAG, { title: TITLE, body })).url };
   }
   const { url } = issue;
   const wasOpen = issue.state === "open";
+  const isInSync = !hasFailures && !(wasOpen && isUnsure);
   const isUpToDate = isInSync ? !wasOpen : wasOpen && parseMarker(issue.body)?.change === change;
   if (isUpToDate) return { state: "unchanged", url };
   await forge.editIssue(repo, issue, { body, state: isInSync ? "closed" : "open" });

@@ -4,7 +4,7 @@ import type { AddResult } from "../../../schema/command-results.ts";
 import type { AddOptions } from "../../../schema/options.ts";
 import { warnIfUnfinished } from "../../deliver/transaction/journal.ts";
 import { type Transaction, withTransaction } from "../../deliver/transaction/transaction.ts";
-import { NEW_MANIFEST } from "../../lib/config/find-manifest.ts";
+import { createManifest } from "../../lib/config/find-manifest.ts";
 import { isYaml } from "../../lib/document/document.ts";
 import { Editor } from "../../lib/document/editor.ts";
 import { getValue } from "../../lib/document/pointer.ts";
@@ -64,14 +64,14 @@ async function addCopy(options: AddOptions, cwd: string, transaction?: Transacti
       upstreams: entries.upstreams,
       rows: entries.rows,
       warnings: [...source.warnings, ...origin.warnings, ...entries.warnings, ...warnings],
-      next: formatCommand("xport", "check", "--remote", ...manifestFlag),
+      next: formatCommand("xport", "check", "--fetch", ...manifestFlag),
     };
   });
 }
 
 /** Returns the manifest's bytes with the entries added. The rest of the file stays as it is. */
 async function extendManifest(path: string, { upstreams, rows }: Entries, cwd: string): Promise<Buffer> {
-  const initial = isYaml(path) ? "upstreams: {}\nrows: []\n" : formatJson(NEW_MANIFEST);
+  const initial = isYaml(path) ? "upstreams: {}\nrows: []\n" : formatJson(createManifest(path));
   const bytes = existsSync(path) ? readFileSync(path) : Buffer.from(initial);
   const editor = await Editor.open(bytes, getRelativePath(cwd, path));
   const count = (key: string): number => Object.keys(getValue(editor.document.value, [key]) ?? {}).length;

@@ -33,7 +33,7 @@ export async function checkPinDrift(pin: Pin, verdict: PinVerdict, project: Copi
   const upstream = await project.requireUpstream(row.upstream);
   if (upstream.shallow)
     verdict.warn(
-      "the submodule is a shallow clone, so the pin may be further behind than it looks. Use --remote.",
+      "the submodule is a shallow clone, so the pin may be further behind than it looks. Add --fetch.",
     );
   const behind = await checkCommitCount(pin, upstream, verdict, byRelease);
   if (!behind || byRelease) return;

@@ -12,7 +12,7 @@ export function describeRemoteOnlyRows(rows: ManifestRow[], { upstreams }: Manif
   const rowCount = `${pluralize(aliases.length, "row")} ${aliases.length === 1 ? "was" : "were"}`;
   return [
     {
-      message: `${rowCount} not compared with ${formatList(unique(aliases))}, for lack of a submodule. Add --remote.`,
+      message: `${rowCount} not compared with ${formatList(unique(aliases))}, for lack of a submodule. Add --fetch.`,
     },
   ];
 }

@@ -92,7 +92,8 @@ async function listPinCommits(
   if (upstream.shallow) return [];
   const tags = [latest_tag, allowed_tag].flatMap((tag) => (tag ? `refs/tags/${tag}` : []));
   if (tip === pinned_sha && tags.length === 0) return [];
-  return upstream.listCommits([tip, ...tags, `^${pinned_sha}`, "--", ...getSparsePaths(row)]);
+  const pathspecs = await upstream.toPathspecs(getSparsePaths(row), [pinned_sha, tip]);
+  return upstream.listCommits([tip, ...tags, `^${pinned_sha}`, "--", ...pathspecs]);
 }
 
 /** Drift ends at the submodule's HEAD or at the newest release. `upstream` has the tracked branch as its head. */

@@ -55,7 +55,7 @@ async function findPinMismatches(pin: Pin, project: CopiesProject): Promise<stri
     await compareTag(pin, project),
     await compareRef(pin, project),
     await compareUrl(pin, project),
-    compareLabel(submodule?.label, row.pinned_tag),
+    submodule?.label ? compareLabel(submodule.label, row.pinned_tag) : findOtherTag(pin),
     sparseWithoutCone ? 'the pin is sparse, but every commit counts. Add "sparse_cone".' : undefined,
   ];
   return warnings.filter((warning) => warning !== undefined);
@@ -95,9 +95,19 @@ async function compareUrl({ row, path }: Pin, project: CopiesProject): Promise<s
   return stripCredentials(`the URL in .gitmodules is ${url}, but "repo" is ${repo}. Correct one of them.`);
 }
 
+/** A comment such as `engine-b100` has no version, but it may end in a tag that is not on the pin. */
+function findOtherTag({ submodule, commit, tags }: Pin): string | undefined {
+  const parts = (/[^#;\s]+/.exec(submodule?.comments?.at(-1) ?? "")?.[0] ?? "").split("-");
+  const named = parts
+    .map((_, at) => parts.slice(at).join("-"))
+    .find((name) => /\d/.test(name) && tags.has(name));
+  if (!named || tags.get(named)!.commit === commit) return undefined;
+  return `the comment in .gitmodules says ${named}, which is not the pin. Correct one of them.`;
+}
+
 /** A comment may write a tag differently (`curl-8.19.0` for `curl-8_19_0`), so only the numbers and a release's letter are compared. */
-function compareLabel(label: string | undefined, tag: string | undefined): string | undefined {
-  if (!label || !tag) return undefined;
+function compareLabel(label: string, tag: string | undefined): string | undefined {
+  if (!tag) return undefined;
   const toNumbers = (text: string): string => `.${(text.match(/\d+/g) ?? []).join(".")}`;
   const [labelled, tagged] = [toNumbers(label), toNumbers(tag)];
   const [labelLetter, tagLetter] = [label, tag]

@@ -5,6 +5,7 @@ import type { RowOf } from "../../../schema/manifest.ts";
 import { redactText } from "../../guard/secrets/redact.ts";
 import { loadManifest, type ManifestRow } from "../../lib/config/manifest.ts";
 import { type PathAt, isPlainFile, MODE } from "../../lib/git/objects.ts";
+import { WITH_PATHSPECS } from "../../lib/git/git.ts";
 import { diffCommits } from "../../lib/git/tree-diff.ts";
 import { unique } from "../../lib/system/collections.ts";
 import { XportError } from "../../lib/system/error.ts";
@@ -154,11 +155,14 @@ async function diffUpstream({ from, to, paths, ends, filter }: Range, upstream: 
   // From a head that is behind, the diff would show our own changes backwards.
   if (await upstream.isAncestor(to, from)) return "";
   if (filter) return diffThroughFilter(upstream, ...ends!, filter);
-  const [differences] = await diffCommits(upstream.git, [[to, from]], [], paths);
+  const pathspecs = await upstream.toPathspecs(paths, [from, to]);
+  const [differences] = await diffCommits(upstream.git, [[to, from]], [], pathspecs, WITH_PATHSPECS);
   await upstream.prefetchBlobs(differences!);
   const flags = ["--patch", "--find-renames", "--no-ext-diff", "--no-textconv"];
-  const args = ["diff-tree", ...flags, from, to, "--", ...paths];
-  return (await upstream.git.run(args, { config: ["core.quotePath=false"] })).stdout.toString();
+  const args = ["diff-tree", ...flags, from, to, "--", ...pathspecs];
+  return (
+    await upstream.git.run(args, { ...WITH_PATHSPECS, config: ["core.quotePath=false"] })
+  ).stdout.toString();
 }
 
 async function diffLocalCopy(

@@ -42,7 +42,7 @@ export async function findForkPoint(
 
 /** The commit is given no parents, so that all its files count as its changes. */
 async function listOneCommit({ git }: Upstream, commit: string): Promise<ListedCommit[]> {
-  const listed = await listCommits(git, ["--no-walk", "--stdin"], `${commit}\n`);
+  const listed = await listCommits(git, ["--no-walk", "--stdin"], { input: `${commit}\n` });
   return listed.map((found) => ({ ...found, parents: [] }));
 }
 

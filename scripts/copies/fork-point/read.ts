@@ -12,7 +12,7 @@ const BYTES_PER_BATCH = 16 * 2 ** 20;
 /** Lists the commits of every branch and tag and those up to `extra`, with parents before their children. */
 export function listAllCommits({ git, head }: Upstream, extra: string[] = []): Promise<ListedCommit[]> {
   const flags = ["--date-order", "--reverse", "--branches", "--remotes", "--tags", "--stdin"];
-  return listCommits(git, flags, joinLines([head, ...extra]));
+  return listCommits(git, flags, { input: joinLines([head, ...extra]) });
 }
 
 /** Compares each commit with its first parent. One that is listed without parents adds all its files. */

@@ -59,7 +59,7 @@ export function findTaggedCommit(ref: string, tags: Tags): string | undefined {
   return tag?.commit;
 }
 
-/** Only commits that touch these paths count. An empty list means that all count. */
+/** Only commits that touch these paths or globs count. An empty list means that all count. */
 export function getSparsePaths({ materialization, sparse_cone = [] }: RowOf<"version-pin">): string[] {
   return materialization === "full" ? [] : sparse_cone;
 }
@@ -72,7 +72,7 @@ export async function findSparseWarnings(
   place: string,
 ): Promise<string[]> {
   const paths = getSparsePaths(row);
-  const entries = await Promise.all(paths.map((path) => upstream.readEntry({ commit, path })));
+  const entries = await Promise.all(paths.map((path) => upstream.hasMatch(commit, path)));
   return paths
     .filter((_, index) => !entries[index])
     .map(

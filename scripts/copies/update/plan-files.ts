@@ -5,12 +5,9 @@ import { loadSecretPatterns } from "../../deliver/guard-changes.ts";
 import { isYaml } from "../../lib/document/document.ts";
 import { Editor } from "../../lib/document/editor.ts";
 import { getValue } from "../../lib/document/pointer.ts";
-import type { Submodule } from "../../lib/git/gitmodules.ts";
 import { MODE } from "../../lib/git/objects.ts";
-import type { Tags } from "../../lib/git/tags.ts";
 import { groupBy } from "../../lib/system/collections.ts";
 import { getRelativePath } from "../../lib/system/paths.ts";
-import { parseTag } from "../upstream/tag-version.ts";
 import type { Workspace } from "../workspace.ts";
 import {
   cancelPlan,
@@ -19,11 +16,9 @@ import {
   type PlanOptions,
   type RowPlan,
   type SubmodulePlan,
-  type Revision,
 } from "./plan.ts";
+import { editSection } from "./edit-gitmodules.ts";
 import { findCheckoutObstacle } from "./submodule-checkout.ts";
-import { toByteString } from "../../lib/text/encoding.ts";
-import { openText } from "../../lib/text/edit.ts";
 
 /** Completes a plan with the changes that its rows share: the gitlink, `.gitmodules` and the manifests. */
 export async function planFiles(
@@ -128,9 +123,17 @@ async function editSubmodule(
   if (!section) return { changes, warnings: [] };
   // `branch = .` must stay, even if the branch that it stands for has a tag's name.
   const written = section.followsSuperproject ? { ...section, branch: "." } : section;
-  const edited = editSection(await tree.read(".gitmodules"), written, target, await project.getTags(alias));
+  const from = section.ref ?? gitlink?.oid ?? (await project.getSubmoduleCommit(alias));
+  const edited = editSection(
+    await tree.read(".gitmodules"),
+    written,
+    { from, target },
+    await project.getTags(alias),
+  );
   changes.push(...(await planRewrite(".gitmodules", edited.bytes, workspace)));
-  return { changes, warnings: changes.length > 0 ? edited.warnings : [] };
+  // With neither a ref nor a gitlink, only the manifest shows that the pin moves.
+  const hasMoved = changes.length > 0 || (!section.ref && !gitlink && from !== target.commit);
+  return { changes, warnings: hasMoved ? edited.warnings : [] };
 }
 
 async function planRewrite(path: string, bytes: Buffer, { tree }: Workspace): Promise<Change[]> {
@@ -186,61 +189,4 @@ function formatCommits(sha: string, { status, note }: CommitMark, asYaml: boolea
   const noteField = note === undefined ? "" : `, ${quote("note")}: ${JSON.stringify(note)}`;
   const entry = `"${sha}": { ${quote("status")}: ${quote(status)}${noteField} }`;
   return asYaml ? `commits:\n  ${entry}\n` : `{ "commits": {\n${entry}\n} }`;
-}
-
-/** Updates a section's `ref`, its `branch` if that is a tag, and its `# name-version` comment. */
-function editSection(
-  gitmodules: Buffer,
-  submodule: Submodule,
-  target: Revision,
-  tags: Tags,
-): { bytes: Buffer; warnings: string[] } {
-  const file = openText(gitmodules, ".gitmodules", { asBytes: true });
-  const lines = file.text.split(/(?<=\n)/);
-  const [{ ref, branch }, name, label] = [
-    submodule,
-    toByteString(submodule.name),
-    toByteString(submodule.label ?? ""),
-  ];
-  const header = lines.findIndex((line) => line.trim().startsWith(`[submodule "${name}"]`));
-  const nextHeader = lines.findIndex((line, index) => index > header && /^\s*\[/.test(line));
-  const warnings: string[] = [];
-  const set = (key: string, value: string): void => {
-    const setting = new RegExp(`^(\\s*${key}\\s*=\\s*"?)[^\\s"#;]+`, "i");
-    for (let at = header + 1; at < (nextHeader < 0 ? lines.length : nextHeader); at++)
-      lines[at] = lines[at]!.replace(setting, (_, prefix: string) => prefix + toByteString(value));
-  };
-  if (ref) set("ref", tags.has(ref) ? (target.tag ?? target.commit) : target.commit);
-  if (branch && tags.has(branch)) {
-    if (target.tag) set("branch", target.tag);
-    else
-      warnings.push(
-        `the branch in .gitmodules is still the tag ${branch}, since the new pin has none. Correct it.`,
-      );
-  }
-  if (label) {
-    const relabelled = target.tag && relabel(label, target.tag, tags);
-    if (relabelled) lines[header - 1] = lines[header - 1]!.replace(label, () => relabelled);
-    else
-      warnings.push(
-        `the comment in .gitmodules still says ${label}, since the new pin has no version. Correct it.`,
-      );
-    if (/\bsha\d+[:=-]/i.test(lines[header - 1]!))
-      warnings.push(
-        `the checksum in the comment above ${name} in .gitmodules is now stale. Compute it again.`,
-      );
-  }
-  return { bytes: file.save(lines.join("")), warnings };
-}
-
-/** The label keeps its format: `curl-8.19.0` keeps its dots, although the tag is `curl-8_19_0`. */
-function relabel(label: string, tag: string, tags: Tags): string | undefined {
-  const [old, version] = [parseTag(label), parseTag(tag)];
-  if (old && version) {
-    // The digits are copied as text, so that `2024.01` keeps its zero.
-    const digits = tag.slice(version.prefix.length, tag.length - version.suffix.length);
-    return old.prefix + digits.replaceAll(version.separator, old.separator) + version.suffix;
-  }
-  const oldTag = [...tags.keys()].find((name) => label.endsWith(`-${name}`));
-  return oldTag && label.slice(0, -oldTag.length) + tag;
 }

@@ -7,6 +7,8 @@ import type { CopiesProject } from "../project.ts";
 import { XportError } from "../../lib/system/error.ts";
 import type { SubmodulePlan } from "./plan.ts";
 
+type Move = Pick<SubmodulePlan, "alias" | "target" | "requiredCommits">;
+
 /** Returns the reason why moving the checked-out submodule could lose someone's work, if there is one. */
 export async function findCheckoutObstacle(
   { alias, target }: SubmodulePlan,
@@ -23,7 +25,7 @@ export async function findCheckoutObstacle(
 }
 
 /** Fetches what the plan needs and a checked-out submodule lacks. A shallow clone stays shallow. */
-export async function fetchIntoCheckout(plan: SubmodulePlan, project: CopiesProject): Promise<void> {
+export async function fetchIntoCheckout(plan: Move, project: CopiesProject): Promise<void> {
   const checkout = await project.getCheckout(plan.alias);
   if (!checkout) return;
   const [url, tag] = [project.getUrl(plan.alias), plan.target?.tag];
@@ -43,7 +45,7 @@ export async function fetchIntoCheckout(plan: SubmodulePlan, project: CopiesProj
 
 /** Checks the plan's target out. */
 export async function moveCheckout(
-  { alias, target }: SubmodulePlan,
+  { alias, target }: Move,
   project: CopiesProject,
   transaction: Transaction,
 ): Promise<void> {

@@ -11,6 +11,7 @@ import { readWithChecksum, writeWithChecksum } from "../../lib/system/checksum-f
 import { lazy, memoize, unique } from "../../lib/system/collections.ts";
 import { XportError } from "../../lib/system/error.ts";
 import type { ProcessResult } from "../../lib/system/process.ts";
+import { type Answer, readAnswer, type Reuse } from "./answer.ts";
 import { AnonymousRepository } from "./anonymous.ts";
 import { DEFAULT_BRANCHES, type ObjectFetcher, Upstream } from "./upstream.ts";
 
@@ -18,7 +19,11 @@ import { DEFAULT_BRANCHES, type ObjectFetcher, Upstream } from "./upstream.ts";
 export class Mirror implements ObjectFetcher {
   readonly #scratch: ScratchRepository;
   readonly #git: Git;
-  readonly #readAdvertisement = lazy(() => this.#transfer(() => this.#scratch.listRefs()));
+  /** Set this before the first read to allow a saved answer. */
+  reuse?: Reuse;
+  /** This is set once the first read has succeeded. */
+  answer?: Answer;
+  readonly #readAdvertisement = lazy(async () => (this.answer = await this.#ask()));
   readonly #fetchOnce = lazy(() => this.#update(ObjectStore.open(this.url)));
   /** Returns the upstream with its head at the tracked branch, given the branch that is configured. */
   readonly openBranch = memoize((branch: string | undefined) => this.#open(branch));
@@ -58,6 +63,12 @@ export class Mirror implements ObjectFetcher {
     if (!(await fetch(shas)) && shas.length > 1) await Promise.all(shas.map((sha) => fetch([sha])));
   }
 
+  #ask(): Promise<Answer> {
+    const listRefs = async (): Promise<Answer["refs"]> =>
+      (await this.#transfer(() => this.#scratch.listRefs())).refs;
+    return readAnswer(this.url, listRefs, this.reuse);
+  }
+
   async #open(branch: string | undefined): Promise<Upstream> {
     const refs = await this.#listRefs();
     if (refs.size === 0) throw new XportError("the upstream is empty. Correct its URL.");
@@ -71,9 +82,7 @@ export class Mirror implements ObjectFetcher {
 
   /** Returns the remote's refs under the names that they would have in a clone. */
   async #listRefs(): Promise<Map<string, string>> {
-    const kept = [...(await this.#readAdvertisement()).refs].filter(
-      ([ref]) => /^(HEAD$|refs\/(heads|tags)\/)/.test(ref) && !ref.endsWith("^{}"),
-    );
+    const kept = [...(await this.#readAdvertisement()).refs].filter(([ref]) => !ref.endsWith("^{}"));
     return new Map(
       kept.map(([ref, sha]) => [ref.replace(/^refs\/heads\/|^(?=HEAD$)/, "refs/remotes/origin/"), sha]),
     );

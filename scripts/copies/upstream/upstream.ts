@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import type { Commit } from "../../../schema/results.ts";
-import { Git, GitError } from "../../lib/git/git.ts";
+import { Git, GitError, WITH_PATHSPECS } from "../../lib/git/git.ts";
 import { listCommits } from "../../lib/git/graph.ts";
 import { readHead } from "../../lib/git/head.ts";
 import { Listing } from "../../lib/git/listing.ts";
@@ -69,8 +69,10 @@ export class Upstream implements Tip {
   );
   readonly #getTreeReader = lazy(() => createTreeReader(this.git));
   /** Rows often make the same query. */
-  readonly #runOnce = memoize((query: string) => this.git.text(query.split("\0"), { accept: [0, 1] }));
-  readonly #listOnce = memoize((query: string) => listCommits(this.git, query.split("\0")));
+  readonly #runOnce = memoize((query: string) =>
+    this.git.text(query.split("\0"), { ...WITH_PATHSPECS, accept: [0, 1] }),
+  );
+  readonly #listOnce = memoize((query: string) => listCommits(this.git, query.split("\0"), WITH_PATHSPECS));
 
   constructor(
     readonly git: Git,
@@ -96,11 +98,32 @@ export class Upstream implements Tip {
     return first < 0 ? undefined : { name: names[first]!, sha: shas[first]! };
   }
 
-  /** If `paths` are given, only the commits that touch them count. */
+  /** If `paths` are given, only the commits that touch them count. They may be globs. */
   async countCommits(from: string, to: string, paths: string[] = []): Promise<number> {
-    return from === to
-      ? 0
-      : Number(await this.#query("rev-list", "--count", `${from}..${to}`, "--", ...paths));
+    if (from === to) return 0;
+    const pathspecs = await this.toPathspecs(paths, [from, to]);
+    return Number(await this.#query("rev-list", "--count", `${from}..${to}`, "--", ...pathspecs));
+  }
+
+  /** A name such as `[id].js` is a path if one of the commits has it, and a glob only otherwise. */
+  async toPathspecs(paths: string[], commits: string[]): Promise<string[]> {
+    const convert = async (path: string): Promise<string[]> => {
+      const isLiteral =
+        !/[*?[]/.test(path) ||
+        (await Promise.all(commits.map((commit) => this.readEntry({ commit, path })))).some(Boolean);
+      if (isLiteral) return [toLiteralPathspec(path)];
+      // Only git's `glob` form lets `**` stand for no folder, and neither form enters a folder that it matches.
+      return [`:(top)${path}`, `:(glob)${path}`, `:(glob)${path}/**`];
+    };
+    return (await Promise.all(paths.map(convert))).flat();
+  }
+
+  /** Says whether a commit has this path, or a match of this glob. */
+  async hasMatch(commit: string, path: string): Promise<boolean> {
+    if (await this.readEntry({ commit, path })) return true;
+    const empty = await this.#query("hash-object", "-t", "tree", "--stdin");
+    const pathspecs = await this.toPathspecs([path], [commit]);
+    return Boolean(await this.#query("diff-tree", "-r", "--name-only", empty, commit, "--", ...pathspecs));
   }
 
   listCommits(revisions: string[]): Promise<Commit[]> {
@@ -110,7 +133,13 @@ export class Upstream implements Tip {
   /** Lists the commits after `base` that touch a path on any merged branch, newest first and without merges. */
   async listUnsimplifiedCommits(base: string, path: string): Promise<string[]> {
     const flags = ["--full-history", "--no-merges", "--topo-order"];
-    const listed = await this.#query("rev-list", ...flags, `${base}..${this.head}`, "--", path);
+    const listed = await this.#query(
+      "rev-list",
+      ...flags,
+      `${base}..${this.head}`,
+      "--",
+      toLiteralPathspec(path),
+    );
     return listed.split("\n").filter(Boolean);
   }
 
@@ -186,6 +215,10 @@ export class Upstream implements Tip {
     await this.fetcher.fetchCommits(absent);
     return resolveCommits(this.git, names);
   }
+}
+
+function toLiteralPathspec(path: string): string {
+  return `:(literal)${path}`;
 }
 
 type ListTree = (oid: string) => Promise<Map<string, Entry>>;

@@ -23,7 +23,10 @@ export interface Fleet extends FleetDocument {
  * offline, and leaves organisations unlisted.
  */
 export async function loadFleet(source: FleetSource, forges?: Forges): Promise<Fleet> {
-  const file = await readFleet(source);
+  const base = process.env.XPORT_FLEET_BASE;
+  const file = base
+    ? await (await import("./proposed-fleet.ts")).readProposedFleet(source, base)
+    : { ...(await readFleet(source)), warnings: [] };
   withholdTokenVariables(file.settings);
   const written = file.settings.repos.map((entry, index) => {
     const member = toMember(entry, file.settings, file.dir);
@@ -48,8 +51,12 @@ export async function loadFleet(source: FleetSource, forges?: Forges): Promise<F
   return {
     ...file,
     members,
-    warnings:
-      members.length === 0 ? ['the fleet has no repositories. Add them under "repos".'] : listed.warnings,
+    warnings: [
+      ...file.warnings,
+      ...(members.length === 0
+        ? ['the fleet has no repositories. Add them under "repos".']
+        : listed.warnings),
+    ],
   };
 }
 

@@ -5,7 +5,7 @@ import { isAttributesFile } from "../../lib/git/attributes.ts";
 import { hashBlob } from "../../lib/git/hash-blob.ts";
 import { MODE } from "../../lib/git/objects.ts";
 import type { WorkTree } from "../../lib/git/work-tree.ts";
-import { Git } from "../../lib/git/git.ts";
+import { Git, WITH_PATHSPECS } from "../../lib/git/git.ts";
 import { type DiskFile, removeLeftovers, replaceFile } from "../../lib/system/atomic-write.ts";
 import { memoize } from "../../lib/system/collections.ts";
 import { getMessage, getProblems, XportError } from "../../lib/system/error.ts";
@@ -202,7 +202,7 @@ export async function warnOfNewFiles(tree: WorkTree, changes: Change[]): Promise
 async function warnOfIgnored(git: Git, paths: string[]): Promise<string[]> {
   const input = paths.map((path) => `./${path}\0`).join("");
   // check-ignore refuses literal pathspecs.
-  const options = { input, accept: [0, 1], env: { GIT_LITERAL_PATHSPECS: "0" } };
+  const options = { ...WITH_PATHSPECS, input, accept: [0, 1] };
   const found = await git.fields(["check-ignore", "-z", "--stdin"], options);
   const ignored = found.map((path) => path.slice("./".length));
   if (ignored.length === 0) return [];

@@ -6,11 +6,13 @@ import { decode } from "../text/encoding.ts";
 
 const MANIFEST_KEYS = ["rows", "includes", "upstreams", "sites"];
 const ROW_KIND = /\b(file-fork|version-pin|feature-parity|spec-conformance|lang-parity)\b/;
+/** Another tool's list may borrow the name of a kind, as Socket's lists of ports do. Only a row has an id too. */
+const ROW_ID = /\b(id|rows)["']?\s*:/;
 
 /** Tells a manifest from another tool's file of the same name. What cannot be read is left for the loader to report. */
 export function classifyManifest(path: string): "manifest" | "unrelated" | "doubtful" {
   const text = readPlainFile(path);
-  if (text === undefined || ROW_KIND.test(text)) return "manifest";
+  if (text === undefined || (ROW_KIND.test(text) && ROW_ID.test(text))) return "manifest";
   // The YAML parser is large and loads asynchronously, so a YAML file is judged by the words in it.
   if (path.endsWith(".yaml")) {
     const hasManifestKey = new RegExp(`\\b(${MANIFEST_KEYS.join("|")})["']?\\s*:`).test(text);

@@ -1,5 +1,6 @@
-import { existsSync } from "node:fs";
+import { existsSync, realpathSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
+import type { Problem } from "../../../schema/results.ts";
 import { XportError } from "../system/error.ts";
 import { getRelativePath, walkUpToRepoRoot } from "../system/paths.ts";
 import { formatCommand } from "../system/text.ts";
@@ -13,7 +14,11 @@ export const MANIFEST_NAMES = [
   ".config/lockstep.json",
 ];
 
-export const NEW_MANIFEST = { $schema: "./node_modules/xport/xport.schema.json", upstreams: {}, rows: [] };
+/** Returns an empty manifest for this path. Its `$schema` starts at the manifest's own folder. */
+export function createManifest(path: string): object {
+  const toRoot = getRelativePath(dirname(path), toProjectRoot(dirname(path)));
+  return { $schema: `${toRoot}/node_modules/xport/xport.schema.json`, upstreams: {}, rows: [] };
+}
 
 export interface ManifestSource {
   /** The working folder. Default: the process's. */
@@ -57,6 +62,17 @@ export function chooseManifest(paths: string[], cwd: string): string | undefined
     throw new XportError([{ message, file }]);
   }
   return paths.at(-1);
+}
+
+/** Warns of each other manifest of the same project. `loaded` has the files that were read, from the root. */
+export function describeHiddenManifests(root: string, loaded: string[]): Problem[] {
+  return listManifestFiles([root]).flatMap((path) => {
+    const file = getRelativePath(root, path);
+    const isLoaded = loaded.some((other) => realpathSync(resolve(root, other)) === realpathSync(path));
+    if (isLoaded || classifyManifest(path) !== "manifest") return [];
+    const message = `${loaded[0]} hides this manifest, so its rows are not checked. List it in "includes" there, or choose one with --manifest.`;
+    return { message, file };
+  });
 }
 
 /** A manifest in `.config/` or `.config/repo/` describes the folder that contains `.config/`. */

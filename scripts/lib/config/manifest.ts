@@ -17,7 +17,7 @@ import {
   findUnknownPorts,
   findUnknownUpstream,
 } from "./cross-checks.ts";
-import { findManifest, type ManifestSource } from "./find-manifest.ts";
+import { describeHiddenManifests, findManifest, type ManifestSource } from "./find-manifest.ts";
 import { IncludeTree } from "./includes.ts";
 import { sortProblems, validateDocument } from "./validate.ts";
 
@@ -67,12 +67,17 @@ export async function loadManifest(source: ManifestSource & { confine?: boolean 
     ...resolvable.flatMap((row) => [...findUnknownUpstream(row, upstreams), ...findUnknownPorts(row, sites)]),
   ];
   throwIfProblems(sortProblems(problems));
-  const warnings = [...tree.documents.flatMap(findUnknownKeys), ...tree.warnings];
+  const files = tree.documents.map(({ file }) => file);
+  const warnings = [
+    ...tree.documents.flatMap(findUnknownKeys),
+    ...tree.warnings,
+    ...(source.manifest === undefined ? describeHiddenManifests(root, files) : []),
+  ];
   const byId = groupBy(rows, ({ row }) => row.id);
   return {
     root,
     boundary,
-    files: tree.documents.map(({ file }) => file),
+    files,
     upstreams: normalizeEntries(upstreams),
     sites: normalizeEntries(sites),
     rows: rows.map((entry) => toManifestRow(entry, byId.get(entry.row.id)!.length > 1)),

@@ -60,9 +60,12 @@ export class Editor {
   /** Adds or replaces a value of any type, in the format's usual style. */
   put(path: KeyPath, value: unknown): void {
     // YAML lays a value out differently after a dash and after a key, so the source has the same kind of parent.
-    const isItem = typeof path.at(-1) === "number";
-    const source = this.document.withText(this.syntax.serialize({ value: isItem ? [value] : value }));
-    this.copy(path, source, isItem ? ["value", 0] : ["value"]);
+    const last = path.at(-1) ?? "value";
+    const isItem = typeof last === "number";
+    const source = this.document.withText(
+      this.syntax.serialize(isItem ? { value: [value] } : { [last]: value }),
+    );
+    this.copy(path, source, isItem ? ["value", 0] : [last]);
   }
 
   remove(path: KeyPath): void {

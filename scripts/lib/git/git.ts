@@ -29,6 +29,9 @@ const RUNS_HOOKS = new Set([
   "update-index",
 ]);
 
+/** Every call takes its paths literally, unless it has these options. */
+export const WITH_PATHSPECS: GitOptions = { env: { GIT_LITERAL_PATHSPECS: "0" } };
+
 export interface GitOptions {
   input?: string | Uint8Array;
   /** These exit codes do not count as failures. The default is 0 alone. */

@@ -14,11 +14,17 @@ export interface Submodule {
   followsSuperproject?: boolean;
   /** Git does not know this key. Fleets keep a pin here instead of a gitlink. */
   ref?: string;
+  shallow?: boolean;
+  /** Git does not know these two keys either. The first lists folders, or patterns if the mode is `no-cone`. */
+  "sparse-checkout"?: string;
+  "sparse-mode"?: string;
   /** This is the `name-version` in a comment on the line above the section. */
   label?: string;
+  /** These are the comment lines directly above the section. */
+  comments?: string[];
 }
 
-const LABELLED_SECTION = /^[ \t]*#[ \t]*(\S+-v?\d\S*).*\r?\n[ \t]*\[submodule "(.*)"\]/gm;
+const LABEL = /^[ \t]*#[ \t]*(\S+-v?\d\S*)/;
 
 /** Returns the repository's submodules by path. */
 export async function readGitmodules(repoRoot: string): Promise<Map<string, Submodule>> {
@@ -30,11 +36,20 @@ export async function parseGitmodules(git: Git, text: string): Promise<Map<strin
   const sections = new Map<string, Partial<Submodule>>();
   const args = ["config", "--no-includes", "--file", "-", "--list", "-z"];
   for (const field of await git.fields(args, { input: text })) {
-    const [, name, key, value] = /^submodule\.(.+)\.(path|url|branch|ref)\n(.+)$/.exec(field) ?? [];
+    const [, name, key, value] =
+      /^submodule\.(.+)\.(path|url|branch|ref|sparse-checkout|sparse-mode)\n(.+)$/.exec(field) ?? [];
+    const shallow = /^submodule\.(.+)\.shallow(\n(true|yes|on|1))?$/i.exec(field)?.[1];
+    if (shallow) sections.set(shallow, { ...sections.get(shallow), shallow: true });
     if (name) sections.set(name, { ...sections.get(name), name, [key!]: value });
   }
-  for (const [, label, name] of text.matchAll(LABELLED_SECTION))
-    sections.set(name!, { ...sections.get(name!), label });
+  let comments: string[] = [];
+  for (const line of text.split(/\r?\n/)) {
+    const name = /^[ \t]*\[submodule "(.*)"\]/.exec(line)?.[1];
+    if (name && comments.length > 0)
+      sections.set(name, { ...sections.get(name), comments, label: LABEL.exec(comments.at(-1)!)?.[1] });
+    if (/^[ \t]*[#;]/.test(line)) comments.push(line);
+    else comments = [];
+  }
   const complete = [...sections.values()].filter(
     (section): section is Submodule => section.path !== undefined,
   );

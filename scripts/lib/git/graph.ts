@@ -1,4 +1,4 @@
-import type { Git } from "./git.ts";
+import type { Git, GitOptions } from "./git.ts";
 import { joinLines } from "./objects.ts";
 
 export interface ListedCommit {
@@ -18,9 +18,9 @@ export interface GraphCommit extends Omit<ListedCommit, "parents"> {
 export type Graph = Map<string, GraphCommit>;
 
 /** `args` go to `git rev-list`, which decides the order. */
-export async function listCommits(git: Git, args: string[], input?: string): Promise<ListedCommit[]> {
+export async function listCommits(git: Git, args: string[], options?: GitOptions): Promise<ListedCommit[]> {
   const format = ["--encoding=UTF-8", "--format=%ct%n%P%n=%s"];
-  const lines = await git.lines(["rev-list", ...format, ...args], { input });
+  const lines = await git.lines(["rev-list", ...format, ...args], options);
   const commits: ListedCommit[] = [];
   for (let at = 0; at < lines.length; at += 4) {
     commits.push({
@@ -35,7 +35,7 @@ export async function listCommits(git: Git, args: string[], input?: string): Pro
 
 /** Reads the newest `limit` commits that are reachable from the tips. */
 export async function readGraph(git: Git, tips: string[], limit: number): Promise<Graph> {
-  const listed = await listCommits(git, ["--stdin", `--max-count=${limit}`], joinLines(tips));
+  const listed = await listCommits(git, ["--stdin", `--max-count=${limit}`], { input: joinLines(tips) });
   const graph: Graph = new Map();
   listed.forEach(({ sha, time, summary }, index) =>
     graph.set(sha, { index, sha, time, summary, parents: [] }),

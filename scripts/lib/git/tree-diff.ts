@@ -1,4 +1,4 @@
-import type { Git } from "./git.ts";
+import type { Git, GitOptions } from "./git.ts";
 import { joinLines, type Entry } from "./objects.ts";
 
 export interface Difference {
@@ -20,11 +20,14 @@ export async function diffCommits(
   pairs: CommitPair[],
   flags: string[] = [],
   paths: string[] = [],
+  options?: GitOptions,
 ): Promise<Difference[][]> {
   if (pairs.length === 0) return [];
   const args = ["--stdin", "--always", "--root", "-r", "-z", "--raw", "--ignore-submodules=none", ...flags];
   const input = joinLines(pairs.map((pair) => pair.join(" ")));
-  const diffs = parseDifferences(await git.fields(["diff-tree", ...args, "--", ...paths], { input }));
+  const diffs = parseDifferences(
+    await git.fields(["diff-tree", ...args, "--", ...paths], { ...options, input }),
+  );
   if (diffs.length !== pairs.length)
     throw new Error(`git diff-tree compared ${diffs.length} of ${pairs.length} commits.`);
   return diffs;

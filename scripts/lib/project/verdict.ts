@@ -12,8 +12,10 @@ export class Verdict<Fields = unknown> {
   readonly diffs: { title: string; diff: string }[] = [];
   /** The report suggests this command. */
   next?: string;
-  /** This is false if the row could not be compared with its upstream. */
+  /** This is false if the row was not compared, or only in part. */
   checked = true;
+  /** This is the time of the upstream's answer, if that came from the cache. */
+  fetchedAt?: string;
   security?: Commit[];
   component?: Component;
 
@@ -44,6 +46,12 @@ export class Verdict<Fields = unknown> {
 
   diff(title: string, diff: string): void {
     this.diffs.push({ title, diff });
+  }
+
+  /** Warns that a comparison was left out. */
+  skip(message: string): void {
+    this.checked = false;
+    this.warn(message);
   }
 
   /** A warning is for a claim that could not be verified, or that points at nothing. */

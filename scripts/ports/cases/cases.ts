@@ -32,7 +32,7 @@ export async function checkCases(
   const { caseRunner, findings, options } = context;
   const suite = results.startSuite(assertion.suite?.name, ports);
   if (!caseRunner || options.case !== undefined) results.markIncomplete(assertion);
-  if (!caseRunner) return findings.warn("its cases were not run. Add --run.");
+  if (!caseRunner) return findings.skip("its cases were not run. Add --run.");
   const allCases = await loadCases(
     assertion,
     context.root,

@@ -82,7 +82,7 @@ async function scoreFixture(
     const { runFixture } = await import("./fixture.ts");
     return { value: Number(await runFixture(fixture_check, caseRunner, verdict, project)), shortfalls: [] };
   }
-  if (fixture_check?.command && !caseRunner) verdict.warn("its fixture's command was not run. Add --run.");
+  if (fixture_check?.command && !caseRunner) verdict.skip("its fixture's command was not run. Add --run.");
   const missing = [fixture_check?.fixture_path, fixture_check?.snapshot_path].filter(
     (path) => path && !project.has(path),
   );

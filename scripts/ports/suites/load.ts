@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
+import { WrittenCase } from "../../../schema/cases.ts";
 import { redactMessage } from "../../guard/secrets/build-redacted.ts";
 import { memoize, unique } from "../../lib/system/collections.ts";
 import { awaitAllOrThrow, XportError } from "../../lib/system/error.ts";
@@ -26,7 +27,7 @@ import {
 
 type CommandRunner = Pick<CaseRunner, "runSuiteCommand">;
 
-export const CASE_KEYS = ["id", "group", "input", "expected", "any_of", "error", "description", "note"];
+export const CASE_KEYS = Object.keys(WrittenCase.properties);
 const CASE_LIST_SELECT = {
   id: "/id",
   group: "/group",

@@ -106,12 +106,14 @@ export function renderCauseSections(causes: PageItem[][], diffs: DiffStore): Sec
   const parts = groupBy(causes, ([first]) => {
     if (first!.fixes) return "security";
     if (needsReview(first!)) return "person";
+    if (first!.level === "unchecked") return "unchecked";
     return first!.level === "drift" ? "behind" : "warnings";
   });
   const titles = [
     ["security", SECURITY_TITLE],
     ["person", "Needs review"],
     ["behind", "Behind"],
+    ["unchecked", "Unchecked"],
     ["warnings", "Warnings"],
   ] as const;
   return titles.map(([id, title]) => {
@@ -210,18 +212,20 @@ export function renderSummary(
 ): Markup {
   const title = formatTitle(items, result.errors.length > 0, result.guard);
   const { since, issue } = result;
+  const unchecked = countAtLevel(items, "unchecked");
   // A warning decides the badge only if it fails the run, as it does under --strict.
   const failing = pageItems.filter(isFailing);
   const level =
     LEVELS_BY_URGENCY.find((candidate) =>
       failing.some((item) => (item.severity ?? item.level) === candidate),
-    ) ?? "ok";
+    ) ?? (unchecked > 0 ? "unchecked" : "ok");
   const drifted = pageItems.filter((item) => item.level === "drift" && (item.change ?? item.row));
   const counts = [
     [SECURITY_TITLE, countFixes(items) || undefined],
     ["Need review", pageItems.filter(needsReview).length],
     ["Errors", countAtLevel(pageItems, "error")],
     ["Drifted files and rows", drifted.length],
+    ["Unchecked", unchecked || undefined],
     ["Warnings", countAtLevel(pageItems, "warning")],
     ["New", since?.new.length],
     ["Resolved", since?.resolved.length],
@@ -243,6 +247,8 @@ function formatTitle(items: Item[], isIncomplete: boolean, guard?: GuardResult):
     return `The guard has ${pluralize(guard.findings.length, "finding")} in ${pluralize(guard.scanned, "file")}`;
   if (failing === 0 && items.some(isFailing)) return "The ports are out of step";
   if (total === 0) return "Nothing was checked";
+  const unchecked = countAtLevel(items, "unchecked");
+  if (failing === 0 && unchecked > 0) return `${pluralize(unchecked, "row is", "rows are")} unchecked`;
   if (total === 1)
     return `${items.find(({ repo }) => repo)!.repo} ${failing > 0 ? "needs attention" : "is in sync"}`;
   if (failing === 0) return `No drift in ${formatRepoCount(total)}`;

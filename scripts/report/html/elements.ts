@@ -9,7 +9,7 @@ export interface Section {
   body: Markup[];
 }
 
-const SIGNS: Record<Level, string> = { error: "✕", drift: "▲", warning: "!", ok: "✓" };
+const SIGNS: Record<Level, string> = { error: "✕", drift: "▲", unchecked: "?", warning: "!", ok: "✓" };
 const MAX_NAMES = 3;
 const MAX_ROWS = 15;
 

@@ -12,7 +12,7 @@ import { toAheadSection } from "../ahead.ts";
 import { renderSection } from "../content/html.ts";
 import { toOptOutSection } from "../opt-outs.ts";
 import { formatTotals, toPullsSection, toPullTable } from "../prs.ts";
-import { formatHeadline, getRowLevel, type Item } from "../results/item.ts";
+import { formatHeadline, getCheckLevel, getRowLevel, type Item } from "../results/item.ts";
 import { toItems, toRowKey } from "../results/items.ts";
 import {
   countCases,
@@ -25,7 +25,6 @@ import {
   listMatrixViews,
   omitJoinedGroups,
 } from "../results/matrix.ts";
-import { countStatuses } from "../results/outcome.ts";
 import { toWavesSection } from "../results/waves.ts";
 import { groupByCause, renderCauseSections, renderSummary } from "./causes.ts";
 import { renderDocument } from "./document.ts";
@@ -46,7 +45,14 @@ import { renderFilesSection } from "./files.ts";
 import { markup, type Markup } from "./markup.ts";
 import { renderMatrices } from "./matrix.ts";
 
-const STATES = { "": "All", error: "Errors", drift: "Drift", warning: "Warnings", ok: "In sync" };
+const STATES = {
+  "": "All",
+  error: "Errors",
+  drift: "Drift",
+  unchecked: "Unchecked",
+  warning: "Warnings",
+  ok: "In sync",
+};
 
 export function renderHtml(result: ReportResult): string {
   const { sync, checks, since } = result;
@@ -188,9 +194,12 @@ function renderPinsSection(checks: RepoCheck[], newKeys: Set<string>): Section {
 }
 
 function renderManifestsSection(checks: RepoCheck[]): Section {
-  const rows = checks.map(({ name, status, manifest, errors, reports }): TableRow => {
-    const { ok, drift, error } = countStatuses(reports.map(({ severity }) => severity));
-    const counts = [ok, drift, error].map((count) => markup`<td>${formatNumber(count)}</td>`);
+  const rows = checks.map((check): TableRow => {
+    const [{ name, manifest, errors, reports }, status] = [check, getCheckLevel(check)];
+    const levels = reports.map(getRowLevel);
+    const counts = [["ok", "warning"], ["drift"], ["error"]].map(
+      (wanted) => markup`<td>${formatNumber(levels.filter((level) => wanted.includes(level)).length)}</td>`,
+    );
     const rest = errors.length > 0 ? markup`<td colspan="3" class="faint">not known</td>` : counts;
     const cells =
       manifest || errors.length > 0

@@ -39,7 +39,7 @@ button, summary, label { cursor: pointer; }
 .error, del { color: var(--error); background: var(--error-back); }
 .drift, .mark { color: var(--drift); background: var(--drift-back); }
 .ok, ins { color: var(--ok); background: var(--ok-back); }
-.warning { background: var(--inset); border-color: var(--line); }
+.warning, .unchecked { background: var(--inset); border-color: var(--line); }
 .new { color: var(--accent); background: var(--accent-back); }
 .edit { color: var(--panel); background: var(--drift); }
 

@@ -45,9 +45,11 @@ export function showCheck({ reports, summaries, warnings }: CheckResult | RepoCh
     summaries.map((summary) => [
       `${summary.area}:`,
       pluralize(summary.total, "row"),
-      describeCounts(summary),
+      describeCounts(reports.filter(({ area }) => area === summary.area).map(getRowLevel), summary.warnings),
     ]),
   );
+  const [oldest] = reports.flatMap(({ fetched_at }) => fetched_at ?? []).toSorted();
+  if (oldest) out.line(["faint", `The oldest upstream answer is from ${oldest}; --max-age 0 asks again.`]);
   if (reports.length === 0) out.line("The manifest has no rows.");
 }
 

@@ -6,6 +6,7 @@ import { formatTotals, type ListedPull, toPullTable } from "../prs.ts";
 import { showCheck, showJoinedMatrix } from "./check.ts";
 import { showGuard } from "./guard.ts";
 import { showSync } from "./sync.ts";
+import { getCheckLevel } from "../results/item.ts";
 import {
   findRowKeyOfCase,
   hasMatrixOrPlannedPort,
@@ -13,7 +14,7 @@ import {
   listJoinedViews,
   omitJoinedGroups,
 } from "../results/matrix.ts";
-import { describeCounts, type Result, countStatuses, listChecks } from "../results/outcome.ts";
+import { describeCounts, type Result, listChecks } from "../results/outcome.ts";
 import { toReportResult } from "../results/report-result.ts";
 import { describeSecurityFixes } from "../results/security.ts";
 import { Terminal, type View } from "./terminal.ts";
@@ -53,7 +54,7 @@ function showOverview(result: ReportResult, out: Terminal): void {
     showMember({ ...check, reports }, out);
   }
   out.gap();
-  const counts = describeCounts(countStatuses(checks.map(({ status }) => status)));
+  const counts = describeCounts(checks.map(getCheckLevel));
   const noun: [string, string] = matrices.some(({ by_port }) => by_port)
     ? ["job", "jobs"]
     : ["repository", "repositories"];
@@ -61,7 +62,7 @@ function showOverview(result: ReportResult, out: Terminal): void {
     out.line(`${pluralize(checks.length, ...noun)} checked: ${counts}`);
   if (joined.length > 0 && !out.view.quiet)
     out.line(
-      `${pluralize(joined.length, "matrix", "matrices")} joined: ${describeCounts(countStatuses(joined.map(({ row }) => row.severity)))}`,
+      `${pluralize(joined.length, "matrix", "matrices")} joined: ${describeCounts(joined.map(({ row }) => row.severity))}`,
     );
   if (pull_requests && !out.view.quiet) showPulls(pull_requests, out);
   showMarks(since?.new ?? [], ["drift", "new      "], out);
@@ -91,7 +92,7 @@ function showMarks(marks: Mark[], label: ["drift" | "ok", string], out: Terminal
 function showMember(check: RepoCheck, out: Terminal): void {
   const { name, status, manifest, errors, warnings, reports } = check;
   const isFine =
-    status === "ok" &&
+    getCheckLevel(check) === "ok" &&
     warnings.length === 0 &&
     reports.every((row) => row.warnings.length === 0 && !hasMatrixOrPlannedPort(row));
   if (out.view.quiet ? status === "ok" : isFine && manifest && !out.view.verbose) return;

@@ -36,7 +36,7 @@ export function showSync(
     .map(([state, { length }], index) => `${index === 0 ? ";" : ","} ${length} ${state}`)
     .join("");
   out.line(
-    `${pluralize(summary.total, "repository", "repositories")}: ${describeCounts(summary)}${deliveries}`,
+    `${pluralize(summary.total, "repository", "repositories")}: ${describeCounts(repos.map(({ status }) => status))}${deliveries}`,
   );
   const waiting = repos.find(
     ({ status, delivery, changes }) => status === "drift" && !delivery && changes.length > 0,

@@ -1,5 +1,5 @@
-import type { Status } from "../../../schema/results.ts";
 import { sanitizeLine, sanitizeLines } from "../../lib/text/sanitize.ts";
+import type { Level } from "../results/item.ts";
 
 export interface View {
   colour?: boolean;
@@ -9,7 +9,16 @@ export interface View {
   quiet?: boolean;
 }
 
-const ANSI_CODES = { ok: 32, drift: 33, warning: 33, error: 31, strong: 1, faint: 2, command: 36 };
+const ANSI_CODES = {
+  ok: 32,
+  drift: 33,
+  unchecked: 33,
+  warning: 33,
+  error: 31,
+  strong: 1,
+  faint: 2,
+  command: 36,
+};
 type TextStyle = keyof typeof ANSI_CODES;
 export type Part = string | [TextStyle, string];
 
@@ -29,8 +38,8 @@ export class Terminal {
     this.#lines.push(styled.join("").trimEnd());
   }
 
-  heading(label: Status | "warning", name: string, aside: string): void {
-    this.line([label, label.padEnd(LABEL_WIDTH)], ["strong", name], "  ", ["faint", aside]);
+  heading(label: Level, name: string, aside: string): void {
+    this.line([label, `${label} `.padEnd(LABEL_WIDTH)], ["strong", name], "  ", ["faint", aside]);
   }
 
   /** Adds an indented line under a heading. */

@@ -1,8 +1,8 @@
-import type { Finding, RowReport, Status } from "../../../schema/results.ts";
+import type { Finding, RepoCheck, RowReport, Status } from "../../../schema/results.ts";
 import { pluralize } from "../../lib/system/text.ts";
 import { formatFixCount } from "./security.ts";
 
-export type Level = Status | "warning";
+export type Level = Status | "unchecked" | "warning";
 
 /** One thing that was checked: a row, a managed file, or a repository or run as a whole. */
 export interface Item {
@@ -34,7 +34,7 @@ export function toKey(...parts: string[]): string {
   return JSON.stringify(parts);
 }
 
-export const LEVEL_ORDER: Record<Level, number> = { error: 0, drift: 1, warning: 2, ok: 3 };
+export const LEVEL_ORDER: Record<Level, number> = { error: 0, drift: 1, unchecked: 2, warning: 3, ok: 4 };
 
 export function isFailing({ level }: Item): boolean {
   return level === "error" || level === "drift";
@@ -56,8 +56,14 @@ export function getMessagesWithNext({ messages, next }: Item): string[] {
   return next ? [...messages, `next: ${next}`] : messages;
 }
 
-export function getRowLevel({ severity, warnings }: RowReport): Level {
-  return severity === "ok" && warnings.length > 0 ? "warning" : severity;
+export function getRowLevel({ severity, checked, warnings }: RowReport): Level {
+  if (severity !== "ok") return severity;
+  if (checked === false) return "unchecked";
+  return warnings.length > 0 ? "warning" : "ok";
+}
+
+export function getCheckLevel({ status, reports }: RepoCheck): Level {
+  return status === "ok" && reports.some(({ checked }) => checked === false) ? "unchecked" : status;
 }
 
 export function formatHeadline(items: Item[]): string {
@@ -71,7 +77,9 @@ export function formatHeadline(items: Item[]): string {
     drifted && `${drifted} drifted`,
   ].filter(Boolean);
   const isStrict = items.some(({ level, severity }) => severity && level === "drift");
-  const status = failures.join(", ") || (isStrict ? "failed under --strict" : "all in sync");
+  const unchecked = countAtLevel(items, "unchecked");
+  const failure = failures.join(", ") || (isStrict && "failed under --strict");
+  const status = [failure, unchecked && `${unchecked} unchecked`].filter(Boolean).join(", ") || "all in sync";
   const failingCount = failures.length > 0 ? countRepos(items.filter(isFailing)) : 0;
   const failingRepos = failingCount > 0 ? `${failingCount} of ` : "";
   const where = countRepos(items) > 1 ? ` in ${failingRepos}${countRepos(items)} repositories` : "";

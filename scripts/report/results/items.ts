@@ -17,6 +17,8 @@ import { describeSecurityFixes } from "./security.ts";
 import { formatSyncCommand } from "./sync-commands.ts";
 import { describeWait } from "./waves.ts";
 
+export const NOT_COMPARED = "it was not compared with its upstream. Check with --fetch, or with --remote.";
+
 const DESCRIPTIONS = {
   add: "is missing",
   delete: "is to be deleted",
@@ -48,7 +50,7 @@ export function toItems(result: ReportResult): Item[] {
   }));
 }
 
-/** Returns possible security fixes, then errors, then drift, then warnings, each with the most critical first. */
+/** Returns possible security fixes, then errors, then drift, then the rest, each with the most critical first. */
 export function selectNeedingAttention(items: Item[]): Item[] {
   return items
     .filter(({ level }) => level !== "ok")
@@ -94,6 +96,7 @@ function toCheckItems({ name: repo, root = ".", manifest, errors, warnings, repo
     const commits =
       "drift" in row ? row.drift.slice(0, 3).map(({ sha, summary }) => `${shortenSha(sha)} ${summary}`) : [];
     const messages = [...row.messages, ...commits, ...row.warnings.map((warning) => `warning: ${warning}`)];
+    if (getRowLevel(row) === "unchecked" && row.warnings.length === 0) messages.push(NOT_COMPARED);
     const item = {
       key: toRowKey(repo, row),
       repo,

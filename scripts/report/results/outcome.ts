@@ -5,6 +5,7 @@ import type {
   FleetCheckResult,
   GuardResult,
   PrsResult,
+  RepoCheck,
   RepoReport,
   ReportResult,
   RowReport,
@@ -15,6 +16,7 @@ import type {
 import { XportError } from "../../lib/system/error.ts";
 import { pluralize } from "../../lib/system/text.ts";
 import { getInventoryStatus } from "./inventory.ts";
+import type { Level } from "./item.ts";
 import { getPrsStatus } from "./prs.ts";
 import { isUnsearched } from "./security.ts";
 
@@ -118,7 +120,21 @@ export function toExitCode(status: Status): 0 | 1 | 2 {
   return ({ ok: 0, error: 1, drift: 2 } as const)[status];
 }
 
-export function describeCounts({ ok, drift, error, warnings = 0 }: Tally & { warnings?: number }): string {
-  const counts = `${ok} ok, ${drift} drift, ${pluralize(error, "error")}`;
-  return warnings > 0 ? `${counts}, ${pluralize(warnings, "warning")}` : counts;
+/** Whatever was not compared is counted by itself, and not as ok. */
+export function describeCounts(levels: Level[], warnings = 0): string {
+  const count = (...wanted: Level[]): number => levels.filter((level) => wanted.includes(level)).length;
+  return [
+    `${count("ok", "warning")} ok, ${count("drift")} drift, ${pluralize(count("error"), "error")}`,
+    ...(count("unchecked") > 0 ? [`${count("unchecked")} unchecked`] : []),
+    ...(warnings > 0 ? [pluralize(warnings, "warning")] : []),
+  ].join(", ");
+}
+
+export function countUnchecked(rows: RowReport[]): number {
+  return rows.filter(({ checked }) => checked === false).length;
+}
+
+export function summarizeChecks(repos: RepoCheck[]): FleetCheckResult["summary"] {
+  const unchecked = repos.filter(({ reports }) => countUnchecked(reports) > 0).length;
+  return { ...countStatuses(repos.map(({ status }) => status)), unchecked };
 }

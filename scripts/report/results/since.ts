@@ -38,8 +38,9 @@ export function compareResults(earlier: ReportResult, now: ReportResult): { new:
       reports.filter(isUnsearched).map((row) => toSecurityKey(name, row)),
     ),
   );
+  const unchecked = new Set(items.filter(({ level }) => level === "unchecked").map(({ key }) => key));
   const wasCheckedAgain = ({ key, repo, rule, severity, file }: Item): boolean => {
-    if (cases.partlyRunRows.has(key) || unsearched.has(key)) return false;
+    if (cases.partlyRunRows.has(key) || unsearched.has(key) || unchecked.has(key)) return false;
     if (severity) return now.guard !== undefined && !now.guard.filtered && !unscanned.has(file);
     return (
       rule === "run" || (rule === "template" ? synced.has(repo) : checked.has(repo) || currentKeys.has(key))

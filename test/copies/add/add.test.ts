@@ -48,7 +48,7 @@ test("an edited copy of part of a release is found, checked and updated", async 
     ],
   });
   const offline = await run("check");
-  expect(offline).toMatchObject({ code: 0, warnings: [{ message: expect.stringContaining("--remote") }] });
+  expect(offline).toMatchObject({ code: 0, warnings: [{ message: expect.stringContaining("--fetch") }] });
   expect((await run("check", "--output", "xport.json")).errors[0].message).toContain(
     "would replace a manifest",
   );

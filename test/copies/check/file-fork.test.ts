@@ -129,7 +129,7 @@ test("where a shallow clone cuts the history, contents are compared", async () =
     ["drift", ONE_COMMIT],
     ["error", `forked_at_sha ${absent} is not in the shallow clone vendor/up. Fetch it, or correct it.`],
   ]);
-  expect(reports[3].next).toBe("xport check --remote");
+  expect(reports[3].next).toBe("xport check --fetch");
 });
 
 test("a mirror may differ from its fork point by a leading comment only", async () => {

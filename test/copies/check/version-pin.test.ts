@@ -122,7 +122,7 @@ test("a shallow clone warns once, though it lacks the pin's tag", async () => {
   project.reclone("--depth=1");
   expect(verdictOf(await checkPin(project, { pinned_sha, pinned_tag: "v1" }))).toEqual([
     "ok",
-    "warning: the submodule is a shallow clone, so the pin may be further behind than it looks. Use --remote.",
+    "warning: the submodule is a shallow clone, so the pin may be further behind than it looks. Add --fetch.",
   ]);
 });
 

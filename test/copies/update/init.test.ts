@@ -70,7 +70,7 @@ test("the remote tells whether a shallow or absent submodule is at a release", a
   project.submodule.git("tag", "stable");
   expect(await init(project)).toMatchObject({ rows: released, warnings: [] });
   repo.write({ "xport.json": null, [SUBMODULE]: null });
-  const absent = "vendor/up is not checked out. Run git submodule update --init, or check with --remote.";
+  const absent = "vendor/up is not checked out. Run xport checkout, or check with --fetch.";
   expect(await init(project)).toMatchObject({ rows: released, warnings: [absent] });
   expect((await project.check(["--remote", "--strict"])).code).toBe(0);
   repo.write({ "xport.json": null });

@@ -109,7 +109,7 @@ test("a replaced folder stays for the runs that may read it, and goes after a da
   await project.check(["--remote"]);
   const shelf = project.sandbox.path(".cache/upstreams");
   const entry = join(shelf, readdirSync(shelf)[0]);
-  const folders = () => readdirSync(entry).filter((name) => name !== "state");
+  const folders = () => readdirSync(entry).filter((name) => name.startsWith("objects-"));
   const [damaged] = folders();
   damage(project, /\.pack$/, () => null);
   await project.check(["--remote"]);

@@ -11,10 +11,26 @@ const NAMES = [
 ];
 const manifest = makeManifest(["a"], { sites: { js: { path: "src/deep" } } });
 
-test.each(NAMES)("%s is found from a subfolder, ahead of the names after it", async (name) => {
+test.each(NAMES)("%s is found from a subfolder, and names the manifests that it hides", async (name) => {
   const later = NAMES.slice(NAMES.indexOf(name)).map((file) => [file, manifest]);
-  const result = await load({ ...Object.fromEntries(later), "src/deep/a.js": "" }, ["--strict"], "src/deep");
+  const result = await load({ ...Object.fromEntries(later), "src/deep/a.js": "" }, [], "src/deep");
   expect([result.code, listRows(result)]).toEqual([0, [`root:a ${name}`]]);
+  expect(result.warnings).toEqual(
+    later
+      .slice(1)
+      .map(([file]) => ({ file, message: expect.stringContaining(`${name} hides this manifest`) })),
+  );
+});
+
+test("an included manifest is not hidden, and another tool's list of ports hides nothing", async () => {
+  const included = await load({
+    "xport.json": { rows: [], includes: ["lockstep.json"] },
+    "lockstep.json": makeManifest(["a"]),
+  });
+  expect([included.code, included.warnings]).toEqual([0, []]);
+  const ports = { ports: [{ package: "codec", kind: "feature-parity" }] };
+  const other = await load({ "xport.json": ports, ".config/repo/lockstep.json": makeManifest(["a"]) });
+  expect([listRows(other), other.warnings]).toEqual([["root:a .config/repo/lockstep.json"], []]);
 });
 
 test("the nearest folder wins over the first name", async () => {

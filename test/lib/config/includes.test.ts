@@ -78,7 +78,7 @@ test("a later include wins over an earlier, and the including file over both", a
     names.map((name, at) => `site ${name}: ${winners[at]} does not exist. Correct the path.`),
   );
   expect(reports.slice(1).flatMap(({ messages }) => messages)).toEqual(
-    winners.map((path) => `the submodule ${path} is not checked out.`),
+    winners.map((path) => `the submodule ${path} is not checked out. Check it out, or add --fetch.`),
   );
 });
 
