@@ -54,7 +54,7 @@ export async function addSchedule(plan: Plan): Promise<void> {
   // A pull request to a template can change the lock file, and must not choose the code that gets the fleet's token.
   const locked = options.fleet || options.action ? undefined : await findLockedInstall(plan);
   const job: Job = {
-    branch: JSON.stringify((await tree.getBranch()) ?? "main"),
+    branch: (await tree.getBranch()) ?? "main",
     location: folder === "." ? "" : ` ${formatCommand("-C", folder)}`,
     locked,
     release: options.action ?? OWN_RELEASE,
@@ -124,27 +124,25 @@ repos: []
 `;
 }
 
-/** A run by hand, or a repeated one, takes the tip of the base branch, so that it cannot cascade another template. */
+/** A run by hand may start on any branch, and must not cascade that branch's template. */
 function formatFleetWorkflow({ branch, location, release }: Job): string {
   return `# Cascades the template. On a pull request, it only shows what each member would get.
 name: xport
 on:
-  push: { branches: [${branch}] }
-  pull_request: { branches: [${branch}] }
+  push: { branches: [${JSON.stringify(branch)}] }
+  pull_request: { branches: [${JSON.stringify(branch)}] }
   schedule: [{ cron: "23 5 * * *" }]
   workflow_dispatch:
 permissions: { contents: read }
 concurrency: { group: "xport-\${{ github.ref }}" }
 jobs:
   sync:
+    if: github.event_name == 'pull_request' || github.ref_name == ${quoteExpression(branch)}
     runs-on: ubuntu-latest
     timeout-minutes: 120
     steps:
       - uses: ${CHECKOUT}
-        with:
-          ref: \${{ github.event_name != 'pull_request' && '${JSON.parse(branch).replaceAll("'", "''")}' || '' }}
-          fetch-depth: 0
-          persist-credentials: false
+        with: { fetch-depth: 0, persist-credentials: false }
       - uses: ${release}
         with:
           args: sync --pr${location}
@@ -164,12 +162,13 @@ permissions: {}
 concurrency: { group: xport }
 jobs:
   update:
+    if: github.ref_name == ${quoteExpression(branch)}
     runs-on: ubuntu-latest
     timeout-minutes: 30
     permissions: { contents: write, pull-requests: write, issues: write }
     steps:
       - uses: ${CHECKOUT}
-        with: { ref: ${branch}, persist-credentials: false }
+        with: { persist-credentials: false }
 ${locked ? `      - run: ${locked.install}\n` : ""}      - id: check
         uses: ${action}
         with:
@@ -190,6 +189,10 @@ ${locked ? `      - run: ${locked.install}\n` : ""}      - id: check
           fail-on: error
           cache: false
 `;
+}
+
+function quoteExpression(text: string): string {
+  return `'${text.replaceAll("'", "''")}'`;
 }
 
 async function formatGitlabJob({ location, locked, release }: Job, plan: Plan): Promise<string> {
