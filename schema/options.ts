@@ -62,7 +62,7 @@ export const CheckOptions = {
   remote: option.boolean("--remote", "ask each upstream itself, instead of its submodule"),
   /**
    * Reads from its URL each upstream that has no checkout, or a shallow one. It reuses a recent answer, and falls back on
-   * the last one if the upstream cannot be reached. [The gate](../guides/ci.md#the-gate) has the details.
+   * the last one if the upstream cannot be reached. [The gate](../guides/gate.md#the-gate) has the details.
    */
   fetch: option.boolean("--fetch", "ask only the upstreams that have no full checkout, at most once a day", {
     conflicts: ["remote"],

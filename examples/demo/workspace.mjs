@@ -67,13 +67,14 @@ export class Workspace {
     if (status !== 0) throw new Error(`xport ${args.join(" ")} exited with ${status}: ${stderr}`);
   }
 
-  /** Saves the JSON result of a command that finds drift in results/, as a scheduled run would. */
-  saveResult(repository, args) {
+  /** Saves the JSON result of a command in results/, as a job in CI would. */
+  saveResult(repository, args, { name = args[0], expected = 2 } = {}) {
     // A check's result takes its repository's name from CI.
     const env = { CI_PROJECT_PATH: basename(repository.dir) };
     const { status, stdout } = this.#run(repository, [...args, "--json"], env);
-    if (status !== 2) throw new Error(`xport ${args[0]} --json exited with ${status}, not 2.`);
-    writeFileSync(join(this.results.dir, `${args[0]}.json`), stdout);
+    if (status !== expected)
+      throw new Error(`xport ${args[0]} --json exited with ${status}, not ${expected}.`);
+    writeFileSync(join(this.results.dir, `${name}.json`), stdout);
   }
 
   #run({ dir }, args, env) {

@@ -11,7 +11,7 @@ export const command = defineCommand({
     /** Writes a `fleet.yaml` and the starter template, instead of an `xport.json`. */
     fleet: option.boolean("--fleet", "write a fleet.yaml and the starter template"),
     /**
-     * Also sets up these parts, and keeps a manifest or fleet file that exists. [Running in CI](../guides/ci.md) describes
+     * Also sets up these parts, and keeps a manifest or fleet file that exists. [The guide](../guides/gate.md) describes
      * `gate`, `hook` and `schedule`. With `--fleet`, it writes a small fleet instead of the starter template.
      */
     with: option.list("--with <parts>", "set up some of gate, hook and schedule", { conflicts: ["import"] }),

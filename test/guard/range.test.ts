@@ -82,7 +82,10 @@ test("the manual's pre-push hook stops a push that would leak a token", () => {
   const box = new Sandbox();
   const { work, bare } = box.remote("api", { old: leak("old") });
   const script = /```sh\n(#!.*?)```/s.exec(readFileSync(join(PROJECT, "docs/guides/guard.md"), "utf8"))![1]!;
-  const executable = script.replace("xport guard", `"${process.execPath}" "${EXECUTABLE}" guard`);
+  const executable = script.replace(
+    "node_modules/.bin/xport guard",
+    `"${process.execPath}" "${EXECUTABLE}" guard`,
+  );
   const repo = box.clone(bare.dir, "clone");
   repo.write({ ".git/hooks/pre-push": { executable } });
   const push = (...args: string[]) => repo.git("push", "origin", ...args);

@@ -25,7 +25,8 @@ test("the demo runs to its end without the user's set-up, and leaves a folder to
   expect(stdout).toContain("port units fails 1 of 3 cases");
   expect(stdout).toMatch(/buffer +4\n.*table +3\n/);
   expect(stdout).toContain("+line-length = 100");
-  expect(stdout).toContain("unchanged xport/cascade");
+  expect(stdout).toContain("joined, 3 ports");
+  expect(stdout).toMatch(/python.*3\.13/);
   expect(stdout).toContain("3 ok, 0 drift");
   expect(readdirSync(box.path(".home"))).toEqual([".gitconfig"]);
 

@@ -2,8 +2,10 @@ const HOOK = "#!/bin/sh\nnpm test\n";
 const toSharedBlock = (rule) => `<!-- BEGIN SHARED -->\n${rule}\n<!-- END SHARED -->\n`;
 const toMakefile = (lint) => `lint:\n\t${lint}\n\ntest:\n\tnpm test\n`;
 const toRuffSettings = (length) => `[tool.ruff]\nline-length = ${length}\n`;
+const toDockerfile = (python) => `FROM python:${python}\n`;
 
 const FIRST_TEMPLATE = {
+  Dockerfile: toDockerfile("3.12"),
   "hooks/pre-push": HOOK,
   "CONTRIBUTING.md": toSharedBlock("Test before you push."),
   "pyproject.toml": toRuffSettings(100),
@@ -15,7 +17,7 @@ const TEMPLATE_CHANGE = {
 };
 
 const MEMBERS = [
-  { name: "api", branch: "main", edits: { ".node-version": "22.12.0\n" } },
+  { name: "api", branch: "main", edits: { ".node-version": "22.12.0\n", Dockerfile: toDockerfile("3.13") } },
   {
     name: "web",
     branch: "main",
@@ -39,6 +41,7 @@ rules:
   - { path: pyproject.toml, mode: merge }
   - { path: Makefile, mode: patch }
 lock: true
+versions: newest
 watch:
   - { name: node, file: .node-version }
 repos:
@@ -71,11 +74,10 @@ export const cascade = {
     );
     workspace.runXport(fleet, ["sync", "--pr"], 0);
 
-    workspace.print("A second run pushes nothing, so it is safe on a schedule:");
-    workspace.runXport(fleet, ["sync", "--pr"], 0);
-
     for (const member of members) mergeCascade(member);
-    workspace.print("The maintainers merge those branches with git, and the fleet is in sync:");
+    workspace.print(
+      "Once those branches are merged, all are in sync. api keeps the higher version in its Dockerfile:",
+    );
     workspace.runXport(fleet, ["sync", "--verbose"], 0);
   },
 };

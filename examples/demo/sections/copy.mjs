@@ -29,7 +29,7 @@ export const copy = {
     workspace.print(
       "The library has fixed a bug since. xport names the commit, and merges it into the copy:",
     );
-    workspace.runXport(app, ["check", "--remote"], 2, { hideStderr: true });
+    workspace.runXport(app, ["check", "--fetch"], 2, { hideStderr: true });
     workspace.runXport(app, ["update"], 0, { hideStderr: true });
   },
 };

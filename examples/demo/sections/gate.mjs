@@ -2,10 +2,7 @@ import { createProjectFiles, UPSTREAM_FILES } from "./gate-files.mjs";
 
 export const gate = {
   title: "Keep a project in sync with its upstream",
-  suggestions: [
-    ["cat project/xport.json", "see a row of each kind"],
-    ["xport -C project check --json", "get the drift as JSON"],
-  ],
+  suggestions: [["cat project/xport.json", "see a row of each kind"]],
   run(workspace) {
     const upstream = workspace.createRepository("slugify");
     const release = upstream.commit("Release 1.0.0", UPSTREAM_FILES);

@@ -52,8 +52,16 @@ export const parity = {
       "xport.json": `${JSON.stringify(MANIFEST, null, 2)}\n`,
     });
 
-    workspace.print("Three ports count the bytes of a text. xport runs the same cases on each:");
-    workspace.runXport(project, ["check", "--run"], 2, { hideStderr: true });
+    for (const name of Object.keys(PORTS))
+      workspace.saveResult(project, ["check", "--run", "--port", name], {
+        name,
+        expected: name === "units" ? 2 : 0,
+      });
+    workspace.print(
+      "Three ports count the bytes of a text. Each has run the same cases in a job of its own,",
+      "with xport check --run --port NAME. xport joins their results:",
+    );
+    workspace.runXport(workspace.results, ["report", ...Object.keys(PORTS).map((name) => `${name}.json`)], 2);
 
     workspace.print("Two ports pass every case. Fuzzing finds an input on which those two still differ:");
     const flags = ["--port", "buffer,table", "--runs", "500", "--seed", "1"];

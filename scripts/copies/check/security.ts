@@ -30,8 +30,9 @@ const SECURITY = new RegExp(
   "i",
 );
 
+/** Every commit of Dependabot links to a page of GitHub's manual that has such words in its address. */
 export function suggestsSecurityFix(message: string): boolean {
-  return SECURITY.test(message);
+  return SECURITY.test(message.replaceAll(/https:\/\/docs\.github\.com\/\S*/g, ""));
 }
 
 export type SecuritySearch = (row: CommitRow, verdict: Verdict) => Promise<void>;

@@ -9,6 +9,7 @@ test("a message suggests a security fix by an advisory's id or by the name of a 
   const fixes = ["CVE-2024-1234", "GHSA-abcd-1234-wxyz", "use-after-free", "out of\nbounds", "fix_overflow"];
   fixes.push("Fix integer wrap-around");
   const others = ["Add SECURITY.md", "see stackoverflow.com", "a noob's guide", "Free the double buffer"];
+  others.push("Bump a\n\n[Score](https://docs.github.com/en/github/managing-security-vulnerabilities/a)");
   expect([...fixes, ...others].filter(suggestsSecurityFix)).toEqual(fixes);
 });
 

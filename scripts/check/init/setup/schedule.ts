@@ -61,6 +61,11 @@ export async function addSchedule(plan: Plan): Promise<void> {
   };
   const format = options.fleet ? formatFleetWorkflow : formatCopiesWorkflow;
   plan.write(path, Buffer.from(forge === "gitlab" ? await formatGitlabJob(job, plan) : format(job)));
+  const hasManager = getValue((await plan.open("package.json"))?.document.value, ["packageManager"]);
+  if (locked?.install.includes("pnpm") && !hasManager)
+    plan.steps.push(
+      'give your version of pnpm as "packageManager" in package.json, so that the schedule uses it too.',
+    );
   if (!locked && job.release.startsWith("YOUR_ORG/"))
     plan.steps.push(`replace YOUR_ORG/xport in ${path} with the repository that has xport's releases.`);
   if (!locked && forge !== "gitlab" && !/@[\da-f]{40}$/.test(job.release))
