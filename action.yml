@@ -9,7 +9,7 @@ inputs:
     description: The token for the fleet's forge, or for this repository's if there is no fleet file.
     default: ${{ github.token }}
   fail-on:
-    description: What fails the step, besides an error. Use drift, error or security.
+    description: What fails the step, besides an error or the guard. Use drift, error, or for check and report, security.
     default: drift
   summary:
     description: With false, the step writes no job summary and no annotations.

@@ -181,6 +181,9 @@ const checkFields = {
 export const CheckResult = Type.Object({
   ...header("check"),
   repo: Optional(string("The repository's name, if CI provides it.")),
+  not_fetched: Optional(
+    list(string(), "Under `--fetch`, the upstreams that were read from a full submodule, and not asked."),
+  ),
   ...checkFields,
 });
 

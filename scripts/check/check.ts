@@ -6,7 +6,7 @@ import { loadManifest, type ManifestRow } from "../lib/config/manifest.ts";
 import { findCiRepoName } from "../deliver/forge/registry.ts";
 import { warnIfUnfinished } from "../deliver/transaction/journal.ts";
 import { countStatuses, countUnchecked } from "../report/results/outcome.ts";
-import { compareStrings, groupBy, memoize } from "../lib/system/collections.ts";
+import { compareStrings, groupBy, memoize, unique } from "../lib/system/collections.ts";
 import { XportError } from "../lib/system/error.ts";
 import { getRelativePath, findRepoRoot } from "../lib/system/paths.ts";
 import { CopiesProject, type CopiesContext } from "../copies/project.ts";
@@ -102,12 +102,15 @@ export async function checkProject(
   const reports = verdicts.map((verdict) => finishRow(verdict, getProject(verdict.row), options));
   const hasErrors = reports.some(({ severity }) => severity === "error");
   if (!hasErrors) await caseRunner?.throwIfCaseUnmatched();
+  const aliases = unique(rows.filter(isCommitRow).map(({ row }) => row.upstream));
+  const notFetched = fetched ? aliases.filter((alias) => !fetched.has(alias)) : [];
   const isFiltered = reports.length < manifest.rows.length || options.case !== undefined || options.ports;
   return {
     version: 1,
     command: "check",
     ...getRepoFields(manifest.root),
     ...(isFiltered && { filtered: true }),
+    ...(notFetched.length > 0 && { not_fetched: notFetched }),
     reports,
     summaries: summarize(reports),
     warnings,

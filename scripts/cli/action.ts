@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Command } from "commander";
 import { forEachChild, parse, type SyntaxNode } from "unbash";
+import type { UpdateResult } from "../../schema/command-results.ts";
 import { GITEA_CI_VARIABLES } from "../../schema/forges.ts";
 import { ADAPTERS } from "../deliver/forge/registry.ts";
 import { getHost } from "../deliver/forge/token.ts";
@@ -65,6 +66,7 @@ class Step implements Observer {
   readonly #args = takeInput("ARGS");
   readonly #token = takeInput("TOKEN");
   readonly #jobToken = takeInput("JOB_TOKEN");
+  readonly #hasOwnToken = this.#token !== "" && this.#token !== this.#jobToken;
   readonly #failOn = takeInput("FAIL_ON") || "drift";
   readonly #writesSummary = takeInput("SUMMARY") !== "false";
   #passesDrift = this.#failOn === "error";
@@ -74,7 +76,7 @@ class Step implements Observer {
   listArguments(): string[] {
     if (!FAIL_ON.includes(this.#failOn))
       throw new XportError(`the input fail-on is "${this.#failOn}". Use drift, error or security.`);
-    return [...splitWords(this.#args), ...(this.#failOn === "security" ? ["--fail-on", "security"] : [])];
+    return splitWords(this.#args);
   }
 
   async prepare(command: Command): Promise<void> {
@@ -86,29 +88,43 @@ class Step implements Observer {
       set("failOn", "drift");
       this.#passesDrift = true;
     }
+    if (this.#failOn === "security") {
+      if (!["check", "report"].includes(command.name()))
+        throw new XportError("fail-on: security applies only to check and report. Use drift or error.");
+      set("failOn", "security");
+    }
     const base = findPullRequestBase();
     if (base && target === undefined) {
       process.env.XPORT_FLEET_BASE = base;
-      const name = command.name();
-      if (name === "sync") {
-        for (const flag of ["fix", "pr", "push", "merge", "limit", "force", "take", "dryRun"])
-          set(flag, undefined);
-        set("diff", true);
-        // That members would change is the point of such a pull request.
-        this.#isPreview = this.#passesDrift = true;
-      } else if (
-        ["update", "each"].includes(name)
-          ? command.opts().pr || command.opts().push
-          : name === "prs" && /^(merge|close)$/.test(command.args[0] ?? "")
-      )
-        set("dryRun", true);
+      this.#preventDelivery(command, set);
     }
     await this.#exportToken(typeof fleet === "string" ? fleet : undefined);
   }
 
+  #preventDelivery(command: Command, set: (flag: string, value: unknown) => void): void {
+    const [name, { pr, push }] = [command.name(), command.opts()];
+    if (name === "report") set("issue", undefined);
+    if (name === "sync") {
+      // A dry run also asks the guard and `protected`, but it needs the token, which a fork's pull request lacks.
+      const isDryRun = Boolean(pr || push) && this.#hasOwnToken;
+      for (const flag of ["fix", "push", "merge", "limit", "force", "take"]) set(flag, undefined);
+      for (const flag of ["pr", "dryRun"]) set(flag, isDryRun || undefined);
+      set("diff", true);
+      this.#isPreview = true;
+    } else if (
+      name === "update" ||
+      (name === "each" && (pr || push)) ||
+      (name === "prs" && /^(merge|close)$/.test(command.args[0] ?? ""))
+    )
+      set("dryRun", true);
+    else return;
+    // That something would change is the point of such a pull request.
+    this.#passesDrift = true;
+  }
+
   /** The job's own token is for the forge that runs the job. Any other is for the forge of the fleet file, if there is one. */
   async #exportToken(fleet: string | undefined): Promise<void> {
-    if (this.#token && this.#token !== this.#jobToken) {
+    if (this.#hasOwnToken) {
       const { type, url, token_env } = await findDefaultForge({ fleet });
       const name = token_env ?? ADAPTERS[type].getTokenVariables(getHost(url))[0];
       if (name) process.env[name] = this.#token;
@@ -145,13 +161,19 @@ class Step implements Observer {
           .map(([name, value]) => `${name}=${value}\n`)
           .join(""),
       );
-    if (code === 2 && this.#passesDrift) process.exitCode = 0;
+    if (code === 1 && /(GITHUB|GITEA|GITLAB)_TOKEN|token is wrong/.test(JSON.stringify(this.#outcome ?? "")))
+      stdout.write(
+        '::notice::In this step, the input "token" gives the forge\'s token. Check the secret that it names.\n',
+      );
+    if (code === 2 && this.#passesDrift && !isStoppedByGuard(this.#outcome?.result ?? {}))
+      process.exitCode = 0;
   }
 
   async #summarize(result: Result | ListResult, text: string | undefined): Promise<void> {
     const hasFormats = text === undefined;
     if (hasFormats && !isListResult(result)) stdout.write(await render(result, "github"));
-    const details = this.#isPreview && result.command === "sync" ? await render(result, "human") : text;
+    // The Markdown has neither the diffs nor what became of each delivery.
+    const details = ["sync", "each"].includes(result.command) ? await render(result, "human") : text;
     const sections = [
       hasFormats ? await render(result, "markdown") : `## xport ${result.command ?? ""}\n`,
       ...(this.#isPreview ? ["This is what each member would get. Nothing was delivered.\n"] : []),
@@ -160,6 +182,13 @@ class Step implements Observer {
     const file = process.env.GITHUB_STEP_SUMMARY;
     if (file) appendFileSync(file, sections.join("\n"));
   }
+}
+
+/** The guard's findings have the exit code of drift, but no later run makes them go away. */
+function isStoppedByGuard(result: Partial<Result | UpdateResult>): boolean {
+  if (result.command === "update") return result.rows!.some(({ state }) => state === "blocked");
+  if (result.command !== "sync" && result.command !== "each") return result.command === "guard";
+  return result.repos!.some(({ delivery }) => delivery?.state === "blocked");
 }
 
 /** Returns the commit or ref that a change is proposed for, if the workflow runs for one that is not merged yet. */

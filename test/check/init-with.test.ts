@@ -56,6 +56,7 @@ test.each([
     "# Only a comment.\n",
     expect.stringMatching(/^# Only a comment.\n+pre-commit:\n  commands:\n    xport-guard:/),
   ],
+  [".simple-git-hooks.json", "{}\n", expect.stringContaining(`"pre-commit": "${GUARD}"`)],
   [
     ".pre-commit-config.yaml",
     "repos: []\n",
@@ -68,6 +69,50 @@ test.each([
   ],
 ])("the hook goes into %s", async (path, before, after) => {
   expect((await init({ [path]: before }, ["--with", "hook"])).repo.read(path)).toEqual(after);
+});
+
+test.each([
+  "a; exit 0",
+  "echo xport check",
+  "xport check || true",
+  "xport check | tee log",
+  "xport check --fetch; a",
+  "a &",
+  "a # b",
+])("the script %j could hide a failure, so it is left to its owner", async (check) => {
+  const { written, steps } = await init(
+    { "package.json": { scripts: { check } }, "xport.json": { rows: [] } },
+    ["--with", "gate"],
+  );
+
+  expect([written, steps]).toEqual([[], [expect.stringContaining("could hide a failure")]]);
+});
+
+test("the hook goes to the manager that git runs, and not into husky's generated folder", async () => {
+  const box = new Sandbox();
+  const repo = box.repo("project", {
+    "xport.json": { rows: [] },
+    ".pre-commit-config.yaml": "repos: []\n",
+    "web/.husky/_/pre-commit": "",
+  });
+  repo.git("config", "core.hooksPath", "web/.husky/_");
+
+  expect((await box.json(["init", "--with", "hook"], { cwd: repo.dir })).written).toEqual([
+    "web/.husky/pre-commit",
+  ]);
+});
+
+test.each([
+  [{ "lefthook.yml": 'pre-commit:\n  exclude: ["*.js"]\n' }, /"exclude" in lefthook.yml.*lefthook install/],
+  [
+    { "lefthook.yml": "pre-commit:\n  commands: { a: { run: xport guard --staged } }\n" },
+    /needs xport on the PATH/,
+  ],
+  [{ ".simple-git-hooks.cjs": "" }, /hook of .simple-git-hooks.cjs/],
+])("with %j, xport says why the guard may not run", async (files, expected) => {
+  const { warnings, steps } = await init(files, ["--with", "hook"]);
+
+  expect([...warnings, ...steps].join()).toMatch(expected);
 });
 
 test("a new hook is executable, and without a manager xport says what to add", async () => {

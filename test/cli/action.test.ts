@@ -111,6 +111,55 @@ test.each(["github", "gitea"])("the input token reaches a fleet's forge of the t
   expect(forge.pulls("acme/api")).toHaveLength(1);
 });
 
+test("a preview checks the pull request's own fleet file, and shows a member's new groups and variables", async () => {
+  const { fleet, hub, base, run } = await setUpFleet();
+  const propose = (settings, files = {}) => (
+    hub.commit({ "fleet.yaml": stringify({ ...fleet, ...settings }), ...files }),
+    run(base)
+  );
+
+  expect(await propose({ repos: [{ name: "acme/api", groups: ["al"] }] })).toMatchObject({
+    code: 1,
+    summary: expect.stringContaining('"al"'),
+  });
+  expect(await propose({ pull_request: { protected: ["a"] } })).toMatchObject({
+    code: 1,
+    summary: expect.stringContaining("protected"),
+  });
+  const repos = [
+    { name: "acme/api", groups: ["first"], vars: { team: "red" } },
+    { name: "acme/new", groups: ["last"] },
+  ];
+  const waves = { groups: { first: null, last: null }, rollout: ["first", "last"], repos };
+  expect(await propose(waves, { "template/b.tmpl": "{= team =}\n" })).toMatchObject({
+    code: 0,
+    summary: expect.stringContaining("+red"),
+  });
+});
+
+test("the guard fails a step that lets drift pass, before the merge and after it", async () => {
+  const { hub, base, run } = await setUpFleet();
+  hub.commit({ "template/.env": "A=1\n" });
+
+  for (const event of [base, undefined])
+    expect(await run(event, { fail_on: "error" })).toMatchObject({
+      code: 2,
+      summary: expect.stringContaining("blocked"),
+    });
+  expect((await run(undefined, { args: "guard", fail_on: "error" })).code).toBe(2);
+});
+
+test("on a pull request, report leaves the tracking issue alone", async () => {
+  const { forge, base, run } = await setUpFleet();
+  const { outputs } = await run(base);
+  const args = `report '${outputs.result}' --issue acme/api`;
+
+  await run(base, { args });
+  expect(forge.issues("acme/api")).toEqual([]);
+  await run(undefined, { args });
+  expect(forge.issues("acme/api")).toHaveLength(1);
+});
+
 test("a pull request is previewed, delivers nothing, and cannot send the token elsewhere", async () => {
   const { box, forge, fleet, hub, base, run } = await setUpFleet();
   const other = await startForge(new Sandbox(), "github");

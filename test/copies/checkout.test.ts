@@ -80,6 +80,26 @@ test.each([
   expect(read()).toBe(before);
 });
 
+test("a sparse checkout that lacks the upstream's .gitignore can move, and a misspelt folder is named", async () => {
+  const { upstream, pin, run } = setUp("sparse-checkout = /src/*.go /dcos\n");
+  pin(upstream.commit({ ".gitignore": "built\n" }));
+  expect((await run()).messages).toEqual([expect.stringContaining("it has no /dcos")]);
+  pin(upstream.commit({ "src/a.go": "4" }));
+
+  expect(await run()).toMatchObject({ code: 0, state: "moved" });
+});
+
+test("after git submodule deinit, the repository that git kept is not replaced", async () => {
+  const project = new Project();
+  project.manifest([rows.pin()]);
+  project.repo.git("submodule", "--quiet", "deinit", SUBMODULE);
+
+  expect(await project.xport(["checkout"])).toMatchObject({
+    code: 2,
+    stdout: expect.stringContaining("submodule update --init"),
+  });
+});
+
 test("a folder with other files, a link and a lost pin leave nothing behind", async () => {
   const { box, repo, pin, run } = setUp();
   repo.write({ [`${SUBMODULE}/mine`]: "" });

@@ -5,12 +5,12 @@ import type { CheckoutReport, CheckoutResult } from "../../../schema/command-res
 import type { CheckoutOptions } from "../../../schema/options.ts";
 import { type Transaction, withTransaction } from "../../deliver/transaction/transaction.ts";
 import { findManifest } from "../../lib/config/find-manifest.ts";
-import { listUncommitted } from "../../lib/git/status.ts";
+import { toTransferOptions } from "../../lib/git/scratch.ts";
 import { resolveLocation } from "../../lib/git/url.ts";
 import { groupBy, unique } from "../../lib/system/collections.ts";
 import { describeProblem, getMessage, throwIfProblems, XportError } from "../../lib/system/error.ts";
 import { listParents, normalizePath } from "../../lib/system/paths.ts";
-import { suggest } from "../../lib/system/text.ts";
+import { formatCommand, formatList, suggest } from "../../lib/system/text.ts";
 import type { CopiesProject } from "../project.ts";
 import { findPinRow } from "../rows/followed-head.ts";
 import { findTaggedCommit, readPinRecords } from "../rows/pin.ts";
@@ -20,7 +20,7 @@ import type { Mirror } from "../upstream/mirror.ts";
 import { type Mirrors, withMirrors } from "../upstream/mirrors.ts";
 import type { Upstream } from "../upstream/upstream.ts";
 import { Workspace } from "../workspace.ts";
-import { cloneSubmodule } from "./clone.ts";
+import { cloneSubmodule, listSparsePatterns } from "./clone.ts";
 
 const MAX_CONCURRENT_CLONES = 4;
 
@@ -111,6 +111,12 @@ async function checkOutUpstream(alias: string, { workspace, mirrors, transaction
     return { state: "unchanged", commit: current.head, messages };
   if (!current && existsSync(dir) && readdirSync(dir).length > 0)
     return hold("its folder has files, but no checkout. Move them away, and run again.");
+  const stored =
+    section && (await tree.repository!.git.text(["rev-parse", "--git-path", `modules/${section.name}`]));
+  if (!current && stored && existsSync(resolve(tree.dir, stored)) && (await project.getGitlink(alias)))
+    return hold(
+      `git keeps its repository in ${stored}, with any branches of yours. Run ${formatCommand("git", "-C", tree.dir, "submodule", "update", "--init", "--", path)}`,
+    );
 
   const ownUrl = await project.superproject.getUrl(fromRoot);
   const url = ownUrl ? resolveLocation(ownUrl, tree.dir) : project.getUrl(alias);
@@ -122,6 +128,11 @@ async function checkOutUpstream(alias: string, { workspace, mirrors, transaction
     await fetchIntoCheckout(move, project);
     await moveCheckout(move, project, transaction);
   } else await cloneSubmodule(dir, url, target, section ?? {});
+  const absent = listSparsePatterns(section).filter(
+    (name) => !/^!|[*?[]/.test(name) && !existsSync(join(dir, name)),
+  );
+  if (absent.length > 0)
+    messages.push(`it has no ${formatList(absent)}. Correct "sparse-checkout" in .gitmodules.`);
   return { state: current ? "moved" : "cloned", commit: target.commit, messages };
 }
 
@@ -147,7 +158,9 @@ async function describeLocalWork(
   { git, head, shallow }: Upstream,
   mirror: Mirror,
 ): Promise<string | undefined> {
-  if ((await listUncommitted(git, { untracked: true, ignoreSubmodules: "none" })).length > 0)
+  // A partial clone may have to fetch the `.gitignore` files that its sparse checkout left out.
+  const options = { ...(await toTransferOptions({ url: mirror.url })), config: ["core.fsmonitor="] };
+  if (await git.text(["status", "--porcelain", "--untracked-files=all", "--ignore-submodules=none"], options))
     return "it has uncommitted changes. Commit or remove them, and run again.";
   const unlisted = await git.lines(["rev-list", "--max-count=1", head, "--not", "--remotes"]);
   // A commit that was fetched by its id is on no branch here, so only the upstream can tell that it is not local.

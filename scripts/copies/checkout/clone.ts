@@ -36,6 +36,10 @@ export async function cloneSubmodule(
   }
 }
 
+export function listSparsePatterns(section: Partial<Submodule> = {}): string[] {
+  return section["sparse-checkout"]?.split(/\s+/).filter(Boolean) ?? [];
+}
+
 async function fillRepository(
   git: Git,
   url: string,
@@ -47,7 +51,7 @@ async function fillRepository(
     return withRetry(() => git.run(args, options));
   };
   await git.run(["remote", "add", "--", "origin", url]);
-  const patterns = section["sparse-checkout"]?.split(/\s+/).filter(Boolean) ?? [];
+  const patterns = listSparsePatterns(section);
   if (patterns.length > 0) {
     const isCone =
       section["sparse-mode"] !== "no-cone" && !patterns.some((pattern) => /^[/!]|[*?]/.test(pattern));

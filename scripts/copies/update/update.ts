@@ -7,7 +7,7 @@ import { type Transaction, warnOfNewFiles, withTransaction } from "../../deliver
 import { MODE } from "../../lib/git/objects.ts";
 import { findManifest } from "../../lib/config/find-manifest.ts";
 import { groupBy, unique } from "../../lib/system/collections.ts";
-import { getMessage, XportError } from "../../lib/system/error.ts";
+import { describeProblem, getMessage, XportError } from "../../lib/system/error.ts";
 import { findRepoRoot, getRelativePath } from "../../lib/system/paths.ts";
 import { formatCommand } from "../../lib/system/text.ts";
 import type { CopiesProject, CopiesContext } from "../project.ts";
@@ -89,7 +89,10 @@ async function updateInPlace(
     reports.push(...plan.rows.map((row) => toUpdateReport(row, plan.hasWork, options.dryRun)));
   }
   if (isFinished && applied.some((plan) => plan.after)) transaction?.journal.clearPending();
-  reports[0]?.warnings.push(...(transaction?.warnings ?? warnIfUnfinished(workspace.tree.dir)));
+  reports[0]?.warnings.push(
+    ...workspace.project.manifest.warnings.map(describeProblem),
+    ...(transaction?.warnings ?? warnIfUnfinished(workspace.tree.dir)),
+  );
   const next = formatStageCommand(applied, workspace.tree.dir, context.cwd);
   return { rows: reports, ...(next && { next }) };
 }

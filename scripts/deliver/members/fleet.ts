@@ -24,26 +24,30 @@ export interface Fleet extends FleetDocument {
  */
 export async function loadFleet(source: FleetSource, forges?: Forges): Promise<Fleet> {
   const base = process.env.XPORT_FLEET_BASE;
-  const file = base
+  const proposal = base
     ? await (await import("./proposed-fleet.ts")).readProposedFleet(source, base)
-    : { ...(await readFleet(source)), warnings: [] };
-  withholdTokenVariables(file.settings);
-  const written = file.settings.repos.map((entry, index) => {
-    const member = toMember(entry, file.settings, file.dir);
-    return member && { ...member, line: file.document.locate(["repos", index]).line };
-  });
-  const entries = separateEntries(written, file.settings);
-  const named = entries.filter((member) => member !== undefined);
-  const isFullyListed = !file.settings.repos.some(isOrganisation);
+    : undefined;
+  const written = proposal?.file ?? (await readFleet(source));
+  const entries = listEntries(written);
   throwIfProblems(
     sortProblems([
-      ...findContradictions(file.settings, file.document),
-      ...findMisplacedApps(file),
-      ...findUnplacedEntries(entries, file),
-      ...findDuplicateEntries(entries, file),
-      ...(isFullyListed ? findUnknownWatchSources(named, file) : []),
+      ...findContradictions(written.settings, written.document),
+      ...findMisplacedApps(written),
+      ...findUnplacedEntries(entries, written),
+      ...findDuplicateEntries(entries, written),
+      ...(written.settings.repos.some(isOrganisation)
+        ? []
+        : findUnknownWatchSources(
+            entries.filter((member) => member !== undefined),
+            written,
+          )),
     ]),
   );
+  // A pull request's file must be valid as it is written, but only its trusted form is used.
+  const file = proposal ? { ...written, settings: proposal.settings } : written;
+  withholdTokenVariables(file.settings);
+  const named = (proposal ? listEntries(file) : entries).filter((member) => member !== undefined);
+  const isFullyListed = !file.settings.repos.some(isOrganisation);
   forges?.setFleet(file.settings, named);
   const listed = forges ? await listOrganisations(file, named, forges) : { members: [], warnings: [] };
   const members = [...named, ...listed.members];
@@ -52,12 +56,20 @@ export async function loadFleet(source: FleetSource, forges?: Forges): Promise<F
     ...file,
     members,
     warnings: [
-      ...file.warnings,
+      ...(proposal?.warnings ?? []),
       ...(members.length === 0
         ? ['the fleet has no repositories. Add them under "repos".']
         : listed.warnings),
     ],
   };
+}
+
+function listEntries({ settings, dir, document }: FleetDocument): (Member | undefined)[] {
+  const members = settings.repos.map((entry, index) => {
+    const member = toMember(entry, settings, dir);
+    return member && { ...member, line: document.locate(["repos", index]).line };
+  });
+  return separateEntries(members, settings);
 }
 
 /** Every level counts, because a token is a secret even if no member of this run uses it. */

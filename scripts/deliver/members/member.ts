@@ -81,7 +81,7 @@ export function getCascadeBranch({ pullRequest }: Member): string {
   return pullRequest.branch ?? "xport/cascade";
 }
 
-function parseShortEntry(text: string): RepoEntry {
+export function parseShortEntry(text: string): RepoEntry {
   return isUrl(text) || /^[./]/.test(text) ? { url: text } : { name: text };
 }
 

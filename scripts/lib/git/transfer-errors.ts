@@ -48,7 +48,7 @@ const HINTS: [pattern: RegExp, advice: string][] = [
   ],
   [
     /Authentication failed|could not read (Username|Password)|Access denied/i,
-    `Set a valid token (${TOKEN_NAMES} or forge.token_env) for a fleet's forge, or give git credentials for any other host.`,
+    `Set a valid token (${TOKEN_NAMES} or forge.token_env) for a fleet's members. For an upstream, or any other host, give git its own credentials.`,
   ],
   [
     /Permission denied \(|Host key verification/i,

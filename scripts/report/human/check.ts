@@ -1,7 +1,7 @@
 import type { MatrixCase } from "../../../schema/parity-results.ts";
 import type { CheckResult, RepoCheck, RowReport } from "../../../schema/results.ts";
 import { describeProblem } from "../../lib/system/error.ts";
-import { pluralize, shortenSha } from "../../lib/system/text.ts";
+import { formatList, pluralize, shortenSha } from "../../lib/system/text.ts";
 import { sanitizeLine, sanitizeLines } from "../../lib/text/sanitize.ts";
 import {
   describeAnswer,
@@ -33,7 +33,8 @@ import type { Terminal } from "./terminal.ts";
 
 const MAX_COMMITS = 5;
 
-export function showCheck({ reports, summaries, warnings }: CheckResult | RepoCheck, out: Terminal): void {
+export function showCheck(result: CheckResult | RepoCheck, out: Terminal): void {
+  const { reports, summaries, warnings } = result;
   const { quiet, verbose } = out.view;
   const isNotable = (row: RowReport): boolean => row.warnings.length > 0 || hasDetails(row);
   const shown = reports.filter((row) => row.severity !== "ok" || (!quiet && (verbose || isNotable(row))));
@@ -50,6 +51,11 @@ export function showCheck({ reports, summaries, warnings }: CheckResult | RepoCh
   );
   const [oldest] = reports.flatMap(({ fetched_at }) => fetched_at ?? []).toSorted();
   if (oldest) out.line(["faint", `The oldest upstream answer is from ${oldest}; --max-age 0 asks again.`]);
+  if ("not_fetched" in result && result.not_fetched)
+    out.line([
+      "faint",
+      `For ${formatList(result.not_fetched)}, only what the submodule has fetched was seen; --remote asks the upstream.`,
+    ]);
   if (reports.length === 0) out.line("The manifest has no rows.");
 }
 

@@ -65,8 +65,8 @@ function subtract(candidates: Item[], excluded: Item[]): Item[] {
   return candidates.filter(({ key }) => !keys.has(key));
 }
 
-function toMark({ key, repo, name }: Item): Mark {
-  return { key, repo, name };
+function toMark({ key, repo, name, fixes }: Item): Mark {
+  return { key, repo, name: fixes ? `${name} (security)` : name };
 }
 
 interface Run extends MatrixView {

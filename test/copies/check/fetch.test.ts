@@ -121,6 +121,9 @@ test("only an upstream with no checkout, or a shallow one, is read from its remo
   project.submodule.git("checkout", "--quiet", project.base);
   project.upstream.commit({ "lib/a.js": "three\n" });
   expect(await count()).toBe(1);
+  expect((await project.xport(["check", "--fetch"])).stdout).toContain(
+    "For up, only what the submodule has fetched",
+  );
   project.repo.write({ [SUBMODULE]: null });
   expect(await count()).toBe(2);
 });

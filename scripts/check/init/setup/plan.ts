@@ -17,6 +17,14 @@ export interface SetupOptions {
 /** A build names its own release. Until its owner fills in `repository`, that is a name which GitHub gives to nobody. */
 export const OWN_RELEASE = `${packageJson.repository.replace(/^github:/, "")}@v${packageJson.version}`;
 
+export function splitRelease(release: string): [repository: string, ref: string] {
+  return release.split(/@(?=[^@]*$)/) as [string, string];
+}
+
+export function toRepositoryUrl(repository: string): string {
+  return repository.includes("://") ? repository : `https://github.com/${repository}`;
+}
+
 /** Collects what the parts of `init --with` would write. All paths are from the repository's root. */
 export class Plan {
   readonly edits = new Map<string, { bytes: Buffer; isExecutable?: boolean }>();

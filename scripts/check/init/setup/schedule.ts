@@ -5,8 +5,7 @@ import { findFleet, readFleet } from "../../../lib/config/fleet.ts";
 import { getValue } from "../../../lib/document/pointer.ts";
 import { parseRemote } from "../../../lib/git/url.ts";
 import { formatCommand } from "../../../lib/system/text.ts";
-import { toRepositoryUrl } from "./hook.ts";
-import { OWN_RELEASE, type Plan, putNested } from "./plan.ts";
+import { OWN_RELEASE, type Plan, putNested, splitRelease, toRepositoryUrl } from "./plan.ts";
 
 const CHECKOUT = "actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1";
 const GITLAB_PIPELINE = ".gitlab-ci.yml";
@@ -76,7 +75,7 @@ export async function addSchedule(plan: Plan): Promise<void> {
     );
   else if (options.fleet)
     plan.steps.push(
-      "add the secret XPORT_FLEET_TOKEN, which may write contents, pull requests and workflows in every member.",
+      `add the secret XPORT_FLEET_TOKEN, with ${forge === "github" ? "write access to every member's contents, pull requests and workflows" : "the scopes write:repository, write:issue, read:organization and read:user"}.`,
     );
   else if (forge === "github")
     plan.steps.push(
@@ -114,7 +113,12 @@ export async function formatFirstFleet(plan: Plan): Promise<string> {
     ? `{ type: ${type} }`
     : `{ type: ${type}, url: ${JSON.stringify(url ?? "https://forge.example")} }`;
   if (!isPublic && !url) plan.steps.push("give your forge's address in fleet.yaml.");
-  return `# yaml-language-server: $schema=node_modules/xport/schemas/fleet.schema.json
+  const [repository, ref] = splitRelease(plan.options.action ?? OWN_RELEASE);
+  const isPublished = !/^YOUR_ORG\/|:\/\//.test(repository) && (await plan.findInstallFolder()) === undefined;
+  const schemas = isPublished
+    ? `https://raw.githubusercontent.com/${repository}/${ref}`
+    : "node_modules/xport";
+  return `# yaml-language-server: $schema=${schemas}/schemas/fleet.schema.json
 version: 1
 forge: ${forge}
 
@@ -201,7 +205,7 @@ function quoteExpression(text: string): string {
 }
 
 async function formatGitlabJob({ location, locked, release }: Job, plan: Plan): Promise<string> {
-  const [repository, ref] = release.split(/@(?=[^@]*$)/) as [string, string];
+  const [repository, ref] = splitRelease(release);
   const install =
     locked?.install ??
     formatCommand("npm", "install", "--global", `git+${toRepositoryUrl(repository)}#${ref}`);
