@@ -29,16 +29,10 @@ test("an uninitialised submodule is not mistaken for the repository around it", 
     error,
     error,
     error,
-    [
-      "ok",
-      "warning: revisions of the specification cannot be seen: its submodule is not checked out. Check it out, or add --fetch.",
-    ],
+    ["ok", "warning: revisions of the specification cannot be seen: its submodule is not checked out."],
     ["ok"],
   ]);
-  expect(reports[0]).toMatchObject({ head_sha: null, next: "git submodule update --init -- vendor/up" });
-  expect((await project.check(["-C", "src"])).reports[0].next).toBe(
-    "git submodule update --init -- ../vendor/up",
-  );
+  expect(reports[0]).toMatchObject({ head_sha: null, next: "xport checkout up" });
 });
 
 test("a hook's environment, a user's settings and a plain clone change no verdict", async () => {
