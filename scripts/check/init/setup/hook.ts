@@ -9,7 +9,7 @@ import { formatCommand } from "../../../lib/system/text.ts";
 import { editText } from "../../../lib/text/edit.ts";
 import { decode } from "../../../lib/text/encoding.ts";
 import { detectLineEnding } from "../../../lib/text/lines.ts";
-import { OWN_RELEASE, type Plan, putNested, splitRelease, toRepositoryUrl } from "./plan.ts";
+import { type Plan, putNested } from "./plan.ts";
 
 const LEFTHOOK_FILES = ["lefthook", ".lefthook", ".config/lefthook"].flatMap((name) =>
   ["yml", "yaml", "toml", "json"].map((extension) => `${name}.${extension}`),
@@ -72,7 +72,7 @@ export async function addHook(plan: Plan): Promise<void> {
   }
   if (install && !existsSync(resolve(tree.dir, active, "pre-commit")))
     plan.steps.push(`turn the hooks on, since git runs none in this clone yet: ${install}`);
-  if (installed === undefined && !(install === "pre-commit install" && hasRelease(plan)))
+  if (installed === undefined && (install !== "pre-commit install" || plan.release.isPlaceholder))
     plan.warnings.push("no package.json installs xport, so the hook needs it on the PATH.");
 }
 
@@ -85,14 +85,9 @@ async function findSimpleGitHooks(plan: Plan): Promise<{ path: string; at: KeyPa
   return key ? { path: "package.json", at: ["simple-git-hooks"] } : undefined;
 }
 
-function hasRelease({ options }: Plan): boolean {
-  return !(options.action ?? OWN_RELEASE).startsWith("YOUR_ORG/");
-}
-
-function formatPreCommitEntry(plan: Plan, program: string): object {
-  const [repository, rev] = splitRelease(plan.options.action ?? OWN_RELEASE);
-  if (program === "xport" && hasRelease(plan))
-    return { repo: toRepositoryUrl(repository), rev, hooks: [{ id: "xport-guard" }] };
+function formatPreCommitEntry({ release }: Plan, program: string): object {
+  if (program === "xport" && !release.isPlaceholder)
+    return { repo: release.url, rev: release.ref, hooks: [{ id: "xport-guard" }] };
   const entry = formatCommand(program, "guard", "--");
   return {
     repo: "local",

@@ -15,14 +15,22 @@ export interface SetupOptions {
 }
 
 /** A build names its own release. Until its owner fills in `repository`, that is a name which GitHub gives to nobody. */
-export const OWN_RELEASE = `${packageJson.repository.replace(/^github:/, "")}@v${packageJson.version}`;
+const OWN_RELEASE = `${packageJson.repository.replace(/^github:/, "")}@v${packageJson.version}`;
 
-export function splitRelease(release: string): [repository: string, ref: string] {
-  return release.split(/@(?=[^@]*$)/) as [string, string];
+/** The workflows and hooks get xport from here. */
+export interface Release {
+  /** This is `REPOSITORY@REF`, as `uses:` takes it. */
+  name: string;
+  repository: string;
+  ref: string;
+  url: string;
+  isPlaceholder: boolean;
 }
 
-export function toRepositoryUrl(repository: string): string {
-  return repository.includes("://") ? repository : `https://github.com/${repository}`;
+function parseRelease(name: string): Release {
+  const [repository, ref] = name.split("@") as [string, string];
+  const url = repository.includes("://") ? repository : `https://github.com/${repository}`;
+  return { name, repository, ref, url, isPlaceholder: repository.startsWith("YOUR_ORG/") };
 }
 
 /** Collects what the parts of `init --with` would write. All paths are from the repository's root. */
@@ -31,13 +39,16 @@ export class Plan {
   readonly kept: string[] = [];
   readonly steps: string[] = [];
   readonly warnings: string[] = [];
+  readonly release: Release;
   /** The manifest or the fleet file describes this folder. */
   folder = ".";
 
   constructor(
     readonly tree: WorkTree,
     readonly options: SetupOptions,
-  ) {}
+  ) {
+    this.release = parseRelease(options.action ?? OWN_RELEASE);
+  }
 
   /** Returns the file as the earlier parts have left it. */
   async read(path: string): Promise<Buffer | undefined> {

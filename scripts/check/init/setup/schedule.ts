@@ -5,7 +5,7 @@ import { findFleet, readFleet } from "../../../lib/config/fleet.ts";
 import { getValue } from "../../../lib/document/pointer.ts";
 import { parseRemote } from "../../../lib/git/url.ts";
 import { formatCommand } from "../../../lib/system/text.ts";
-import { OWN_RELEASE, type Plan, putNested, splitRelease, toRepositoryUrl } from "./plan.ts";
+import { type Plan, putNested, type Release } from "./plan.ts";
 
 const CHECKOUT = "actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1";
 const GITLAB_PIPELINE = ".gitlab-ci.yml";
@@ -38,7 +38,7 @@ interface Job {
   location: string;
   /** The job gets xport from the repository's lock file, so that it runs the same version as the gate. */
   locked?: { install: string; folder: string };
-  release: string;
+  release: Release;
 }
 
 export async function addSchedule(plan: Plan): Promise<void> {
@@ -56,7 +56,7 @@ export async function addSchedule(plan: Plan): Promise<void> {
     branch: (await tree.getBranch()) ?? "main",
     location: folder === "." ? "" : ` ${formatCommand("-C", folder)}`,
     locked,
-    release: options.action ?? OWN_RELEASE,
+    release: plan.release,
   };
   const format = options.fleet ? formatFleetWorkflow : formatCopiesWorkflow;
   plan.write(path, Buffer.from(forge === "gitlab" ? await formatGitlabJob(job, plan) : format(job)));
@@ -65,9 +65,9 @@ export async function addSchedule(plan: Plan): Promise<void> {
     plan.steps.push(
       'give your version of pnpm as "packageManager" in package.json, so that the schedule uses it too.',
     );
-  if (!locked && job.release.startsWith("YOUR_ORG/"))
+  if (!locked && job.release.isPlaceholder)
     plan.steps.push(`replace YOUR_ORG/xport in ${path} with the repository that has xport's releases.`);
-  if (!locked && forge !== "gitlab" && !/@[\da-f]{40}$/.test(job.release))
+  if (!locked && forge !== "gitlab" && !/^[\da-f]{40}$/.test(job.release.ref))
     plan.steps.push(`pin the action in ${path} to its tag's commit, as xport guard --strict asks.`);
   if (forge === "gitlab")
     plan.steps.push(
@@ -113,8 +113,9 @@ export async function formatFirstFleet(plan: Plan): Promise<string> {
     ? `{ type: ${type} }`
     : `{ type: ${type}, url: ${JSON.stringify(url ?? "https://forge.example")} }`;
   if (!isPublic && !url) plan.steps.push("give your forge's address in fleet.yaml.");
-  const [repository, ref] = splitRelease(plan.options.action ?? OWN_RELEASE);
-  const isPublished = !/^YOUR_ORG\/|:\/\//.test(repository) && (await plan.findInstallFolder()) === undefined;
+  const { repository, ref, isPlaceholder } = plan.release;
+  const isPublished =
+    !isPlaceholder && !repository.includes("://") && (await plan.findInstallFolder()) === undefined;
   const schemas = isPublished
     ? `https://raw.githubusercontent.com/${repository}/${ref}`
     : "node_modules/xport";
@@ -152,7 +153,7 @@ jobs:
     steps:
       - uses: ${CHECKOUT}
         with: { fetch-depth: 0, persist-credentials: false }
-      - uses: ${release}
+      - uses: ${release.name}
         with:
           args: sync --pr${location}
           token: \${{ secrets.XPORT_FLEET_TOKEN }}
@@ -161,7 +162,7 @@ jobs:
 }
 
 function formatCopiesWorkflow({ branch, location, locked, release }: Job): string {
-  const action = locked ? `./${posix.join(locked.folder, "node_modules/xport")}` : release;
+  const action = locked ? `./${posix.join(locked.folder, "node_modules/xport")}` : release.name;
   return `# Proposes the upstreams' changes as pull requests, and keeps one issue that lists what is behind.
 name: xport
 on:
@@ -205,10 +206,8 @@ function quoteExpression(text: string): string {
 }
 
 async function formatGitlabJob({ location, locked, release }: Job, plan: Plan): Promise<string> {
-  const [repository, ref] = splitRelease(release);
   const install =
-    locked?.install ??
-    formatCommand("npm", "install", "--global", `git+${toRepositoryUrl(repository)}#${ref}`);
+    locked?.install ?? formatCommand("npm", "install", "--global", `git+${release.url}#${release.ref}`);
   const xport = formatCommand(locked ? posix.join(locked.folder, "node_modules/.bin/xport") : "xport");
   const script = plan.options.fleet
     ? [`${xport} sync --pr --fail-on error${location}`]
